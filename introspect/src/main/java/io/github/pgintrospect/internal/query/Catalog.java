@@ -1,0 +1,48 @@
+package io.github.pgintrospect.internal.query;
+
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+
+/** What every family of the API asks its questions of. No call disturbs the connection. */
+public interface Catalog {
+  /** Work that asks several questions. */
+  interface Work<T> {
+    T run(Catalog catalog) throws SQLException;
+  }
+
+  /**
+   * Answers from the cache, or in one round trip. An error leaves an open transaction usable.
+   *
+   * <p>An argument is an immutable value. Long, Integer and Boolean are bound as such, a List as a
+   * {@code text[]}, and anything else as its {@code toString()}. Cast each in the SQL. For an
+   * {@code ObjectRef}, {@code regclassin(?::text::cstring)} and its kin read both a name and an
+   * OID; they do not check that an OID exists.
+   */
+  <T> T ask(Query<T> query, @Nullable Object... arguments) throws SQLException;
+
+  /** The server's major version, with no round trip. */
+  int major();
+
+  /** A view that never uses the cache. */
+  Catalog fresh();
+
+  /** An uncached view whose queries run under a setting, such as {@code lock_timeout}. */
+  Catalog withSetting(String name, String value);
+
+  /**
+   * Runs uncached work in one read-only REPEATABLE READ transaction, or in the caller's transaction
+   * if one is open.
+   */
+  <T> T inOneSnapshot(Work<T> work) throws SQLException;
+
+  /** Whether the caller has a transaction open, with no round trip. */
+  boolean inTransaction();
+
+  default boolean has(Feature feature) {
+    return feature.isIn(major());
+  }
+
+  default void require(Feature feature) throws SQLException {
+    feature.requireIn(major());
+  }
+}

@@ -1,0 +1,54 @@
+package io.github.pgintrospect.internal.query;
+
+import java.sql.SQLException;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * One SELECT, written as {@link CatalogSql} describes, and the code that reads its rows. Keep it in
+ * a constant: the cache tells queries apart by identity.
+ *
+ * @param <T> the answer, which must be deeply immutable because the cache shares it
+ */
+public final class Query<T> {
+  /** Makes an answer of a query's rows. */
+  public interface Reader<T> {
+    T read(Rows rows) throws SQLException;
+  }
+
+  private final String template;
+  private final Reader<T> reader;
+  private final boolean cacheable;
+  private final Map<Integer, String> sqlByVersion = new ConcurrentHashMap<>();
+
+  private Query(String template, Reader<T> reader, boolean cacheable) {
+    this.template = template;
+    this.reader = reader;
+    this.cacheable = cacheable;
+  }
+
+  /**
+   * A query whose answer changes only with DDL, grants, the current or session role, the search
+   * path, and the settings that shape printed values.
+   */
+  public static <T> Query<T> cached(String sql, Reader<T> reader) {
+    return new Query<>(sql, reader, true);
+  }
+
+  /** A query that always goes to the server. */
+  public static <T> Query<T> live(String sql, Reader<T> reader) {
+    return new Query<>(sql, reader, false);
+  }
+
+  public boolean isCacheable() {
+    return cacheable;
+  }
+
+  String sql(int major) {
+    return sqlByVersion.computeIfAbsent(major, version -> CatalogSql.render(template, version));
+  }
+
+  T read(Rows rows) throws SQLException {
+    return reader.read(rows);
+  }
+}

@@ -1,0 +1,20 @@
+package io.github.pgintrospect.name;
+
+/**
+ * The exact name of an object that lives in a schema.
+ *
+ * @param schema the schema's name, not quoted
+ * @param name the object's name, not quoted
+ */
+public record QualifiedName(String schema, String name) {
+  /** Returns a reference to this object, for further calls. */
+  public ObjectRef ref() {
+    return ObjectRef.exact(schema, name);
+  }
+
+  /** Returns the name as SQL text, quoted where needed. */
+  @Override
+  public String toString() {
+    return Identifiers.quote(schema, name);
+  }
+}
