@@ -7,4 +7,16 @@ module io.github.pgintrospect {
 
   exports io.github.pgintrospect;
   exports io.github.pgintrospect.name;
+  exports io.github.pgintrospect.privilege;
+  exports io.github.pgintrospect.role;
+  exports io.github.pgintrospect.session;
+  exports io.github.pgintrospect.type;
+  exports io.github.pgintrospect.sequence;
+  exports io.github.pgintrospect.table;
+  exports io.github.pgintrospect.routine;
+  exports io.github.pgintrospect.definition;
+  exports io.github.pgintrospect.object;
+  exports io.github.pgintrospect.storage;
+  exports io.github.pgintrospect.transaction;
+  exports io.github.pgintrospect.access;
 }

@@ -1,6 +1,18 @@
 package io.github.pgintrospect;
 
+import io.github.pgintrospect.access.Access;
+import io.github.pgintrospect.definition.Definitions;
 import io.github.pgintrospect.internal.CatalogIntrospector;
+import io.github.pgintrospect.object.DatabaseObjects;
+import io.github.pgintrospect.privilege.Privileges;
+import io.github.pgintrospect.role.Roles;
+import io.github.pgintrospect.routine.Routines;
+import io.github.pgintrospect.sequence.Sequences;
+import io.github.pgintrospect.session.Session;
+import io.github.pgintrospect.storage.Storage;
+import io.github.pgintrospect.table.Tables;
+import io.github.pgintrospect.transaction.Transactions;
+import io.github.pgintrospect.type.Types;
 import java.sql.Connection;
 import java.sql.SQLException;
 
@@ -27,6 +39,42 @@ public interface Introspector {
   static Introspector of(Connection connection) throws SQLException {
     return CatalogIntrospector.of(connection);
   }
+
+  /** Asks about who holds which privilege, and access control lists. */
+  Privileges privileges();
+
+  /** Asks about roles, their attributes and their memberships. */
+  Roles roles();
+
+  /** Asks about this session and its server: search path, users, version and settings. */
+  Session session();
+
+  /** Asks about data types and collations. */
+  Types types();
+
+  /** Asks about sequences, identity columns and how much room they have left. */
+  Sequences sequences();
+
+  /** Asks about tables, views and their columns and indexes. */
+  Tables tables();
+
+  /** Asks about functions and procedures. */
+  Routines routines();
+
+  /** Asks about the SQL that defines an object. */
+  Definitions definitions();
+
+  /** Asks about the identity, address and comment of any object. */
+  DatabaseObjects objects();
+
+  /** Asks about sizes, tablespaces and storage options. */
+  Storage storage();
+
+  /** Asks about transaction ids, snapshots and control data. */
+  Transactions transactions();
+
+  /** Asks about a snapshot of all access in the database, with the reason for each. */
+  Access access();
 
   /** Returns a view that always asks the server. */
   Introspector fresh();

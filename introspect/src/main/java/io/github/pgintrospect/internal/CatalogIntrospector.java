@@ -1,9 +1,33 @@
 package io.github.pgintrospect.internal;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.Access;
+import io.github.pgintrospect.access.internal.CatalogAccess;
+import io.github.pgintrospect.definition.Definitions;
+import io.github.pgintrospect.definition.internal.CatalogDefinitions;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.ServerCatalog;
+import io.github.pgintrospect.object.DatabaseObjects;
+import io.github.pgintrospect.object.internal.CatalogDatabaseObjects;
+import io.github.pgintrospect.privilege.Privileges;
+import io.github.pgintrospect.privilege.internal.CatalogPrivileges;
+import io.github.pgintrospect.role.Roles;
+import io.github.pgintrospect.role.internal.CatalogRoles;
+import io.github.pgintrospect.routine.Routines;
+import io.github.pgintrospect.routine.internal.CatalogRoutines;
+import io.github.pgintrospect.sequence.Sequences;
+import io.github.pgintrospect.sequence.internal.CatalogSequences;
+import io.github.pgintrospect.session.Session;
+import io.github.pgintrospect.session.internal.CatalogSession;
+import io.github.pgintrospect.storage.Storage;
+import io.github.pgintrospect.storage.internal.CatalogStorage;
+import io.github.pgintrospect.table.Tables;
+import io.github.pgintrospect.table.internal.CatalogTables;
+import io.github.pgintrospect.transaction.Transactions;
+import io.github.pgintrospect.transaction.internal.CatalogTransactions;
+import io.github.pgintrospect.type.Types;
+import io.github.pgintrospect.type.internal.CatalogTypes;
 import java.sql.Connection;
 import java.sql.SQLException;
 import org.postgresql.core.BaseConnection;
@@ -28,6 +52,66 @@ public final class CatalogIntrospector implements Introspector {
     Catalog catalog = new ServerCatalog(connection, connection.unwrap(BaseConnection.class));
     catalog.require(Feature.INTROSPECTION);
     return new CatalogIntrospector(catalog);
+  }
+
+  @Override
+  public Privileges privileges() {
+    return new CatalogPrivileges(catalog);
+  }
+
+  @Override
+  public Roles roles() {
+    return new CatalogRoles(catalog);
+  }
+
+  @Override
+  public Session session() {
+    return new CatalogSession(catalog);
+  }
+
+  @Override
+  public Types types() {
+    return new CatalogTypes(catalog);
+  }
+
+  @Override
+  public Sequences sequences() {
+    return new CatalogSequences(catalog);
+  }
+
+  @Override
+  public Tables tables() {
+    return new CatalogTables(catalog);
+  }
+
+  @Override
+  public Routines routines() {
+    return new CatalogRoutines(catalog);
+  }
+
+  @Override
+  public Definitions definitions() {
+    return new CatalogDefinitions(catalog);
+  }
+
+  @Override
+  public DatabaseObjects objects() {
+    return new CatalogDatabaseObjects(catalog);
+  }
+
+  @Override
+  public Storage storage() {
+    return new CatalogStorage(catalog);
+  }
+
+  @Override
+  public Transactions transactions() {
+    return new CatalogTransactions(catalog);
+  }
+
+  @Override
+  public Access access() {
+    return new CatalogAccess(catalog);
   }
 
   @Override

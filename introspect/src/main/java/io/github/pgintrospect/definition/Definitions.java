@@ -1,0 +1,4 @@
+package io.github.pgintrospect.definition;
+
+/** Questions about the SQL that defines an object. */
+public interface Definitions {}

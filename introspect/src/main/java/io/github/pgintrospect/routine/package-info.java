@@ -1,0 +1,5 @@
+/** Functions and procedures. */
+@NullMarked
+package io.github.pgintrospect.routine;
+
+import org.jspecify.annotations.NullMarked;

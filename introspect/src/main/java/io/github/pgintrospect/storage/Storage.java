@@ -1,0 +1,4 @@
+package io.github.pgintrospect.storage;
+
+/** Questions about sizes, tablespaces and storage options. */
+public interface Storage {}

@@ -1,0 +1,5 @@
+/** Sizes, tablespaces and storage options. */
+@NullMarked
+package io.github.pgintrospect.storage;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+package io.github.pgintrospect.type;
+
+/** Questions about data types and collations. */
+public interface Types {}
