@@ -1,7 +1,89 @@
 package io.github.pgintrospect.sequence.internal;
 
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.sequence.DataCheck;
+import io.github.pgintrospect.sequence.Headroom;
+import io.github.pgintrospect.sequence.Sequence;
+import io.github.pgintrospect.sequence.SequencePosition;
 import io.github.pgintrospect.sequence.Sequences;
+import io.github.pgintrospect.sequence.internal.SequenceQueries.Tie;
+import java.sql.SQLException;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /** Answers from the catalog. */
-public record CatalogSequences(Catalog catalog) implements Sequences {}
+public record CatalogSequences(Catalog catalog) implements Sequences {
+  private static final Query<Optional<Long>> OID =
+      Query.cached(
+          "SELECT seqrelid FROM pg_sequence WHERE seqrelid = regclassin(?::text::cstring)",
+          rows -> rows.first(row -> row.number("seqrelid")));
+
+  @Override
+  public List<Sequence> all() throws SQLException {
+    return catalog.ask(SequenceQueries.ALL).orElse(List.of());
+  }
+
+  @Override
+  public List<Sequence> inSchema(ObjectRef schema) throws SQLException {
+    return catalog
+        .ask(SequenceQueries.IN_SCHEMA, schema)
+        .orElseThrow(() -> Missing.SCHEMA.named(schema));
+  }
+
+  @Override
+  public Sequence get(ObjectRef sequence) throws SQLException {
+    return catalog
+        .ask(SequenceQueries.ONE, sequence)
+        .orElseThrow(() -> Missing.SEQUENCE.named(sequence))
+        .get(0);
+  }
+
+  @Override
+  public Optional<Sequence> forColumn(ObjectRef table, String column) throws SQLException {
+    return tied(SequenceQueries.DRAWN, table, column);
+  }
+
+  @Override
+  public Optional<Sequence> ownedBy(ObjectRef table, String column) throws SQLException {
+    return tied(SequenceQueries.OWNED, table, column);
+  }
+
+  private Optional<Sequence> tied(Query<Optional<Tie>> query, ObjectRef table, String column)
+      throws SQLException {
+    Tie tie = catalog.ask(query, column, table).orElseThrow(() -> Missing.RELATION.named(table));
+    if (!tie.columnExists()) {
+      throw Missing.column(table, column);
+    }
+    return tie.sequence().isPresent()
+        ? Optional.of(get(ObjectRef.oid(tie.sequence().getAsLong())))
+        : Optional.empty();
+  }
+
+  @Override
+  public SequencePosition position(ObjectRef sequence) throws SQLException {
+    long oid =
+        catalog.fresh().ask(OID, sequence).orElseThrow(() -> Missing.SEQUENCE.named(sequence));
+    return PositionReader.readOne(catalog, oid);
+  }
+
+  @Override
+  public Map<Long, SequencePosition> positions(Collection<Sequence> sequences) throws SQLException {
+    return PositionReader.read(catalog, sequences.stream().map(Sequence::oid).distinct().toList());
+  }
+
+  @Override
+  public Optional<Headroom> headroom(ObjectRef sequence) throws SQLException {
+    Sequence definition = get(sequence);
+    return definition.headroom(PositionReader.readOne(catalog, definition.oid()));
+  }
+
+  @Override
+  public DataCheck checkAgainstData(Sequence sequence) throws SQLException {
+    return new DataChecker(catalog, sequence).check();
+  }
+}

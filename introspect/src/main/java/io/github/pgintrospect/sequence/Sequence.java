@@ -1,0 +1,55 @@
+package io.github.pgintrospect.sequence;
+
+import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.storage.Persistence;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A sequence's definition, and the columns tied to it.
+ *
+ * @param oid the sequence's OID
+ * @param name the sequence's name
+ * @param type {@code smallint}, {@code integer} or {@code bigint}
+ * @param start the START value
+ * @param increment the step, negative for a descending sequence
+ * @param minValue the lowest value
+ * @param maxValue the highest value
+ * @param cache how many values a session reserves at a time
+ * @param cycle whether it starts over at its bound
+ * @param persistence whether it is logged, unlogged or temporary
+ * @param columns the column that owns it and every column that draws on it, by table and position
+ */
+public record Sequence(
+    long oid,
+    QualifiedName name,
+    String type,
+    long start,
+    long increment,
+    long minValue,
+    long maxValue,
+    long cache,
+    boolean cycle,
+    Persistence persistence,
+    List<SequenceColumn> columns) {
+
+  /** Copies the list. */
+  public Sequence {
+    columns = List.copyOf(columns);
+  }
+
+  /** Returns the column with which the sequence is dropped: its identity or OWNED BY column. */
+  public Optional<SequenceColumn> owningColumn() {
+    return columns.stream().filter(SequenceColumn::owner).findFirst();
+  }
+
+  /** Returns the columns that an INSERT fills from this sequence. */
+  public List<SequenceColumn> drawingColumns() {
+    return columns.stream().filter(c -> c.use() != SequenceColumn.Use.NONE).toList();
+  }
+
+  /** Returns the room left at a position, or nothing if it has no value. Asks no server. */
+  public Optional<Headroom> headroom(SequencePosition position) {
+    return position.next(increment).map(next -> Headroom.of(this, next));
+  }
+}

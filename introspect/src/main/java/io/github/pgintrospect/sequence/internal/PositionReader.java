@@ -1,0 +1,186 @@
+package io.github.pgintrospect.sequence.internal;
+
+import static java.util.stream.Collectors.joining;
+
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.query.Rows;
+import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.sequence.SequencePosition;
+import io.github.pgintrospect.sequence.SequencePosition.State;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+
+/**
+ * Reads the positions for one call. A plain SELECT is preferred: it shows what an unused sequence
+ * gives next, does not wait for ALTER SEQUENCE, and its lock ends with our savepoint. The function
+ * needs fewer privileges, but its lock lasts until the top transaction ends.
+ */
+final class PositionReader {
+  private static final int CHUNK = 200;
+  private static final int MOST_KEPT_LOCKS = 500;
+
+  private static final Map<String, State> FAILURES =
+      Map.of(
+          "55P03", State.LOCKED,
+          "40P01", State.LOCKED,
+          "42501", State.NOT_PERMITTED,
+          "42P01", State.DROPPED,
+          "3F000", State.DROPPED,
+          // Another kind of relation has taken the name.
+          "42703", State.DROPPED,
+          "42809", State.DROPPED);
+
+  /** The way is SELECT, FUNCTION, or the name of the state that rules both out. */
+  private record Route(long oid, QualifiedName name, String way) {}
+
+  private static final Query<List<Route>> ROUTES =
+      Query.live(
+          """
+          SELECT c.oid, n.nspname, c.relname,
+            CASE WHEN has_sequence_privilege(c.oid, 'SELECT') IS NULL THEN 'DROPPED'
+                 WHEN pg_is_other_temp_schema(n.oid)
+                   OR NOT has_sequence_privilege(c.oid, 'SELECT,USAGE') THEN 'NOT_PERMITTED'
+                 WHEN c.relpersistence = 'u' AND pg_is_in_recovery() THEN 'UNAVAILABLE_ON_STANDBY'
+                 WHEN has_sequence_privilege(c.oid, 'SELECT')
+                   AND has_schema_privilege(n.oid, 'USAGE') THEN 'SELECT'
+                 ELSE 'FUNCTION' END AS way
+          FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+          WHERE c.oid = ANY (?::text[]::oid[]) AND c.relkind = 'S'
+          """,
+          rows ->
+              rows.list(
+                  row ->
+                      new Route(
+                          row.number("oid"),
+                          new QualifiedName(row.text("nspname"), row.text("relname")),
+                          row.text("way"))));
+
+  private static final Query<List<Long>> BLOCKED =
+      Query.live(
+          """
+          SELECT DISTINCT l.relation
+          FROM pg_locks l JOIN pg_database d ON d.oid = l.database
+          WHERE d.datname = current_database() AND l.relation = ANY (?::text[]::oid[])
+            AND COALESCE(l.pid, 0) <> pg_backend_pid()
+            AND (l.mode = 'AccessExclusiveLock' OR (?::bool AND l.mode = 'ShareRowExclusiveLock'))
+          """,
+          rows -> rows.list(row -> row.number("relation")));
+
+  private static final Query<Map<Long, SequencePosition>> BY_FUNCTION =
+      Query.live(
+          """
+          SELECT oid, value, value IS NOT NULL AS is_called
+          FROM unnest(?::text[]::oid[]) oid, pg_sequence_last_value(oid) value
+          """,
+          PositionReader::positions);
+
+  private final Catalog catalog;
+  private final Map<Long, SequencePosition> found = new HashMap<>();
+  private int keptLocks;
+
+  private PositionReader(Catalog catalog) {
+    this.catalog = catalog;
+  }
+
+  static Map<Long, SequencePosition> read(Catalog catalog, List<Long> oids) throws SQLException {
+    PositionReader reader = new PositionReader(catalog);
+    for (int from = 0; from < oids.size(); from += CHUNK) {
+      reader.readChunk(oids.subList(from, Math.min(oids.size(), from + CHUNK)), true);
+    }
+    return Map.copyOf(reader.found);
+  }
+
+  static SequencePosition readOne(Catalog catalog, long oid) throws SQLException {
+    return read(catalog, List.of(oid)).values().iterator().next();
+  }
+
+  private void readChunk(List<Long> oids, boolean mayRetry) throws SQLException {
+    oids.forEach(oid -> mark(oid, State.DROPPED));
+    List<Route> selects = new ArrayList<>();
+    List<Route> calls = new ArrayList<>();
+    for (Route route : catalog.ask(ROUTES, oids)) {
+      if (route.way().equals("SELECT")) {
+        selects.add(route);
+      } else if (!route.way().equals("FUNCTION")) {
+        mark(route.oid(), State.valueOf(route.way()));
+      } else if (mayRetry && catalog.inTransaction() && ++keptLocks > MOST_KEPT_LOCKS) {
+        mark(route.oid(), State.TOO_MANY_LOCKS);
+      } else {
+        calls.add(route);
+      }
+    }
+    readGroup(selects, false, mayRetry);
+    readGroup(calls, true, mayRetry);
+  }
+
+  private void readGroup(List<Route> routes, boolean byFunction, boolean mayRetry)
+      throws SQLException {
+    if (routes.isEmpty()) {
+      return;
+    }
+    List<Long> oids = routes.stream().map(Route::oid).toList();
+    Catalog impatient = DirectRead.impatient(catalog);
+    try {
+      Map<Long, SequencePosition> read =
+          byFunction ? impatient.ask(BY_FUNCTION, oids) : impatient.ask(select(routes));
+      // A row under another OID comes from a new sequence of the same name.
+      oids.forEach(oid -> found.computeIfPresent(oid, read::getOrDefault));
+    } catch (SQLException e) {
+      // The function reports a dropped sequence as an internal error.
+      boolean vanished = byFunction && "XX000".equals(e.getSQLState());
+      State state = vanished ? State.DROPPED : FAILURES.get(String.valueOf(e.getSQLState()));
+      if (state == null) {
+        throw e;
+      }
+      recover(routes, byFunction, mayRetry, state);
+    }
+  }
+
+  private void recover(List<Route> routes, boolean byFunction, boolean mayRetry, State failure)
+      throws SQLException {
+    List<Long> oids = routes.stream().map(Route::oid).toList();
+    // One look at the locks saves waiting for each sequence that a migration holds.
+    List<Long> blocked =
+        failure == State.LOCKED ? catalog.ask(BLOCKED, oids, byFunction) : List.of();
+    if (!blocked.isEmpty()) {
+      blocked.forEach(oid -> mark(oid, State.LOCKED));
+      List<Route> rest = routes.stream().filter(r -> !blocked.contains(r.oid())).toList();
+      readGroup(rest, byFunction, mayRetry);
+    } else if (mayRetry) {
+      // Names and privileges may have changed since the routes were read.
+      readChunk(oids, false);
+    } else if (routes.size() == 1) {
+      mark(oids.get(0), failure);
+    } else {
+      readGroup(routes.subList(0, routes.size() / 2), byFunction, false);
+      readGroup(routes.subList(routes.size() / 2, routes.size()), byFunction, false);
+    }
+  }
+
+  private void mark(long oid, State state) {
+    found.put(oid, new SequencePosition(state, OptionalLong.empty()));
+  }
+
+  private static Query<Map<Long, SequencePosition>> select(List<Route> routes) {
+    String start = "SELECT tableoid AS oid, last_value AS value, is_called FROM ";
+    return Query.live(
+        routes.stream()
+            .map(r -> start + DirectRead.quote(r.name()))
+            .collect(joining(" UNION ALL ")),
+        PositionReader::positions);
+  }
+
+  private static Map<Long, SequencePosition> positions(Rows rows) throws SQLException {
+    Map<Long, SequencePosition> all = new HashMap<>();
+    while (rows.next()) {
+      State state = rows.bool("is_called") ? State.AT_VALUE : State.UNUSED;
+      all.put(rows.number("oid"), new SequencePosition(state, rows.optionalNumber("value")));
+    }
+    return Map.copyOf(all);
+  }
+}
