@@ -1,0 +1,5 @@
+/** Reads, checks and drafts policies. */
+@NullMarked
+package io.github.pgintrospect.audit.policy.internal;
+
+import org.jspecify.annotations.NullMarked;
