@@ -1,0 +1,131 @@
+package io.github.pgintrospect.session.internal;
+
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.session.NameKind;
+import java.sql.SQLException;
+import java.util.EnumMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Finds an object of one kind, and whether it is visible, in one query. */
+record NameLookup(
+    Query<Optional<Found>> byOid,
+    Query<Optional<Found>> byName,
+    Query<Optional<Found>> bySignature) {
+  record Found(long oid, boolean visible) {}
+
+  /**
+   * For the kinds with no {@code to_reg*} function. It reads a name as they do: a schema needs
+   * USAGE, which the lookup of a relation in it checks, and an ambiguous name finds nothing.
+   */
+  private static final String SEARCH =
+      """
+      (SELECT min(o.oid) FROM %1$s o, parse_ident(?::text) p
+       WHERE CASE WHEN cardinality(p) = 1 THEN %2$sname = p[1]::name AND %3$s(o.oid)
+                  WHEN cardinality(p) = 2 THEN
+                    num_nulls(to_regclass(quote_ident(p[1]) || '.x')) >= 0
+                    AND %2$sname = p[2]::name
+                    AND %2$snamespace = to_regnamespace(quote_ident(p[1]))::oid
+             END
+       HAVING count(*) = 1)
+      """;
+
+  private static final Map<NameKind, NameLookup> LOOKUPS = new EnumMap<>(NameKind.class);
+
+  static {
+    for (NameKind kind : NameKind.values()) {
+      LOOKUPS.put(kind, write(kind));
+    }
+  }
+
+  private static NameLookup write(NameKind kind) {
+    return switch (kind) {
+      case RELATION -> resolved("pg_class", "pg_table_is_visible", "to_regclass");
+      case TYPE -> resolved("pg_type", "pg_type_is_visible", "to_regtype");
+      case ROUTINE ->
+          of("pg_proc", "pg_function_is_visible", call("to_regproc"), call("to_regprocedure"));
+      case OPERATOR ->
+          of("pg_operator", "pg_operator_is_visible", call("to_regoper"), call("to_regoperator"));
+      case COLLATION -> resolved("pg_collation", "pg_collation_is_visible", "to_regcollation");
+      case SCHEMA -> resolved("pg_namespace", "", "to_regnamespace");
+      case ROLE -> resolved("pg_roles", "", "to_regrole");
+      case OPERATOR_CLASS -> searched("pg_opclass", "opc", "pg_opclass_is_visible");
+      case OPERATOR_FAMILY -> searched("pg_opfamily", "opf", "pg_opfamily_is_visible");
+      case CONVERSION -> searched("pg_conversion", "con", "pg_conversion_is_visible");
+      case STATISTICS -> searched("pg_statistic_ext", "stx", "pg_statistics_obj_is_visible");
+      case TEXT_SEARCH_CONFIGURATION -> searched("pg_ts_config", "cfg", "pg_ts_config_is_visible");
+      case TEXT_SEARCH_DICTIONARY -> searched("pg_ts_dict", "dict", "pg_ts_dict_is_visible");
+      case TEXT_SEARCH_PARSER -> searched("pg_ts_parser", "prs", "pg_ts_parser_is_visible");
+      case TEXT_SEARCH_TEMPLATE -> searched("pg_ts_template", "tmpl", "pg_ts_template_is_visible");
+    };
+  }
+
+  private static String call(String resolver) {
+    return "(SELECT " + resolver + "(?::text)::oid)";
+  }
+
+  private static NameLookup resolved(String table, String visibility, String resolver) {
+    return of(table, visibility, call(resolver), call(resolver));
+  }
+
+  private static NameLookup searched(String table, String columnPrefix, String visibility) {
+    String search = SEARCH.formatted(table, columnPrefix, visibility);
+    return of(table, visibility, search, search);
+  }
+
+  private static NameLookup of(String table, String visibility, String name, String signature) {
+    String select =
+        "SELECT id, " + (visibility.isEmpty() ? "true" : visibility + "(id)") + " AS visible FROM ";
+    return new NameLookup(
+        query(select + "(SELECT oid FROM " + table + " WHERE oid = ?::text::oid)"),
+        query(select + name),
+        query(select + signature));
+  }
+
+  private static Query<Optional<Found>> query(String sql) {
+    return Query.cached(
+        sql + " found (id) WHERE id <> 0::oid",
+        rows -> {
+          // NULL if the object was dropped after the transaction's snapshot.
+          Optional<Boolean> visible = rows.next() ? rows.optionalBool("visible") : Optional.empty();
+          return visible.isEmpty()
+              ? Optional.empty()
+              : Optional.of(new Found(rows.number("id"), visible.get()));
+        });
+  }
+
+  static Optional<Found> find(Catalog catalog, NameKind kind, ObjectRef object)
+      throws SQLException {
+    NameLookup lookup = Objects.requireNonNull(LOOKUPS.get(kind), "kind");
+    if (object instanceof ObjectRef.ByName name) {
+      boolean signature = name.sql().stripTrailing().endsWith(")");
+      return catalog.ask(signature ? lookup.bySignature : lookup.byName, object);
+    }
+    return catalog.ask(lookup.byOid, object);
+  }
+
+  static SQLException missing(NameKind kind, ObjectRef object) {
+    String state =
+        switch (kind) {
+          case RELATION -> "42P01";
+          case ROUTINE, OPERATOR -> "42883";
+          case SCHEMA -> "3F000";
+          default -> "42704";
+        };
+    boolean overloaded =
+        switch (kind) {
+          case ROUTINE, OPERATOR, OPERATOR_CLASS, OPERATOR_FAMILY -> true;
+          default -> false;
+        };
+    String noun = kind.name().toLowerCase(Locale.ROOT).replace('_', ' ');
+    return new SQLException(
+        object instanceof ObjectRef.ByOid
+            ? noun + " with OID " + object + " does not exist"
+            : noun + " " + object + " does not exist" + (overloaded ? " or is ambiguous" : ""),
+        state);
+  }
+}
