@@ -1,0 +1,46 @@
+package io.github.pgintrospect.session;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.pgintrospect.testkit.Database;
+import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.Sql;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+
+@PostgresTest
+class FunctionTableTest {
+  private static final Pattern ROW = Pattern.compile("\\|([^|]*)\\|.*\\| (\\d\\d) \\|");
+  private static final Pattern FUNCTION = Pattern.compile("`([a-z][a-z0-9_]*)`");
+
+  @Test
+  void eachFunctionInTheDocsExistsFromTheVersionGiven(Database db)
+      throws IOException, SQLException {
+    List<String> known =
+        Sql.column(
+            db.connect(),
+            "SELECT proname::text FROM pg_proc UNION SELECT word FROM pg_get_keywords()");
+    Map<String, Boolean> documented = new TreeMap<>();
+    for (String line : Files.readAllLines(Path.of("../docs/functions.md"))) {
+      Matcher row = ROW.matcher(line);
+      if (row.matches()) {
+        boolean due = Integer.parseInt(row.group(2)) <= db.major();
+        FUNCTION
+            .matcher(row.group(1))
+            .results()
+            .forEach(name -> documented.put(name.group(1), due));
+      }
+    }
+    assertThat(documented)
+        .hasSizeGreaterThan(80)
+        .allSatisfy((name, due) -> assertThat(known.contains(name)).as(name).isEqualTo(due));
+  }
+}
