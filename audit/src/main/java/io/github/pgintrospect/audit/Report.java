@@ -1,0 +1,101 @@
+package io.github.pgintrospect.audit;
+
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Permission;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.access.Snapshot;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The outcome of an {@link Audit}. Immutable. */
+public final class Report {
+  private final AccessModel model;
+  private final AccessFilter filter;
+  private final List<Finding> findings;
+
+  Report(AccessModel model, AccessFilter filter, List<Finding> findings) {
+    this.model = model;
+    this.filter = filter;
+    this.findings = List.copyOf(findings);
+  }
+
+  /** Returns the whole snapshot, whatever the filter. */
+  public Snapshot snapshot() {
+    return model.snapshot();
+  }
+
+  /** Returns the model of the whole snapshot. */
+  public AccessModel model() {
+    return model;
+  }
+
+  /** Returns the filter that narrowed this report. */
+  public AccessFilter filter() {
+    return filter;
+  }
+
+  /** Returns the findings, accepted ones included: the worst first, then by rule and object. */
+  public List<Finding> findings() {
+    return findings;
+  }
+
+  /** Returns the findings of a severity or worse that nobody has accepted. */
+  public List<Finding> openFindings(Severity least) {
+    return findings.stream()
+        .filter(finding -> !finding.accepted() && finding.severity().atLeast(least))
+        .toList();
+  }
+
+  /** Streams the effective access that passes the filter. */
+  public Stream<Permission> permissions() {
+    return model.permissions(filter);
+  }
+
+  /** Returns what could not be checked, or was not asked for, within the filter. */
+  public List<Gap> gaps() {
+    List<Gap> gaps = new ArrayList<>();
+    for (Gap gap : snapshot().gaps()) {
+      List<ObjectId> objects = gap.objects().stream().filter(filter::includes).toList();
+      if (gap.objects().isEmpty() || !objects.isEmpty()) {
+        gaps.add(new Gap(gap.subject(), gap.reason(), objects));
+      }
+    }
+    if (snapshot().objects().stream().anyMatch(this::lacksDataCheck)) {
+      gaps.add(
+          new Gap(
+              "data behind a sequence", "it reads table data and was not asked for", List.of()));
+    }
+    return List.copyOf(gaps);
+  }
+
+  private boolean lacksDataCheck(SecuredObject object) {
+    SequenceDetails sequence = object.sequence();
+    return sequence != null
+        && sequence.dataCheck() == null
+        && !sequence.columns().isEmpty()
+        && filter.includes(object);
+  }
+
+  /**
+   * Returns a copy in which the matching findings are marked as accepted. They stay in {@link
+   * #findings}. An acceptance that matches nothing has no effect.
+   */
+  public Report accepting(Collection<Acceptance> acceptances) {
+    List<Finding> marked = new ArrayList<>();
+    for (Finding finding : findings) {
+      marked.add(
+          acceptances.stream()
+              .filter(acceptance -> acceptance.matches(finding))
+              .findFirst()
+              .map(acceptance -> finding.accept(acceptance.reason()))
+              .orElse(finding));
+    }
+    return new Report(model, filter, marked);
+  }
+}

@@ -1,0 +1,10 @@
+package io.github.pgintrospect.audit;
+
+/**
+ * What a rule looks for.
+ *
+ * @param id its id, which never changes
+ * @param severity the worst that it reports
+ * @param title what it finds, in one line
+ */
+public record RuleDescription(String id, Severity severity, String title) {}

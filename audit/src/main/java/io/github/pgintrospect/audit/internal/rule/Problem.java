@@ -1,0 +1,15 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.audit.Severity;
+import java.util.Collection;
+import java.util.List;
+
+/**
+ * What a rule has to say about one object. The reason does not name it, so that alike ones merge.
+ */
+record Problem(
+    Severity severity,
+    Collection<String> roles,
+    String reason,
+    List<String> path,
+    List<String> remedy) {}

@@ -1,0 +1,107 @@
+package io.github.pgintrospect.access;
+
+import io.github.pgintrospect.access.internal.SnapshotModel;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * Who can do what in a {@link Snapshot}, and why. It needs no connection, is safe for several
+ * threads, and gives the answers of the server's {@code has_*_privilege} functions.
+ *
+ * <p>Role names are exact, and {@link Snapshot#PUBLIC} stands for everyone. A privilege is its name
+ * in GRANT, in any letter case. {@link #resolve}, {@link #why} and {@link #who} take what a user
+ * typed, and throw {@link SQLException} with the server's SQLState for an unknown role, privilege
+ * or object. The other methods throw {@link IllegalArgumentException}. A column that is not in the
+ * snapshot is taken to have no grants of its own.
+ */
+public interface AccessModel {
+  /** Builds the model of a snapshot. */
+  static AccessModel of(Snapshot snapshot) {
+    return new SnapshotModel(snapshot);
+  }
+
+  /** Returns the snapshot that this explains. */
+  Snapshot snapshot();
+
+  /** Finds a role. */
+  Optional<RoleEntry> findRole(String name);
+
+  /** Finds an object. */
+  Optional<SecuredObject> findObject(ObjectId id);
+
+  /**
+   * Finds the object that a user means by SQL text, such as {@code sales.orders}, {@code
+   * sales.orders.total} or {@code f(integer)}. A name without a schema, or a routine without
+   * arguments, will do where only one object fits. The kind may go first, as in {@code schema
+   * sales}.
+   *
+   * @param privilege narrows the kinds that are considered
+   * @throws SQLException if no object fits, or several do
+   */
+  ObjectId resolve(String privilege, String name) throws SQLException;
+
+  /** Returns the privileges that a kind has on this server, those of a newer server included. */
+  List<String> privileges(ObjectKind kind);
+
+  /** Returns whether a role has a privilege without {@code SET ROLE}. */
+  boolean has(String role, String privilege, ObjectId object);
+
+  /** Returns whether it has the grant option, as an owner does even without the privilege. */
+  boolean canGrant(String role, String privilege, ObjectId object);
+
+  /**
+   * Returns every reason why a role has a privilege, or nothing if it lacks it. Where more than 16
+   * chains of memberships lead to one holder, 16 are given, the shortest among them.
+   */
+  List<AccessPath> paths(String role, String privilege, ObjectId object);
+
+  /** Returns every reason for a permission. */
+  default List<AccessPath> paths(Permission permission) {
+    return paths(permission.role(), permission.privilege(), permission.object());
+  }
+
+  /** Returns how row security treats a role's use of a privilege on an object. */
+  RowSecurity rowSecurity(String role, String privilege, ObjectId object);
+
+  /** Returns who has a privilege on an object, among {@code public} and the ordinary roles. */
+  List<Permission> permissions(String privilege, ObjectId object);
+
+  /**
+   * Streams all effective access of {@code public} and the {@linkplain RoleEntry#ordinary ordinary}
+   * roles, by object, role and privilege. A column appears only where the role lacks the privilege
+   * on the whole table.
+   */
+  Stream<Permission> permissions(AccessFilter filter);
+
+  /**
+   * Streams what ordinary roles lack but get by {@code SET ROLE} to a role that is no superuser,
+   * each with its shortest way. {@link #settableRoles} shows who can become a superuser.
+   */
+  Stream<SetRolePermission> setRolePermissions(AccessFilter filter);
+
+  /** Streams the access that each entry of {@link Snapshot#defaultPrivileges} will lead to. */
+  Stream<FuturePermission> futurePermissions(AccessFilter filter);
+
+  /**
+   * Returns the other roles whose privileges a role has through memberships, nearest first, each
+   * with the shortest chain from the role to it.
+   */
+  Map<String, List<String>> inheritedRoles(String role);
+
+  /** Returns likewise the other roles that its memberships let it {@code SET ROLE} to. */
+  Map<String, List<String>> settableRoles(String role);
+
+  /**
+   * Says whether a statement that uses a privilege would work for a role. That takes CONNECT,
+   * schema USAGE, the privilege, the sequences behind column defaults, the relations behind a view,
+   * and a row security policy.
+   */
+  Explanation why(String role, String privilege, ObjectId object) throws SQLException;
+
+  /** Returns every role that has a privilege or can get it by {@code SET ROLE}. */
+  Holders who(String privilege, ObjectId object) throws SQLException;
+}

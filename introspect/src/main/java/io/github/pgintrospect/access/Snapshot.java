@@ -1,0 +1,55 @@
+package io.github.pgintrospect.access;
+
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * Everything that decides access in one database at one moment. It refers to things by name, holds
+ * no password or routine body, and is ordered by name whatever the collation. It is made of plain
+ * records, lists, strings and numbers, so that it can be stored and compared. A privilege is its
+ * name in GRANT, in capitals.
+ *
+ * @param database the database's name
+ * @param serverVersion the server's version, such as {@code 17.9}
+ * @param serverMajor its major version, such as 17
+ * @param takenAt when it was taken, by the server's clock
+ * @param takenBy the role that took it
+ * @param searchPath the schemas in the search path of a role that has none of its own, with {@code
+ *     $user} as written
+ * @param untrustedLanguages the languages that only superusers can use, whatever their ACL says
+ * @param roles every role of the cluster
+ * @param memberships every direct membership
+ * @param objects the objects that have privileges; a column only if it has an ACL
+ * @param defaultPrivileges what ALTER DEFAULT PRIVILEGES has set
+ * @param gaps what could not be seen
+ */
+public record Snapshot(
+    String database,
+    String serverVersion,
+    int serverMajor,
+    Instant takenAt,
+    String takenBy,
+    List<String> searchPath,
+    List<String> untrustedLanguages,
+    List<RoleEntry> roles,
+    List<MembershipEntry> memberships,
+    List<SecuredObject> objects,
+    List<DefaultPrivileges> defaultPrivileges,
+    List<Gap> gaps) {
+  /**
+   * Stands for everyone wherever a role's name goes. The server lets no role have this name, though
+   * one may be called {@code PUBLIC}.
+   */
+  public static final String PUBLIC = "public";
+
+  /** Copies the lists. */
+  public Snapshot {
+    searchPath = List.copyOf(searchPath);
+    untrustedLanguages = List.copyOf(untrustedLanguages);
+    roles = List.copyOf(roles);
+    memberships = List.copyOf(memberships);
+    objects = List.copyOf(objects);
+    defaultPrivileges = List.copyOf(defaultPrivileges);
+    gaps = List.copyOf(gaps);
+  }
+}

@@ -1,0 +1,106 @@
+package io.github.pgintrospect.access;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What a snapshot reads beyond the ACLs. Immutable: each {@code with} method returns a copy. */
+public final class SnapshotOptions {
+  private boolean allSystemObjects;
+  private boolean positions = true;
+  private @Nullable AccessFilter dataCheck;
+  private Duration lockTimeout = Duration.ofSeconds(2);
+  private Consumer<String> progress = step -> {};
+
+  private SnapshotOptions() {}
+
+  /** Returns options that read sequence positions, read no table data, and wait 2 s for a lock. */
+  public static SnapshotOptions defaults() {
+    return new SnapshotOptions();
+  }
+
+  /**
+   * Also reads the built-in routines and types, array types and row types that have no ACL of their
+   * own. System schemas and relations are always read.
+   */
+  public SnapshotOptions withAllSystemObjects(boolean read) {
+    SnapshotOptions copy = copy();
+    copy.allSystemObjects = read;
+    return copy;
+  }
+
+  /** Says whether to read the position of each sequence. Positions not read are unknown. */
+  public SnapshotOptions withPositions(boolean read) {
+    SnapshotOptions copy = copy();
+    copy.positions = read;
+    return copy;
+  }
+
+  /**
+   * Compares each sequence that the filter includes with the values in its columns. That reads
+   * table data, and scans a table that has no index on the column.
+   */
+  public SnapshotOptions withDataCheck(AccessFilter sequences) {
+    SnapshotOptions copy = copy();
+    copy.dataCheck = sequences;
+    return copy;
+  }
+
+  /**
+   * Sets how long one query waits for a lock.
+   *
+   * @throws IllegalArgumentException unless it is from a millisecond to a day
+   */
+  public SnapshotOptions withLockTimeout(Duration timeout) {
+    if (timeout.compareTo(Duration.ofMillis(1)) < 0 || timeout.compareTo(Duration.ofDays(1)) > 0) {
+      throw new IllegalArgumentException(
+          "A lock timeout is from a millisecond to a day, but got " + timeout);
+    }
+    SnapshotOptions copy = copy();
+    copy.lockTimeout = timeout;
+    return copy;
+  }
+
+  /** Sets who is told, on the calling thread and in plain words, that a step begins. */
+  public SnapshotOptions withProgress(Consumer<String> listener) {
+    SnapshotOptions copy = copy();
+    copy.progress = listener;
+    return copy;
+  }
+
+  /** Returns what {@link #withAllSystemObjects} set. */
+  public boolean allSystemObjects() {
+    return allSystemObjects;
+  }
+
+  /** Returns what {@link #withPositions} set. */
+  public boolean positions() {
+    return positions;
+  }
+
+  /** Returns what {@link #withDataCheck} set, or empty if no data is read. */
+  public Optional<AccessFilter> dataCheck() {
+    return Optional.ofNullable(dataCheck);
+  }
+
+  /** Returns what {@link #withLockTimeout} set. */
+  public Duration lockTimeout() {
+    return lockTimeout;
+  }
+
+  /** Returns what {@link #withProgress} set. */
+  public Consumer<String> progress() {
+    return progress;
+  }
+
+  private SnapshotOptions copy() {
+    SnapshotOptions copy = new SnapshotOptions();
+    copy.allSystemObjects = allSystemObjects;
+    copy.positions = positions;
+    copy.dataCheck = dataCheck;
+    copy.lockTimeout = lockTimeout;
+    copy.progress = progress;
+    return copy;
+  }
+}

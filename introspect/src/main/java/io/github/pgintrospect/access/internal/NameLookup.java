@@ -1,0 +1,180 @@
+package io.github.pgintrospect.access.internal;
+
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.name.Identifiers;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/** Finds the object that a user means by SQL text, with no server to ask. */
+record NameLookup(Snapshot snapshot, ObjectIndex index) {
+  private static final Pattern PARTS =
+      Pattern.compile("((?:[^\"(]++|\"[^\"]*+\")++)(?:\\((.*)\\)\\s*)?", Pattern.DOTALL);
+  private static final Pattern ESCAPED = Pattern.compile("[Uu]&(\"(?:[^\"]|\"\")*+\")|\"[^\"]*+\"");
+  private static final Pattern ESCAPE =
+      Pattern.compile("\\\\(?:\\\\|(\\p{XDigit}{4})|\\+((?:0\\p{XDigit}|10)\\p{XDigit}{4}))");
+  private static final Pattern TYPE_WORD = Pattern.compile("\"[^\"]*+\"|\\w+|\\S");
+  private static final Map<String, ObjectKind> SYNONYMS =
+      Map.of(
+          "view", ObjectKind.TABLE,
+          "materialized view", ObjectKind.TABLE,
+          "foreign table", ObjectKind.TABLE,
+          "partitioned table", ObjectKind.TABLE,
+          "function", ObjectKind.ROUTINE,
+          "procedure", ObjectKind.ROUTINE,
+          "aggregate", ObjectKind.ROUTINE,
+          "domain", ObjectKind.TYPE,
+          "server", ObjectKind.FOREIGN_SERVER);
+  private static final Map<String, String> TYPE_ALIASES =
+      Map.ofEntries(
+          Map.entry("int", "integer"),
+          Map.entry("int2", "smallint"),
+          Map.entry("int4", "integer"),
+          Map.entry("int8", "bigint"),
+          Map.entry("bool", "boolean"),
+          Map.entry("float4", "real"),
+          Map.entry("float8", "doubleprecision"),
+          Map.entry("decimal", "numeric"),
+          Map.entry("varchar", "charactervarying"),
+          Map.entry("timestamptz", "timestampwithtimezone"),
+          Map.entry("timetz", "timewithtimezone"));
+
+  ObjectId resolve(String privilege, String text) throws SQLException {
+    String name = unescape(text.strip());
+    Set<ObjectKind> kinds = EnumSet.allOf(ObjectKind.class);
+    Map<String, ObjectKind> words = new HashMap<>(SYNONYMS);
+    kinds.forEach(kind -> words.put(kind.name().replace('_', ' '), kind));
+    for (Map.Entry<String, ObjectKind> word : words.entrySet()) {
+      int length = word.getKey().length() + 1;
+      if (kinds.size() > 1 && name.regionMatches(true, 0, word.getKey() + ' ', 0, length)) {
+        kinds = EnumSet.of(word.getValue());
+        name = name.substring(length).strip();
+      }
+    }
+    List<ObjectId> found = candidates(name, kinds);
+    List<ObjectId> fitting =
+        found.stream().filter(id -> index.findPrivilege(id.kind(), privilege).isPresent()).toList();
+    if (found.isEmpty()) {
+      ObjectKind likely =
+          kinds.stream()
+              .filter(kind -> index.findPrivilege(kind, privilege).isPresent())
+              .findFirst()
+              .orElse(ObjectKind.TYPE);
+      throw missing(likely, "object " + text);
+    } else if (fitting.isEmpty()) {
+      throw new SQLException(index.noSuchPrivilege(found.get(0).kind(), privilege), "22023");
+    } else if (fitting.size() > 1) {
+      String choices =
+          fitting.stream().limit(10).map(ObjectId::describe).collect(Collectors.joining(", "));
+      throw new SQLException(text + " could be any of: " + choices, "42P09");
+    }
+    return fitting.get(0);
+  }
+
+  private List<ObjectId> candidates(String text, Set<ObjectKind> kinds) throws SQLException {
+    Matcher split = PARTS.matcher(text);
+    boolean wellFormed = split.matches();
+    List<String> parts =
+        text.matches("\\d+")
+            ? List.of(text)
+            : Identifiers.parse(wellFormed ? split.group(1) : text);
+    String arguments = wellFormed && split.group(2) != null ? types(split.group(2)) : null;
+    List<ObjectId> found = new ArrayList<>();
+    List<ObjectId> columns = new ArrayList<>();
+    for (SecuredObject object : snapshot.objects()) {
+      ObjectId id = object.id();
+      if (id.column() != null) {
+        continue;
+      }
+      if (kinds.contains(id.kind())
+          && isNamed(id, parts)
+          && (arguments == null
+              || (id.arguments() != null && arguments.equals(types(id.arguments()))))) {
+        found.add(id);
+      } else if (id.kind() == ObjectKind.TABLE
+          && kinds.contains(ObjectKind.COLUMN)
+          && arguments == null
+          && isNamed(id, parts.subList(0, parts.size() - 1))) {
+        columns.add(id.withColumn(parts.get(parts.size() - 1)));
+      }
+    }
+    // With a schema and a table both called a, a misspelt a.b must not pass for a column.
+    boolean schemaFirst =
+        parts.size() == 2
+            && kinds.size() > 1
+            && index.find(ObjectId.of(ObjectKind.SCHEMA, parts.get(0))) != null;
+    return preferOwn(found.isEmpty() && !schemaFirst ? columns : found);
+  }
+
+  /** A user's table called {@code columns} wins over that of information_schema. */
+  private List<ObjectId> preferOwn(List<ObjectId> found) {
+    List<ObjectId> own =
+        found.stream().filter(id -> !index.get(id.withoutColumn()).system()).toList();
+    return own.isEmpty() ? found : own;
+  }
+
+  private static boolean isNamed(ObjectId id, List<String> parts) {
+    if (id.kind() == ObjectKind.PARAMETER) {
+      return id.name().equalsIgnoreCase(String.join(".", parts));
+    }
+    return switch (parts.size()) {
+      case 1 -> id.name().equals(parts.get(0));
+      case 2 -> id.name().equals(parts.get(1)) && parts.get(0).equals(id.schema());
+      default -> false;
+    };
+  }
+
+  private static String types(String sql) {
+    return TYPE_WORD
+        .matcher(sql)
+        .results()
+        .map(word -> word.group())
+        .map(word -> word.startsWith("\"") ? word : word.toLowerCase(Locale.ROOT))
+        .map(word -> TYPE_ALIASES.getOrDefault(word, word))
+        .collect(Collectors.joining())
+        .replace("withouttimezone", "");
+  }
+
+  private static String unescape(String sql) {
+    return ESCAPED
+        .matcher(sql)
+        .replaceAll(
+            name ->
+                Matcher.quoteReplacement(
+                    name.group(1) == null ? name.group() : decode(name.group(1))));
+  }
+
+  private static String decode(String quoted) {
+    return ESCAPE
+        .matcher(quoted)
+        .replaceAll(
+            escape -> {
+              String hex = escape.group(1) != null ? escape.group(1) : escape.group(2);
+              String text = hex == null ? "\\" : Character.toString(Integer.parseInt(hex, 16));
+              return Matcher.quoteReplacement(text.replace("\"", "\"\""));
+            });
+  }
+
+  static SQLException missing(ObjectKind kind, String what) {
+    String state =
+        switch (kind) {
+          case TABLE, COLUMN, SEQUENCE -> "42P01";
+          case SCHEMA -> "3F000";
+          case DATABASE -> "3D000";
+          case ROUTINE -> "42883";
+          default -> "42704";
+        };
+    return new SQLException("The snapshot has no " + what, state);
+  }
+}

@@ -1,0 +1,123 @@
+package io.github.pgintrospect.access.internal;
+
+import io.github.pgintrospect.privilege.ObjectKind;
+
+/**
+ * The query for each kind of object. All give catalog, oid, name, owner and acl. Those for routines
+ * and types take whether to read all system objects.
+ */
+final class ObjectQueries {
+  static final int MOST_LARGE_OBJECTS = 10_000;
+
+  // Temporary schemas belong to sessions, and would make two snapshots differ.
+  private static final String LASTING = "n.nspname !~ '^pg_(toast_)?temp_'";
+  private static final String OWN = "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'";
+  private static final String SCHEMAS =
+      "(SELECT oid, nspname FROM pg_namespace n WHERE %s OFFSET 0) n";
+
+  private static final String RELATIONS =
+      """
+      SELECT c.tableoid AS catalog, c.oid, n.nspname AS schema, c.relname AS name,
+             c.relowner AS owner, c.relkind, c.relrowsecurity, c.relforcerowsecurity,
+             COALESCE(c.relacl, acldefault(
+               CASE WHEN c.relkind = 'S' THEN 's' ELSE 'r' END::"char", c.relowner))::text AS acl,
+             CASE WHEN c.relispartition THEN
+               (SELECT min(inhparent) FROM pg_inherits WHERE inhrelid = c.oid) END AS parent,
+             CASE WHEN c.relkind = 'v' THEN
+               (SELECT option_value::bool FROM pg_options_to_table(c.reloptions)
+                WHERE option_name = 'security_invoker') END AS invoker
+      FROM pg_class c JOIN %s ON n.oid = c.relnamespace
+      WHERE c.relkind <> ALL ('{i,I,t,c}')
+      """
+          .formatted(SCHEMAS.formatted(LASTING));
+
+  private static final String COLUMNS =
+      """
+      SELECT c.tableoid AS catalog, c.oid, a.attnum, n.nspname AS schema, c.relname AS name,
+             a.attname, c.relowner AS owner, a.attacl::text AS acl
+      FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid
+      JOIN pg_namespace n ON n.oid = c.relnamespace
+      WHERE a.attacl IS NOT NULL AND NOT a.attisdropped AND c.relkind <> ALL ('{i,I,t,c,S}') AND %s
+      """
+          .formatted(LASTING);
+
+  private static final String ROUTINES =
+      """
+      SELECT p.tableoid AS catalog, p.oid, n.nspname AS schema, p.proname AS name,
+             oidvectortypes(p.proargtypes) AS arguments, p.proowner AS owner, p.prokind,
+             COALESCE(p.proacl, acldefault('f', p.proowner))::text AS acl, p.prosecdef, %s AS path
+      FROM pg_proc p JOIN (SELECT oid, nspname, %s AS own FROM pg_namespace n WHERE %s OFFSET 0) n
+        ON n.oid = p.pronamespace
+      WHERE ?::bool OR n.own OR p.proacl IS NOT NULL OR p.prosecdef OR p.oid >= 16384::oid
+      """
+          .formatted(SearchPaths.sqlFrom("p.proconfig"), OWN, LASTING);
+
+  // An array has its element's privileges, and from 17 a multirange has its range's.
+  private static final String TYPES =
+      """
+      WITH t AS MATERIALIZED (
+        SELECT * FROM (
+          SELECT t.tableoid AS catalog, t.oid, n.nspname AS schema, t.typname AS name, n.own,
+                 t.typacl, CASE WHEN t.typlen = -1 THEN t.typelem ELSE 0::oid END AS element,
+                 (t.typelem <> 0::oid AND t.typlen = -1) OR (t.typrelid <> 0::oid AND
+                   t.typrelid <> ALL (SELECT oid FROM pg_class WHERE relkind = 'c')) AS implicit
+          FROM pg_type t
+          JOIN (SELECT oid, nspname, %s AS own FROM pg_namespace n WHERE %s OFFSET 0) n
+            ON n.oid = t.typnamespace) t
+        WHERE ?::bool OR typacl IS NOT NULL OR (own AND NOT implicit))
+      SELECT t.catalog, t.oid, t.schema, t.name, t.implicit, a.oid AS parent, a.typowner AS owner,
+             COALESCE(a.typacl, acldefault('T', a.typowner))::text AS acl
+      FROM t
+      CROSS JOIN LATERAL (SELECT CASE WHEN element = 0::oid THEN t.oid ELSE element END AS oid) e
+      #if(MULTIRANGE_FOLLOWS_RANGE)
+      LEFT JOIN pg_range r ON r.rngmultitypid = e.oid
+      JOIN pg_type a ON a.oid = COALESCE(r.rngtypid, e.oid)
+      #else JOIN pg_type a ON a.oid = e.oid #end
+      """
+          .formatted(OWN, LASTING);
+
+  // An application can keep millions of them, which only their owners can reach.
+  private static final String LARGE_OBJECTS =
+      """
+      SELECT 'pg_catalog.pg_largeobject'::regclass::oid AS catalog, oid, oid::text AS name,
+             lomowner AS owner, COALESCE(lomacl, acldefault('L', lomowner))::text AS acl
+      FROM pg_largeobject_metadata ORDER BY lomacl IS NULL, oid LIMIT %d
+      """
+          .replace("%d", Integer.toString(MOST_LARGE_OBJECTS + 1));
+
+  private static final String PARAMETERS =
+      """
+      SELECT tableoid AS catalog, oid, parname AS name, 10::oid AS owner, paracl::text AS acl
+      FROM pg_parameter_acl
+      """;
+
+  private ObjectQueries() {}
+
+  /** Sequences come with the tables. */
+  static String sql(ObjectKind kind) {
+    return switch (kind) {
+      case TABLE, SEQUENCE -> RELATIONS;
+      case COLUMN -> COLUMNS;
+      case ROUTINE -> ROUTINES;
+      case TYPE -> TYPES;
+      case LARGE_OBJECT -> LARGE_OBJECTS;
+      case PARAMETER -> PARAMETERS;
+      case SCHEMA -> plain("pg_namespace n WHERE " + LASTING, "nspname", "nspowner", "nspacl", 'n');
+      case DATABASE -> plain("pg_database", "datname", "datdba", "datacl", 'd');
+      case LANGUAGE -> plain("pg_language", "lanname", "lanowner", "lanacl", 'l');
+      case TABLESPACE -> plain("pg_tablespace", "spcname", "spcowner", "spcacl", 't');
+      case FOREIGN_DATA_WRAPPER ->
+          plain("pg_foreign_data_wrapper", "fdwname", "fdwowner", "fdwacl", 'F');
+      case FOREIGN_SERVER -> plain("pg_foreign_server", "srvname", "srvowner", "srvacl", 'S');
+    };
+  }
+
+  private static String plain(String from, String name, String owner, String acl, char code) {
+    return """
+        SELECT tableoid AS catalog, oid, %s AS name, %s AS owner,
+               COALESCE(%s, acldefault('%s', %2$s))::text AS acl
+        FROM %s
+        """
+        .formatted(name, owner, acl, code, from);
+  }
+}

@@ -1,0 +1,183 @@
+package io.github.pgintrospect.access.internal;
+
+import io.github.pgintrospect.access.MembershipEntry;
+import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.query.Rows;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads roles, memberships and search paths, from catalogs that hold no password. */
+final class RoleReader {
+  private static final long FIRST_SUPERUSER = 10;
+  private static final long ALL_ROLES = 0;
+
+  private record PathSetting(long role, List<String> path) {}
+
+  private static final Query<List<PathSetting>> PATH_SETTINGS =
+      Query.live(
+          """
+          SELECT r.setrole, p.path
+          FROM pg_db_role_setting r LEFT JOIN pg_database d ON d.oid = r.setdatabase,
+          LATERAL %s p (path)
+          WHERE r.setdatabase = 0::oid OR d.datname = current_database()
+          ORDER BY r.setdatabase
+          """
+              .formatted(SearchPaths.sqlFrom("r.setconfig")),
+          rows ->
+              rows.list(
+                  row ->
+                      new PathSetting(row.number("setrole"), SearchPaths.parse(row.text("path")))));
+
+  // A setting of the auditor's own role or connection hides the server's.
+  private static final Query<Optional<String>> SERVER_PATH =
+      Query.live(
+          """
+          SELECT reset_val FROM pg_settings
+          WHERE name = 'search_path' AND (reset_val = boot_val OR source = ANY (
+            '{configuration file,command line,environment variable}'))
+          """,
+          rows -> rows.first(row -> row.text("reset_val")));
+
+  private static final Query<Map<Long, String>> COMMENTS =
+      Query.live(
+          """
+          SELECT objoid, description FROM pg_shdescription
+          WHERE classoid = 'pg_catalog.pg_authid'::regclass
+          """,
+          rows -> {
+            Map<Long, String> comments = new HashMap<>();
+            while (rows.next()) {
+              comments.put(rows.number("objoid"), rows.text("description"));
+            }
+            return comments;
+          });
+
+  private static final String ROLES =
+      """
+      SELECT oid, rolname, rolsuper, rolcanlogin, rolinherit, rolcreaterole, rolcreatedb,
+             rolreplication, rolbypassrls
+      FROM pg_roles
+      """;
+
+  private static final String MEMBERSHIPS =
+      """
+      SELECT m.member, m.roleid, m.grantor, m.admin_option,
+             #if(MEMBERSHIP_OPTIONS) m.inherit_option, m.set_option
+             #else r.rolinherit AS inherit_option, true AS set_option #end
+      FROM pg_auth_members m JOIN pg_roles r ON r.oid = m.member
+      UNION ALL
+      SELECT d.datdba, o.oid, 0::oid, false, #if(MEMBERSHIP_OPTIONS) true #else r.rolinherit #end, true
+      FROM pg_database d JOIN pg_roles r ON r.oid = d.datdba, pg_roles o
+      WHERE d.datname = current_database() AND o.rolname = 'pg_database_owner'
+      """;
+
+  private final Gaps gaps;
+  private final Map<Long, String> names = new HashMap<>();
+  private final Set<String> known = new HashSet<>(Set.of(Snapshot.PUBLIC));
+  private final List<RoleEntry> roles = new ArrayList<>();
+  private final List<MembershipEntry> memberships = new ArrayList<>();
+  private final List<String> searchPath;
+
+  RoleReader(Catalog catalog, Gaps gaps) throws SQLException {
+    this.gaps = gaps;
+    List<PathSetting> settings =
+        gaps.attempt("search paths", () -> catalog.ask(PATH_SETTINGS), List.of());
+    Map<Long, List<String>> paths = new HashMap<>();
+    // A role's setting beats the database's, and each is beaten by its form for this database.
+    settings.forEach(setting -> paths.put(setting.role(), setting.path()));
+    List<String> shared = paths.get(ALL_ROLES);
+    searchPath = shared != null ? shared : serverPath(catalog, gaps);
+    Map<Long, String> comments =
+        gaps.attempt("role comments", () -> catalog.ask(COMMENTS), Map.of());
+    roles.addAll(
+        catalog.ask(Query.live(ROLES, rows -> rows.list(row -> role(row, paths, comments)))));
+    roles.sort(Comparator.comparing(RoleEntry::name));
+    memberships.addAll(catalog.ask(Query.live(MEMBERSHIPS, rows -> rows.list(this::membership))));
+    memberships.sort(
+        Comparator.comparing(MembershipEntry::member)
+            .thenComparing(MembershipEntry::role)
+            .thenComparing(entry -> String.valueOf(entry.grantor())));
+  }
+
+  private static List<String> serverPath(Catalog catalog, Gaps gaps) throws SQLException {
+    Optional<String> path =
+        gaps.attempt("search paths", () -> catalog.ask(SERVER_PATH), Optional.empty());
+    if (path.isEmpty()) {
+      gaps.add(
+          "the server's search path",
+          "the auditing session has its own, so the built-in default was assumed");
+    }
+    return SearchPaths.parse(path.orElse("\"$user\", public"));
+  }
+
+  private RoleEntry role(Rows row, Map<Long, List<String>> paths, Map<Long, String> comments)
+      throws SQLException {
+    long oid = row.number("oid");
+    String name = row.text("rolname").intern();
+    names.put(oid, name);
+    known.add(name);
+    return new RoleEntry(
+        name,
+        row.bool("rolsuper"),
+        row.bool("rolcanlogin"),
+        row.bool("rolinherit"),
+        row.bool("rolcreaterole"),
+        row.bool("rolcreatedb"),
+        row.bool("rolreplication"),
+        row.bool("rolbypassrls"),
+        paths.get(oid),
+        comments.get(oid));
+  }
+
+  private MembershipEntry membership(Rows row) throws SQLException {
+    return new MembershipEntry(
+        name(row.number("member")),
+        name(row.number("roleid")),
+        names.get(row.number("grantor")),
+        row.bool("admin_option"),
+        row.bool("inherit_option"),
+        row.bool("set_option"));
+  }
+
+  String name(long oid) {
+    String name = oid == 0 ? Snapshot.PUBLIC : names.get(oid);
+    return name != null ? name : checked(Long.toString(oid));
+  }
+
+  /** The server prints an ACL with the names of now, not those of the transaction's snapshot. */
+  String checked(String name) {
+    if (!known.contains(name)) {
+      gaps.add(
+          "grants of " + SqlText.name(name),
+          "the role was created, renamed or dropped during the snapshot");
+    }
+    return name;
+  }
+
+  String firstSuperuser() {
+    return name(FIRST_SUPERUSER);
+  }
+
+  List<RoleEntry> roles() {
+    return roles;
+  }
+
+  List<MembershipEntry> memberships() {
+    return memberships;
+  }
+
+  List<String> searchPath() {
+    return searchPath;
+  }
+}
