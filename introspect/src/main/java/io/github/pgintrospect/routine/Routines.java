@@ -1,4 +1,27 @@
 package io.github.pgintrospect.routine;
 
+import io.github.pgintrospect.name.ObjectRef;
+import java.sql.SQLException;
+import java.util.List;
+
 /** Questions about functions and procedures. */
-public interface Routines {}
+public interface Routines {
+  /**
+   * Returns a routine, named with its input types as in {@code f(integer, text)}. The types may be
+   * left out with their parentheses; then an overloaded name fails with 42725.
+   */
+  Routine get(ObjectRef routine) throws SQLException;
+
+  /** As {@link #get(ObjectRef)}, by SQL text. */
+  default Routine get(String routine) throws SQLException {
+    return get(ObjectRef.sql(routine));
+  }
+
+  /** Returns the routines of a schema, by name and argument types, in one query. */
+  List<Routine> inSchema(ObjectRef schema) throws SQLException;
+
+  /** As {@link #inSchema(ObjectRef)}, by SQL text. */
+  default List<Routine> inSchema(String schema) throws SQLException {
+    return inSchema(ObjectRef.sql(schema));
+  }
+}

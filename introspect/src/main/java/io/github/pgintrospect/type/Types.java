@@ -1,4 +1,85 @@
 package io.github.pgintrospect.type;
 
-/** Questions about data types and collations. */
-public interface Types {}
+import io.github.pgintrospect.name.ObjectRef;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/** Questions about data types and collations. An OID that no type has fails with 42704. */
+public interface Types {
+  /**
+   * Returns a type's SQL name when its modifier is not known, like {@code format_type(oid, NULL)}.
+   * The name is qualified if the search path would not find it.
+   */
+  String format(long oid) throws SQLException;
+
+  /**
+   * Returns a type's SQL name with a modifier, like {@code format_type(oid, typmod)}. The modifier
+   * -1 says that there is none, so OID 1042 gives {@code bpchar} here and {@code character} above.
+   */
+  String format(long oid, int typmod) throws SQLException;
+
+  /**
+   * Describes a type and all that it is made of. A name may be any alias and carry modifiers, as in
+   * {@code int4}, {@code varchar(20)[]} or {@code timestamptz(3)}.
+   */
+  DataType describe(ObjectRef type) throws SQLException;
+
+  /** As {@link #describe(ObjectRef)}, by SQL text. */
+  default DataType describe(String type) throws SQLException {
+    return describe(ObjectRef.sql(type));
+  }
+
+  /** Describes a type with a modifier, such as a column's. The modifier -1 is none. */
+  DataType describe(long oid, int typmod) throws SQLException;
+
+  /**
+   * Returns the type of an SQL expression, like {@code pg_typeof}, without running it. A FROM
+   * clause may follow, as in {@code total * 2 FROM orders}. A bare literal counts as {@code text}.
+   * The expression is SQL, so never build it from untrusted input.
+   */
+  DataType typeOf(String expression) throws SQLException;
+
+  /**
+   * Returns the collation of an expression written as for {@link #typeOf}, like {@code COLLATION
+   * FOR}, or nothing if its operands' collations conflict. A type that has none fails with 42804.
+   */
+  Optional<Collation> collationOf(String expression) throws SQLException;
+
+  /** Returns whether text is valid input for a type, like {@code pg_input_is_valid}. From 16. */
+  boolean isValidInput(String text, ObjectRef type) throws SQLException;
+
+  /** As {@link #isValidInput(String, ObjectRef)}, by SQL text. */
+  default boolean isValidInput(String text, String type) throws SQLException {
+    return isValidInput(text, ObjectRef.sql(type));
+  }
+
+  /**
+   * Returns why text is not valid input for a type, like {@code pg_input_error_info}. From 16. An
+   * extension's type that cannot report errors softly throws its error instead.
+   */
+  Optional<InputError> inputError(String text, ObjectRef type) throws SQLException;
+
+  /** As {@link #inputError(String, ObjectRef)}, by SQL text. */
+  default Optional<InputError> inputError(String text, String type) throws SQLException {
+    return inputError(text, ObjectRef.sql(type));
+  }
+
+  /** Returns a collation. */
+  Collation collation(ObjectRef collation) throws SQLException;
+
+  /** As {@link #collation(ObjectRef)}, by SQL text. */
+  default Collation collation(String collation) throws SQLException {
+    return collation(ObjectRef.sql(collation));
+  }
+
+  /** Returns the collations, by schema and name. Some may be for other encodings. */
+  List<Collation> collations() throws SQLException;
+
+  /** Returns the number of an encoding, like {@code pg_char_to_encoding}. */
+  OptionalInt findEncodingNumber(String name) throws SQLException;
+
+  /** Returns the name of an encoding, like {@code pg_encoding_to_char}. */
+  Optional<String> findEncodingName(int number) throws SQLException;
+}

@@ -7,13 +7,20 @@ import java.sql.SQLException;
 public enum Missing {
   RELATION("relation", "42P01"),
   SEQUENCE("sequence", "42P01"),
+  INDEX("index", "42P01"),
   SCHEMA("schema", "3F000"),
   DATABASE("database", "3D000"),
   ROUTINE("function", "42883"),
   TYPE("type", "42704"),
   COLLATION("collation", "42704"),
   TABLESPACE("tablespace", "42704"),
-  ACCESS_METHOD("access method", "42704"),
+  ACCESS_METHOD("index access method", "42704"),
+  EXTENSION("extension", "42704"),
+  CONSTRAINT("constraint", "42704"),
+  TRIGGER("trigger", "42704"),
+  RULE("rule", "42704"),
+  POLICY("policy", "42704"),
+  STATISTICS("statistics object", "42704"),
   OBJECT("object", "42704");
 
   private final String noun;

@@ -3,6 +3,7 @@ package io.github.pgintrospect.sequence.internal;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.Identifiers;
+import io.github.pgintrospect.object.internal.TemplateNames;
 import io.github.pgintrospect.sequence.DataCheck;
 import io.github.pgintrospect.sequence.DataCheck.Status;
 import io.github.pgintrospect.sequence.Sequence;
@@ -127,12 +128,12 @@ record DataChecker(Catalog catalog, Sequence sequence) {
             "SELECT %s(t.%2$s)::int8 AS value FROM %3$s t WHERE t.%2$s >= ?::int8 AND t.%2$s <= ?::int8"
                 .formatted(
                     ascending() ? "max" : "min",
-                    DirectRead.quote(column.name()),
-                    DirectRead.quote(column.table())),
+                    TemplateNames.quote(column.name()),
+                    TemplateNames.quote(column.table())),
             rows -> rows.one().optionalNumber("value"));
     try {
       // Should a policy appear meanwhile, this setting makes the read fail instead of hiding rows.
-      Catalog reader = DirectRead.impatient(catalog).withSetting("row_security", "off");
+      Catalog reader = PositionReader.impatient(catalog).withSetting("row_security", "off");
       return new Reading(
           column, Optional.empty(), reader.ask(furthest, sequence.minValue(), sequence.maxValue()));
     } catch (SQLException e) {

@@ -6,6 +6,7 @@ import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.object.internal.TemplateNames;
 import io.github.pgintrospect.sequence.SequencePosition;
 import io.github.pgintrospect.sequence.SequencePosition.State;
 import java.sql.SQLException;
@@ -99,6 +100,11 @@ final class PositionReader {
     return read(catalog, List.of(oid)).values().iterator().next();
   }
 
+  /** A view that gives up on a lock, so that nothing hangs behind a migration. */
+  static Catalog impatient(Catalog catalog) {
+    return catalog.withSetting("lock_timeout", "100ms");
+  }
+
   private void readChunk(List<Long> oids, boolean mayRetry) throws SQLException {
     oids.forEach(oid -> mark(oid, State.DROPPED));
     List<Route> selects = new ArrayList<>();
@@ -124,7 +130,7 @@ final class PositionReader {
       return;
     }
     List<Long> oids = routes.stream().map(Route::oid).toList();
-    Catalog impatient = DirectRead.impatient(catalog);
+    Catalog impatient = impatient(catalog);
     try {
       Map<Long, SequencePosition> read =
           byFunction ? impatient.ask(BY_FUNCTION, oids) : impatient.ask(select(routes));
@@ -170,7 +176,7 @@ final class PositionReader {
     String start = "SELECT tableoid AS oid, last_value AS value, is_called FROM ";
     return Query.live(
         routes.stream()
-            .map(r -> start + DirectRead.quote(r.name()))
+            .map(r -> start + TemplateNames.quote(r.name()))
             .collect(joining(" UNION ALL ")),
         PositionReader::positions);
   }

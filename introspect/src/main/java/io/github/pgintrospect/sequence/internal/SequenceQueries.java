@@ -79,7 +79,8 @@ final class SequenceQueries {
               DefaultTree.LATE_BOUND_NAME,
               "'^((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*)([.]((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*))?$'");
 
-  // A domain has its base type's output function, however deeply it is nested.
+  // A domain has its base type's output function, however deeply it is nested. The modifiers of
+  // domains take a scan of all types, which as a subquery runs once, and only if a column needs it.
   private static final String DEFINITIONS =
       """
       WITH RECURSIVE modified AS (
@@ -96,14 +97,15 @@ final class SequenceQueries {
       LEFT JOIN (
         SELECT l.*, tn.nspname AS table_schema, t.relname AS table_name, a.attname,
                format_type(a.atttypid, a.atttypmod) AS column_type, y.typoutput::oid AS output,
-               COALESCE(m.typtypmod, a.atttypmod) AS typmod
+               COALESCE(CASE WHEN y.typtype = 'd' THEN
+                 (SELECT jsonb_object_agg(oid, typtypmod) FROM modified) ->> y.oid::text END::int4,
+                 a.atttypmod) AS typmod
         FROM (SELECT seq, rel, num, bool_or(owner) AS owner, min(use) AS use
               FROM (%s) l GROUP BY seq, rel, num) l
         JOIN pg_attribute a ON a.attrelid = l.rel AND a.attnum = l.num
         JOIN pg_class t ON t.oid = l.rel
         JOIN pg_namespace tn ON tn.oid = t.relnamespace
         JOIN pg_type y ON y.oid = a.atttypid
-        LEFT JOIN modified m ON m.oid = a.atttypid
         WHERE t.relpersistence <> 't' OR NOT EXISTS (
           SELECT FROM pg_class q WHERE q.oid = l.seq AND q.relpersistence <> 't')
       ) l ON l.seq = s.seqrelid
