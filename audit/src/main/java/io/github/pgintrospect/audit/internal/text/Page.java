@@ -1,149 +1,44 @@
 package io.github.pgintrospect.audit.internal.text;
 
 import java.io.IOException;
-import java.io.Writer;
 import java.util.List;
 
-/**
- * Lays text out for a terminal. Everything passes through {@link Printable}, so the only escape
- * sequences on the page are its own.
- */
-public final class Page {
-  /** The width of a page that is not on a terminal of known size. */
-  public static final int DEFAULT_WIDTH = 80;
-
+/** A document for people to read. Whatever is written to it stays text. */
+public interface Page {
   /** An emphasis. It never carries meaning that the words do not. */
-  public enum Tone {
-    PLAIN(""),
-    STRONG("1"),
-    BAD("1;31"),
-    WARNING("1;33"),
-    GOOD("1;32"),
-    CODE("36");
-
-    private final String code;
-
-    Tone(String code) {
-      this.code = code;
-    }
+  enum Tone {
+    PLAIN,
+    STRONG,
+    BAD,
+    WARNING,
+    GOOD,
+    CODE
   }
 
-  private final Writer out;
-  private final int width;
-  private final boolean color;
+  /** Sets what follows apart. */
+  void gap() throws IOException;
 
-  /** Makes a page of a given number of columns. */
-  public Page(Writer out, int width, boolean color) {
-    this.out = out;
-    this.width = width;
-    this.color = color;
-  }
+  /** Starts a section. */
+  void heading(String text) throws IOException;
 
-  /** Makes a page for a file. */
-  public static Page plain(Writer out) {
-    return new Page(out, DEFAULT_WIDTH, false);
-  }
-
-  /** Writes an empty line. */
-  public void gap() throws IOException {
-    out.write('\n');
-  }
-
-  /** Writes a heading after an empty line. */
-  public void heading(String text) throws IOException {
-    gap();
-    text(0, Tone.STRONG, text);
-  }
-
-  /** Writes a wrapped paragraph. */
-  public void text(int indent, String text) throws IOException {
+  /** Writes a paragraph. */
+  default void text(int indent, String text) throws IOException {
     text(indent, Tone.PLAIN, text);
   }
 
-  /** Writes a wrapped paragraph with an emphasis. */
-  public void text(int indent, Tone tone, String text) throws IOException {
-    out.write(" ".repeat(indent));
-    wrap(indent, tone, text);
-  }
+  /** Writes a paragraph with an emphasis. */
+  void text(int indent, Tone tone, String text) throws IOException;
 
   /** Writes a label, and a paragraph that hangs beside it. */
-  public void item(int indent, Tone tone, String label, String text) throws IOException {
-    out.write(" ".repeat(indent) + paint(tone, Printable.text(label)) + " ");
-    wrap(indent + columns(label) + 1, Tone.PLAIN, text);
-  }
+  void item(int indent, Tone tone, String label, String text) throws IOException;
 
-  /** Writes SQL. It is not wrapped, so that it can be pasted. */
-  public void sql(int indent, String sql) throws IOException {
-    for (String line : Printable.sql(sql).lines().toList()) {
-      out.write(" ".repeat(indent) + paint(Tone.CODE, line) + "\n");
-    }
-  }
+  /** Writes statements with their semicolons. They are not wrapped, so that they can be pasted. */
+  void sql(int indent, List<String> statements) throws IOException;
 
   /**
-   * Writes a table whose first row is its header. A cell is never cut: one that is too long takes a
-   * line of its own, and the last column wraps.
+   * Writes a table whose first row is its header.
    *
    * @param alignment {@code l} or {@code r} for each column but the last
    */
-  public void table(int indent, String alignment, List<List<String>> rows) throws IOException {
-    int[] widths = new int[alignment.length()];
-    for (List<String> row : rows) {
-      for (int i = 0; i < widths.length; i++) {
-        int cell = columns(Printable.text(row.get(i)));
-        widths[i] = Math.max(widths[i], cell > width * 2 / 5 ? 0 : cell);
-      }
-    }
-    Tone tone = Tone.STRONG;
-    for (List<String> row : rows) {
-      StringBuilder line = new StringBuilder(" ".repeat(indent));
-      int at = indent;
-      for (int i = 0; i < widths.length; i++) {
-        String cell = Printable.text(row.get(i));
-        int spare = widths[i] - columns(cell);
-        at += widths[i] + 2;
-        if (spare < 0) {
-          line.append(cell).append('\n').append(" ".repeat(at));
-        } else {
-          String padding = " ".repeat(spare);
-          line.append(alignment.charAt(i) == 'r' ? padding + cell : cell + padding).append("  ");
-        }
-      }
-      String last = row.get(widths.length);
-      out.write(paint(tone, last.isEmpty() ? line.toString().stripTrailing() : line.toString()));
-      wrap(at, tone, last);
-      tone = Tone.PLAIN;
-    }
-  }
-
-  private void wrap(int indent, Tone tone, String text) throws IOException {
-    int room = Math.max(width - indent, 20);
-    StringBuilder line = new StringBuilder();
-    int used = 0;
-    for (String word : Printable.text(text).split(" ", -1)) {
-      if (used > 0 && used + 1 + columns(word) > room) {
-        out.write(paint(tone, line.toString()) + "\n" + " ".repeat(indent));
-        line.setLength(0);
-        used = 0;
-      }
-      line.append(used > 0 ? " " : "").append(word);
-      used += (used > 0 ? 1 : 0) + columns(word);
-    }
-    out.write(paint(tone, line.toString()) + "\n");
-  }
-
-  private String paint(Tone tone, String text) {
-    return color && tone != Tone.PLAIN ? "\033[" + tone.code + "m" + text + "\033[0m" : text;
-  }
-
-  private static int columns(String text) {
-    return text.codePoints().map(Page::columns).sum();
-  }
-
-  private static int columns(int c) {
-    if (Character.getType(c) == Character.NON_SPACING_MARK) {
-      return 0;
-    }
-    boolean eastAsian = (c >= 0x2E80 && c <= 0xD7A3) || (c >= 0xFF01 && c <= 0xFF60);
-    return eastAsian || c >= 0x1F300 ? 2 : 1;
-  }
+  void table(int indent, String alignment, List<List<String>> rows) throws IOException;
 }

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.policy.internal;
 
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.audit.internal.text.Wildcard;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,6 +55,10 @@ record NamePattern(List<Wildcard> parts, @Nullable String arguments) {
               ? text + " has an unclosed double quote"
               : "expected " + form + ", but got " + text);
     }
+    if (section == Section.COLUMNS && !parts.get(2).isExact()) {
+      throw new IllegalArgumentException(
+          "a column takes no wildcard; for every column, list the table under tables");
+    }
     return new NamePattern(List.copyOf(parts), arguments);
   }
 
@@ -67,14 +72,18 @@ record NamePattern(List<Wildcard> parts, @Nullable String arguments) {
     return String.join("\"", pieces);
   }
 
-  boolean matches(List<String> names, @Nullable String argumentTypes) {
-    for (int i = 0; i < parts.size(); i++) {
-      if (!parts.get(i).matches(names.get(i))) {
-        return false;
-      }
-    }
-    return arguments == null
-        || (argumentTypes != null && arguments.equals(normalize(argumentTypes)));
+  /** Whether an object fits. For a pattern of columns, whether a table does. */
+  boolean matches(ObjectId id) {
+    String schema = id.schema();
+    String types = id.arguments();
+    return (schema == null || parts.get(0).matches(schema))
+        && parts.get(schema == null ? 0 : 1).matches(id.name())
+        && (arguments == null || (types != null && arguments.equals(normalize(types))));
+  }
+
+  /** The name at a level, or null if it has a wildcard. */
+  @Nullable String exact(int level) {
+    return parts.get(level).isExact() ? parts.get(level).pieces().get(0) : null;
   }
 
   /** Of two patterns that match, the higher one decides: an exact name, else the longer text. */

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.audit.policy.internal;
 
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.Arrays;
 import java.util.Locale;
@@ -34,6 +36,23 @@ enum Section {
         .filter(section -> section.kind == kind)
         .findFirst()
         .orElseThrow();
+  }
+
+  /** Whether a role has a privilege on such an object without anyone having granted it. */
+  static boolean isBuiltIn(String role, String privilege, ObjectId id) {
+    boolean publicSchema = id.kind() == ObjectKind.SCHEMA && id.name().equals("public");
+    if (!role.equals(Snapshot.PUBLIC)) {
+      return publicSchema && role.equals("pg_database_owner");
+    }
+    return switch (id.kind()) {
+      case DATABASE -> !privilege.equals("CREATE");
+      case ROUTINE, TYPE, LANGUAGE -> true;
+      default -> publicSchema && privilege.equals("USAGE");
+    };
+  }
+
+  boolean hasOwner() {
+    return this != COLUMNS && this != PARAMETERS;
   }
 
   String key() {

@@ -1,0 +1,139 @@
+package io.github.pgintrospect.audit.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.github.pgintrospect.audit.report.internal.Release;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+
+/** The command line: picks the command, and turns each failure into one message and a status. */
+@Command(
+    name = "pgintrospect",
+    description = "Audits the privileges of a PostgreSQL database. It only reads.",
+    synopsisSubcommandLabel = "COMMAND",
+    subcommands = {AuditCommand.class},
+    exitCodeListHeading = "%nExit status:%n",
+    exitCodeList = {
+      "0:done",
+      "1:findings at or above --fail-on, drift, a policy violation, or why says no",
+      "2:bad arguments or file",
+      "3:connection or server error"
+    })
+public final class Main {
+  static final int DONE = 0;
+  static final int FOUND = 1;
+  static final int BAD_INPUT = 2;
+  static final int FAILED = 3;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      order = 99,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(
+      names = {"-V", "--version"},
+      versionHelp = true,
+      description = "Show the version.")
+  boolean version;
+
+  private Main() {}
+
+  /** Runs one command and exits with its status. */
+  public static void main(String[] arguments) {
+    System.exit(run(Console.ofProcess(), arguments));
+  }
+
+  static int run(Console console, String... arguments) {
+    CommandLine line =
+        new CommandLine(new Main(), new Factory(console))
+            .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setOut(new PrintWriter(new OutputStreamWriter(console.out(), UTF_8), true))
+            .setColorScheme(
+                CommandLine.Help.defaultColorScheme(
+                    console.color() ? CommandLine.Help.Ansi.ON : CommandLine.Help.Ansi.OFF));
+    line.getCommandSpec().version("pgintrospect " + Release.version());
+    try {
+      CommandLine.ParseResult parsed = line.parseArgs(arguments);
+      if (CommandLine.printHelpIfRequested(parsed)) {
+        return DONE;
+      }
+      if (!parsed.hasSubcommand()) {
+        line.getUsageMessage(CommandLine.Help.Ansi.OFF).lines().forEach(console::say);
+        return BAD_INPUT;
+      }
+      return ((Action) parsed.subcommand().commandSpec().userObject()).run();
+    } catch (ParameterException e) {
+      String command = e.getCommandLine().getCommandSpec().qualifiedName();
+      console.complain(
+          withoutSecrets(String.valueOf(e.getMessage()), arguments)
+              + "; see "
+              + command
+              + " --help");
+      return BAD_INPUT;
+    } catch (IOException | IllegalArgumentException e) {
+      console.complain(withoutSecrets(String.valueOf(e.getMessage()), arguments));
+      return BAD_INPUT;
+    } catch (SQLException e) {
+      console.complain(String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+      return FAILED;
+    } catch (OutOfMemoryError e) {
+      console.complain("out of memory; give Java more, as in java -Xmx2g -jar ...");
+      return FAILED;
+    } catch (RuntimeException | StackOverflowError e) {
+      // Left to the JVM this would exit with 1, which a script takes for an answer.
+      console.complain(
+          "internal error: "
+              + e
+              + Arrays.stream(e.getStackTrace())
+                  .limit(1)
+                  .map(frame -> " at " + frame)
+                  .collect(Collectors.joining()));
+      return FAILED;
+    }
+  }
+
+  /** A URL in the wrong place is quoted back as an unknown argument, or as a file's name. */
+  private static String withoutSecrets(String message, String[] arguments) {
+    String safe = message;
+    for (String argument : arguments) {
+      if (argument.matches("(?is).*(://.*:.*@|password=).*")) {
+        String value = argument.replaceFirst("^--?[\\w-]+=|^-\\w(?=postgres|jdbc)", "");
+        safe =
+            safe.replace(value, "<URL>")
+                .replace(value.replaceAll("/+", "/").replaceFirst("/$", ""), "<URL>");
+      }
+    }
+    return safe;
+  }
+
+  /** A command, with its options filled in. */
+  interface Action {
+    /** Returns the exit status. */
+    int run() throws IOException, SQLException;
+  }
+
+  /** Hands the console to each command and group of options that asks for it. */
+  private record Factory(Console console) implements CommandLine.IFactory {
+    @Override
+    public <T> T create(Class<T> type) throws Exception {
+      try {
+        return type.getDeclaredConstructor(Console.class).newInstance(console);
+      } catch (NoSuchMethodException hasNoUseForIt) {
+        return CommandLine.defaultFactory().create(type);
+      }
+    }
+  }
+}

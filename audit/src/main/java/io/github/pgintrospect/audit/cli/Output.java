@@ -1,0 +1,115 @@
+package io.github.pgintrospect.audit.cli;
+
+import io.github.pgintrospect.audit.internal.file.WholeFile;
+import io.github.pgintrospect.audit.internal.text.Page;
+import io.github.pgintrospect.audit.internal.text.Printable;
+import io.github.pgintrospect.audit.internal.text.TerminalPage;
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Where the answer goes. */
+final class Output {
+  /** Lays an answer out. */
+  interface PageContent {
+    void writeTo(Page page) throws IOException;
+  }
+
+  private final Console console;
+  private @Nullable Path file;
+
+  Output(Console console) {
+    this.console = console;
+  }
+
+  @Option(
+      names = {"-o", "--output"},
+      paramLabel = "FILE",
+      order = 2,
+      description = "Write to this file, whole or not at all, and not to standard output.")
+  void setFile(Path target) {
+    file = target.toString().equals("-") ? null : target;
+  }
+
+  /** Fails before any long work. */
+  void requireWritable() throws IOException {
+    if (file != null) {
+      WholeFile.requireWritable(file);
+    }
+  }
+
+  /** Returns the file's extension in lower case, or the empty string. */
+  String extension() {
+    return file == null
+        ? ""
+        : file.toString().replaceFirst("(?s)^.*\\.|^.*", "").toLowerCase(Locale.ROOT);
+  }
+
+  void page(PageContent content) throws IOException {
+    send(
+        out ->
+            content.writeTo(
+                file == null
+                    ? new TerminalPage(out, console.width(), console.color())
+                    : TerminalPage.plain(out)));
+  }
+
+  /** Writes a format that keeps names raw, except on a terminal, which would obey them. */
+  void data(WholeFile.Content content) throws IOException {
+    send(
+        file == null && console.outIsTerminal()
+            ? out -> content.writeTo(new Defused(out))
+            : content);
+  }
+
+  private void send(WholeFile.Content content) throws IOException {
+    if (file != null) {
+      console.progress("Writing " + file);
+      WholeFile.write(file, content);
+      console.progress("");
+      return;
+    }
+    console.progress("");
+    try {
+      WholeFile.write(console.out(), content);
+    } catch (IOException e) {
+      // A reader such as head has seen enough.
+      if (!String.valueOf(e.getMessage()).matches("(?i).*(broken pipe|pipe is being closed).*")) {
+        throw new IOException("cannot write to standard output: " + e.getMessage(), e);
+      }
+    }
+  }
+
+  private static final class Defused extends Writer {
+    private final Writer out;
+
+    Defused(Writer out) {
+      this.out = out;
+    }
+
+    @Override
+    public void write(char[] text, int offset, int length) throws IOException {
+      for (int i = offset; i < offset + length; i++) {
+        char c = text[i];
+        if (c == '\n' || Character.isSurrogate(c) || !Printable.isInvisible(c)) {
+          out.write(c);
+        } else {
+          out.write(Printable.text(String.valueOf(c)));
+        }
+      }
+    }
+
+    @Override
+    public void flush() throws IOException {
+      out.flush();
+    }
+
+    @Override
+    public void close() throws IOException {
+      flush();
+    }
+  }
+}

@@ -1,0 +1,184 @@
+package io.github.pgintrospect.audit.report.internal;
+
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.DefaultPrivileges;
+import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Page;
+import io.github.pgintrospect.audit.internal.text.Page.Tone;
+import io.github.pgintrospect.audit.internal.text.Words;
+import java.io.IOException;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.function.BiConsumer;
+
+/** An audit for people to read, with what matters first. */
+public record ReportPage(Report report) {
+  /** The findings of one rule that are shown in full. The others are only named. */
+  private static final int IN_FULL = 10;
+
+  /** Writes all of it. */
+  public void write(Page page) throws IOException {
+    page.text(0, Tone.STRONG, "Privilege audit of " + origin(report.snapshot()));
+    writeScope(page, report.filter());
+    List<Finding> open = report.openFindings(Severity.INFO);
+    List<Gap> gaps = report.gaps();
+    page.gap();
+    page.text(0, open.isEmpty() ? Tone.GOOD : tone(open.get(0).severity()), summary(open, gaps));
+
+    Map<String, List<Finding>> byRule = new LinkedHashMap<>();
+    Map<String, String> titles = new HashMap<>();
+    Audit.rules().forEach(rule -> titles.put(rule.id(), rule.title()));
+    for (Finding finding : open) {
+      String heading = titles.get(finding.id()) + " (" + finding.id() + ")";
+      byRule.computeIfAbsent(heading, any -> new ArrayList<>()).add(finding);
+    }
+    for (var rule : byRule.entrySet()) {
+      page.heading(rule.getKey());
+      writeFindings(page, rule.getValue());
+    }
+    writeGaps(page, "Not checked", gaps);
+    if (open.size() < report.findings().size()) {
+      page.heading("Accepted");
+      for (Finding finding : report.findings()) {
+        if (finding.accepted()) {
+          page.item(2, Tone.PLAIN, "-", finding.identity() + ": " + finding.acceptedBecause());
+        }
+      }
+    }
+    new RoleSummary(report).write(page);
+    writeDefaults(page);
+  }
+
+  private String summary(List<Finding> open, List<Gap> gaps) {
+    Map<Severity, Integer> counts = new LinkedHashMap<>();
+    open.forEach(finding -> counts.merge(finding.severity(), 1, Integer::sum));
+    StringJoiner parts = new StringJoiner(", ", ": ", "").setEmptyValue("");
+    counts.forEach((severity, count) -> parts.add(count + " " + Words.of(severity)));
+    int accepted = report.findings().size() - open.size();
+    return (open.isEmpty() ? "No open findings" : Words.count(open.size(), "open finding"))
+        + parts
+        + "."
+        + (accepted == 0 ? "" : " " + accepted + " accepted.")
+        + (gaps.isEmpty() ? "" : " " + Words.count(gaps.size(), "thing") + " not checked.");
+  }
+
+  private static void writeFindings(Page page, List<Finding> findings) throws IOException {
+    int shown = Math.min(findings.size(), IN_FULL);
+    for (Finding finding : findings.subList(0, shown)) {
+      page.gap();
+      page.text(
+          2,
+          tone(finding.severity()),
+          finding.severity() + ": " + finding.objectType() + " " + finding.object());
+      page.text(4, finding.reason());
+      for (String step : finding.path()) {
+        page.item(4, Tone.PLAIN, "-", step);
+      }
+      if (!finding.covers().isEmpty()) {
+        page.item(4, Tone.PLAIN, "-", "covers " + Words.some(finding.covers(), 5));
+      }
+      page.sql(4, finding.remedy().subList(0, Math.min(finding.remedy().size(), 2 * IN_FULL)));
+      if (finding.remedy().size() > 2 * IN_FULL) {
+        page.text(4, "The remedy goes on; --format sql has all of it.");
+      }
+    }
+    if (shown < findings.size()) {
+      List<String> rest = findings.stream().skip(shown).map(Finding::object).toList();
+      page.gap();
+      page.text(
+          2,
+          "Also "
+              + Words.some(rest, 50)
+              + ". The html, json, sarif and sql formats have them in full.");
+    }
+  }
+
+  private void writeDefaults(Page page) throws IOException {
+    List<String> lines = new ArrayList<>();
+    for (DefaultPrivileges entry : report.snapshot().defaultPrivileges()) {
+      for (AclEntry grant : entry.acl()) {
+        if (!grant.grantee().equals(entry.owner())
+            && report.filter().includesRole(grant.grantee())
+            && (entry.schema() == null || report.filter().includesSchema(entry.schema()))) {
+          lines.add(
+              SqlText.role(grant.grantee())
+                  + " gets "
+                  + String.join(", ", grant.privileges())
+                  + " on "
+                  + entry.describe());
+        }
+      }
+    }
+    writeList(page, "Default privileges", lines);
+  }
+
+  static void writeGaps(Page page, String heading, List<Gap> gaps) throws IOException {
+    writeList(page, heading, gaps.stream().map(ReportPage::describe).toList());
+  }
+
+  static void writeList(Page page, String heading, List<String> lines) throws IOException {
+    if (!lines.isEmpty()) {
+      page.heading(heading);
+    }
+    for (String line : lines) {
+      page.item(2, Tone.PLAIN, "-", line);
+    }
+  }
+
+  static void writeScope(Page page, AccessFilter filter) throws IOException {
+    StringJoiner scope = new StringJoiner("; ", "Narrowed: ", "").setEmptyValue("");
+    BiConsumer<String, List<String>> add =
+        (label, patterns) -> {
+          if (!patterns.isEmpty()) {
+            scope.add(label + String.join(", ", patterns));
+          }
+        };
+    add.accept("only schemas ", filter.schemas());
+    add.accept("without schemas ", filter.excludedSchemas());
+    add.accept("only roles ", filter.roles());
+    add.accept("without roles ", filter.excludedRoles());
+    if (scope.length() > 0) {
+      page.text(0, scope.toString());
+    }
+  }
+
+  /** Says on one line what was not checked, and why. */
+  public static String describe(Gap gap) {
+    List<String> objects = gap.objects().stream().map(ObjectId::toString).toList();
+    return gap.subject()
+        + ": "
+        + gap.reason()
+        + (objects.isEmpty() ? "" : " (" + Words.some(objects, 5) + ")");
+  }
+
+  static String origin(Snapshot snapshot) {
+    return SqlText.name(snapshot.database())
+        + " (PostgreSQL "
+        + snapshot.serverVersion()
+        + "), read by "
+        + SqlText.name(snapshot.takenBy())
+        + " at "
+        + snapshot.takenAt().truncatedTo(ChronoUnit.SECONDS);
+  }
+
+  static Tone tone(Severity severity) {
+    return switch (severity) {
+      case HIGH -> Tone.BAD;
+      case MEDIUM -> Tone.WARNING;
+      case LOW, INFO -> Tone.STRONG;
+    };
+  }
+}
