@@ -12,7 +12,7 @@ import io.github.pgintrospect.session.Session;
 import io.github.pgintrospect.storage.Storage;
 import io.github.pgintrospect.table.Tables;
 import io.github.pgintrospect.transaction.Transactions;
-import io.github.pgintrospect.type.Types;
+import io.github.pgintrospect.type.DataTypes;
 import java.sql.Connection;
 import java.sql.SQLException;
 
@@ -50,7 +50,7 @@ public interface Introspector {
   Session session();
 
   /** Asks about data types and collations. */
-  Types types();
+  DataTypes types();
 
   /** Asks about sequences, identity columns and how much room they have left. */
   Sequences sequences();

@@ -21,7 +21,7 @@ public interface Definitions {
   /** Returns the query of a view or materialized view. */
   String view(ObjectRef view) throws SQLException;
 
-  /** As {@link #view(ObjectRef)}, by SQL text. */
+  /** Like {@link #view(ObjectRef)}, by SQL text. */
   default String view(String view) throws SQLException {
     return view(ObjectRef.sql(view));
   }
@@ -29,7 +29,7 @@ public interface Definitions {
   /** Returns the query of a view in pretty form, with lists wrapped at a column. */
   String view(ObjectRef view, int wrapColumn) throws SQLException;
 
-  /** As {@link #view(ObjectRef, int)}, by SQL text. */
+  /** Like {@link #view(ObjectRef, int)}, by SQL text. */
   default String view(String view, int wrapColumn) throws SQLException {
     return view(ObjectRef.sql(view), wrapColumn);
   }
@@ -37,7 +37,7 @@ public interface Definitions {
   /** Returns the CREATE INDEX statement of an index. */
   String index(ObjectRef index) throws SQLException;
 
-  /** As {@link #index(ObjectRef)}, by SQL text. */
+  /** Like {@link #index(ObjectRef)}, by SQL text. */
   default String index(String index) throws SQLException {
     return index(ObjectRef.sql(index));
   }
@@ -45,7 +45,7 @@ public interface Definitions {
   /** Returns the CREATE OR REPLACE statement of a function or procedure, but not an aggregate. */
   String routine(ObjectRef routine) throws SQLException;
 
-  /** As {@link #routine(ObjectRef)}, by SQL text. */
+  /** Like {@link #routine(ObjectRef)}, by SQL text. */
   default String routine(String routine) throws SQLException {
     return routine(ObjectRef.sql(routine));
   }
@@ -53,7 +53,7 @@ public interface Definitions {
   /** Returns a routine's body if it is in the form BEGIN ATOMIC or RETURN. From PostgreSQL 14. */
   Optional<String> routineSqlBody(ObjectRef routine) throws SQLException;
 
-  /** As {@link #routineSqlBody(ObjectRef)}, by SQL text. */
+  /** Like {@link #routineSqlBody(ObjectRef)}, by SQL text. */
   default Optional<String> routineSqlBody(String routine) throws SQLException {
     return routineSqlBody(ObjectRef.sql(routine));
   }
@@ -61,7 +61,7 @@ public interface Definitions {
   /** Returns the clause that makes a table's constraint. */
   String constraint(ObjectRef table, String name) throws SQLException;
 
-  /** As {@link #constraint(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #constraint(ObjectRef, String)}, by SQL text. */
   default String constraint(String table, String name) throws SQLException {
     return constraint(ObjectRef.sql(table), name);
   }
@@ -72,7 +72,7 @@ public interface Definitions {
   /** Returns the CREATE TRIGGER statement of a trigger. */
   String trigger(ObjectRef table, String name) throws SQLException;
 
-  /** As {@link #trigger(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #trigger(ObjectRef, String)}, by SQL text. */
   default String trigger(String table, String name) throws SQLException {
     return trigger(ObjectRef.sql(table), name);
   }
@@ -83,7 +83,7 @@ public interface Definitions {
   /** Returns the CREATE RULE statement of a rule. */
   String rule(ObjectRef table, String name) throws SQLException;
 
-  /** As {@link #rule(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #rule(ObjectRef, String)}, by SQL text. */
   default String rule(String table, String name) throws SQLException {
     return rule(ObjectRef.sql(table), name);
   }
@@ -94,7 +94,7 @@ public interface Definitions {
   /** Returns the USING expression of a row security policy, if it has one. */
   Optional<String> policyUsing(ObjectRef table, String name) throws SQLException;
 
-  /** As {@link #policyUsing(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #policyUsing(ObjectRef, String)}, by SQL text. */
   default Optional<String> policyUsing(String table, String name) throws SQLException {
     return policyUsing(ObjectRef.sql(table), name);
   }
@@ -102,7 +102,7 @@ public interface Definitions {
   /** Returns the WITH CHECK expression of a row security policy, if it has one. */
   Optional<String> policyCheck(ObjectRef table, String name) throws SQLException;
 
-  /** As {@link #policyCheck(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #policyCheck(ObjectRef, String)}, by SQL text. */
   default Optional<String> policyCheck(String table, String name) throws SQLException {
     return policyCheck(ObjectRef.sql(table), name);
   }
@@ -110,7 +110,7 @@ public interface Definitions {
   /** Returns the CREATE STATISTICS statement of an extended statistics object. */
   String statistics(ObjectRef statistics) throws SQLException;
 
-  /** As {@link #statistics(ObjectRef)}, by SQL text. */
+  /** Like {@link #statistics(ObjectRef)}, by SQL text. */
   default String statistics(String statistics) throws SQLException {
     return statistics(ObjectRef.sql(statistics));
   }
@@ -118,7 +118,7 @@ public interface Definitions {
   /** Returns what follows PARTITION BY, if the table is partitioned. */
   Optional<String> partitionKey(ObjectRef table) throws SQLException;
 
-  /** As {@link #partitionKey(ObjectRef)}, by SQL text. */
+  /** Like {@link #partitionKey(ObjectRef)}, by SQL text. */
   default Optional<String> partitionKey(String table) throws SQLException {
     return partitionKey(ObjectRef.sql(table));
   }
@@ -126,7 +126,7 @@ public interface Definitions {
   /** Returns the FOR VALUES clause or DEFAULT, if the table is a partition. */
   Optional<String> partitionBound(ObjectRef table) throws SQLException;
 
-  /** As {@link #partitionBound(ObjectRef)}, by SQL text. */
+  /** Like {@link #partitionBound(ObjectRef)}, by SQL text. */
   default Optional<String> partitionBound(String table) throws SQLException {
     return partitionBound(ObjectRef.sql(table));
   }
@@ -134,7 +134,7 @@ public interface Definitions {
   /** Returns the condition on a partition's rows. A default partition on its own has none. */
   Optional<String> partitionConstraint(ObjectRef table) throws SQLException;
 
-  /** As {@link #partitionConstraint(ObjectRef)}, by SQL text. */
+  /** Like {@link #partitionConstraint(ObjectRef)}, by SQL text. */
   default Optional<String> partitionConstraint(String table) throws SQLException {
     return partitionConstraint(ObjectRef.sql(table));
   }

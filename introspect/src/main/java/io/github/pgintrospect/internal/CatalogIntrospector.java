@@ -26,8 +26,8 @@ import io.github.pgintrospect.table.Tables;
 import io.github.pgintrospect.table.internal.CatalogTables;
 import io.github.pgintrospect.transaction.Transactions;
 import io.github.pgintrospect.transaction.internal.CatalogTransactions;
-import io.github.pgintrospect.type.Types;
-import io.github.pgintrospect.type.internal.CatalogTypes;
+import io.github.pgintrospect.type.DataTypes;
+import io.github.pgintrospect.type.internal.CatalogDataTypes;
 import java.sql.Connection;
 import java.sql.SQLException;
 import org.postgresql.core.BaseConnection;
@@ -70,8 +70,8 @@ public final class CatalogIntrospector implements Introspector {
   }
 
   @Override
-  public Types types() {
-    return new CatalogTypes(catalog);
+  public DataTypes types() {
+    return new CatalogDataTypes(catalog);
   }
 
   @Override

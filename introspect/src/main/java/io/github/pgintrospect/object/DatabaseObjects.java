@@ -7,10 +7,10 @@ import java.util.Optional;
 
 /** Questions about the identity, address and comment of any object. */
 public interface DatabaseObjects {
-  /** Returns the address of an object of a common class. */
+  /** Returns the address of an object that one name stands for. */
   ObjectAddress address(ObjectClass objectClass, ObjectRef object) throws SQLException;
 
-  /** As {@link #address(ObjectClass, ObjectRef)}, by SQL text. */
+  /** Like {@link #address(ObjectClass, ObjectRef)}, by SQL text. */
   default ObjectAddress address(ObjectClass objectClass, String object) throws SQLException {
     return address(objectClass, ObjectRef.sql(object));
   }
@@ -29,7 +29,7 @@ public interface DatabaseObjects {
   /** Returns the address of a column. */
   ObjectAddress columnAddress(ObjectRef table, String column) throws SQLException;
 
-  /** As {@link #columnAddress(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #columnAddress(ObjectRef, String)}, by SQL text. */
   default ObjectAddress columnAddress(String table, String column) throws SQLException {
     return columnAddress(ObjectRef.sql(table), column);
   }
@@ -40,10 +40,10 @@ public interface DatabaseObjects {
   /** Returns the comment on any object: a column, one of this database, or a shared one. */
   Optional<String> comment(ObjectAddress address) throws SQLException;
 
-  /** Returns the comment on an object of a common class. */
+  /** Returns the comment on an object that one name stands for. */
   Optional<String> comment(ObjectClass objectClass, ObjectRef object) throws SQLException;
 
-  /** As {@link #comment(ObjectClass, ObjectRef)}, by SQL text. */
+  /** Like {@link #comment(ObjectClass, ObjectRef)}, by SQL text. */
   default Optional<String> comment(ObjectClass objectClass, String object) throws SQLException {
     return comment(objectClass, ObjectRef.sql(object));
   }

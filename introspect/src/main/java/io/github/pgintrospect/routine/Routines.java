@@ -3,6 +3,7 @@ package io.github.pgintrospect.routine;
 import io.github.pgintrospect.name.ObjectRef;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 
 /** Questions about functions and procedures. */
 public interface Routines {
@@ -12,15 +13,23 @@ public interface Routines {
    */
   Routine get(ObjectRef routine) throws SQLException;
 
-  /** As {@link #get(ObjectRef)}, by SQL text. */
+  /** Like {@link #get(ObjectRef)}, by SQL text. */
   default Routine get(String routine) throws SQLException {
     return get(ObjectRef.sql(routine));
+  }
+
+  /** Finds a routine, or nothing if none matches or an overloaded name has no types. */
+  Optional<Routine> find(ObjectRef routine) throws SQLException;
+
+  /** Like {@link #find(ObjectRef)}, by SQL text. */
+  default Optional<Routine> find(String routine) throws SQLException {
+    return find(ObjectRef.sql(routine));
   }
 
   /** Returns the routines of a schema, by name and argument types, in one query. */
   List<Routine> inSchema(ObjectRef schema) throws SQLException;
 
-  /** As {@link #inSchema(ObjectRef)}, by SQL text. */
+  /** Like {@link #inSchema(ObjectRef)}, by SQL text. */
   default List<Routine> inSchema(String schema) throws SQLException {
     return inSchema(ObjectRef.sql(schema));
   }

@@ -18,7 +18,7 @@ public interface Sequences {
   /** Returns the sequences of a schema, by name, in one query. */
   List<Sequence> inSchema(ObjectRef schema) throws SQLException;
 
-  /** As {@link #inSchema(ObjectRef)}, by SQL text. */
+  /** Like {@link #inSchema(ObjectRef)}, by SQL text. */
   default List<Sequence> inSchema(String schema) throws SQLException {
     return inSchema(ObjectRef.sql(schema));
   }
@@ -26,9 +26,17 @@ public interface Sequences {
   /** Returns a sequence's definition. Any other relation fails like a missing one, with 42P01. */
   Sequence get(ObjectRef sequence) throws SQLException;
 
-  /** As {@link #get(ObjectRef)}, by SQL text. */
+  /** Like {@link #get(ObjectRef)}, by SQL text. */
   default Sequence get(String sequence) throws SQLException {
     return get(ObjectRef.sql(sequence));
+  }
+
+  /** Finds a sequence, or nothing if there is none or the relation is of another kind. */
+  Optional<Sequence> find(ObjectRef sequence) throws SQLException;
+
+  /** Like {@link #find(ObjectRef)}, by SQL text. */
+  default Optional<Sequence> find(String sequence) throws SQLException {
+    return find(ObjectRef.sql(sequence));
   }
 
   /**
@@ -38,7 +46,7 @@ public interface Sequences {
    */
   Optional<Sequence> forColumn(ObjectRef table, String column) throws SQLException;
 
-  /** As {@link #forColumn(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #forColumn(ObjectRef, String)}, by SQL text. */
   default Optional<Sequence> forColumn(String table, String column) throws SQLException {
     return forColumn(ObjectRef.sql(table), column);
   }
@@ -46,7 +54,7 @@ public interface Sequences {
   /** Returns the sequence that a column owns, used or not, like {@code pg_get_serial_sequence}. */
   Optional<Sequence> ownedBy(ObjectRef table, String column) throws SQLException;
 
-  /** As {@link #ownedBy(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #ownedBy(ObjectRef, String)}, by SQL text. */
   default Optional<Sequence> ownedBy(String table, String column) throws SQLException {
     return ownedBy(ObjectRef.sql(table), column);
   }
@@ -54,7 +62,7 @@ public interface Sequences {
   /** Returns where a sequence stands now, read as {@link #positions} does. */
   SequencePosition position(ObjectRef sequence) throws SQLException;
 
-  /** As {@link #position(ObjectRef)}, by SQL text. */
+  /** Like {@link #position(ObjectRef)}, by SQL text. */
   default SequencePosition position(String sequence) throws SQLException {
     return position(ObjectRef.sql(sequence));
   }
@@ -72,7 +80,7 @@ public interface Sequences {
   /** Returns the room that a sequence has left now, or nothing if its position is unknown. */
   Optional<Headroom> headroom(ObjectRef sequence) throws SQLException;
 
-  /** As {@link #headroom(ObjectRef)}, by SQL text. */
+  /** Like {@link #headroom(ObjectRef)}, by SQL text. */
   default Optional<Headroom> headroom(String sequence) throws SQLException {
     return headroom(ObjectRef.sql(sequence));
   }
@@ -83,12 +91,12 @@ public interface Sequences {
    */
   DataCheck checkAgainstData(Sequence sequence) throws SQLException;
 
-  /** As {@link #checkAgainstData(Sequence)}, by reference. */
+  /** Like {@link #checkAgainstData(Sequence)}, by reference. */
   default DataCheck checkAgainstData(ObjectRef sequence) throws SQLException {
     return checkAgainstData(get(sequence));
   }
 
-  /** As {@link #checkAgainstData(Sequence)}, by SQL text. */
+  /** Like {@link #checkAgainstData(Sequence)}, by SQL text. */
   default DataCheck checkAgainstData(String sequence) throws SQLException {
     return checkAgainstData(get(sequence));
   }

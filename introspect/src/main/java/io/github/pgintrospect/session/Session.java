@@ -1,12 +1,12 @@
 package io.github.pgintrospect.session;
 
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.object.ObjectClass;
 import java.net.InetSocketAddress;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 
 /** Questions about this session and its server: search path, users, version and settings. */
@@ -46,30 +46,24 @@ public interface Session {
    * @throws SQLException with SQLState 42501 if the name has a schema that the current user may not
    *     use. Malformed text throws or finds nothing, as the server's version has it
    */
-  OptionalLong findOid(NameKind kind, ObjectRef object) throws SQLException;
+  OptionalLong findOid(ObjectClass objectClass, ObjectRef object) throws SQLException;
 
-  /** Like {@link #findOid(NameKind, ObjectRef)}, by SQL text. */
-  default OptionalLong findOid(NameKind kind, String object) throws SQLException {
-    return findOid(kind, ObjectRef.sql(object));
+  /** Like {@link #findOid(ObjectClass, ObjectRef)}, by SQL text. */
+  default OptionalLong findOid(ObjectClass objectClass, String object) throws SQLException {
+    return findOid(objectClass, ObjectRef.sql(object));
   }
 
   /**
-   * Finds the modifier in a type's SQL text, such as 24 for {@code varchar(20)} or -1 for none. The
-   * result is empty if the type does not exist. Needs PostgreSQL 17.
-   */
-  OptionalInt findTypeModifier(String type) throws SQLException;
-
-  /**
    * Returns whether the object's bare name finds it on the search path, like the {@code
-   * pg_*_is_visible} functions. A schema or a role is always visible.
+   * pg_*_is_visible} functions. An object that lives in no schema is always visible.
    *
    * @throws SQLException unless exactly one object matches
    */
-  boolean isVisible(NameKind kind, ObjectRef object) throws SQLException;
+  boolean isVisible(ObjectClass objectClass, ObjectRef object) throws SQLException;
 
-  /** Like {@link #isVisible(NameKind, ObjectRef)}, by SQL text. */
-  default boolean isVisible(NameKind kind, String object) throws SQLException {
-    return isVisible(kind, ObjectRef.sql(object));
+  /** Like {@link #isVisible(ObjectClass, ObjectRef)}, by SQL text. */
+  default boolean isVisible(ObjectClass objectClass, String object) throws SQLException {
+    return isVisible(objectClass, ObjectRef.sql(object));
   }
 
   /** Returns the exact name of the database. */

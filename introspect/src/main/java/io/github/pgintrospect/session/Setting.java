@@ -14,8 +14,8 @@ import java.util.Optional;
  * @param description what it does, in one line
  * @param context who may change it and when, such as {@code user} or {@code postmaster}
  * @param source where the value came from, such as {@code default} or {@code session}
- * @param minimum the least value of a number
- * @param maximum the greatest value of a number
+ * @param minValue the least value of a number
+ * @param maxValue the greatest value of a number
  * @param choices the values of an enum
  * @param bootValue the value that applies if nothing sets it
  * @param resetValue the value that RESET gives in this session
@@ -30,8 +30,8 @@ public record Setting(
     Optional<String> description,
     String context,
     String source,
-    Optional<String> minimum,
-    Optional<String> maximum,
+    Optional<String> minValue,
+    Optional<String> maxValue,
     List<String> choices,
     Optional<String> bootValue,
     Optional<String> resetValue,

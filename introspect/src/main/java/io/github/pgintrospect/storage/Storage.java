@@ -16,7 +16,7 @@ public interface Storage {
   /** Returns the size of a database. Needs CONNECT on it, or {@code pg_read_all_stats}. */
   long databaseSize(ObjectRef database) throws SQLException;
 
-  /** As {@link #databaseSize(ObjectRef)}, by SQL text. */
+  /** Like {@link #databaseSize(ObjectRef)}, by SQL text. */
   default long databaseSize(String database) throws SQLException {
     return databaseSize(ObjectRef.sql(database));
   }
@@ -27,7 +27,7 @@ public interface Storage {
    */
   long tablespaceSize(ObjectRef tablespace) throws SQLException;
 
-  /** As {@link #tablespaceSize(ObjectRef)}, by SQL text. */
+  /** Like {@link #tablespaceSize(ObjectRef)}, by SQL text. */
   default long tablespaceSize(String tablespace) throws SQLException {
     return tablespaceSize(ObjectRef.sql(tablespace));
   }
@@ -35,7 +35,7 @@ public interface Storage {
   /** Returns the size of one relation. A partitioned table or a view holds nothing itself. */
   RelationSize size(ObjectRef relation) throws SQLException;
 
-  /** As {@link #size(ObjectRef)}, by SQL text. */
+  /** Like {@link #size(ObjectRef)}, by SQL text. */
   default RelationSize size(String relation) throws SQLException {
     return size(ObjectRef.sql(relation));
   }
@@ -43,7 +43,7 @@ public interface Storage {
   /** Returns the size of a relation together with its partitions, at all levels. */
   RelationSize sizeWithPartitions(ObjectRef relation) throws SQLException;
 
-  /** As {@link #sizeWithPartitions(ObjectRef)}, by SQL text. */
+  /** Like {@link #sizeWithPartitions(ObjectRef)}, by SQL text. */
   default RelationSize sizeWithPartitions(String relation) throws SQLException {
     return sizeWithPartitions(ObjectRef.sql(relation));
   }
@@ -60,9 +60,17 @@ public interface Storage {
    */
   Map<String, String> options(ObjectRef relation) throws SQLException;
 
-  /** As {@link #options(ObjectRef)}, by SQL text. */
+  /** Like {@link #options(ObjectRef)}, by SQL text. */
   default Map<String, String> options(String relation) throws SQLException {
     return options(ObjectRef.sql(relation));
+  }
+
+  /** Returns the options that ALTER COLUMN ... SET gave a column, such as {@code n_distinct}. */
+  Map<String, String> columnOptions(ObjectRef relation, String column) throws SQLException;
+
+  /** Like {@link #columnOptions(ObjectRef, String)}, by SQL text. */
+  default Map<String, String> columnOptions(String relation, String column) throws SQLException {
+    return columnOptions(ObjectRef.sql(relation), column);
   }
 
   /** Returns all tablespaces, by name. */
@@ -71,7 +79,7 @@ public interface Storage {
   /** Returns a tablespace. */
   Tablespace tablespace(ObjectRef tablespace) throws SQLException;
 
-  /** As {@link #tablespace(ObjectRef)}, by SQL text. */
+  /** Like {@link #tablespace(ObjectRef)}, by SQL text. */
   default Tablespace tablespace(String tablespace) throws SQLException {
     return tablespace(ObjectRef.sql(tablespace));
   }
@@ -79,7 +87,7 @@ public interface Storage {
   /** Returns the names of the databases that have objects in a tablespace, in order. */
   List<String> databasesIn(ObjectRef tablespace) throws SQLException;
 
-  /** As {@link #databasesIn(ObjectRef)}, by SQL text. */
+  /** Like {@link #databasesIn(ObjectRef)}, by SQL text. */
   default List<String> databasesIn(String tablespace) throws SQLException {
     return databasesIn(ObjectRef.sql(tablespace));
   }

@@ -3,7 +3,7 @@ package io.github.pgintrospect.table;
 import java.util.Optional;
 
 /**
- * A column. {@code types().describe(typeOid, typmod)} decodes its type.
+ * A column. {@code types().get(typeOid, typmod)} decodes its type.
  *
  * @param name the column's exact name
  * @param number its number in the catalog, from 1, with gaps where columns were dropped

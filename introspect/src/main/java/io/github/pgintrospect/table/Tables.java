@@ -5,6 +5,7 @@ import io.github.pgintrospect.name.QualifiedName;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -17,15 +18,23 @@ public interface Tables {
   /** Returns a relation. */
   Relation get(ObjectRef relation) throws SQLException;
 
-  /** As {@link #get(ObjectRef)}, by SQL text. */
+  /** Like {@link #get(ObjectRef)}, by SQL text. */
   default Relation get(String relation) throws SQLException {
     return get(ObjectRef.sql(relation));
+  }
+
+  /** Finds a relation, or nothing if it or its schema does not exist. */
+  Optional<Relation> find(ObjectRef relation) throws SQLException;
+
+  /** Like {@link #find(ObjectRef)}, by SQL text. */
+  default Optional<Relation> find(String relation) throws SQLException {
+    return find(ObjectRef.sql(relation));
   }
 
   /** Returns the relations of a schema, by name. */
   List<Relation> inSchema(ObjectRef schema) throws SQLException;
 
-  /** As {@link #inSchema(ObjectRef)}, by SQL text. */
+  /** Like {@link #inSchema(ObjectRef)}, by SQL text. */
   default List<Relation> inSchema(String schema) throws SQLException {
     return inSchema(ObjectRef.sql(schema));
   }
@@ -39,7 +48,7 @@ public interface Tables {
    */
   List<Column> columns(ObjectRef relation) throws SQLException;
 
-  /** As {@link #columns(ObjectRef)}, by SQL text. */
+  /** Like {@link #columns(ObjectRef)}, by SQL text. */
   default List<Column> columns(String relation) throws SQLException {
     return columns(ObjectRef.sql(relation));
   }
@@ -47,7 +56,7 @@ public interface Tables {
   /** Returns one of the {@linkplain #columns(ObjectRef) columns}, or fails with 42703. */
   Column column(ObjectRef relation, String column) throws SQLException;
 
-  /** As {@link #column(ObjectRef, String)}, by SQL text. */
+  /** Like {@link #column(ObjectRef, String)}, by SQL text. */
   default Column column(String relation, String column) throws SQLException {
     return column(ObjectRef.sql(relation), column);
   }
@@ -55,7 +64,7 @@ public interface Tables {
   /** Returns the columns of each relation of a schema, ordered by relation name. */
   Map<QualifiedName, List<Column>> columnsInSchema(ObjectRef schema) throws SQLException;
 
-  /** As {@link #columnsInSchema(ObjectRef)}, by SQL text. */
+  /** Like {@link #columnsInSchema(ObjectRef)}, by SQL text. */
   default Map<QualifiedName, List<Column>> columnsInSchema(String schema) throws SQLException {
     return columnsInSchema(ObjectRef.sql(schema));
   }
@@ -66,7 +75,7 @@ public interface Tables {
   /** Returns a table's constraints, by name. NOT NULL is left to {@link Column#nullable}. */
   List<Constraint> constraints(ObjectRef table) throws SQLException;
 
-  /** As {@link #constraints(ObjectRef)}, by SQL text. */
+  /** Like {@link #constraints(ObjectRef)}, by SQL text. */
   default List<Constraint> constraints(String table) throws SQLException {
     return constraints(ObjectRef.sql(table));
   }
@@ -74,7 +83,7 @@ public interface Tables {
   /** Returns a table's indexes, by name. */
   List<Index> indexes(ObjectRef table) throws SQLException;
 
-  /** As {@link #indexes(ObjectRef)}, by SQL text. */
+  /** Like {@link #indexes(ObjectRef)}, by SQL text. */
   default List<Index> indexes(String table) throws SQLException {
     return indexes(ObjectRef.sql(table));
   }
@@ -82,7 +91,7 @@ public interface Tables {
   /** Returns an index. Any other relation fails like a missing one, with 42P01. */
   Index index(ObjectRef index) throws SQLException;
 
-  /** As {@link #index(ObjectRef)}, by SQL text. */
+  /** Like {@link #index(ObjectRef)}, by SQL text. */
   default Index index(String index) throws SQLException {
     return index(ObjectRef.sql(index));
   }
@@ -90,7 +99,7 @@ public interface Tables {
   /** Returns what an index access method such as {@code btree} can do. Others fail with 42704. */
   Set<AccessMethodProperty> accessMethodProperties(ObjectRef method) throws SQLException;
 
-  /** As {@link #accessMethodProperties(ObjectRef)}, by SQL text. */
+  /** Like {@link #accessMethodProperties(ObjectRef)}, by SQL text. */
   default Set<AccessMethodProperty> accessMethodProperties(String method) throws SQLException {
     return accessMethodProperties(ObjectRef.sql(method));
   }

@@ -77,4 +77,17 @@ public interface Transactions {
 
   /** Returns the control file's record of recovery. */
   ControlRecovery controlRecovery() throws SQLException;
+
+  /** Returns the WAL summaries that the server keeps, oldest first. Needs PostgreSQL 17. */
+  List<WalSummary> walSummaries() throws SQLException;
+
+  /**
+   * Returns the entries of a WAL summary. Needs PostgreSQL 17.
+   *
+   * @throws SQLException with SQLState 58P01 if the server no longer keeps it
+   */
+  List<WalSummary.Block> walSummaryBlocks(WalSummary summary) throws SQLException;
+
+  /** Returns how far the WAL summarizer has come. Needs PostgreSQL 17. */
+  WalSummarizerState walSummarizerState() throws SQLException;
 }

@@ -76,9 +76,9 @@ public sealed interface TypeStructure {
   /**
    * A kind from a newer server.
    *
-   * @param code the value of {@code pg_type.typtype}
+   * @param kindCode the value of {@code pg_type.typtype}
    */
-  record Other(String code) implements TypeStructure {}
+  record Other(char kindCode) implements TypeStructure {}
 
   /**
    * A field of a {@link Composite}.

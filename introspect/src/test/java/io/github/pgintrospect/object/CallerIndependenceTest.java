@@ -3,12 +3,19 @@ package io.github.pgintrospect.object;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.role.RoleRight;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
+import java.lang.reflect.RecordComponent;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -68,8 +75,8 @@ class CallerIndependenceTest {
         pg.sequences().checkAgainstData("t_id_seq"),
         pg.types().format(1043, 24),
         pg.types().format(1043),
-        pg.types().describe("t"),
-        pg.types().describe("numeric(5,2)[]"),
+        pg.types().get("t"),
+        pg.types().get("numeric(5,2)[]"),
         pg.types().typeOf("m FROM t"),
         pg.types().collationOf("'a' COLLATE \"C\""),
         pg.tables().inSchema("public"),
@@ -84,7 +91,9 @@ class CallerIndependenceTest {
         pg.definitions().routine("f(integer)"),
         pg.objects().identify(pg.objects().columnAddress("t", "m")),
         pg.storage().sizeWithPartitions("v"),
+        pg.objects().comment(ObjectClass.EXTENSION, "plpgsql"),
         pg.storage().options("t"),
+        pg.storage().columnOptions("t", "m"),
         pg.storage().formatSize(1 << 20),
         pg.storage().tablespace("pg_default"));
   }
@@ -94,7 +103,56 @@ class CallerIndependenceTest {
     Connection connection = db.connectAs("plain", "currentSchema=shadow,public,pg_catalog");
     assertThat(Sql.column(connection, "SELECT 1 FROM pg_class")).isEmpty();
     assertThat(Sql.text(connection, "SELECT 1 = 1")).isNull();
-    assertThat(answers(connection)).isEqualTo(expected);
+    // The server rightly qualifies the shadowed type in the default that it prints.
+    assertThat(answers(connection).toString().replace("::pg_catalog.regclass", "::regclass"))
+        .isEqualTo(expected.toString());
+  }
+
+  @Test
+  void answersAreDeeplyImmutableSoThatTheCacheCanShareThem(Database db) throws Exception {
+    Introspector pg = Introspector.of(db.connect());
+    assertImmutable(expected);
+    assertImmutable(
+        List.of(
+            pg.privileges().onTable("t").granted(),
+            pg.privileges().onTable("t").acl(),
+            pg.privileges().defaultAcls(),
+            pg.roles().all(),
+            pg.roles().memberships(),
+            pg.roles().membersOf("pg_monitor", RoleRight.USAGE),
+            pg.session().currentSchemas(true),
+            pg.types().collations(),
+            pg.tables().allColumns(),
+            pg.definitions().keywords()));
+  }
+
+  private static void assertImmutable(Object value) throws ReflectiveOperationException {
+    if (value instanceof Collection<?> collection) {
+      assertThat(collection).isUnmodifiable();
+      for (Object element : collection) {
+        assertImmutable(element);
+      }
+    } else if (value instanceof Map<?, ?> map) {
+      assertThat(map).isUnmodifiable();
+      assertImmutable(List.of(List.copyOf(map.keySet()), List.copyOf(map.values())));
+    } else if (value instanceof Optional<?> optional) {
+      assertImmutable(optional.stream().toList());
+    } else if (value instanceof Record) {
+      for (RecordComponent component : value.getClass().getRecordComponents()) {
+        assertImmutable(component.getAccessor().invoke(value));
+      }
+    } else {
+      assertThat(value)
+          .isInstanceOfAny(
+              String.class,
+              Character.class,
+              Boolean.class,
+              Integer.class,
+              Long.class,
+              Enum.class,
+              OptionalInt.class,
+              OptionalLong.class);
+    }
   }
 
   @ParameterizedTest

@@ -13,8 +13,11 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @PostgresTest
 class DatabaseObjectsTest {
@@ -27,6 +30,7 @@ class DatabaseObjectsTest {
         """
         CREATE SCHEMA "S.ü"; CREATE TABLE "S.ü"."T 1" ("Id" serial PRIMARY KEY); CREATE ROLE "Ro le";
         CREATE FUNCTION f(int, text) RETURNS int LANGUAGE sql AS 'SELECT 1';
+        CREATE FOREIGN DATA WRAPPER "W.1"; CREATE SERVER "W.1" FOREIGN DATA WRAPPER "W.1";
         CREATE DOMAIN d AS int CHECK (VALUE > 0);
         COMMENT ON TABLE "S.ü"."T 1" IS 'table'; COMMENT ON COLUMN "S.ü"."T 1"."Id" IS 'column';
         COMMENT ON ROLE "Ro le" IS 'role'; COMMENT ON SCHEMA "S.ü" IS 'schema';
@@ -62,6 +66,52 @@ class DatabaseObjectsTest {
                   id.description()))
           .isEqualTo(row.subList(3, 8));
       assertThat(objects.address(id.type(), id.names(), id.arguments())).isEqualTo(address);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ROLE, role, Ro le",
+    "SCHEMA, schema, S.ü",
+    "RELATION, table, pg_class",
+    "DATABASE, database, template1",
+    "TABLESPACE, tablespace, pg_global",
+    "EXTENSION, extension, plpgsql",
+    "LANGUAGE, language, sql",
+    "ACCESS_METHOD, access method, heap",
+    "FOREIGN_DATA_WRAPPER, foreign-data wrapper, W.1",
+    "FOREIGN_SERVER, server, W.1",
+    "COLLATION, collation, C",
+    "TEXT_SEARCH_PARSER, text search parser, default"
+  })
+  void addressesEqualTheServers(ObjectClass objectClass, String type, String name)
+      throws SQLException {
+    ObjectAddress address = objects.address(objectClass, ObjectRef.exact(name));
+    assertThat(List.of("" + address.classOid(), "" + address.objectOid(), "" + address.subId()))
+        .isEqualTo(
+            Sql.rows(admin, "SELECT * FROM pg_get_object_address(?, ARRAY[?], '{}')", type, name)
+                .get(0));
+  }
+
+  @Test
+  void findGivesWhatGetGivesOrNothing() throws SQLException {
+    Introspector pg = Introspector.of(admin);
+    ObjectRef table = ObjectRef.exact("S.ü", "T 1");
+    ObjectRef sequence = ObjectRef.exact("S.ü", "T 1_Id_seq");
+    assertThat(pg.tables().find(table)).contains(pg.tables().get(table));
+    assertThat(pg.sequences().find(sequence)).contains(pg.sequences().get(sequence));
+    assertThat(pg.sequences().find(table)).isEmpty();
+    assertThat(pg.routines().find("f")).contains(pg.routines().get("f(int, text)"));
+    assertThat(pg.routines().find("f(int)")).isEmpty();
+    assertThat(pg.types().find("varchar(20)")).contains(pg.types().get(1043, 24));
+    for (String absent : List.of("absent", "absent.f", "7")) {
+      assertThat(
+              List.of(
+                  pg.tables().find(absent),
+                  pg.sequences().find(absent),
+                  pg.routines().find(absent),
+                  pg.types().find(absent)))
+          .containsOnly(Optional.empty());
     }
   }
 

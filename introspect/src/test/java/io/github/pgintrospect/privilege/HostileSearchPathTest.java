@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.object.ObjectClass;
 import io.github.pgintrospect.role.RoleRight;
 import io.github.pgintrospect.role.Roles;
-import io.github.pgintrospect.session.NameKind;
 import io.github.pgintrospect.session.Session;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
@@ -107,7 +107,7 @@ class HostileSearchPathTest {
     all.addAll(List.of(roles.has("heir", RoleRight.SET), roles.rolesOf("heir", RoleRight.USAGE)));
 
     Session session = pg.session();
-    for (NameKind kind : NameKind.values()) {
+    for (ObjectClass kind : ObjectClass.values()) {
       all.add(session.findOid(kind, Sample.QUOTED));
       all.add(session.findOid(kind, ObjectRef.oid(3722)));
     }

@@ -1,12 +1,12 @@
 package io.github.pgintrospect.session;
 
 import static io.github.pgintrospect.object.Failures.assertState;
-import static io.github.pgintrospect.session.OlderServer.assertNeeds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.object.ObjectClass;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -77,7 +77,7 @@ class NameLookupTest {
           STATISTICS                | "X y"           | statistics_obj | pg_statistic_ext
           """)
   void namesResolveAndAreVisibleAsTheServerSays(
-      NameKind kind, String name, String word, String oracle) throws SQLException {
+      ObjectClass kind, String name, String word, String oracle) throws SQLException {
     String qualified = SCHEMA + "." + name;
     long oid =
         oracle.contains("?")
@@ -102,37 +102,35 @@ class NameLookupTest {
 
   @Test
   void schemasAndRolesResolveAndAreAlwaysVisible() throws SQLException {
-    assertThat(session.findOid(NameKind.SCHEMA, SCHEMA))
+    assertThat(session.findOid(ObjectClass.SCHEMA, SCHEMA))
         .hasValue(Sql.number(plain, "SELECT to_regnamespace(?)::oid", SCHEMA));
-    assertThat(session.findOid(NameKind.ROLE, ObjectRef.exact("X y")))
+    assertThat(session.findOid(ObjectClass.ROLE, ObjectRef.exact("X y")))
         .hasValue(Sql.number(plain, "SELECT to_regrole('\"X y\"')::oid"));
-    assertThat(session.isVisible(NameKind.SCHEMA, "closed")).isTrue();
-    assertState("42704", "ghost", () -> session.isVisible(NameKind.ROLE, "ghost"));
+    assertThat(session.isVisible(ObjectClass.SCHEMA, "closed")).isTrue();
+    assertState("42704", "ghost", () -> session.isVisible(ObjectClass.ROLE, "ghost"));
   }
 
   @Test
   void anAmbiguousNameFindsNothing() throws SQLException {
-    assertThat(session.findOid(NameKind.ROUTINE, "abs")).isEmpty();
-    assertState("42704", "ambiguous", () -> session.isVisible(NameKind.OPERATOR_CLASS, "int4_ops"));
+    assertThat(session.findOid(ObjectClass.ROUTINE, "abs")).isEmpty();
+    assertState(
+        "42704", "ambiguous", () -> session.isVisible(ObjectClass.OPERATOR_CLASS, "int4_ops"));
   }
 
   @Test
   void aMalformedNameThrowsBefore16AndFindsNothingSince(Database db) throws SQLException {
     if (db.major() >= 16) {
-      assertThat(session.findOid(NameKind.RELATION, "a b")).isEmpty();
+      assertThat(session.findOid(ObjectClass.RELATION, "a b")).isEmpty();
     } else {
-      assertState("42602", "name", () -> session.findOid(NameKind.RELATION, "a b"));
+      assertState("42602", "name", () -> session.findOid(ObjectClass.RELATION, "a b"));
     }
   }
 
   @Test
-  void aTypeModifierIsReadFrom17(Database db) throws SQLException {
-    if (db.major() >= 17) {
-      assertThat(session.findTypeModifier("varchar(20)"))
-          .hasValue((int) Sql.number(plain, "SELECT to_regtypemod('varchar(20)')"));
-      assertThat(session.findTypeModifier("nowhere")).isEmpty();
-    } else {
-      assertNeeds(17, () -> session.findTypeModifier("varchar(20)"));
+  void digitsAreAnOidThatMustExist() throws SQLException {
+    assertThat(session.findOid(ObjectClass.SCHEMA, "11")).hasValue(11);
+    for (ObjectClass objectClass : ObjectClass.values()) {
+      assertThat(session.findOid(objectClass, "7")).isEmpty();
     }
   }
 }

@@ -163,7 +163,7 @@ class SessionTest {
     Setting memory = settings.findDescription("WORK_MEM").orElseThrow();
     assertThat(List.of(memory.value(), memory.type(), memory.source()))
         .containsExactly("5120", "integer", "session");
-    assertThat(List.of(memory.unit(), memory.minimum(), memory.bootValue()))
+    assertThat(List.of(memory.unit(), memory.minValue(), memory.bootValue()))
         .map(Optional::orElseThrow)
         .containsExactly("kB", "64", "4096");
     assertThat(settings.findDescription("bytea_output").orElseThrow().choices())

@@ -107,6 +107,10 @@ class StorageTest {
         .map(e -> List.of(e.getKey(), e.getValue()))
         .isEqualTo(expected);
     assertThat(storage.options("p")).isEmpty();
+    Sql.execute(admin, "ALTER TABLE leaf ALTER b SET (n_distinct = -0.5)");
+    assertThat(storage.columnOptions("leaf", "b")).isEqualTo(Map.of("n_distinct", "-0.5"));
+    assertThat(storage.columnOptions("leaf", "a")).isEmpty();
+    assertState("42703", "B", () -> storage.columnOptions("leaf", "B"));
   }
 
   @Test

@@ -23,7 +23,7 @@ import org.postgresql.core.BaseConnection;
 @PostgresTest
 class TypeDescriptionTest {
   private static Connection admin;
-  private static Types types;
+  private static DataTypes types;
 
   @BeforeAll
   static void schema(Database db) throws SQLException {
@@ -65,12 +65,12 @@ class TypeDescriptionTest {
     assertThat(rows).hasSizeGreaterThan(200);
     for (List<String> row : rows) {
       long oid = Long.parseLong(row.get(0));
-      DataType type = types.describe(ObjectRef.oid(oid));
+      DataType type = types.get(ObjectRef.oid(oid));
       assertThat(
               List.of(types.format(oid), type.sql(), type.structure().getClass().getSimpleName()))
           .isEqualTo(row.subList(1, 4));
       assertThat(types.format(oid, -1)).isEqualTo(type.sql());
-      assertThat(types.describe(type.sql())).isEqualTo(type);
+      assertThat(types.get(type.sql())).isEqualTo(type);
       assertThat(type.jdbcType().getVendorTypeNumber())
           .as(type.sql())
           .isEqualTo(((BaseConnection) admin).getTypeInfo().getSQLType((int) oid));
@@ -83,9 +83,9 @@ class TypeDescriptionTest {
     assertThat(List.of(types.format(1042), types.format(1042, -1), types.format(1560, -1)))
         .containsExactly("character", "bpchar", "\"bit\"");
     assertState("42704", "OID 0", () -> types.format(0));
-    assertState("42704", "OID 4294967295", () -> types.describe(4294967295L, -1));
-    assertState("42704", "missing", () -> types.describe("missing(3)"));
-    assertState("42601", "syntax", () -> types.describe("a b c"));
+    assertState("42704", "OID 4294967295", () -> types.get(4294967295L, -1));
+    assertState("42704", "missing", () -> types.get("missing(3)"));
+    assertState("42601", "syntax", () -> types.get("a b c"));
   }
 
   @ParameterizedTest
@@ -128,8 +128,12 @@ class TypeDescriptionTest {
         "cube",
         "isbn13[]"
       })
-  void aliasesAndModifiersResolveAsInAColumn(String sql) throws SQLException {
+  void aliasesAndModifiersResolveAsInAColumn(String sql, Database db) throws SQLException {
     assertMatchesColumn(sql);
+    if (db.major() >= 17) {
+      assertThat((long) types.get(sql).typmod())
+          .isEqualTo(Sql.number(admin, "SELECT to_regtypemod(?)", sql));
+    }
   }
 
   @Test
@@ -141,7 +145,7 @@ class TypeDescriptionTest {
 
   private static void assertMatchesColumn(String sql) throws SQLException {
     Sql.execute(admin, "DROP TABLE IF EXISTS t; CREATE TABLE t (c " + sql + ")");
-    DataType type = types.describe(sql);
+    DataType type = types.get(sql);
     DataType scalar = type.structure() instanceof TypeStructure.Array a ? a.element() : type;
     assertThat(
             Arrays.asList(
@@ -176,10 +180,10 @@ class TypeDescriptionTest {
   @Test
   void aScaleCanBeNegativeFrom15(Database db) throws SQLException {
     if (db.major() < 15) {
-      assertState("22023", "scale", () -> types.describe("numeric(5,-2)"));
+      assertState("22023", "scale", () -> types.get("numeric(5,-2)"));
       return;
     }
-    DataType type = types.describe("numeric(5,-2)");
+    DataType type = types.get("numeric(5,-2)");
     assertThat(type.typmod()).isEqualTo(329730);
     assertThat(type.precision()).hasValue(5);
     assertThat(type.scale()).hasValue(-2);
@@ -187,8 +191,8 @@ class TypeDescriptionTest {
 
   @Test
   void nestedDomainsKeepTheirOwnConstraints(Database db) throws SQLException {
-    DataType offer = types.describe("offer");
-    DataType price = types.describe("price");
+    DataType offer = types.get("offer");
+    DataType price = types.get("price");
     assertThat(offer.structure())
         .isEqualTo(
             new TypeStructure.Domain(
@@ -198,34 +202,34 @@ class TypeDescriptionTest {
                 List.of("CHECK (((VALUE)::numeric < (9)::numeric))")));
     assertThat(((TypeStructure.Domain) price.structure()).notNull()).isTrue();
     assertThat(offer.scale()).hasValue(2);
-    assertThat(offer.baseType()).isEqualTo(types.describe("numeric(8,2)"));
+    assertThat(offer.baseType()).isEqualTo(types.get("numeric(8,2)"));
     assertThat(offer.baseType().oid())
         .isEqualTo(db.major() >= 17 ? Sql.number(admin, "SELECT pg_basetype('offer')::oid") : 1700);
   }
 
   @Test
   void enumsRangesAndCompositesShowTheirParts(Database db) throws SQLException {
-    assertThat(types.describe(ObjectRef.exact("My.Types", "Цвет \"x")).structure())
+    assertThat(types.get(ObjectRef.exact("My.Types", "Цвет \"x")).structure())
         .isEqualTo(new TypeStructure.Enumeration(List.of("first", "red", "NULL", "b,\"lue")));
-    assertThat(types.describe("span").structure())
-        .isEqualTo(new TypeStructure.Range(types.describe("float8")));
-    assertThat(((TypeStructure.Composite) types.describe("line_item").structure()).fields())
+    assertThat(types.get("span").structure())
+        .isEqualTo(new TypeStructure.Range(types.get("float8")));
+    assertThat(((TypeStructure.Composite) types.get("line_item").structure()).fields())
         .containsExactly(
-            new TypeStructure.Field("Tags", types.describe("varchar(5)[]")),
-            new TypeStructure.Field("cost", types.describe("offer")),
-            new TypeStructure.Field("parts", types.describe("offer[]")));
+            new TypeStructure.Field("Tags", types.get("varchar(5)[]")),
+            new TypeStructure.Field("cost", types.get("offer")),
+            new TypeStructure.Field("parts", types.get("offer[]")));
     if (db.major() >= 14) {
-      assertThat(types.describe("span_multirange").structure())
-          .isEqualTo(new TypeStructure.Multirange(types.describe("span")));
+      assertThat(types.get("span_multirange").structure())
+          .isEqualTo(new TypeStructure.Multirange(types.get("span")));
     } else {
-      assertState("42704", "span_multirange", () -> types.describe("span_multirange"));
+      assertState("42704", "span_multirange", () -> types.get("span_multirange"));
     }
   }
 
   @Test
   void namesFollowTheSearchPath(Database db) throws SQLException {
-    long oid = types.describe("price").oid();
-    Types bare = Introspector.of(db.connectAs("postgres", "currentSchema=pg_catalog")).types();
+    long oid = types.get("price").oid();
+    DataTypes bare = Introspector.of(db.connectAs("postgres", "currentSchema=pg_catalog")).types();
     assertThat(List.of(types.format(oid), bare.format(oid)))
         .containsExactly("price", "public.price");
   }

@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @PostgresTest
 class ValuesAndCollationsTest {
   private static Connection admin;
-  private static Types types;
+  private static DataTypes types;
 
   @BeforeAll
   static void schema(Database db) throws SQLException {

@@ -8,9 +8,8 @@ import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.object.ObjectClass;
-import io.github.pgintrospect.object.internal.CatalogDatabaseObjects;
-import io.github.pgintrospect.object.internal.Lookup;
 import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.object.internal.NameLookup;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -41,9 +40,10 @@ public record CatalogDefinitions(Catalog catalog, boolean prettyPrint) implement
       ofRelation("CASE WHEN relpartbound IS NOT NULL THEN pg_get_partition_constraintdef(oid) END");
 
   private static final Query<Optional<Text>> ROUTINE =
-      select("pg_get_functiondef(oid) AS sql FROM pg_proc WHERE oid = " + Lookup.ROUTINE_OID);
+      select("pg_get_functiondef(oid) AS sql FROM pg_proc WHERE oid = " + NameLookup.ROUTINE_OID);
   private static final Query<Optional<Text>> BODY =
-      select("pg_get_function_sqlbody(oid) AS sql FROM pg_proc WHERE oid = " + Lookup.ROUTINE_OID);
+      select(
+          "pg_get_function_sqlbody(oid) AS sql FROM pg_proc WHERE oid = " + NameLookup.ROUTINE_OID);
   private static final Query<Optional<Text>> STATISTICS =
       select("pg_get_statisticsobjdef(?::int8::oid) AS sql");
 
@@ -109,7 +109,7 @@ public record CatalogDefinitions(Catalog catalog, boolean prettyPrint) implement
   }
 
   private Optional<String> ask(Member member, ObjectRef table, String name) throws SQLException {
-    long oid = new CatalogDatabaseObjects(catalog).address(ObjectClass.RELATION, table).objectOid();
+    long oid = NameLookup.get(catalog, ObjectClass.RELATION, table).oid();
     return catalog
         .ask(member.byName(), prettyPrint, oid, name)
         .orElseThrow(() -> member.kind().named('"' + name + "\" on " + table))
@@ -202,7 +202,10 @@ public record CatalogDefinitions(Catalog catalog, boolean prettyPrint) implement
 
   @Override
   public String statistics(ObjectRef statistics) throws SQLException {
-    return ask(Missing.STATISTICS, STATISTICS, Lookup.oid(catalog, "statistics object", statistics))
+    return ask(
+            Missing.STATISTICS,
+            STATISTICS,
+            NameLookup.get(catalog, ObjectClass.STATISTICS, statistics).oid())
         .orElseThrow(() -> Missing.STATISTICS.named(statistics));
   }
 

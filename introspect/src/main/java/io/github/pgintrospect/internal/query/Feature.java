@@ -32,6 +32,7 @@ public enum Feature {
   TO_REGTYPEMOD(17, "to_regtypemod"),
   BASE_TYPE(17, "pg_basetype"),
   UNICODE_VERSION(17, "unicode_version"),
+  WAL_SUMMARIES(17, "WAL summarization"),
   LOCALE_COLUMN(17, "pg_collation.colllocale"),
 
   LARGE_OBJECT_PRIVILEGES(18, "has_largeobject_privilege"),

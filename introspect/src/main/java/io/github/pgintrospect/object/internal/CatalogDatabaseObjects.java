@@ -16,17 +16,12 @@ public record CatalogDatabaseObjects(Catalog catalog) implements DatabaseObjects
   /** The OID of pg_largeobject. Large objects come and go without DDL, so none is cached. */
   private static final long LARGE_OBJECTS = 2613;
 
-  private static final String BY_OID = "?::int8::oid";
-  private static final Query<Optional<ObjectAddress>> RELATION =
-      row("pg_class", "regclassin(?::text::cstring)");
-  private static final Query<Optional<ObjectAddress>> ROUTINE = row("pg_proc", Lookup.ROUTINE_OID);
-  private static final Query<Optional<ObjectAddress>> TYPE =
-      row("pg_type", "regtypein(?::text::cstring)");
-  private static final Query<Optional<ObjectAddress>> SCHEMA =
-      row("pg_namespace", "regnamespacein(?::text::cstring)");
-  private static final Query<Optional<ObjectAddress>> DATABASE = row("pg_database", BY_OID);
-  private static final Query<Optional<ObjectAddress>> TABLESPACE = row("pg_tablespace", BY_OID);
-  private static final Query<Optional<ObjectAddress>> EXTENSION = row("pg_extension", BY_OID);
+  private static final Query<ObjectAddress> ADDRESS =
+      Query.cached(
+          "SELECT * FROM pg_get_object_address(?::text, ?::text[], ?::text[])",
+          rows ->
+              new ObjectAddress(
+                  rows.one().number("classid"), rows.number("objid"), rows.integer("objsubid")));
 
   private static final Query<Optional<Integer>> COLUMN =
       Query.cached(
@@ -36,61 +31,54 @@ public record CatalogDatabaseObjects(Catalog catalog) implements DatabaseObjects
           """,
           rows -> rows.first(row -> row.integer("attnum")));
 
-  private record Found(ObjectIdentity identity, Optional<String> comment) {}
+  private static final String EXISTING =
+      """
+      FROM (SELECT ?::int8::oid AS c, ?::int8::oid AS o, ?::int4 AS s) given,
+           pg_identify_object(c, o, s) i, pg_identify_object_as_address(c, o, s) a
+      WHERE i.identity IS NOT NULL
+      """;
 
-  private static final Query<Optional<Found>> OBJECT =
-      Query.cached(
-          """
-          SELECT i.*, a.object_names, a.object_args, pg_describe_object(c, o, s) AS description,
-                 COALESCE(
-                   (SELECT description FROM pg_description
-                    WHERE classoid = c AND objoid = o AND objsubid = s),
-                   (SELECT description FROM pg_shdescription
-                    WHERE classoid = c AND objoid = o)) AS comment
-          FROM (SELECT ?::int8::oid AS c, ?::int8::oid AS o, ?::int4 AS s) given,
-               pg_identify_object(c, o, s) i, pg_identify_object_as_address(c, o, s) a
-          WHERE i.identity IS NOT NULL
-          """,
+  // Live, because the description is in the language of lc_messages.
+  private static final Query<Optional<ObjectIdentity>> IDENTITY =
+      Query.live(
+          "SELECT i.*, a.object_names, a.object_args, pg_describe_object(c, o, s) AS description "
+              + EXISTING,
           rows ->
               rows.first(
                   row ->
-                      new Found(
-                          new ObjectIdentity(
-                              row.text("type"),
-                              row.optionalText("schema"),
-                              row.optionalText("name"),
-                              row.text("identity"),
-                              row.text("description"),
-                              row.texts("object_names"),
-                              row.texts("object_args")),
-                          row.optionalText("comment"))));
+                      new ObjectIdentity(
+                          row.text("type"),
+                          row.optionalText("schema"),
+                          row.optionalText("name"),
+                          row.text("identity"),
+                          row.text("description"),
+                          row.texts("object_names"),
+                          row.texts("object_args"))));
 
-  private static Query<Optional<ObjectAddress>> row(String table, String oid) {
-    return Query.cached(
-        "SELECT tableoid, oid FROM " + table + " WHERE oid = " + oid,
-        rows -> rows.first(r -> new ObjectAddress(r.number("tableoid"), r.number("oid"), 0)));
-  }
+  private record Comment(Optional<String> text) {}
+
+  private static final Query<Optional<Comment>> COMMENT =
+      Query.cached(
+          """
+          SELECT COALESCE(
+            (SELECT description FROM pg_description
+             WHERE classoid = c AND objoid = o AND objsubid = s),
+            (SELECT description FROM pg_shdescription WHERE classoid = c AND objoid = o)) AS comment
+          """
+              + EXISTING,
+          rows -> rows.first(row -> new Comment(row.optionalText("comment"))));
 
   @Override
   public ObjectAddress address(ObjectClass objectClass, ObjectRef object) throws SQLException {
-    Optional<ObjectAddress> found =
-        switch (objectClass) {
-          case RELATION -> catalog.ask(RELATION, object);
-          case ROUTINE -> catalog.ask(ROUTINE, object);
-          case TYPE -> catalog.ask(TYPE, object);
-          case SCHEMA -> catalog.ask(SCHEMA, object);
-          case DATABASE -> catalog.ask(DATABASE, Lookup.oid(catalog, "database", object));
-          case TABLESPACE -> catalog.ask(TABLESPACE, Lookup.oid(catalog, "tablespace", object));
-          case EXTENSION -> catalog.ask(EXTENSION, Lookup.oid(catalog, "extension", object));
-        };
-    return found.orElseThrow(() -> Missing.valueOf(objectClass.name()).named(object));
+    NameLookup.Found found = NameLookup.get(catalog, objectClass, object);
+    return new ObjectAddress(found.classOid(), found.oid(), 0);
   }
 
   @Override
   public ObjectAddress address(String type, List<String> names, List<String> arguments)
       throws SQLException {
     return (type.equals("large object") ? catalog.fresh() : catalog)
-        .ask(Lookup.ADDRESS, type, List.copyOf(names), List.copyOf(arguments));
+        .ask(ADDRESS, type, List.copyOf(names), List.copyOf(arguments));
   }
 
   @Override
@@ -105,12 +93,12 @@ public record CatalogDatabaseObjects(Catalog catalog) implements DatabaseObjects
 
   @Override
   public ObjectIdentity identify(ObjectAddress address) throws SQLException {
-    return find(address).identity();
+    return ask(IDENTITY, address);
   }
 
   @Override
   public Optional<String> comment(ObjectAddress address) throws SQLException {
-    return find(address).comment();
+    return ask(COMMENT, address).text();
   }
 
   @Override
@@ -118,12 +106,12 @@ public record CatalogDatabaseObjects(Catalog catalog) implements DatabaseObjects
     return comment(address(objectClass, object));
   }
 
-  private Found find(ObjectAddress address) throws SQLException {
-    Optional<Found> found;
+  private <T> T ask(Query<Optional<T>> query, ObjectAddress address) throws SQLException {
+    Optional<T> found;
     try {
       found =
           (address.classOid() == LARGE_OBJECTS ? catalog.fresh() : catalog)
-              .ask(OBJECT, address.classOid(), address.objectOid(), address.subId());
+              .ask(query, address.classOid(), address.objectOid(), address.subId());
     } catch (SQLException e) {
       // An internal error is how servers report an unknown class, and before 14 a missing object.
       if (!"XX000".equals(e.getSQLState()) && !"42704".equals(e.getSQLState())) {

@@ -15,7 +15,6 @@ public enum Missing {
   COLLATION("collation", "42704"),
   TABLESPACE("tablespace", "42704"),
   ACCESS_METHOD("index access method", "42704"),
-  EXTENSION("extension", "42704"),
   CONSTRAINT("constraint", "42704"),
   TRIGGER("trigger", "42704"),
   RULE("rule", "42704"),

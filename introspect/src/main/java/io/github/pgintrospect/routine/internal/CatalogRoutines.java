@@ -5,9 +5,10 @@ import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.object.ObjectClass;
 import io.github.pgintrospect.object.internal.Listing;
-import io.github.pgintrospect.object.internal.Lookup;
 import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.object.internal.Options;
 import io.github.pgintrospect.routine.Routine;
 import io.github.pgintrospect.routine.Routine.ParallelSafety;
@@ -44,12 +45,21 @@ public record CatalogRoutines(Catalog catalog) implements Routines {
       WHERE %s ORDER BY p.proname, p.proargtypes
       """;
 
-  private static final Query<Optional<List<Routine>>> ONE = where("p.oid = " + Lookup.ROUTINE_OID);
+  private static final Query<Optional<List<Routine>>> ONE =
+      where("p.oid = " + NameLookup.ROUTINE_OID);
   private static final Query<Optional<List<Routine>>> IN_SCHEMA =
       where("n.oid = regnamespacein(?::text::cstring)");
 
   private static Query<Optional<List<Routine>>> where(String condition) {
     return Query.cached(ROUTINES.formatted(condition), Listing.of(CatalogRoutines::routine));
+  }
+
+  @Override
+  public Optional<Routine> find(ObjectRef routine) throws SQLException {
+    Optional<NameLookup.Found> found = NameLookup.find(catalog, ObjectClass.ROUTINE, routine);
+    return found.isEmpty()
+        ? Optional.empty()
+        : catalog.ask(ONE, found.get().ref()).map(one -> one.get(0));
   }
 
   @Override

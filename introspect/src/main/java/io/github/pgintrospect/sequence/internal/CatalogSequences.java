@@ -3,7 +3,9 @@ package io.github.pgintrospect.sequence.internal;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.object.ObjectClass;
 import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.sequence.DataCheck;
 import io.github.pgintrospect.sequence.Headroom;
 import io.github.pgintrospect.sequence.Sequence;
@@ -33,6 +35,14 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
     return catalog
         .ask(SequenceQueries.IN_SCHEMA, schema)
         .orElseThrow(() -> Missing.SCHEMA.named(schema));
+  }
+
+  @Override
+  public Optional<Sequence> find(ObjectRef sequence) throws SQLException {
+    Optional<NameLookup.Found> found = NameLookup.find(catalog, ObjectClass.RELATION, sequence);
+    return found.isEmpty()
+        ? Optional.empty()
+        : catalog.ask(SequenceQueries.ONE, found.get().ref()).map(one -> one.get(0));
   }
 
   @Override

@@ -3,8 +3,10 @@ package io.github.pgintrospect.session.internal;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.object.ObjectClass;
+import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.session.LoadedModule;
-import io.github.pgintrospect.session.NameKind;
 import io.github.pgintrospect.session.ServerVersion;
 import io.github.pgintrospect.session.Session;
 import io.github.pgintrospect.session.Settings;
@@ -13,7 +15,6 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 
 /** Answers from the catalog. */
@@ -24,35 +25,27 @@ public record CatalogSession(Catalog catalog) implements Session {
   }
 
   @Override
-  public OptionalLong findOid(NameKind kind, ObjectRef object) throws SQLException {
+  public OptionalLong findOid(ObjectClass kind, ObjectRef object) throws SQLException {
     return NameLookup.find(catalog, kind, object)
         .map(found -> OptionalLong.of(found.oid()))
         .orElse(OptionalLong.empty());
   }
 
   @Override
-  public boolean isVisible(NameKind kind, ObjectRef object) throws SQLException {
-    return NameLookup.find(catalog, kind, object)
-        .orElseThrow(() -> NameLookup.missing(kind, object))
-        .visible();
+  public boolean isVisible(ObjectClass kind, ObjectRef object) throws SQLException {
+    return NameLookup.get(catalog, kind, object).visible();
   }
 
   @Override
   public boolean isOtherTempSchema(ObjectRef schema) throws SQLException {
     return catalog
         .ask(SessionQueries.OTHER_TEMP_SCHEMA, schema)
-        .orElseThrow(() -> NameLookup.missing(NameKind.SCHEMA, schema));
+        .orElseThrow(() -> Missing.SCHEMA.named(schema));
   }
 
   @Override
   public Optional<String> tempSchema() throws SQLException {
     return catalog.ask(SessionQueries.TEMP_SCHEMA);
-  }
-
-  @Override
-  public OptionalInt findTypeModifier(String type) throws SQLException {
-    catalog.require(Feature.TO_REGTYPEMOD);
-    return catalog.ask(SessionQueries.TYPE_MODIFIER, type);
   }
 
   @Override

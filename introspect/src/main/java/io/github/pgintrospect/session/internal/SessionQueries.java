@@ -9,14 +9,11 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 
 /** The questions that one function of the server answers. */
 final class SessionQueries {
   static final Query<Optional<String>> TEMP_SCHEMA =
       optionalText("(SELECT nspname FROM pg_namespace WHERE oid = pg_my_temp_schema())");
-  static final Query<OptionalInt> TYPE_MODIFIER =
-      Query.cached("SELECT to_regtypemod(?::text) AS v", rows -> rows.one().optionalInteger("v"));
   static final Query<String> DATABASE = cachedText("current_database()");
   static final Query<String> CURRENT_USER = cachedText("current_user");
   static final Query<String> SESSION_USER = cachedText("session_user");

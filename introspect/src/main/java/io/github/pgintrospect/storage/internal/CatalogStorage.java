@@ -3,8 +3,11 @@ package io.github.pgintrospect.storage.internal;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
-import io.github.pgintrospect.object.internal.Lookup;
+import io.github.pgintrospect.object.ObjectAddress;
+import io.github.pgintrospect.object.ObjectClass;
+import io.github.pgintrospect.object.internal.CatalogDatabaseObjects;
 import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.object.internal.Options;
 import io.github.pgintrospect.storage.RelationSize;
 import io.github.pgintrospect.storage.Storage;
@@ -75,8 +78,14 @@ public record CatalogStorage(Catalog catalog) implements Storage {
           """,
           rows -> rows.first(row -> Options.parse(row.texts("options"))));
 
-  private static final Query<List<Tablespace>> TABLESPACES =
+  private static final Query<Optional<Map<String, String>>> COLUMN_OPTIONS =
       Query.cached(
+          "SELECT attoptions FROM pg_attribute WHERE attrelid = ?::int8::oid AND attnum = ?::int4",
+          rows -> rows.first(row -> Options.parse(row.texts("attoptions"))));
+
+  // Live, because a location is a link in the file system.
+  private static final Query<List<Tablespace>> TABLESPACES =
+      Query.live(
           """
           SELECT oid, spcname, pg_get_userbyid(spcowner) AS owner, spcoptions,
                  pg_tablespace_location(oid) AS location
@@ -108,14 +117,14 @@ public record CatalogStorage(Catalog catalog) implements Storage {
   @Override
   public long databaseSize(ObjectRef database) throws SQLException {
     return catalog
-        .ask(DATABASE_SIZE, Lookup.oid(catalog, "database", database))
+        .ask(DATABASE_SIZE, NameLookup.get(catalog, ObjectClass.DATABASE, database).oid())
         .orElseThrow(() -> Missing.DATABASE.named(database));
   }
 
   @Override
   public long tablespaceSize(ObjectRef tablespace) throws SQLException {
     return catalog
-        .ask(TABLESPACE_SIZE, Lookup.oid(catalog, "tablespace", tablespace))
+        .ask(TABLESPACE_SIZE, NameLookup.get(catalog, ObjectClass.TABLESPACE, tablespace).oid())
         .orElseThrow(() -> Missing.TABLESPACE.named(tablespace));
   }
 
@@ -145,13 +154,21 @@ public record CatalogStorage(Catalog catalog) implements Storage {
   }
 
   @Override
+  public Map<String, String> columnOptions(ObjectRef relation, String column) throws SQLException {
+    ObjectAddress address = new CatalogDatabaseObjects(catalog).columnAddress(relation, column);
+    return catalog
+        .ask(COLUMN_OPTIONS, address.objectOid(), address.subId())
+        .orElseThrow(() -> Missing.column(relation, column));
+  }
+
+  @Override
   public List<Tablespace> tablespaces() throws SQLException {
     return catalog.ask(TABLESPACES);
   }
 
   @Override
   public Tablespace tablespace(ObjectRef tablespace) throws SQLException {
-    long oid = Lookup.oid(catalog, "tablespace", tablespace);
+    long oid = NameLookup.get(catalog, ObjectClass.TABLESPACE, tablespace).oid();
     return tablespaces().stream()
         .filter(candidate -> candidate.oid() == oid)
         .findFirst()

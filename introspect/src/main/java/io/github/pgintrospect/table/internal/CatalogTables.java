@@ -6,10 +6,11 @@ import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.object.ObjectClass;
 import io.github.pgintrospect.object.internal.CatalogDatabaseObjects;
 import io.github.pgintrospect.object.internal.Listing;
-import io.github.pgintrospect.object.internal.Lookup;
 import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.storage.internal.PersistenceCode;
 import io.github.pgintrospect.table.AccessMethodProperty;
 import io.github.pgintrospect.table.CatalogForeignKey;
@@ -125,6 +126,14 @@ public record CatalogTables(Catalog catalog) implements Tables {
   }
 
   @Override
+  public Optional<Relation> find(ObjectRef relation) throws SQLException {
+    Optional<NameLookup.Found> found = NameLookup.find(catalog, ObjectClass.RELATION, relation);
+    return found.isEmpty()
+        ? Optional.empty()
+        : catalog.ask(ONE, found.get().ref()).map(one -> one.get(0));
+  }
+
+  @Override
   public Relation get(ObjectRef relation) throws SQLException {
     return about(relation, Missing.RELATION, ONE).get(0);
   }
@@ -188,7 +197,7 @@ public record CatalogTables(Catalog catalog) implements Tables {
   @Override
   public Set<AccessMethodProperty> accessMethodProperties(ObjectRef method) throws SQLException {
     return catalog
-        .ask(IndexQueries.METHOD, Lookup.oid(catalog, "access method", method))
+        .ask(IndexQueries.METHOD, NameLookup.get(catalog, ObjectClass.ACCESS_METHOD, method).oid())
         .orElseThrow(() -> Missing.ACCESS_METHOD.named(method));
   }
 

@@ -13,6 +13,8 @@ import io.github.pgintrospect.transaction.MultixactMember;
 import io.github.pgintrospect.transaction.TransactionSnapshot;
 import io.github.pgintrospect.transaction.TransactionStatus;
 import io.github.pgintrospect.transaction.Transactions;
+import io.github.pgintrospect.transaction.WalSummarizerState;
+import io.github.pgintrospect.transaction.WalSummary;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
@@ -165,5 +167,24 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
   @Override
   public ControlRecovery controlRecovery() throws SQLException {
     return catalog.ask(ControlQueries.RECOVERY);
+  }
+
+  @Override
+  public List<WalSummary> walSummaries() throws SQLException {
+    catalog.require(Feature.WAL_SUMMARIES);
+    return catalog.ask(WalSummaryQueries.SUMMARIES);
+  }
+
+  @Override
+  public List<WalSummary.Block> walSummaryBlocks(WalSummary summary) throws SQLException {
+    catalog.require(Feature.WAL_SUMMARIES);
+    return catalog.ask(
+        WalSummaryQueries.BLOCKS, summary.timeline(), summary.start(), summary.end());
+  }
+
+  @Override
+  public WalSummarizerState walSummarizerState() throws SQLException {
+    catalog.require(Feature.WAL_SUMMARIES);
+    return catalog.ask(WalSummaryQueries.STATE);
   }
 }

@@ -156,7 +156,7 @@ final class TypeTree {
         }
         yield new TypeStructure.Composite(fields);
       }
-      default -> new TypeStructure.Other(node.kind());
+      default -> new TypeStructure.Other(node.kind().charAt(0));
     };
   }
 

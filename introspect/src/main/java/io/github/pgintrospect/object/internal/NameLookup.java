@@ -1,9 +1,9 @@
-package io.github.pgintrospect.session.internal;
+package io.github.pgintrospect.object.internal;
 
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
-import io.github.pgintrospect.session.NameKind;
+import io.github.pgintrospect.object.ObjectClass;
 import java.sql.SQLException;
 import java.util.EnumMap;
 import java.util.Locale;
@@ -12,11 +12,22 @@ import java.util.Objects;
 import java.util.Optional;
 
 /** Finds an object of one kind, and whether it is visible, in one query. */
-record NameLookup(
+public record NameLookup(
     Query<Optional<Found>> byOid,
     Query<Optional<Found>> byName,
     Query<Optional<Found>> bySignature) {
-  record Found(long oid, boolean visible) {}
+  /** SQL for the OID of a routine, given as one parameter with or without its argument types. */
+  public static final String ROUTINE_OID =
+      """
+      (SELECT CASE WHEN t ~ '[)][[:space:]]*$' THEN regprocedurein(t::cstring)::oid
+                   ELSE regprocin(t::cstring)::oid END FROM (SELECT ?::text AS t) t)
+      """;
+
+  public record Found(long classOid, long oid, boolean visible) {
+    public ObjectRef ref() {
+      return ObjectRef.oid(oid);
+    }
+  }
 
   /**
    * For the kinds with no {@code to_reg*} function. It reads a name as they do: a schema needs
@@ -34,15 +45,15 @@ record NameLookup(
        HAVING count(*) = 1)
       """;
 
-  private static final Map<NameKind, NameLookup> LOOKUPS = new EnumMap<>(NameKind.class);
+  private static final Map<ObjectClass, NameLookup> LOOKUPS = new EnumMap<>(ObjectClass.class);
 
   static {
-    for (NameKind kind : NameKind.values()) {
+    for (ObjectClass kind : ObjectClass.values()) {
       LOOKUPS.put(kind, write(kind));
     }
   }
 
-  private static NameLookup write(NameKind kind) {
+  private static NameLookup write(ObjectClass kind) {
     return switch (kind) {
       case RELATION -> resolved("pg_class", "pg_table_is_visible", "to_regclass");
       case TYPE -> resolved("pg_type", "pg_type_is_visible", "to_regtype");
@@ -53,6 +64,13 @@ record NameLookup(
       case COLLATION -> resolved("pg_collation", "pg_collation_is_visible", "to_regcollation");
       case SCHEMA -> resolved("pg_namespace", "", "to_regnamespace");
       case ROLE -> resolved("pg_roles", "", "to_regrole");
+      case DATABASE -> schemaless("pg_database", "dat");
+      case TABLESPACE -> schemaless("pg_tablespace", "spc");
+      case EXTENSION -> schemaless("pg_extension", "ext");
+      case LANGUAGE -> schemaless("pg_language", "lan");
+      case ACCESS_METHOD -> schemaless("pg_am", "am");
+      case FOREIGN_DATA_WRAPPER -> schemaless("pg_foreign_data_wrapper", "fdw");
+      case FOREIGN_SERVER -> schemaless("pg_foreign_server", "srv");
       case OPERATOR_CLASS -> searched("pg_opclass", "opc", "pg_opclass_is_visible");
       case OPERATOR_FAMILY -> searched("pg_opfamily", "opf", "pg_opfamily_is_visible");
       case CONVERSION -> searched("pg_conversion", "con", "pg_conversion_is_visible");
@@ -77,9 +95,20 @@ record NameLookup(
     return of(table, visibility, search, search);
   }
 
+  private static NameLookup schemaless(String table, String columnPrefix) {
+    String search =
+        "(SELECT oid FROM %s, parse_ident(?::text) p WHERE cardinality(p) = 1 AND %sname = p[1]::name)"
+            .formatted(table, columnPrefix);
+    return of(table, "", search, search);
+  }
+
   private static NameLookup of(String table, String visibility, String name, String signature) {
+    // pg_roles is the view of pg_authid that everyone may read.
     String select =
-        "SELECT id, " + (visibility.isEmpty() ? "true" : visibility + "(id)") + " AS visible FROM ";
+        "SELECT 'pg_catalog.%s'::regclass::oid AS class_id, id, %s AS visible FROM "
+            .formatted(
+                table.replace("pg_roles", "pg_authid"),
+                visibility.isEmpty() ? "true" : visibility + "(id)");
     return new NameLookup(
         query(select + "(SELECT oid FROM " + table + " WHERE oid = ?::text::oid)"),
         query(select + name),
@@ -94,26 +123,36 @@ record NameLookup(
           Optional<Boolean> visible = rows.next() ? rows.optionalBool("visible") : Optional.empty();
           return visible.isEmpty()
               ? Optional.empty()
-              : Optional.of(new Found(rows.number("id"), visible.get()));
+              : Optional.of(new Found(rows.number("class_id"), rows.number("id"), visible.get()));
         });
   }
 
-  static Optional<Found> find(Catalog catalog, NameKind kind, ObjectRef object)
+  public static Found get(Catalog catalog, ObjectClass kind, ObjectRef object) throws SQLException {
+    return find(catalog, kind, object).orElseThrow(() -> missing(kind, object));
+  }
+
+  public static Optional<Found> find(Catalog catalog, ObjectClass kind, ObjectRef object)
       throws SQLException {
     NameLookup lookup = Objects.requireNonNull(LOOKUPS.get(kind), "kind");
-    if (object instanceof ObjectRef.ByName name) {
+    // From 16 the to_reg* functions take digits for an OID, and do not check that it exists.
+    if (object instanceof ObjectRef.ByName name && !isOid(name.sql())) {
       boolean signature = name.sql().stripTrailing().endsWith(")");
       return catalog.ask(signature ? lookup.bySignature : lookup.byName, object);
     }
     return catalog.ask(lookup.byOid, object);
   }
 
-  static SQLException missing(NameKind kind, ObjectRef object) {
+  private static boolean isOid(String sql) {
+    return !sql.isEmpty() && sql.chars().allMatch(c -> c >= '0' && c <= '9');
+  }
+
+  private static SQLException missing(ObjectClass kind, ObjectRef object) {
     String state =
         switch (kind) {
           case RELATION -> "42P01";
           case ROUTINE, OPERATOR -> "42883";
           case SCHEMA -> "3F000";
+          case DATABASE -> "3D000";
           default -> "42704";
         };
     boolean overloaded =

@@ -6,11 +6,13 @@ import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.object.ObjectClass;
 import io.github.pgintrospect.object.internal.Missing;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.type.Collation;
 import io.github.pgintrospect.type.DataType;
+import io.github.pgintrospect.type.DataTypes;
 import io.github.pgintrospect.type.InputError;
-import io.github.pgintrospect.type.Types;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +22,7 @@ import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** Answers from the catalog. */
-public record CatalogTypes(Catalog catalog) implements Types {
+public record CatalogDataTypes(Catalog catalog) implements DataTypes {
   private static final Query<Optional<String>> FORMAT =
       Query.cached(
           "SELECT format_type(oid, ?::int4) AS sql FROM pg_type WHERE oid = ?::int8::oid",
@@ -77,7 +79,7 @@ public record CatalogTypes(Catalog catalog) implements Types {
         WHERE %s ORDER BY n.nspname, c.collname, c.collencoding
         """
             .formatted(condition),
-        rows -> rows.list(CatalogTypes::readCollation));
+        rows -> rows.list(CatalogDataTypes::readCollation));
   }
 
   private static Collation readCollation(Rows row) throws SQLException {
@@ -107,7 +109,14 @@ public record CatalogTypes(Catalog catalog) implements Types {
   }
 
   @Override
-  public DataType describe(ObjectRef type) throws SQLException {
+  public Optional<DataType> find(ObjectRef type) throws SQLException {
+    return NameLookup.find(catalog, ObjectClass.TYPE, type).isEmpty()
+        ? Optional.empty()
+        : Optional.of(get(type));
+  }
+
+  @Override
+  public DataType get(ObjectRef type) throws SQLException {
     Optional<DataType> found;
     if (type.toString().chars().allMatch(Character::isDigit)) {
       found = catalog.ask(TypeTree.WITH_MODIFIER, type, -1);
@@ -120,7 +129,7 @@ public record CatalogTypes(Catalog catalog) implements Types {
   }
 
   @Override
-  public DataType describe(long oid, int typmod) throws SQLException {
+  public DataType get(long oid, int typmod) throws SQLException {
     ObjectRef type = ObjectRef.oid(oid);
     return catalog
         .ask(TypeTree.WITH_MODIFIER, type, typmod)
@@ -129,7 +138,7 @@ public record CatalogTypes(Catalog catalog) implements Types {
 
   @Override
   public DataType typeOf(String expression) throws SQLException {
-    return describe(catalog.ask(EXPRESSION, "pg_typeof", expression, "regtype").orElseThrow(), -1);
+    return get(catalog.ask(EXPRESSION, "pg_typeof", expression, "regtype").orElseThrow(), -1);
   }
 
   @Override

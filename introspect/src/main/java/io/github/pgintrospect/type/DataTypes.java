@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 
 /** Questions about data types and collations. An OID that no type has fails with 42704. */
-public interface Types {
+public interface DataTypes {
   /**
    * Returns a type's SQL name when its modifier is not known, like {@code format_type(oid, NULL)}.
    * The name is qualified if the search path would not find it.
@@ -21,18 +21,26 @@ public interface Types {
   String format(long oid, int typmod) throws SQLException;
 
   /**
-   * Describes a type and all that it is made of. A name may be any alias and carry modifiers, as in
+   * Returns a type and all that it is made of. A name may be any alias and carry modifiers, as in
    * {@code int4}, {@code varchar(20)[]} or {@code timestamptz(3)}.
    */
-  DataType describe(ObjectRef type) throws SQLException;
+  DataType get(ObjectRef type) throws SQLException;
 
-  /** As {@link #describe(ObjectRef)}, by SQL text. */
-  default DataType describe(String type) throws SQLException {
-    return describe(ObjectRef.sql(type));
+  /** Like {@link #get(ObjectRef)}, by SQL text. */
+  default DataType get(String type) throws SQLException {
+    return get(ObjectRef.sql(type));
   }
 
-  /** Describes a type with a modifier, such as a column's. The modifier -1 is none. */
-  DataType describe(long oid, int typmod) throws SQLException;
+  /** Returns a type with a modifier, such as a column's. The modifier -1 is none. */
+  DataType get(long oid, int typmod) throws SQLException;
+
+  /** Like {@link #get(ObjectRef)}, but finds nothing if the type or its schema does not exist. */
+  Optional<DataType> find(ObjectRef type) throws SQLException;
+
+  /** Like {@link #find(ObjectRef)}, by SQL text. */
+  default Optional<DataType> find(String type) throws SQLException {
+    return find(ObjectRef.sql(type));
+  }
 
   /**
    * Returns the type of an SQL expression, like {@code pg_typeof}, without running it. A FROM
@@ -50,7 +58,7 @@ public interface Types {
   /** Returns whether text is valid input for a type, like {@code pg_input_is_valid}. From 16. */
   boolean isValidInput(String text, ObjectRef type) throws SQLException;
 
-  /** As {@link #isValidInput(String, ObjectRef)}, by SQL text. */
+  /** Like {@link #isValidInput(String, ObjectRef)}, by SQL text. */
   default boolean isValidInput(String text, String type) throws SQLException {
     return isValidInput(text, ObjectRef.sql(type));
   }
@@ -61,7 +69,7 @@ public interface Types {
    */
   Optional<InputError> inputError(String text, ObjectRef type) throws SQLException;
 
-  /** As {@link #inputError(String, ObjectRef)}, by SQL text. */
+  /** Like {@link #inputError(String, ObjectRef)}, by SQL text. */
   default Optional<InputError> inputError(String text, String type) throws SQLException {
     return inputError(text, ObjectRef.sql(type));
   }
@@ -69,7 +77,7 @@ public interface Types {
   /** Returns a collation. */
   Collation collation(ObjectRef collation) throws SQLException;
 
-  /** As {@link #collation(ObjectRef)}, by SQL text. */
+  /** Like {@link #collation(ObjectRef)}, by SQL text. */
   default Collation collation(String collation) throws SQLException {
     return collation(ObjectRef.sql(collation));
   }
