@@ -295,6 +295,14 @@
       </build>
     </profile>
 
+    <!-- Adds the tests of the HTML report, which need Chromium. -->
+    <profile>
+      <id>browser</id>
+      <properties>
+        <excludedGroups>pgbouncer,long</excludedGroups>
+      </properties>
+    </profile>
+
     <profile>
       <id>demo</id>
       <properties>

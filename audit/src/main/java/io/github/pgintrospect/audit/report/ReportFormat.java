@@ -6,6 +6,7 @@ import io.github.pgintrospect.audit.internal.text.MarkdownPage;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import io.github.pgintrospect.audit.report.internal.CsvReport;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
+import io.github.pgintrospect.audit.report.internal.html.HtmlReport;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Path;
@@ -22,6 +23,9 @@ public enum ReportFormat {
 
   /** Findings and a summary of each role, in 80 columns and without colour. */
   TEXT((report, out) -> new ReportPage(report).write(TerminalPage.plain(out))),
+
+  /** One page for a browser, which needs no network: findings, access, roles and sequences. */
+  HTML((report, out) -> HtmlReport.write(report, out)),
 
   /** One row for each role, object and privilege, written as it is worked out. */
   CSV((report, out) -> CsvReport.write(report, out)),

@@ -1,0 +1,115 @@
+package io.github.pgintrospect.audit.report.internal.html;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.internal.text.Printable;
+import io.github.pgintrospect.audit.internal.text.TerminalPage;
+import io.github.pgintrospect.audit.report.internal.ReportPage;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.StringWriter;
+import java.io.Writer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Base64;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.zip.GZIPOutputStream;
+
+/**
+ * Writes a report as one HTML file. Its content security policy lets only the file's own script and
+ * style run, and lets nothing be fetched.
+ */
+public final class HtmlReport {
+  private static final Pattern SLOT = Pattern.compile("\\{\\{(\\w+)}}");
+
+  /** Up to this many bytes the data stays plain, so that the file can be searched as text. */
+  private static final int LARGEST_PLAIN_DATA = 1 << 20;
+
+  private static final int LONGEST_FALLBACK = 200_000;
+
+  private HtmlReport() {}
+
+  public static void write(Report report, Writer out) throws IOException {
+    String style = resources("page.css", "access.css");
+    String script =
+        resources(
+            "elements.js",
+            "access.js",
+            "details.js",
+            "summary.js",
+            "matrix.js",
+            "graph.js",
+            "roles.js",
+            "sequences.js",
+            "coverage.js",
+            "main.js");
+    Map<String, String> slots =
+        Map.of(
+            "database", escape(Printable.text(report.snapshot().database())),
+            "style", style,
+            "styleHash", hash(style),
+            "script", script,
+            "scriptHash", hash(script),
+            "fallback", escape(fallback(report)),
+            "data", pack(new ObjectMapper().writeValueAsBytes(PageData.of(report))));
+    out.write(
+        SLOT.matcher(resources("page.html"))
+            .replaceAll(
+                slot ->
+                    Matcher.quoteReplacement(Objects.requireNonNull(slots.get(slot.group(1))))));
+  }
+
+  /** Mail previews and artifact viewers run no scripts. They show the text report. */
+  private static String fallback(Report report) throws IOException {
+    StringWriter out = new StringWriter();
+    new ReportPage(report).write(TerminalPage.plain(out));
+    String text = out.toString();
+    return text.length() <= LONGEST_FALLBACK
+        ? text
+        : text.substring(0, text.lastIndexOf('\n', LONGEST_FALLBACK) + 1)
+            + "\nThe rest needs JavaScript.";
+  }
+
+  private static String pack(byte[] json) throws IOException {
+    if (json.length <= LARGEST_PLAIN_DATA) {
+      // Without a '<', no name can end the element or open a comment in it.
+      return new String(json, UTF_8).replace("<", "\\u003c");
+    }
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    try (OutputStream gzip = new GZIPOutputStream(packed)) {
+      gzip.write(json);
+    }
+    return Base64.getEncoder().encodeToString(packed.toByteArray());
+  }
+
+  private static String escape(String text) {
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;");
+  }
+
+  private static String resources(String... names) throws IOException {
+    StringBuilder text = new StringBuilder();
+    for (String name : names) {
+      try (InputStream in = HtmlReport.class.getResourceAsStream(name)) {
+        text.append(new String(Objects.requireNonNull(in, name).readAllBytes(), UTF_8));
+      }
+    }
+    // A browser hashes a script after it has made the same replacement.
+    return text.toString().replace("\r\n", "\n");
+  }
+
+  private static String hash(String text) {
+    try {
+      byte[] digest = MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8));
+      return "sha256-" + Base64.getEncoder().encodeToString(digest);
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("Every Java platform has SHA-256", e);
+    }
+  }
+}

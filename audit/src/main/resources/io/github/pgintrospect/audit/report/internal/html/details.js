@@ -1,0 +1,101 @@
+// The panel that explains one cell or one object.
+
+function showPanel(eyebrow, title, ...body) {
+  const previous = document.querySelector('dialog');
+  // Closing hands the focus back to the page, where the next panel will return it.
+  previous?.close();
+  previous?.remove();
+  const close = () => panel.close();
+  const panel = h('dialog', {
+    'aria-labelledby': 'panel-title',
+    onclick: event => { if (event.target === panel || event.target.closest('a')) close(); },
+  }, h('div.panel',
+    h('div.panel-head',
+      h('div', h('p.eyebrow', eyebrow), h('h2', {id: 'panel-title'}, title)),
+      h('button', {onclick: close, autofocus: ''}, 'Close')),
+    body));
+  document.body.append(panel);
+  panel.showModal();
+}
+
+const chainOf = names => h('span.chain', joined(names.map(roleLink), ' → '));
+
+function pathItem({chain, grant}) {
+  return h('li', chainOf(chain), h('span.source', grantWords(grant)));
+}
+
+function setRoleItems(role, privilege, object) {
+  return role.sets.flatMap(target => pathsOf(target, privilege, object).slice(0, 1).map(({chain, grant}) =>
+    h('li', chainOf(chains(role.name, target, 'set')[0]),
+      h('span.source', h('code', `SET ROLE ${target}`), ', then ',
+        chain.length > 1 && ['through ', chainOf(chain.slice(1)), ': '], grantWords(grant)))));
+}
+
+function privilegeBlock(role, object, marks) {
+  const [privilege, flags] = marks[0];
+  return h('section.privilege',
+    h('h3', marks.map(([name]) => name).join(', ')),
+    h('p.tags',
+      flags & AFTER_SET_ROLE ? tag('only after SET ROLE') : null,
+      flags & GRANTABLE ? tag('may grant it to others') : null,
+      flags & ROWS_FILTERED ? tag('row security chooses the rows') : null,
+      blockersOf(flags).map(words => tag(`blocked: ${words}`, 'medium'))),
+    h('ul.paths', flags & HELD
+      ? pathsOf(role.name, privilege, object).map(pathItem)
+      : setRoleItems(role, privilege, object)));
+}
+
+function showCell(role, object) {
+  const grants = grantsOn(object);
+  const reaches = grant => grant.source === 'public' || grant.holder === role.name
+    || role.inherits.includes(grant.holder) || role.sets.includes(grant.holder);
+  // Privileges that come from the same grants share their paths.
+  const blocks = groupBy(cellOf(role, object).marks, ([privilege, flags]) =>
+    [flags, ...grants.map(grant => (flags & AFTER_SET_ROLE || reaches(grant)) && grant.privileges.includes(privilege))].join());
+  const columns = data.objects.filter(other => object.kind === 'table' && other.table === object.name
+    && cellOf(role, other).marks.some(([name]) => !cellOf(role, object).marks.some(([held]) => held === name)));
+  showPanel(`Access to a ${object.type}`, [roleLink(role.name), ' on ', objectButton(object)],
+    superuserNotice(role),
+    blocks.size ? [...blocks.values()].map(marks => privilegeBlock(role, object, marks))
+      : empty(`No grant, membership or ownership gives ${role.name} a privilege on this ${object.type} as a whole.`),
+    columns.length > 0 && section('On single columns',
+      table(['Column', 'Privileges'], columns, column => [objectButton(column), cellButton(role, column)])),
+    policySection(object.table ? data.object.get(`table ${object.table}`) : object));
+}
+
+const cellButton = (role, object) =>
+  h('button.link.words', {onclick: () => showCell(role, object)}, cellWords(cellOf(role, object)));
+
+function superuserNotice(role) {
+  return role.superusers.length > 0 && h('p.notice.high',
+    `${role.name} can SET ROLE to the superuser `, some(role.superusers, 3, roleLink), ', and can then do anything.');
+}
+
+function policySection(object) {
+  const expression = (keyword, sql) =>
+    sql != null && h('pre', `${keyword} ${sql === '?' ? 'could not be read' : sql}`);
+  return object?.rowSecurity && section(`Row security is ${object.rowSecurity}`,
+    object.policies.length ? null : empty('It has no policy.'),
+    object.policies.map(policy => h('div.policy',
+      h('p', h('span.name', policy.name), `: ${policy.permissive ? 'permits' : 'restricts'} ${policy.command} for `,
+        joined(policy.roles.map(roleLink))),
+      expression('USING', policy.using), expression('WITH CHECK', policy.check))));
+}
+
+function showObject(object) {
+  const holders = data.columns.map(name => data.role.get(name)).filter(role => cellOf(role, object).marks.length);
+  const findings = data.findings.filter(finding => objectOf(finding) === object);
+  const privileges = grant => grant.privileges.map(name => name + (grant.grantable.includes(name) ? '*' : '')).join(', ');
+  showPanel(object.type, h('span.name', object.name),
+    facts([
+      ['Owner', roleLink(object.owner)], ['Extension', object.extension], ['Comment', object.comment],
+      ['Runs as', object.definer && 'its owner (SECURITY DEFINER)'],
+    ]),
+    findings.length > 0 && section('Findings', findingGroups(findings, false)),
+    section('Who has access, besides superusers', holders.length
+      ? table(['Role', 'Privileges'], holders, role => [roleLink(role.name), cellButton(role, object)], 25)
+      : empty('No role in this report.')),
+    section('Grants', table(['To', 'Privileges', 'Source'], grantsOn(object),
+      grant => [roleLink(grant.holder), privileges(grant), grantWords(grant)], 25)),
+    policySection(object));
+}

@@ -1,0 +1,141 @@
+// The picture of the memberships: members on the left, the roles that they belong to on the right.
+
+const NODE_WIDTH = 196, NODE_HEIGHT = 40, LAYER_GAP = 84, NODE_GAP = 12, LONGEST_LABEL = 24;
+/** In a picture with more roles than this, members that are alike share a box. */
+const MOST_SEPARATE_ROLES = 30;
+
+const edgeStyle = entry => (entry.inherit ? 'inherits' : entry.set ? 'sets' : 'idle');
+
+/** One edge for each pair of roles, with the options of all the grants between them. */
+function mergedMemberships(names) {
+  const inside = data.memberships.filter(entry => names.has(entry.member) && names.has(entry.role));
+  return [...groupBy(inside, entry => `${entry.member}\n${entry.role}`).values()].map(grants => ({
+    member: grants[0].member, role: grants[0].role,
+    inherit: grants.some(g => g.inherit), set: grants.some(g => g.set), admin: grants.some(g => g.admin),
+  }));
+}
+
+function graphNodes(names, focus) {
+  const memberships = mergedMemberships(names);
+  const above = groupBy(memberships, entry => entry.member), below = groupBy(memberships, entry => entry.role);
+  const likeness = name => {
+    const role = data.role.get(name);
+    return names.size <= MOST_SEPARATE_ROLES || below.has(name) || name === focus ? name
+      : JSON.stringify([roleKind(role), role.attributes, above.get(name).map(e => [e.role, edgeStyle(e), e.admin])]);
+  };
+  const nodes = [...groupBy([...names].filter(name => above.has(name) || below.has(name)), likeness).values()]
+    .map(group => ({names: group, height: NODE_HEIGHT, layer: 0, left: [], right: []}));
+  const nodeOf = new Map(nodes.map(node => [node.names[0], node]));
+  const edges = memberships.filter(entry => nodeOf.has(entry.member))
+    .map(entry => ({entry, from: nodeOf.get(entry.member), to: nodeOf.get(entry.role)}));
+  return {nodes, edges};
+}
+
+/** Puts each role right of all its members. An edge that skips a layer gets a lane of its own there. */
+function layOut(nodes, edges) {
+  for (let pass = 0, moved = true; moved && pass < nodes.length; pass++) {
+    moved = false;
+    for (const {from, to} of edges) {
+      if (to.layer <= from.layer) [to.layer, moved] = [from.layer + 1, true];
+    }
+  }
+  const boxes = [...nodes];
+  for (const edge of edges) {
+    edge.lanes = [];
+    let next = edge.to;
+    for (let layer = edge.to.layer - 1; layer > edge.from.layer; layer--) {
+      // Edges to one role share their lanes.
+      if (!next.lane) {
+        next.lane = {height: 0, layer, left: [], right: [next]};
+        next.left.push(next.lane);
+        boxes.push(next.lane);
+      }
+      edge.lanes.unshift(next = next.lane);
+    }
+    edge.from.right.push(next);
+    next.left.push(edge.from);
+  }
+  const layers = [...groupBy(boxes, box => box.layer)].sort(([a], [b]) => a - b).map(([, layer]) => layer);
+  layers.forEach(layer => settle(layer, () => 0));
+  const mean = (box, side) => (side.length ? side.reduce((sum, other) => sum + other.y, 0) / side.length : box.y);
+  for (let sweep = 0; sweep < 6; sweep++) {
+    [...layers].reverse().forEach(layer => settle(layer, box => mean(box, box.right)));
+    layers.forEach(layer => settle(layer, box => mean(box, box.left)));
+  }
+  const top = boxes.reduce((least, box) => Math.min(least, box.y - box.height / 2), Infinity);
+  for (const box of boxes) Object.assign(box, {x: 4 + box.layer * (NODE_WIDTH + LAYER_GAP), y: box.y - top + 4});
+  return {
+    width: layers.length * (NODE_WIDTH + LAYER_GAP) - LAYER_GAP + 8,
+    height: boxes.reduce((most, box) => Math.max(most, box.y + box.height / 2), 0) + 4,
+  };
+}
+
+/** Places a layer's boxes as near to their wishes as they fit: boxes that collide move as one block. */
+function settle(layer, wish) {
+  layer.forEach(box => { box.wish = wish(box); });
+  layer.sort((a, b) => a.wish - b.wish);
+  const blocks = [];
+  let offset = 0;
+  for (const box of layer) {
+    box.offset = offset + box.height / 2;
+    offset += box.height + NODE_GAP;
+    let block = {boxes: [box], sum: box.wish - box.offset};
+    while (blocks.length && blocks.at(-1).sum / blocks.at(-1).boxes.length >= block.sum / block.boxes.length) {
+      const before = blocks.pop();
+      block = {boxes: before.boxes.concat(block.boxes), sum: before.sum + block.sum};
+    }
+    blocks.push(block);
+  }
+  for (const {boxes, sum} of blocks) boxes.forEach(box => { box.y = sum / boxes.length + box.offset; });
+}
+
+function edgeShape({entry, from, to, lanes}) {
+  let x = from.x + NODE_WIDTH, y = from.y, line = `M${x},${y}`;
+  for (const stop of [...lanes, to]) {
+    const middle = (x + stop.x) / 2;
+    line += `C${middle},${y} ${middle},${stop.y} ${stop.x - 7},${stop.y}`;
+    [x, y] = [stop.x + NODE_WIDTH, stop.y];
+    if (stop !== to) line += `H${x}`;
+  }
+  const start = from.x + NODE_WIDTH;
+  return h(`g.edge.${edgeStyle(entry)}`, h('path.line', {d: line}), h('path.tip', {d: `M${to.x},${to.y}l-8,-4v8z`}),
+    entry.admin && h('text', {x: start + 5, y: from.y - 5}, 'admin'));
+}
+
+function nodeShape(node, focus, highlight) {
+  const role = data.role.get(node.names[0]), letters = [...role.name], others = node.names.length - 1;
+  const label = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join('')}…` : role.name;
+  const note = (role.superuser ? '▲ ' : '') + roleKind(role) + (others ? `, and ${number(others)} more like it`
+    : role.superusers.length ? ' · ▲ to superuser' : '');
+  const on = () => highlight(node), off = () => highlight(null);
+  return h(`svg:a.node.${roleKind(role)}${role.name === focus ? '.current' : ''}`,
+    {href: roleAddress(role.name), onmouseenter: on, onfocus: on, onmouseleave: off, onblur: off},
+    h('title', node.names.join(', ')),
+    h('rect', {x: node.x, y: node.y - NODE_HEIGHT / 2, width: NODE_WIDTH, height: NODE_HEIGHT, rx: role.login ? 20 : 4}),
+    h('text.name', {x: node.x + 14, y: node.y - 2}, label), h('text.note', {x: node.x + 14, y: node.y + 13}, note));
+}
+
+/** Draws the memberships among a set of role names, or nothing if there are none. */
+function roleGraph(names, focus) {
+  const {nodes, edges} = graphNodes(names, focus);
+  if (!edges.length) return null;
+  const {width, height} = layOut(nodes, edges);
+  const reach = (start, here, there) => {
+    const next = groupBy(edges, edge => edge[here]), found = new Set([start]);
+    for (const item of found) (next.get(item) ?? []).forEach(edge => found.add(edge).add(edge[there]));
+    return [...found];
+  };
+  const highlight = node => {
+    const lit = new Set(node ? [...reach(node, 'from', 'to'), ...reach(node, 'to', 'from')] : []);
+    for (const item of [...nodes, ...edges]) item.shape.classList.toggle('faded', node != null && !lit.has(item));
+  };
+  edges.forEach(edge => { edge.shape = edgeShape(edge); });
+  nodes.sort((a, b) => a.x - b.x || a.y - b.y).forEach(node => { node.shape = nodeShape(node, focus, highlight); });
+  const key = (style, words) =>
+    h('li', h('svg', {width: 32, height: 8, 'aria-hidden': 'true'}, h(`g.edge.${style}`, h('path.line', {d: 'M0,4H32'}))), words);
+  return h('figure.graph',
+    h('div.canvas', h('svg', {width, height, viewBox: `0 0 ${width} ${height}`, role: 'group', 'aria-label': 'Role memberships'},
+      edges.map(edge => edge.shape), nodes.map(node => node.shape))),
+    h('figcaption.legend', h('ul', h('li', 'An arrow leads from a member to its role.'),
+      key('inherits', 'inherits its privileges'), key('sets', 'only after SET ROLE'), key('idle', 'neither'))));
+}

@@ -1,0 +1,90 @@
+// The list of roles, and the page of each.
+
+/** The names that can be reached from some, by memberships in one direction. */
+function closure(names, memberships, end) {
+  const found = new Set(names);
+  for (const name of found) (memberships.get(name) ?? []).forEach(entry => found.add(entry[end]));
+  return found;
+}
+
+const groupsAbove = names => closure(names, data.groupsOf, 'role');
+const attributeTags = role => h('span.tags',
+  role.superusers.length > 0 && tag('▲ can become superuser', 'high'),
+  role.attributes.map(word => tag(word, word === 'SUPERUSER' ? 'high' : 'plain')));
+
+function rolesView() {
+  const own = data.roles.filter(role => role.reported && !role.predefined).map(role => role.name);
+  const names = groupsAbove(own);
+  const findings = new Map();
+  for (const finding of data.findings) {
+    if (finding.accepted == null) rolesOf(finding).forEach(name => findings.set(name, (findings.get(name) ?? 0) + 1));
+  }
+  const reachable = new Array(data.columns.length).fill(0);
+  for (const object of data.objects) {
+    const row = data.rows[object.row];
+    for (let column = 0; column < row.length; column++) if (row[column]) reachable[column]++;
+  }
+  const row = role => [
+    roleLink(role.name), roleKind(role), attributeTags(role),
+    expandable(distinct((data.groupsOf.get(role.name) ?? []).map(entry => entry.role)), 6, roleLink),
+    role.superuser ? 'all' : role.column == null ? '–' : number(reachable[role.column]),
+    number(findings.get(role.name) ?? 0),
+  ];
+  return [heading('Roles', 'Who is a member of what. Each role has a page of its own.'),
+    roleGraph(names) ?? empty('No role is a member of another.'),
+    searchable('Search roles', data.roles.filter(role => names.has(role.name)), role => `${role.name} ${role.attributes}`,
+      roles => table(['Role', 'Kind', 'Attributes', 'Member of', '#Objects with access', '#Open findings'], roles, row))];
+}
+
+const rolesOf = finding =>
+  (finding.type === 'role' && !finding.roles.includes(finding.object) ? [finding.object, ...finding.roles] : finding.roles);
+
+function membershipTable(title, entries, end) {
+  const yes = flag => (flag ? 'yes' : 'no');
+  return entries && section(title, table(['Role', 'Inherits', 'SET ROLE', 'Admin', 'Granted by'], entries, entry =>
+    [roleLink(entry[end]), yes(entry.inherit), yes(entry.set), yes(entry.admin), entry.grantor && roleLink(entry.grantor)], 25));
+}
+
+function roleAccess(role) {
+  if (role.superuser) return h('p.notice.high', 'A superuser passes every permission check, on every object.');
+  if (role.column == null) {
+    return empty(role.predefined ? 'The access of a predefined role shows on the pages of its members.'
+      : 'The filter of this report leaves this role out.');
+  }
+  const objects = data.objects.filter(object => cellOf(role, object).marks.length);
+  const sources = object => distinct(grantsOn(object).map(grant => {
+    if (grant.holder === role.name) return grant.source === 'owner' ? 'owner' : 'direct grant';
+    return (grant.source === 'public' || role.inherits.includes(grant.holder)) && grant.holder;
+  }).filter(Boolean)).join(', ') || 'SET ROLE';
+  return !objects.length ? empty('It has no privilege on any object in this report.')
+    : searchable('Search objects', objects, object => `${object.name} ${object.type} ${cellWords(cellOf(role, object))}`,
+      found => table(['Object', 'Type', 'Privileges', 'Through'], found,
+        object => [objectButton(object), object.type, cellButton(role, object), sources(object)]));
+}
+
+function roleView(name) {
+  const role = data.role.get(name);
+  if (!role) return heading('No such role', `This report has no role ${name}.`);
+  const findings = data.findings.filter(finding => rolesOf(finding).includes(name));
+  const future = data.future.filter(entry => entry.role === name);
+  const owned = data.objects.filter(object => object.owner === name && !object.table);
+  const list = names => names.length && expandable(names, 12, roleLink);
+  return [
+    h('div.heading', h('p.eyebrow', roleKind(role)), h('h2.name', name),
+      h('p', role.everyone ? 'What is granted to PUBLIC, every role has.' : role.comment)),
+    superuserNotice(role),
+    facts([
+      ['Can log in', !role.everyone && (role.login ? 'yes' : 'no')],
+      ['Attributes', role.attributes.join(', ')], ['Search path', role.searchPath],
+      ['Inherits from', list(role.inherits)], ['Can SET ROLE to', list(role.sets)],
+      ['Owns', owned.length && some(owned, 8, objectButton)],
+    ]),
+    findings.length > 0 && section('Findings', findingGroups(findings, false)),
+    roleGraph(new Set([...groupsAbove([name]), ...closure([name], data.membersOf, 'member')]), name),
+    membershipTable('Member of', data.groupsOf.get(name), 'role'),
+    membershipTable('Members', data.membersOf.get(name), 'member'),
+    section('Access', roleAccess(role)),
+    future.length > 0 && section('Access to objects that do not exist yet',
+      table(['Objects', 'Privileges'], future, entry => [capital(entry.objects), entry.privileges.join(', ')])),
+  ];
+}

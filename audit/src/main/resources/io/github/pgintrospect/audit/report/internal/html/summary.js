@@ -1,0 +1,139 @@
+// The first page: the verdict, the findings with their remedies, and pointers to the rest.
+
+const SEVERITIES = new Map([
+  ['high', ['▲', 'Exposed now, or about to fail']],
+  ['medium', ['◆', 'Harmful if more goes wrong']],
+  ['low', ['●', 'Untidy or broken']],
+  ['info', ['○', 'Worth knowing']],
+  ['accepted', ['✓', 'Known, with a reason']],
+]);
+
+const standing = finding => (finding.accepted == null ? finding.severity : 'accepted');
+const objectOf = finding => data.object.get(`${finding.type} ${finding.object}`);
+const ruleTitle = id => data.rules.find(rule => rule.id === id)?.title ?? id;
+const severityLabel = level => [h('span.shape', {'aria-hidden': 'true'}, SEVERITIES.get(level)[0]), capital(level)];
+const severityTag = level => tag(severityLabel(level), level);
+
+function remedyBlock(sql) {
+  const code = h('pre', sql.split('\n').map(line => h(line.startsWith('--') ? 'span.advice' : 'span', line, '\n')));
+  const copy = h('button.copy', {'aria-live': 'polite', onblur: () => fill(copy, 'Copy'), onclick: async () => {
+    try {
+      await navigator.clipboard.writeText(`${sql}\n`);
+      fill(copy, 'Copied');
+    } catch {
+      // A page that came over plain HTTP has no clipboard.
+      getSelection().selectAllChildren(code);
+      fill(copy, 'Selected');
+    }
+  }}, 'Copy');
+  return h('div.remedy', code, copy);
+}
+
+function findingCard(finding) {
+  const object = objectOf(finding);
+  const name = object ? objectButton(object)
+    : finding.type === 'role' ? roleLink(finding.object) : h('span.name', finding.object);
+  return h('article.finding',
+    h('p.subject', h('span.quiet', `${object?.type ?? finding.type} `), name),
+    h('p', finding.reason),
+    facts([
+      ['Accepted', finding.accepted && `${finding.accepted} (severity: ${finding.severity})`],
+      ['Roles', finding.roles.length && expandable(finding.roles, 12, roleLink)],
+      ['Extension', finding.extension],
+      ['Covers', finding.covers.length && expandable(finding.covers, 8, part => h('span.name', part))],
+      ['Cause', finding.path.length && h('ul', finding.path.map(step => h('li', step)))],
+      ['Remedy', finding.remedy && remedyBlock(finding.remedy)],
+    ]));
+}
+
+/** One fold for each severity and rule. Its findings are drawn when it first opens. */
+function findingGroups(findings, openFirst) {
+  const bySeverity = groupBy(findings, standing);
+  const groups = [...SEVERITIES.keys()]
+    .flatMap(level => [...groupBy(bySeverity.get(level) ?? [], finding => finding.rule).values()]);
+  return h('div.groups', groups.map((group, i) => {
+    const level = standing(group[0]);
+    const draw = () => {
+      if (!fold.open || fold.children.length > 1) return;
+      const cards = h('div');
+      fold.append(cards, paged(cards, group, findingCard, 10));
+    };
+    const fold = h(`details.group.${level}`, {open: printing || (openFirst && i === 0), ontoggle: draw},
+      h('summary', severityTag(level),
+        h('span.title', ruleTitle(group[0].rule),
+          h('span.preview', h('code', group[0].rule), ' · ', some(group, 3, finding => finding.object))),
+        h('span.count', number(group.length))));
+    draw();
+    return fold;
+  }));
+}
+
+function verdict(bySeverity) {
+  const open = data.findings.length - (bySeverity.get('accepted')?.length ?? 0);
+  const high = bySeverity.get('high')?.length ?? 0;
+  const logins = data.roles.filter(role => role.reported && role.login).length;
+  const roles = data.roles.filter(role => role.reported && !role.everyone && !role.predefined).length;
+  return heading(
+    !open ? 'No open findings in what was checked'
+      : `${count(open, 'open finding')}, ${high ? number(high) : 'none'} of high severity`,
+    [`${count(data.rules.length, 'rule')} applied to ${count(data.objects.length, 'object')} and `,
+      `${count(roles, 'role')}, ${number(logins)} of which can log in. `,
+      isNarrowed() && h('a', {href: '#coverage'}, 'A filter narrows this report.')]);
+}
+
+function powerfulRoles() {
+  const powers = role => (role.superuser ? ['SUPERUSER'] : [
+    ...role.superusers.length ? ['can become superuser'] : [],
+    ...role.attributes.filter(word => word !== 'NOINHERIT'),
+  ]);
+  const rank = role => (role.superuser ? 0 : role.superusers.length ? 1 : 2);
+  const roles = data.roles.filter(role => (role.reported || role.superuser) && powers(role).length);
+  const list = h('ul.lines');
+  return [list, paged(list, roles.sort((a, b) => rank(a) - rank(b)),
+    role => h('li', roleLink(role.name), h('span.quiet', powers(role).join(', '))), 8)];
+}
+
+function overview() {
+  const card = (title, href, ...body) => h('section.card', h('h3', h('a', {href}, title)), body);
+  const fullest = sortedSequences().filter(sequence => sequence.used != null).slice(0, 3);
+  const unknown = data.sequences.filter(sequence => sequence.used == null).length;
+  return h('aside',
+    card('Powerful roles', '#roles', powerfulRoles()),
+    data.sequences.length > 0 && card('Fullest sequences', '#sequences',
+      fullest.map(sequence => h('div.fullest', h('span.name', sequence.name), headroomBar(sequence))),
+      unknown > 0 && h('p.quiet', `The position of ${count(unknown, 'sequence')} is unknown.`)),
+    card('Not checked', '#coverage', data.gaps.length
+      ? h('ul.gaps', data.gaps.map(gap => h('li', h('strong', gapTitle(gap)), h('span.quiet', capital(gap.reason)))))
+      : h('p.quiet', 'The audit could read all that it asked for.')));
+}
+
+function summaryView() {
+  const bySeverity = groupBy(data.findings, standing);
+  const list = h('div');
+  let chosen = null;
+  const draw = () => {
+    const matches = matcher(search.value);
+    const titles = new Map(data.rules.map(rule => [rule.id, rule.title]));
+    const found = (chosen ? bySeverity.get(chosen) : data.findings).filter(finding => !search.value || matches(
+      [finding.rule, titles.get(finding.rule), finding.object, finding.reason, finding.roles, finding.covers].join(' ')));
+    tiles.forEach(tile => tile.setAttribute('aria-pressed', tile.classList.contains(chosen)));
+    fill(list, found.length ? findingGroups(found, true)
+      : empty(data.findings.length ? 'No finding matches.' : 'No rule found anything.'));
+  };
+  const tiles = [...SEVERITIES].filter(([level]) => level !== 'accepted' || bySeverity.has(level))
+    .map(([level, [, meaning]]) => h(`button.tile.${level}`, {
+      disabled: !bySeverity.has(level),
+      onclick: () => { chosen = chosen === level ? null : level; draw(); },
+    }, h('span.amount', number(bySeverity.get(level)?.length ?? 0)),
+    h('span', h('strong', severityLabel(level)), h('span.quiet', meaning))));
+  const search = searchBox('Search findings', draw);
+  const unfold = open => () => list.querySelectorAll('details').forEach(fold => { fold.open = open; });
+  draw();
+  return [verdict(bySeverity), h('div.tiles', {role: 'group', 'aria-label': 'Show one severity'}, tiles),
+    h('div.split',
+      h('section', {'aria-label': 'Findings'},
+        data.findings.length > 0 && h('div.controls', search,
+          h('button', {onclick: unfold(true)}, 'Expand all'), h('button', {onclick: unfold(false)}, 'Collapse all')),
+        list),
+      overview())];
+}
