@@ -94,16 +94,12 @@ final class PageData {
         .put("type", finding.objectType())
         .put("object", Printable.text(finding.object()))
         .put("reason", Printable.text(finding.reason()))
-        .put("remedy", finding.remedy().stream().map(PageData::statement).collect(joining("\n")))
+        .put("remedy", finding.remedy().stream().map(Printable::sql).collect(joining("\n")))
         .putPOJO("roles", roleNames(finding.roles()))
         .putPOJO("path", printable(finding.path()))
         .putPOJO("covers", printable(finding.covers()));
     putText(out, "extension", finding.extension());
     putText(out, "accepted", finding.acceptedBecause());
-  }
-
-  private static String statement(String sql) {
-    return sql.startsWith("--") ? Printable.text(sql) : Printable.sql(sql) + ';';
   }
 
   private static void role(Report report, RoleEntry role, ObjectNode out) {

@@ -47,11 +47,10 @@ function privilegeBlock(role, object, marks) {
 
 function showCell(role, object) {
   const grants = grantsOn(object);
-  const reaches = grant => grant.source === 'public' || grant.holder === role.name
-    || role.inherits.includes(grant.holder) || role.sets.includes(grant.holder);
+  const reached = new Set([role.name, ...role.sets].flatMap(name => [name, ...data.role.get(name).inherits])).add('PUBLIC');
   // Privileges that come from the same grants share their paths.
   const blocks = groupBy(cellOf(role, object).marks, ([privilege, flags]) =>
-    [flags, ...grants.map(grant => (flags & AFTER_SET_ROLE || reaches(grant)) && grant.privileges.includes(privilege))].join());
+    [flags, ...grants.map(grant => reached.has(grant.holder) && grant.privileges.includes(privilege))].join());
   const columns = data.objects.filter(other => object.kind === 'table' && other.table === object.name
     && cellOf(role, other).marks.some(([name]) => !cellOf(role, object).marks.some(([held]) => held === name)));
   showPanel(`Access to a ${object.type}`, [roleLink(role.name), ' on ', objectButton(object)],

@@ -186,7 +186,8 @@ final class Browser implements AutoCloseable {
     JsonNode at =
         run(
             """
-            const found = [...document.querySelectorAll(args[0])].find(e => e.textContent.includes(args[1]));
+            const found = [...document.querySelectorAll(args[0])]
+                .find(e => e.checkVisibility() && e.textContent.includes(args[1]));
             found.scrollIntoView({block: 'nearest'});
             const box = found.getClientRects()[0];
             return [box.x + box.width / 2, box.y + box.height / 2];

@@ -88,7 +88,8 @@ class ReportInBrowserTest {
     browser.open(write(report.accepting(List.of(acceptance)), "accepted.html"), "");
     browser.click(".tile", "Accepted");
 
-    assertThat(browser.text("h2")).startsWith(report.findings().size() - 1 + " open findings");
+    assertThat(browser.text(".tile.high .amount"))
+        .isEqualTo(Integer.toString(report.openFindings(Severity.HIGH).size() - 1));
     assertThat(browser.texts(".finding")).singleElement().asString().contains("Wiped <nightly>");
   }
 
@@ -175,7 +176,7 @@ class ReportInBrowserTest {
         .containsExactlyInAnyOrder("clerk", "desk", "stacks", "members");
     assertThat(browser.texts("tr"))
         .contains(
-            "lib.books table SELECT; UPDATE (may grant) members, desk, stacks",
+            "lib.books table SELECT; UPDATE (may grant) desk, members, stacks",
             "Future tables of keeper in lib SELECT");
 
     browser.open(file, "#roles/night");
@@ -275,8 +276,9 @@ class ReportInBrowserTest {
   @Test
   void printingGivesTheWholeReportUnfolded() {
     browser.open(file, "#sequences");
-    browser.run("addEventListener('afterprint', e => e.stopImmediatePropagation(), true)");
+    browser.run("addEventListener('beforeprint', () => window.kept = document.body.lastChild)");
     browser.call("Page.printToPDF", Map.of());
+    browser.run("document.body.append(kept)");
     browser.call("Emulation.setEmulatedMedia", Map.of("media", "print"));
 
     assertThat(browser.texts("h2"))
