@@ -56,6 +56,7 @@ final class MatrixData {
       new EnumMap<>(ObjectKind.class);
   private final Map<IntBuffer, Integer> rowNumbers = new HashMap<>();
   private final Map<Grant, Integer> grantNumbers = new HashMap<>();
+  private final Map<ObjectId, int[][]> tablesWithColumns = new HashMap<>();
   private final ArrayNode cells;
   private final ArrayNode rows;
   private final ArrayNode grants;
@@ -72,6 +73,11 @@ final class MatrixData {
             .filter(role -> model.findRole(role).filter(RoleEntry::predefined).isPresent())
             .distinct()
             .toList();
+    for (SecuredObject object : report.snapshot().objects()) {
+      if (object.id().column() != null) {
+        tablesWithColumns.put(object.id().withoutColumn(), new int[0][]);
+      }
+    }
     cells = out.putArray("cells");
     cells.addObject().putArray("marks");
     rows = out.putArray("rows");
@@ -175,8 +181,26 @@ final class MatrixData {
       }
       nextSwitch = switches.hasNext() ? switches.next() : null;
     }
+    tablesWithColumns.replace(id, flags);
+    if (id.column() != null) {
+      addFromTable(id, flags);
+    }
     int[] row = Arrays.stream(flags).mapToInt(cell -> cell(id.kind(), privileges, cell)).toArray();
     return rowNumbers.computeIfAbsent(IntBuffer.wrap(row), key -> rows.addPOJO(row).size() - 1);
+  }
+
+  /** The stream leaves out of a column what SET ROLE gives on its whole table. */
+  private void addFromTable(ObjectId column, int[][] flags) {
+    int[][] table = tablesWithColumns.getOrDefault(column.withoutColumn(), new int[0][]);
+    List<String> privileges = model.privileges(ObjectKind.COLUMN);
+    for (int i = 0; i < privileges.size(); i++) {
+      int onTable = model.privileges(ObjectKind.TABLE).indexOf(privileges.get(i));
+      for (int role = 0; role < table.length && onTable >= 0; role++) {
+        if (flags[role][i] == 0) {
+          flags[role][i] = table[role][onTable];
+        }
+      }
+    }
   }
 
   private int flags(Permission permission, boolean secured) {

@@ -20,6 +20,7 @@ async function loadData() {
   data.groupsOf = groupBy(data.memberships, entry => entry.member);
   data.membersOf = groupBy(data.memberships, entry => entry.role);
   data.object = new Map(data.objects.map(object => [`${object.kind} ${object.name}`, object]));
+  data.columnsOf = groupBy(data.objects.filter(object => object.table), object => data.object.get(`table ${object.table}`));
   for (const role of data.roles) {
     role.superusers = role.superuser ? [] : role.sets.filter(name => data.role.get(name).superuser);
   }
@@ -33,6 +34,9 @@ function unpack(base64) {
 }
 
 const cellOf = (role, object) => data.cells[data.rows[object.row][role.column]];
+/** The columns on which a role has a privilege that it lacks on their table. */
+const extraColumns = (role, table) => (data.columnsOf.get(table) ?? []).filter(column =>
+  cellOf(role, column).marks.some(([name]) => !cellOf(role, table).marks.some(([held]) => held === name)));
 const isBlocked = flags => flags >= FIRST_BLOCKER;
 const blockersOf = flags => data.blockers.filter((_, i) => flags & (FIRST_BLOCKER << i));
 

@@ -51,15 +51,14 @@ function showCell(role, object) {
   // Privileges that come from the same grants share their paths.
   const blocks = groupBy(cellOf(role, object).marks, ([privilege, flags]) =>
     [flags, ...grants.map(grant => reached.has(grant.holder) && grant.privileges.includes(privilege))].join());
-  const columns = data.objects.filter(other => object.kind === 'table' && other.table === object.name
-    && cellOf(role, other).marks.some(([name]) => !cellOf(role, object).marks.some(([held]) => held === name)));
-  showPanel(`Access to a ${object.type}`, [roleLink(role.name), ' on ', objectButton(object)],
+  const columns = extraColumns(role, object);
+  showPanel(`Access to the ${object.type}`, [roleLink(role.name), ' on ', objectButton(object)],
     superuserNotice(role),
     blocks.size ? [...blocks.values()].map(marks => privilegeBlock(role, object, marks))
-      : empty(`No grant, membership or ownership gives ${role.name} a privilege on this ${object.type} as a whole.`),
+      : empty(`No grant, membership or ownership gives ${role.name} a privilege on this ${object.type}${columns.length ? ' as a whole' : ''}.`),
     columns.length > 0 && section('On single columns',
       table(['Column', 'Privileges'], columns, column => [objectButton(column), cellButton(role, column)])),
-    policySection(object.table ? data.object.get(`table ${object.table}`) : object));
+    policySection(object.table ? data.object.get(`table ${object.table}`) : object, reached));
 }
 
 const cellButton = (role, object) =>
@@ -70,12 +69,14 @@ function superuserNotice(role) {
     `${role.name} can SET ROLE to the superuser `, some(role.superusers, 3, roleLink), ', and can then do anything.');
 }
 
-function policySection(object) {
+/** A table's policies, or those that are for one of a set of role names. */
+function policySection(object, names) {
+  const policies = object?.policies?.filter(policy => !names || policy.roles.some(name => names.has(name)));
   const expression = (keyword, sql) =>
     sql != null && h('pre', `${keyword} ${sql === '?' ? 'could not be read' : sql}`);
   return object?.rowSecurity && section(`Row security is ${object.rowSecurity}`,
-    object.policies.length ? null : empty('It has no policy.'),
-    object.policies.map(policy => h('div.policy',
+    policies.length ? null : empty(names ? 'No policy is for this role.' : 'It has no policy.'),
+    policies.map(policy => h('div.policy',
       h('p', h('span.name', policy.name), `: ${policy.permissive ? 'permits' : 'restricts'} ${policy.command} for `,
         joined(policy.roles.map(roleLink))),
       expression('USING', policy.using), expression('WITH CHECK', policy.check))));

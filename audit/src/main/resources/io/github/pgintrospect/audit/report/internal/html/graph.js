@@ -1,7 +1,7 @@
 // The picture of the memberships: members on the left, the roles that they belong to on the right.
 
-const NODE_WIDTH = 196, NODE_HEIGHT = 40, LAYER_GAP = 84, NODE_GAP = 12, LONGEST_LABEL = 24;
-/** In a picture with more roles than this, members that are alike share a box. */
+const NODE_WIDTH = 196, NODE_HEIGHT = 40, LAYER_GAP = 64, NODE_GAP = 12, LONGEST_LABEL = 24;
+/** With more roles than this, members that are alike share a box. If that is still too many, they are only counted. */
 const MOST_SEPARATE_ROLES = 30;
 
 const edgeStyle = entry => (entry.inherit ? 'inherits' : entry.set ? 'sets' : 'idle');
@@ -23,12 +23,20 @@ function graphNodes(names, focus) {
     return names.size <= MOST_SEPARATE_ROLES || below.has(name) || name === focus ? name
       : JSON.stringify([roleKind(role), role.attributes, above.get(name).map(e => [e.role, edgeStyle(e), e.admin])]);
   };
-  const nodes = [...groupBy([...names].filter(name => above.has(name) || below.has(name)), likeness).values()]
-    .map(group => ({names: group, height: NODE_HEIGHT, layer: 0, left: [], right: []}));
+  let nodes = [...groupBy([...names].filter(name => above.has(name) || below.has(name)), likeness).values()]
+    .map(group => ({names: group, height: NODE_HEIGHT, layer: 0, left: [], right: [], lanes: {}}));
+  const isPlainMember = ({names: [name]}) => !below.has(name) && name !== focus
+    && !data.role.get(name).superuser && !data.role.get(name).superusers.length;
+  const crowd = nodes.filter(isPlainMember);
+  const counted = new Set(crowd.length > MOST_SEPARATE_ROLES ? crowd.flatMap(node => node.names) : []);
+  nodes = nodes.filter(node => !counted.has(node.names[0]));
+  for (const node of nodes) {
+    node.counted = (below.get(node.names[0]) ?? []).filter(entry => counted.has(entry.member)).length;
+  }
   const nodeOf = new Map(nodes.map(node => [node.names[0], node]));
   const edges = memberships.filter(entry => nodeOf.has(entry.member))
     .map(entry => ({entry, from: nodeOf.get(entry.member), to: nodeOf.get(entry.role)}));
-  return {nodes, edges};
+  return {nodes, edges, counted: counted.size};
 }
 
 /** Puts each role right of all its members. An edge that skips a layer gets a lane of its own there. */
@@ -42,15 +50,17 @@ function layOut(nodes, edges) {
   const boxes = [...nodes];
   for (const edge of edges) {
     edge.lanes = [];
+    const style = edgeStyle(edge.entry);
     let next = edge.to;
     for (let layer = edge.to.layer - 1; layer > edge.from.layer; layer--) {
-      // Edges to one role share their lanes.
-      if (!next.lane) {
-        next.lane = {height: 0, layer, left: [], right: [next]};
-        next.left.push(next.lane);
-        boxes.push(next.lane);
+      // Edges of one style to one role share their lanes.
+      if (!next.lanes[style]) {
+        next.lanes[style] = {height: 0, layer, left: [], right: [next], lanes: {}};
+        next.left.push(next.lanes[style]);
+        boxes.push(next.lanes[style]);
       }
-      edge.lanes.unshift(next = next.lane);
+      next = next.lanes[style];
+      edge.lanes.unshift(next);
     }
     edge.from.right.push(next);
     next.left.push(edge.from);
@@ -106,7 +116,7 @@ function nodeShape(node, focus, highlight) {
   const role = data.role.get(node.names[0]), letters = [...role.name], others = node.names.length - 1;
   const label = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join('')}…` : role.name;
   const note = (role.superuser ? '▲ ' : '') + roleKind(role) + (others ? `, and ${number(others)} more like it`
-    : role.superusers.length ? ' · ▲ to superuser' : '');
+    : node.counted ? ` · + ${count(node.counted, 'member')}` : role.superusers.length ? ' · ▲ to superuser' : '');
   const on = () => highlight(node), off = () => highlight(null);
   return h(`svg:a.node.${roleKind(role)}${role.name === focus ? '.current' : ''}`,
     {href: roleAddress(role.name), onmouseenter: on, onfocus: on, onmouseleave: off, onblur: off},
@@ -117,8 +127,8 @@ function nodeShape(node, focus, highlight) {
 
 /** Draws the memberships among a set of role names, or nothing if there are none. */
 function roleGraph(names, focus) {
-  const {nodes, edges} = graphNodes(names, focus);
-  if (!edges.length) return null;
+  const {nodes, edges, counted} = graphNodes(names, focus);
+  if (!nodes.length) return null;
   const {width, height} = layOut(nodes, edges);
   const reach = (start, here, there) => {
     const next = groupBy(edges, edge => edge[here]), found = new Set([start]);
@@ -137,5 +147,6 @@ function roleGraph(names, focus) {
     h('div.canvas', h('svg', {width, height, viewBox: `0 0 ${width} ${height}`, role: 'group', 'aria-label': 'Role memberships'},
       edges.map(edge => edge.shape), nodes.map(node => node.shape))),
     h('figcaption.legend', h('ul', h('li', 'An arrow leads from a member to its role.'),
-      key('inherits', 'inherits its privileges'), key('sets', 'only after SET ROLE'), key('idle', 'neither'))));
+      key('inherits', 'inherits its privileges'), key('sets', 'only after SET ROLE'), key('idle', 'neither'),
+      counted > 0 && h('li', `${count(counted, 'role')} with no members are counted (+) in their groups, and not drawn.`))));
 }

@@ -32,7 +32,7 @@ function filteredMatrix() {
 
 /** A grid whose row 0 and column 0 are its headers. It is one tab stop, and the arrows move within it. */
 function matrixGrid({objects, roles, hits}) {
-  let row = 1, column = 1, drawn = '';
+  let row = 1, column = 1, drawn = '', nameWidthNow, widthNow;
   const sheet = h('div.sheet', {role: 'rowgroup', style: {height: px(HEAD_HEIGHT + objects.length * ROW_HEIGHT)}});
   const nameWidth = () => Math.round(Math.min(290, grid.clientWidth * 0.4));
   const columnWidth = () =>
@@ -52,12 +52,12 @@ function matrixGrid({objects, roles, hits}) {
       return h(object.table ? 'div.cell.object.part' : 'div.cell.object', {...common, role: 'rowheader', title: object.name},
         h('span.name', object.name), h('span.quiet', notes.filter(Boolean).join(' · ')));
     }
-    const cell = cellOf(role, object), words = cellWords(cell);
+    const cell = cellOf(role, object), partly = !cell.marks.length && extraColumns(role, object).length > 0;
+    const words = partly ? 'some columns only' : cellWords(cell);
     return h(hits[data.rows[object.row][role.column]] ? 'div.cell' : 'div.cell.missed',
-      {...common, role: 'gridcell', title: words, 'aria-label': words}, cellBadge(cell));
+      {...common, role: 'gridcell', title: words, 'aria-label': words}, partly ? h('span.quiet', 'some columns') : cellBadge(cell));
   };
 
-  let nameWidthNow, widthNow;
   // The header and the selected cell are always there, so that assistive technology keeps its place.
   const inSight = (offset, extent, step, total, selected) => {
     const first = Math.max(1, Math.floor(offset / step) - 1);

@@ -95,7 +95,7 @@ function powerfulRoles() {
 
 function overview() {
   const card = (title, href, ...body) => h('section.card', h('h3', h('a', {href}, title)), body);
-  const fullest = sortedSequences().filter(sequence => sequence.used != null).slice(0, 3);
+  const fullest = data.sequences.filter(sequence => sequence.used != null).sort((a, b) => b.used - a.used).slice(0, 3);
   const unknown = data.sequences.filter(sequence => sequence.used == null).length;
   return h('aside',
     card('Powerful roles', '#roles', powerfulRoles()),

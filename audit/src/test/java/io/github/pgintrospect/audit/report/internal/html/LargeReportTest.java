@@ -59,6 +59,7 @@ class LargeReportTest {
       assertThat(browser.text(".cell[role=rowheader] .name")).endsWith("_9999");
 
       step(browser, "role graph", () -> browser.click("nav a", "Roles"));
+      assertThat(browser.text("figcaption")).contains("160 roles with no members are counted");
       step(browser, "role page", () -> browser.click("td a", "login_050"));
       assertThat(browser.texts(".more")).contains("Showing 100 of 10,050. Show more");
       browser.click(".table .more button", "Show more");

@@ -166,6 +166,22 @@ class ReportInBrowserTest {
   }
 
   @Test
+  void aColumnShowsWhatItsTableGivesAndATableHintsAtItsColumns() {
+    browser.open(file, "#access");
+    browser.press("/");
+    browser.type("lib.loans.who");
+    browser.press("Tab");
+    browser.type("deploy");
+    assertThat(browser.texts("[role=gridcell]")).containsExactly("(ALL)*");
+
+    browser.open(file, "#access");
+    browser.press("/", "Tab");
+    browser.type("stacks");
+    browser.click(".cell", "some columns");
+    assertThat(browser.texts("dialog td")).containsExactly("lib.loans.who", "SELECT (some rows)");
+  }
+
+  @Test
   void theGraphLeadsToAPageForEachRole() {
     browser.open(file, "#roles");
     assertThat(browser.texts(".canvas .edge.sets")).hasSize(1);
