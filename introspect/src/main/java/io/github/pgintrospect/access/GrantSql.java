@@ -112,10 +112,21 @@ public final class GrantSql {
 
   /** Returns the statement that keeps privileges on future objects from a grantee. */
   public String revokeDefault(String grantee, List<String> privileges, DefaultPrivileges objects) {
+    return alterDefault(" REVOKE ", grantee, privileges, objects);
+  }
+
+  /** Returns likewise the statement that keeps back only the right to pass them on. */
+  public String revokeDefaultGrantOption(
+      String grantee, List<String> privileges, DefaultPrivileges objects) {
+    return alterDefault(" REVOKE GRANT OPTION FOR ", grantee, privileges, objects);
+  }
+
+  private static String alterDefault(
+      String verb, String grantee, List<String> privileges, DefaultPrivileges objects) {
     return "ALTER DEFAULT PRIVILEGES FOR ROLE "
         + SqlText.name(objects.owner())
         + (objects.schema() == null ? "" : " IN SCHEMA " + SqlText.name(objects.schema()))
-        + " REVOKE "
+        + verb
         + list(objects.kind(), privileges, "")
         + " ON "
         + objects.kind().sqlKeyword()

@@ -35,6 +35,7 @@ final class RoleGraph {
   private final Map<String, Set<String>> sets = new HashMap<>();
   private final Map<String, BitSet> heirs = new ConcurrentHashMap<>();
   private final Map<Long, List<List<String>>> chains = new ConcurrentHashMap<>();
+  private final Map<String, Map<String, List<String>>> inherited = new ConcurrentHashMap<>();
   private final Map<String, Map<String, List<String>>> settable = new ConcurrentHashMap<>();
 
   RoleGraph(Snapshot snapshot) {
@@ -111,7 +112,7 @@ final class RoleGraph {
   }
 
   Map<String, List<String>> inherited(String role) {
-    return walk(inherits, name(number(role)));
+    return inherited.computeIfAbsent(name(number(role)), start -> walk(inherits, start));
   }
 
   Map<String, List<String>> settable(String role) {

@@ -7,18 +7,19 @@ import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RelationDetails;
-import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RoutineDetails;
+import io.github.pgintrospect.access.RowPolicy;
+import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,27 +28,29 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What the rules share in one run: the model, the filter, and where problems go. */
+/** What the rules share in one run: the model, the reported objects, and where problems go. */
 final class Inspection {
   static final List<String> ROW_COMMANDS = List.of("SELECT", "INSERT", "UPDATE", "DELETE");
 
   final AccessModel model;
   final AccessFilter filter;
   final GrantSql sql;
-  final Problems problems;
   final ObjectId database;
+  final Logins logins;
+  final Escalation escalation;
+  final Problems problems;
 
   private final Map<ObjectKind, List<SecuredObject>> byKind = new EnumMap<>(ObjectKind.class);
   private final Map<ObjectId, List<SecuredObject>> columns = new HashMap<>();
-  private final Map<String, List<String>> loginsByRole = new HashMap<>();
-  private final Set<String> actors = new HashSet<>(Set.of(Snapshot.PUBLIC));
 
   Inspection(AccessModel model, AccessFilter filter) {
     this.model = model;
     this.filter = filter;
     sql = new GrantSql(model);
-    problems = new Problems(model);
     database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
+    logins = new Logins(model, filter, database);
+    escalation = new Escalation(model);
+    problems = new Problems(model, logins::reports);
     for (SecuredObject object : model.snapshot().objects()) {
       ObjectId id = object.id();
       // Other databases have audits of their own.
@@ -60,19 +63,6 @@ final class Inspection {
         columns.computeIfAbsent(id.withoutColumn(), table -> new ArrayList<>()).add(object);
       }
     }
-    for (RoleEntry role : model.snapshot().roles()) {
-      if (role.login() && role.ordinary()) {
-        List<String> held = new ArrayList<>(model.inheritedRoles(role.name()).keySet());
-        held.add(role.name());
-        held.forEach(h -> loginsByRole.computeIfAbsent(h, k -> new ArrayList<>()).add(role.name()));
-        actors.add(role.name());
-        actors.addAll(model.settableRoles(role.name()).keySet());
-      }
-    }
-  }
-
-  int major() {
-    return model.snapshot().serverMajor();
   }
 
   /** The reported objects of some kinds, never system objects. */
@@ -122,83 +112,78 @@ final class Inspection {
     return parts;
   }
 
-  /** What PUBLIC has, every selected role has, so only an exclusion hides it. */
-  boolean reports(String role) {
-    return role.equals(Snapshot.PUBLIC)
-        ? filter.withRoles().includesRole(role)
-        : filter.includesRole(role);
+  /** What ordinary roles and PUBLIC can really do to a table or its columns. */
+  Uses usable(SecuredObject table, List<String> privileges) {
+    return held(table, privileges).where(row -> row.blockedBy().isEmpty());
   }
 
-  /** The reported logins that are no superusers. */
-  List<RoleEntry> logins() {
-    return model.snapshot().roles().stream()
-        .filter(role -> role.login() && role.ordinary() && reports(role.name()))
-        .toList();
-  }
-
-  /** The logins that are a role or inherit from it, other than superusers. */
-  List<String> loginsOf(String role) {
-    return loginsByRole.getOrDefault(role, List.of());
-  }
-
-  /** Who a grant is meant for: the reported logins that inherit it, or failing any the grantee. */
-  List<String> beneficiaries(String grantee) {
-    List<String> logins = loginsOf(grantee);
-    return (logins.isEmpty() ? List.of(grantee) : logins)
-        .stream().filter(role -> reports(role) && isOrdinary(role)).toList();
-  }
-
-  /** Whether some login that is no superuser can act as the role. */
-  boolean isActor(String role) {
-    return actors.contains(role);
-  }
-
-  boolean isOrdinary(String role) {
-    return role.equals(Snapshot.PUBLIC)
-        || model.findRole(role).filter(RoleEntry::ordinary).isPresent();
-  }
-
-  /** What reported roles can really do to a table or its columns with some privileges. */
-  List<Permission> usable(SecuredObject table, List<String> privileges) {
-    List<Permission> usable = new ArrayList<>();
+  /** Likewise what they hold, usable or not. */
+  Uses held(SecuredObject table, List<String> privileges) {
+    List<Permission> rows = new ArrayList<>();
     for (SecuredObject part : withColumns(table)) {
       for (String privilege : privileges) {
         if (model.privileges(part.id().kind()).contains(privilege)) {
           model.permissions(privilege, part.id()).stream()
-              .filter(row -> row.blockedBy().isEmpty() && reports(row.role()))
-              .forEach(usable::add);
+              .filter(row -> part.equals(table) || !model.has(row.role(), privilege, table.id()))
+              .forEach(rows::add);
         }
       }
     }
-    return usable;
+    return new Uses(this, rows);
+  }
+
+  /** Whether a role is another or has its privileges, which PUBLIC's everyone has. */
+  boolean inherits(String role, String other) {
+    return role.equals(other)
+        || other.equals(Snapshot.PUBLIC)
+        || (model.findRole(role).isPresent() && model.inheritedRoles(role).containsKey(other));
+  }
+
+  boolean appliesTo(RowPolicy policy, String role) {
+    return policy.roles().stream().anyMatch(named -> inherits(role, named));
+  }
+
+  /** Whether row security limits a role's command on a table. */
+  boolean isBound(String role, String command, ObjectId table) {
+    RowSecurity treatment = model.rowSecurity(role, command, table);
+    return treatment == RowSecurity.FILTERED || treatment == RowSecurity.DENIED;
+  }
+
+  /** The nearest table with row security among those of which this one is a partition. */
+  Optional<SecuredObject> securedAncestor(SecuredObject table) {
+    return Problems.ancestors(model, table).stream().filter(Inspection::isSecured).findFirst();
+  }
+
+  static boolean isSecured(SecuredObject table) {
+    return table.relation() != null && table.relation().rowSecurity();
   }
 
   /** Reports each grant to PUBLIC on an object for which the judge has a severity. */
   void publicGrants(
-      SecuredObject object,
-      Function<String, Optional<Severity>> judge,
-      Function<String, String> reason) {
-    List<String> all = new ArrayList<>();
+      SecuredObject object, Function<String, @Nullable Severity> judge, String reason) {
+    Severity worst = Severity.INFO;
+    Set<String> all = new LinkedHashSet<>();
     List<String> path = new ArrayList<>();
     for (AclEntry entry : object.acl()) {
-      if (entry.grantee().equals(Snapshot.PUBLIC) && reports(Snapshot.PUBLIC)) {
-        List<String> judged =
-            entry.privileges().stream().filter(name -> judge.apply(name).isPresent()).toList();
-        if (!judged.isEmpty()) {
-          judged.stream().filter(name -> !all.contains(name)).forEach(all::add);
-          path.add(Words.grant(entry, judged, object.id()));
+      if (!entry.grantee().equals(Snapshot.PUBLIC)) {
+        continue;
+      }
+      List<String> judged = new ArrayList<>();
+      for (String privilege : entry.privileges()) {
+        Severity severity = judge.apply(privilege);
+        if (severity != null) {
+          worst = worst.atLeast(severity) ? worst : severity;
+          judged.add(privilege);
         }
+      }
+      if (!judged.isEmpty()) {
+        all.addAll(judged);
+        path.add(Words.grant(entry, judged, object.id()));
       }
     }
     if (!all.isEmpty()) {
-      problems.add(
-          object,
-          new Problem(
-              Collections.max(all.stream().flatMap(name -> judge.apply(name).stream()).toList()),
-              List.of(Snapshot.PUBLIC),
-              reason.apply(String.join(", ", all)),
-              path,
-              sql.revoke(Snapshot.PUBLIC, all, object.id())));
+      List<String> remedy = sql.revoke(Snapshot.PUBLIC, List.copyOf(all), object.id());
+      problems.add(object, new Problem(worst, List.of(Snapshot.PUBLIC), reason, path, remedy));
     }
   }
 }

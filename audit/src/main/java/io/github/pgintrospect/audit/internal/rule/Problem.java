@@ -6,6 +6,7 @@ import java.util.List;
 
 /**
  * What a rule has to say about one object. The reason does not name it, so that alike ones merge.
+ * It is left out if it has roles and the filter passes none of them.
  */
 record Problem(
     Severity severity,

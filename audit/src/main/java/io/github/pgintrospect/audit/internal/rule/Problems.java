@@ -6,17 +6,19 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,7 @@ final class Problems {
   private static final class Group {
     Severity severity = Severity.INFO;
     @Nullable String extension;
+    int furtherPaths;
     final Set<String> roles = new TreeSet<>();
     final Map<String, Severity> reasons = new LinkedHashMap<>();
     final Set<String> path = new LinkedHashSet<>();
@@ -41,29 +44,48 @@ final class Problems {
   }
 
   private final AccessModel model;
+  private final Predicate<String> reportsRole;
   private final Map<Subject, Group> groups = new HashMap<>();
 
-  Problems(AccessModel model) {
+  Problems(AccessModel model, Predicate<String> reportsRole) {
     this.model = model;
+    this.reportsRole = reportsRole;
   }
 
   void add(String type, String name, Problem problem) {
-    merge(new Subject(type, name), problem, problem.severity());
+    if (isReported(problem)) {
+      merge(new Subject(type, name), problem, problem.severity());
+    }
+  }
+
+  void addRole(String role, Problem problem) {
+    add("role", SqlText.name(role), problem);
   }
 
   void add(SecuredObject object, Problem problem) {
+    if (!isReported(problem)) {
+      return;
+    }
     String extension = object.extension();
-    // How far a sequence has come is not the doing of its extension's authors.
-    boolean asShipped =
-        extension != null && object.initialAcl() == null && object.sequence() == null;
-    ObjectId root = root(object.id().withoutColumn());
-    String type = root.kind().name().toLowerCase(Locale.ROOT).replace('_', ' ');
+    SecuredObject whole = model.findObject(object.id().withoutColumn()).orElse(object);
+    List<SecuredObject> ancestors = ancestors(model, whole);
+    ObjectId root = (ancestors.isEmpty() ? whole : ancestors.get(ancestors.size() - 1)).id();
     Group group =
-        extension != null && asShipped
+        extension != null && isAsShipped(object)
             ? merge(new Subject("extension", SqlText.name(extension)), problem, milder(problem))
-            : merge(new Subject(type, root.toString()), problem, problem.severity());
+            : merge(
+                new Subject(Words.of(root.kind()), root.toString()), problem, problem.severity());
     group.extension = extension == null ? group.extension : extension;
     group.covers.add(object.id().toString());
+  }
+
+  /** How far a sequence has come is not the doing of its extension's authors. */
+  static boolean isAsShipped(SecuredObject object) {
+    return object.extension() != null && object.initialAcl() == null && object.sequence() == null;
+  }
+
+  private boolean isReported(Problem problem) {
+    return problem.roles().isEmpty() || problem.roles().stream().anyMatch(reportsRole);
   }
 
   private static Severity milder(Problem problem) {
@@ -74,30 +96,32 @@ final class Problems {
     };
   }
 
-  private ObjectId root(ObjectId id) {
-    List<SecuredObject> ancestors = ancestors(model, id);
-    return ancestors.isEmpty() ? id : ancestors.get(ancestors.size() - 1).id();
-  }
-
   /** The partitioned tables above a table, nearest first. */
-  static List<SecuredObject> ancestors(AccessModel model, ObjectId id) {
-    List<SecuredObject> ancestors = new ArrayList<>();
-    Optional<SecuredObject> at = model.findObject(id).filter(object -> object.relation() != null);
-    while (true) {
-      at = at.map(SecuredObject::parent).flatMap(model::findObject);
-      if (at.isEmpty() || ancestors.contains(at.get())) {
-        return ancestors;
-      }
-      ancestors.add(at.get());
+  static List<SecuredObject> ancestors(AccessModel model, SecuredObject table) {
+    if (table.relation() == null || table.parent() == null) {
+      return List.of();
     }
+    List<SecuredObject> ancestors = new ArrayList<>();
+    Optional<SecuredObject> at = model.findObject(table.parent());
+    while (at.isPresent() && !ancestors.contains(at.get())) {
+      ancestors.add(at.get());
+      at = at.map(SecuredObject::parent).flatMap(model::findObject);
+    }
+    return ancestors;
   }
 
   private Group merge(Subject subject, Problem problem, Severity severity) {
     Group group = groups.computeIfAbsent(subject, key -> new Group());
     group.severity = group.severity.atLeast(severity) ? group.severity : severity;
-    group.roles.addAll(problem.roles());
+    problem.roles().stream().filter(reportsRole).forEach(group.roles::add);
     group.reasons.putIfAbsent(problem.reason(), severity);
-    group.path.addAll(problem.path());
+    for (String line : problem.path()) {
+      if (group.path.size() < MOST_PATHS) {
+        group.path.add(line);
+      } else if (!group.path.contains(line)) {
+        group.furtherPaths++;
+      }
+    }
     group.remedies.add(problem.remedy());
     return group;
   }
@@ -114,28 +138,27 @@ final class Problems {
         group.covers.equals(Set.of(subject.name())) ? List.of() : List.copyOf(group.covers);
     List<String> reasons = new ArrayList<>(group.reasons.keySet());
     reasons.sort(Comparator.comparing(group.reasons::get, Comparator.reverseOrder()));
-    String reason =
-        String.join(" ", shortened(reasons, MOST_REASONS, "There are %d more like it."));
+    String reason = String.join(" ", reasons.subList(0, Math.min(reasons.size(), MOST_REASONS)));
+    List<String> path = new ArrayList<>(group.path);
+    if (group.furtherPaths > 0) {
+      path.add("and " + Words.count(group.furtherPaths, "more line"));
+    }
+    // Advice is said once. A statement may need repeating, as SET ROLE does.
+    Set<String> advice = new HashSet<>();
     return new Finding(
         rule,
         group.severity,
         subject.type(),
         subject.name(),
         List.copyOf(group.roles),
-        covers.isEmpty() ? reason : reason + " This concerns " + Words.few(covers) + ".",
-        shortened(List.copyOf(group.path), MOST_PATHS, "and %d more"),
-        group.remedies.stream().flatMap(List::stream).toList(),
+        covers.isEmpty() ? reason : reason + " This concerns " + Words.some(covers, 3) + ".",
+        path,
+        group.remedies.stream()
+            .flatMap(List::stream)
+            .filter(line -> !line.startsWith("--") || advice.add(line))
+            .toList(),
         group.extension,
         covers,
         null);
-  }
-
-  private static List<String> shortened(List<String> lines, int most, String rest) {
-    if (lines.size() <= most) {
-      return lines;
-    }
-    List<String> kept = new ArrayList<>(lines.subList(0, most));
-    kept.add(String.format(Locale.ROOT, rest, lines.size() - most));
-    return kept;
   }
 }

@@ -3,7 +3,6 @@ package io.github.pgintrospect.audit.internal.rule;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.privilege.ObjectKind;
-import java.util.Optional;
 
 final class PublicCreate extends Rule {
   PublicCreate() {
@@ -15,10 +14,9 @@ final class PublicCreate extends Rule {
     for (SecuredObject object : in.objects(ObjectKind.SCHEMA, ObjectKind.DATABASE)) {
       in.publicGrants(
           object,
-          privilege -> Optional.of(Severity.HIGH).filter(any -> privilege.equals("CREATE")),
-          privileges ->
-              "Every role can create objects here, and so plant a function or table that another"
-                  + " role's query picks up by name.");
+          privilege -> privilege.equals("CREATE") ? Severity.HIGH : null,
+          "Every role can create objects here, and so plant a function or table that another"
+              + " role's query picks up by name.");
     }
   }
 }

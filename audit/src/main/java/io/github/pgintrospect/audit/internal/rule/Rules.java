@@ -10,7 +10,34 @@ import java.util.List;
 
 /** Every rule. */
 public final class Rules {
-  private static final List<Rule> ALL = List.of(new PublicCreate());
+  private static final List<Rule> ALL =
+      List.of(
+          new SuperuserReachable(),
+          new ServerAccess(),
+          new DefinerSearchPath(),
+          new DefinerPublic(),
+          new WritableSearchPath(),
+          new AlterSystem(),
+          new PublicCreate(),
+          new PublicData(),
+          new PublicForeignServer(),
+          new OpenDefaults(),
+          new SystemGrant(),
+          new GrantOption(),
+          new RlsDisabled(),
+          new RlsNoPolicy(),
+          new RlsAlwaysTrue(),
+          new RlsOwnerBypass(),
+          new RlsRoleBypass(),
+          new RlsViewBypass(),
+          new RlsPartitionBypass(),
+          new MissingSchemaUsage(),
+          new MissingConnect(),
+          new MissingSequenceUsage(),
+          new SequenceExhaustion(),
+          new SequenceTooNarrow(),
+          new ColumnTooNarrow(),
+          new SequenceBehind());
 
   private Rules() {}
 

@@ -1,10 +1,14 @@
 package io.github.pgintrospect.audit.internal.text;
 
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
 import java.util.Collection;
+import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 
-/** Counts and lists, as a sentence has them. */
+/** Counts, lists and grants, as a sentence has them. */
 public final class Words {
   private Words() {}
 
@@ -19,6 +23,23 @@ public final class Words {
     return items.size() <= limit
         ? first
         : String.format(Locale.ROOT, "%s and %,d more", first, items.size() - limit);
+  }
+
+  /** Names a few roles as SQL text, or just PUBLIC if that is among them. */
+  public static String roles(Collection<String> roles) {
+    return roles.contains(Snapshot.PUBLIC)
+        ? "PUBLIC"
+        : some(roles.stream().map(SqlText::name).toList(), 3);
+  }
+
+  /** Returns {@code SELECT on sales.orders granted to clerk by postgres}. */
+  public static String grant(AclEntry entry, List<String> privileges, Object object) {
+    return "%s on %s granted to %s by %s"
+        .formatted(
+            String.join(", ", privileges),
+            object,
+            SqlText.role(entry.grantee()),
+            SqlText.name(entry.grantor()));
   }
 
   /** Returns {@code foreign server} for {@code FOREIGN_SERVER}. */

@@ -1,0 +1,55 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+final class MissingConnect extends Rule {
+  MissingConnect() {
+    super("missing-connect", Severity.LOW, "A login has grants here but cannot connect");
+  }
+
+  @Override
+  void check(Inspection in) {
+    if (in.logins.all().stream().allMatch(login -> in.logins.canConnect(login.name()))) {
+      return;
+    }
+    Set<String> grantees = new HashSet<>();
+    for (SecuredObject object :
+        in.objects(
+            ObjectKind.TABLE,
+            ObjectKind.COLUMN,
+            ObjectKind.SEQUENCE,
+            ObjectKind.ROUTINE,
+            ObjectKind.SCHEMA)) {
+      for (AclEntry entry : object.acl()) {
+        // What an extension gives pg_monitor is not meant for any one login.
+        if (!Problems.isAsShipped(object) && grantees.add(entry.grantee())) {
+          report(in, object, entry);
+        }
+      }
+    }
+  }
+
+  private static void report(Inspection in, SecuredObject example, AclEntry entry) {
+    for (String login : in.logins.heirsOf(entry.grantee())) {
+      if (!in.logins.canConnect(login)) {
+        in.problems.addRole(
+            login,
+            new Problem(
+                Severity.LOW,
+                List.of(login),
+                "This login has privileges in the database but may not connect to it.",
+                List.of(Words.grant(entry, entry.privileges(), example.id())),
+                List.of(
+                    "-- If it is meant to stay out, revoke its grants or memberships instead",
+                    in.sql.grant(login, List.of("CONNECT"), in.database))));
+      }
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
+import java.util.List;
+
+final class MissingSequenceUsage extends Rule {
+  MissingSequenceUsage() {
+    super(
+        "missing-sequence-usage",
+        Severity.MEDIUM,
+        "A role may INSERT but not use the sequence behind a default");
+  }
+
+  @Override
+  void check(Inspection in) {
+    in.eachSequence(
+        (sequence, details) -> {
+          for (SequenceDetails.Column fed : details.columns()) {
+            if (fed.needsPrivilege()) {
+              in.model.findObject(fed.id().withoutColumn()).stream()
+                  .flatMap(table -> in.withColumns(table).stream())
+                  .forEach(part -> check(in, sequence, fed, part));
+            }
+          }
+        });
+  }
+
+  private static void check(
+      Inspection in, SecuredObject sequence, SequenceDetails.Column fed, SecuredObject part) {
+    for (AclEntry entry : part.acl()) {
+      String grantee = entry.grantee();
+      if (!entry.privileges().contains("INSERT")
+          || in.logins.isSuperuser(grantee)
+          || part.id().equals(fed.id())
+          || (!grantee.equals(Snapshot.PUBLIC) && in.model.findRole(grantee).isEmpty())) {
+        continue;
+      }
+      // nextval takes either privilege.
+      List<String> stuck =
+          in.logins.beneficiaries(grantee).stream()
+              .filter(role -> !in.model.has(role, "USAGE", sequence.id()))
+              .filter(role -> !in.model.has(role, "UPDATE", sequence.id()))
+              .toList();
+      if (!stuck.isEmpty()) {
+        in.problems.add(
+            sequence,
+            new Problem(
+                Severity.MEDIUM,
+                stuck,
+                "An INSERT that leaves a column to its default fails, because the role may not"
+                    + " use this sequence.",
+                List.of(
+                    "the default of " + fed.id() + " draws on " + sequence.id(),
+                    Words.grant(entry, List.of("INSERT"), part.id())),
+                List.of(
+                    grantee.equals(Snapshot.PUBLIC)
+                        ? "-- Grant INSERT and USAGE on the sequence to named roles, not PUBLIC"
+                        : in.sql.grant(grantee, List.of("USAGE"), sequence.id()))));
+      }
+    }
+  }
+}

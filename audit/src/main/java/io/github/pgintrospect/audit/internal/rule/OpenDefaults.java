@@ -1,0 +1,74 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.DefaultPrivileges;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.util.List;
+
+final class OpenDefaults extends Rule {
+  OpenDefaults() {
+    super("open-defaults", Severity.MEDIUM, "Default privileges open future objects");
+  }
+
+  @Override
+  void check(Inspection in) {
+    for (DefaultPrivileges defaults : in.model.snapshot().defaultPrivileges()) {
+      if (defaults.schema() != null && !in.filter.includesSchema(defaults.schema())) {
+        continue;
+      }
+      for (AclEntry entry : defaults.acl()) {
+        if (entry.grantee().equals(Snapshot.PUBLIC)) {
+          toPublic(in, defaults, entry);
+        } else if (!entry.grantable().isEmpty()
+            && !entry.grantee().equals(defaults.owner())
+            && !in.logins.isSuperuser(entry.grantee())) {
+          report(
+              in,
+              defaults,
+              entry,
+              entry.grantable(),
+              "Each new object will come with a grant option, so its owner will not decide alone"
+                  + " who gets access.",
+              in.sql.revokeDefaultGrantOption(entry.grantee(), entry.grantable(), defaults));
+        }
+      }
+    }
+  }
+
+  private static void toPublic(Inspection in, DefaultPrivileges defaults, AclEntry entry) {
+    // An entry for all schemas starts as a copy of the built-in defaults, which are open too.
+    boolean builtIn =
+        defaults.kind() == ObjectKind.TYPE
+            || (defaults.kind() == ObjectKind.ROUTINE && defaults.schema() == null);
+    if (!builtIn) {
+      report(
+          in,
+          defaults,
+          entry,
+          entry.privileges(),
+          "Each new object will be open to every role, with no GRANT that anyone reviews.",
+          in.sql.revokeDefault(Snapshot.PUBLIC, entry.privileges(), defaults));
+    }
+  }
+
+  private static void report(
+      Inspection in,
+      DefaultPrivileges defaults,
+      AclEntry entry,
+      List<String> privileges,
+      String reason,
+      String remedy) {
+    in.problems.add(
+        "default privileges",
+        defaults.describe(),
+        new Problem(
+            Severity.MEDIUM,
+            List.of(entry.grantee()),
+            reason,
+            List.of(Words.grant(entry, privileges, defaults.describe())),
+            List.of(remedy)));
+  }
+}

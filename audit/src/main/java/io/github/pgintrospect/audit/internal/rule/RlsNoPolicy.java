@@ -1,0 +1,51 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.Blocker;
+import io.github.pgintrospect.access.RowPolicy;
+import io.github.pgintrospect.audit.Severity;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+final class RlsNoPolicy extends Rule {
+  RlsNoPolicy() {
+    super("rls-no-policy", Severity.LOW, "Row security is on, but no policy lets a row through");
+  }
+
+  @Override
+  void check(Inspection in) {
+    if (in.model.snapshot().gaps().stream()
+        .anyMatch(gap -> gap.subject().equals("row security policies"))) {
+      return;
+    }
+    in.eachRelation(
+        (table, details) -> {
+          // On a partition this is the way to make everyone go through the parent's policies.
+          if (!details.rowSecurity()
+              || details.policies().stream().anyMatch(RowPolicy::permissive)
+              || in.securedAncestor(table).isPresent()) {
+            return;
+          }
+          Uses uses =
+              in.held(table, Inspection.ROW_COMMANDS)
+                  .where(row -> row.blockedBy().contains(Blocker.NO_POLICY));
+          Set<String> taken = new HashSet<>();
+          details.policies().forEach(policy -> taken.add(policy.name()));
+          String name = "no_rows";
+          for (int n = 2; taken.contains(name); n++) {
+            name = "no_rows_" + n;
+          }
+          in.problems.add(
+              table,
+              new Problem(
+                  uses.isEmpty() ? Severity.INFO : Severity.LOW,
+                  uses.roles(),
+                  "With no permissive policy, roles that row security binds see an empty table"
+                      + " and cannot write to it, whatever they were granted.",
+                  uses.path(table.id() + " has row security and no permissive policy"),
+                  List.of(
+                      "-- Put the real condition in place of false, or keep it to record the intent",
+                      "CREATE POLICY " + name + " ON " + table.id() + " USING (false)")));
+        });
+  }
+}

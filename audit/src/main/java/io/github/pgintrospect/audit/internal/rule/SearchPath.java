@@ -1,0 +1,66 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** The search path of code that runs as a role, and who else can put objects into it. */
+record SearchPath(Inspection in, String role, List<String> elements) {
+  static final String TEMPORARY = "pg_temp";
+
+  /** A schema in which logins without the role's rights can create, and why they can. */
+  record Opening(String schema, Set<String> writers, boolean byGrant, String cause) {}
+
+  List<Opening> openings() {
+    return elements.stream().flatMap(element -> opening(element).stream()).toList();
+  }
+
+  /** The elements that nobody else can write to, without the temporary schema. */
+  List<String> safeElements() {
+    return elements.stream()
+        .filter(element -> !element.equals(TEMPORARY) && opening(element).isEmpty())
+        .toList();
+  }
+
+  /** Gives the value for SET search_path. */
+  static String sql(List<String> schemas) {
+    return schemas.isEmpty()
+        ? "''"
+        : schemas.stream().map(SqlText::name).collect(Collectors.joining(", "));
+  }
+
+  private Optional<Opening> opening(String element) {
+    String name = element.equals("$user") ? role : element;
+    ObjectId id = ObjectId.of(ObjectKind.SCHEMA, name);
+    SecuredObject schema = in.model.findObject(id).orElse(null);
+    if (schema == null) {
+      // Nobody can create a schema whose name starts with pg_.
+      return name.startsWith("pg_")
+          ? Optional.empty()
+          : opening(
+              name,
+              in.logins.outsiders("CREATE", in.database, role),
+              false,
+              "%s does not exist, and %s can create it");
+    }
+    // The server skips a schema that the role may not use, but its owner can grant that use.
+    Set<String> owners = in.logins.withoutRightsOf(role, in.logins.using(schema.owner()));
+    Set<String> writers = in.logins.outsiders("CREATE", id, role);
+    return in.model.has(role, "USAGE", id) && !owners.containsAll(writers)
+        ? opening(name, writers, true, "%s is open to new objects of %s")
+        : opening(name, owners, false, "%s is owned by a role that %s can use");
+  }
+
+  private static Optional<Opening> opening(
+      String schema, Set<String> writers, boolean byGrant, String wording) {
+    String cause = wording.formatted("schema " + SqlText.name(schema), Words.roles(writers));
+    return Optional.of(new Opening(schema, writers, byGrant, cause))
+        .filter(o -> !writers.isEmpty());
+  }
+}

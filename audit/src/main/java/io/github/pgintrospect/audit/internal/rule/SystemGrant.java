@@ -1,0 +1,79 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+
+final class SystemGrant extends Rule {
+  /** They hold passwords or table data, use the server's files, or connect as the server. */
+  private static final Set<String> GRAVE =
+      Set.of(
+          "pg_authid",
+          "pg_shadow",
+          "pg_user_mapping",
+          "pg_subscription",
+          "pg_statistic",
+          "pg_statistic_ext_data",
+          "pg_largeobject",
+          "pg_read_file",
+          "pg_read_binary_file",
+          "lo_import",
+          "lo_export",
+          "pg_file_write",
+          "pg_file_rename",
+          "pg_file_unlink",
+          "dblink_connect_u");
+
+  SystemGrant() {
+    super("system-grant", Severity.HIGH, "A system object is open beyond its initial grants");
+  }
+
+  @Override
+  void check(Inspection in) {
+    for (SecuredObject object : in.model.snapshot().objects()) {
+      List<AclEntry> initial = object.initialAcl();
+      // An extension's tables are there to be granted. Its closed routines were closed on purpose.
+      if (initial != null
+          && (object.system() || object.routine() != null)
+          && in.filter.includes(object.id())) {
+        object.acl().forEach(entry -> check(in, object, initial, entry));
+      }
+    }
+  }
+
+  private static void check(
+      Inspection in, SecuredObject object, List<AclEntry> initial, AclEntry entry) {
+    String grantee = entry.grantee();
+    if (grantee.equals(object.owner()) || in.logins.isSuperuser(grantee)) {
+      return;
+    }
+    List<String> added = new ArrayList<>(entry.privileges());
+    // A column starts with no grants, but its table may be open.
+    Stream<AclEntry> ofTable =
+        in.model.findObject(object.id().withoutColumn()).stream()
+            .flatMap(whole -> Objects.requireNonNullElse(whole.initialAcl(), whole.acl()).stream());
+    Stream.concat(initial.stream(), ofTable)
+        .filter(first -> first.grantee().equals(grantee) || first.grantee().equals(Snapshot.PUBLIC))
+        .forEach(first -> added.removeAll(first.privileges()));
+    if (!added.isEmpty()) {
+      boolean grave = GRAVE.contains(object.id().name()) || added.contains("CREATE");
+      in.problems.add(
+          object,
+          new Problem(
+              grave ? Severity.HIGH : Severity.MEDIUM,
+              List.of(grantee),
+              (object.extension() == null ? "PostgreSQL" : "Its extension")
+                  + " keeps this from ordinary roles, and a grant has opened it."
+                  + (grave ? " It gives a way to secrets or to the server's own rights." : ""),
+              List.of(Words.grant(entry, added, object.id())),
+              in.sql.revoke(grantee, added, object.id())));
+    }
+  }
+}

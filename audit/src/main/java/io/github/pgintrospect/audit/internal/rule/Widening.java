@@ -1,0 +1,89 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.sequence.SequenceColumn;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Compares a sequence's range with its columns', and writes the SQL that makes them bigint. */
+record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) {
+  boolean ascends() {
+    return details.increment() > 0;
+  }
+
+  /** The bound that the sequence is heading for. */
+  long bound() {
+    return ascends() ? details.maxValue() : details.minValue();
+  }
+
+  /** The furthest value that a column holds in that direction. */
+  long bound(SequenceDetails.Column column) {
+    return ascends() ? column.maxValue() : column.minValue();
+  }
+
+  boolean isBefore(long value, long other) {
+    return ascends() ? value < other : value > other;
+  }
+
+  /** The columns that store its values as they are. A partition's follow their parent's. */
+  List<SequenceDetails.Column> columns() {
+    List<SequenceDetails.Column> storing =
+        details.columns().stream().filter(c -> c.use() != SequenceColumn.Use.EXPRESSION).toList();
+    if (storing.size() < 2) {
+      return storing;
+    }
+    Set<ObjectId> ids =
+        storing.stream().map(SequenceDetails.Column::id).collect(Collectors.toSet());
+    return storing.stream()
+        .filter(
+            column ->
+                in.model
+                    .findObject(column.id().withoutColumn())
+                    .map(SecuredObject::parent)
+                    .filter(parent -> ids.contains(parent.withColumn(name(column))))
+                    .isEmpty())
+        .toList();
+  }
+
+  List<String> widen(List<SequenceDetails.Column> columns) {
+    List<String> sql = new ArrayList<>();
+    for (SequenceDetails.Column column : columns) {
+      sql.add("-- This locks and rewrites the table. Columns that refer to it need widening too");
+      if (in.model
+          .findObject(column.id().withoutColumn())
+          .map(SecuredObject::relation)
+          .filter(table -> table.form() == RelationDetails.Form.PARTITIONED_TABLE)
+          .isPresent()) {
+        sql.add("-- The server refuses this for a partition key, whose table has to be rebuilt");
+      }
+      sql.add(
+          "ALTER TABLE %s ALTER COLUMN %s TYPE bigint"
+              .formatted(column.id().withoutColumn(), SqlText.name(name(column))));
+    }
+    return sql;
+  }
+
+  String widenSequence() {
+    return "ALTER SEQUENCE %s AS bigint NO %s"
+        .formatted(sequence.id(), ascends() ? "MAXVALUE" : "MINVALUE");
+  }
+
+  String describe() {
+    return String.format(Locale.ROOT, "%s ends at %,d", sequence.id(), bound());
+  }
+
+  String describe(SequenceDetails.Column column) {
+    return String.format(Locale.ROOT, "column %s ends at %,d", column.id(), bound(column));
+  }
+
+  private static String name(SequenceDetails.Column column) {
+    return String.valueOf(column.id().column());
+  }
+}

@@ -1,0 +1,22 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.sql.SQLException;
+import org.junit.jupiter.api.Test;
+
+class RlsDisabledTest extends RuleScenario {
+  RlsDisabledTest() {
+    super(new RlsDisabled());
+  }
+
+  @Test
+  void policiesDoNothingUntilRowSecurityIsEnabled() throws SQLException {
+    sql(NOTES + "GRANT SELECT ON notes TO app; CREATE TABLE plain ()");
+    assertFinds();
+    sql("ALTER TABLE notes DISABLE ROW LEVEL SECURITY");
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("2");
+    remedy(assertFinds("HIGH public.notes"));
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
+  }
+}

@@ -1,0 +1,22 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.sql.SQLException;
+import org.junit.jupiter.api.Test;
+
+class RlsOwnerBypassTest extends RuleScenario {
+  RlsOwnerBypassTest() {
+    super(new RlsOwnerBypass());
+  }
+
+  @Test
+  void aLoginThatInheritsFromTheOwnerSeesEveryRow() throws SQLException {
+    sql(NOTES + "CREATE ROLE keeper; ALTER TABLE notes OWNER TO keeper");
+    assertFinds();
+    sql("GRANT keeper TO app");
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("2");
+    remedy(assertFinds("MEDIUM public.notes"));
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
+  }
+}

@@ -1,0 +1,32 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.sql.SQLException;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class RlsPartitionBypassTest extends RuleScenario {
+  RlsPartitionBypassTest() {
+    super(new RlsPartitionBypass());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"mail, mail_rest", "mail_rest, mail"})
+  void theSameRowsAreReadThroughTheOtherTable(String secured, String open) throws SQLException {
+    sql(
+        """
+        CREATE TABLE mail (author name) PARTITION BY LIST (author);
+        CREATE TABLE mail_rest PARTITION OF mail DEFAULT; INSERT INTO mail VALUES ('app'), ('other');
+        ALTER TABLE %s ENABLE ROW LEVEL SECURITY; GRANT SELECT ON %1$s TO app;
+        CREATE POLICY own ON %1$s USING (author = current_user)
+        """
+            .formatted(secured));
+    assertFinds();
+    sql("GRANT SELECT ON " + open + " TO app");
+    assertThat(as("app", "SELECT count(*) FROM " + open)).isEqualTo("2");
+    remedy(assertFinds("HIGH public.mail"));
+    assertThat(as("app", "SELECT count(*) FROM " + open)).isEqualTo("0");
+    assertThat(as("app", "SELECT count(*) FROM " + secured)).isEqualTo("1");
+  }
+}

@@ -1,0 +1,25 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.sql.SQLException;
+import org.junit.jupiter.api.Test;
+
+class RlsRoleBypassTest extends RuleScenario {
+  RlsRoleBypassTest() {
+    super(new RlsRoleBypass());
+  }
+
+  @Test
+  void aLoginSetsARoleThatIgnoresPolicies() throws SQLException {
+    sql(
+        NOTES
+            + """
+            CREATE ROLE service BYPASSRLS ROLE app; CREATE ROLE unused BYPASSRLS;
+            ALTER ROLE other BYPASSRLS; GRANT SELECT (body) ON notes TO service, unused
+            """);
+    assertThat(as("app", "SET ROLE service", "SELECT count(*) FROM notes")).isEqualTo("2");
+    remedy(assertFinds("MEDIUM service"));
+    assertThat(as("app", "SET ROLE service", "SELECT count(*) FROM notes")).isEqualTo("0");
+  }
+}
