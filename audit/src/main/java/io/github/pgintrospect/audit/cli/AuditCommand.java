@@ -1,31 +1,32 @@
 package io.github.pgintrospect.audit.cli;
 
-import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
-import io.github.pgintrospect.audit.cli.connection.Server;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.policy.Policy;
 import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.audit.report.internal.CsvReport;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
 import java.io.IOException;
-import java.sql.Connection;
+import java.nio.file.Path;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(
-    name = "audit",
-    description = "Who can do what, and what is wrong with that.",
-    sortOptions = false,
-    abbreviateSynopsis = true)
-final class AuditCommand implements Main.Action {
+@Command(name = "audit", description = "Who can do what, and what is wrong with that.")
+final class AuditCommand extends Subcommand {
   @Option(
       names = {"-f", "--format"},
       paramLabel = "FORMAT",
       order = 1,
-      description = "text, html, json, csv, markdown, sarif or sql.")
-  ReportFormat format = ReportFormat.TEXT;
+      description =
+          "text, html, json, csv, markdown, sarif or sql. Default: by the extension of --output, else text.")
+  @Nullable String format;
 
   @Option(
       names = "--fail-on",
@@ -35,34 +36,66 @@ final class AuditCommand implements Main.Action {
           "Exit with 1 for an open finding of this severity or worse: info, low, medium or high.")
   @Nullable Severity failOn;
 
-  @Option(names = "--url")
-  @Nullable String url;
+  @Option(
+      names = "--policy",
+      paramLabel = "FILE",
+      order = 4,
+      description = "Honour the accepted findings of this policy.")
+  @Nullable Path policyFile;
+
+  @Option(
+      names = "--check-data",
+      order = 5,
+      description = "Read table data, to find sequences that are behind their columns.")
+  boolean checkData;
 
   @Mixin final Scope scope = new Scope();
-  @Mixin final Output output;
-  private final Console console;
 
   AuditCommand(Console console) {
-    this.console = console;
-    output = new Output(console);
+    super(console);
   }
 
   @Override
-  public int run() throws IOException, SQLException {
-    output.requireWritable();
-    Report report;
-    try (Connection connection = Server.resolve(url, console.environment()).connect()) {
-      report =
-          Audit.defaults()
-              .withFilter(scope.filter())
-              .withProgress(console::progress)
-              .run(connection);
+  int run() throws IOException, SQLException {
+    ReportFormat chosen = output.format(format, ReportFormat.values());
+    output.requireApartFrom(policyFile);
+    Policy policy = policyFile == null ? null : Policy.read(policyFile);
+    if (chosen == ReportFormat.CSV && failOn == null) {
+      return writeMatrixAlone();
     }
-    if (format == ReportFormat.TEXT) {
-      output.page(new ReportPage(report)::write);
+    Report report = accept(source.audit(scope, checkData), policy);
+    if (chosen == ReportFormat.TEXT) {
+      output.page(chosen, new ReportPage(report)::write);
     } else {
-      output.data(out -> format.write(report, out));
+      output.data(out -> chosen.write(report, out));
     }
-    return failOn == null || report.openFindings(failOn).isEmpty() ? Main.DONE : Main.FOUND;
+    if (chosen == ReportFormat.CSV) {
+      source.warnOfGaps(report.snapshot());
+    }
+    int failing = failOn == null ? 0 : report.openFindings(failOn).size();
+    if (failOn != null && failing > 0) {
+      console.complain(Words.count(failing, "open finding") + " at or above " + Words.of(failOn));
+    }
+    return status(failing > 0);
+  }
+
+  /** The matrix needs no rules and no sequence positions, which are most of the work. */
+  private int writeMatrixAlone() throws IOException, SQLException {
+    AccessFilter filter = scope.orSaved(source.saved());
+    Snapshot snapshot = source.privileges(filter);
+    filter.requireMatchesIn(snapshot);
+    output.data(out -> CsvReport.write(AccessModel.of(snapshot), filter, out));
+    source.warnOfGaps(snapshot);
+    return Main.DONE;
+  }
+
+  private Report accept(Report report, @Nullable Policy policy) {
+    if (policy == null) {
+      return report;
+    }
+    if (report.filter().withSystem(false).equals(AccessFilter.DEFAULT)) {
+      policy.staleAcceptances(report).forEach(console::complain);
+    }
+    return report.accepting(policy.acceptances());
   }
 }

@@ -20,7 +20,15 @@ import picocli.CommandLine.ScopeType;
     name = "pgintrospect",
     description = "Audits the privileges of a PostgreSQL database. It only reads.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {AuditCommand.class},
+    subcommands = {
+      AuditCommand.class,
+      WhyCommand.class,
+      WhoCommand.class,
+      SequencesCommand.class,
+      DiffCommand.class,
+      CheckCommand.class,
+      PolicyCommand.class
+    },
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
       "0:done",
@@ -74,7 +82,7 @@ public final class Main {
         line.getUsageMessage(CommandLine.Help.Ansi.OFF).lines().forEach(console::say);
         return BAD_INPUT;
       }
-      return ((Action) parsed.subcommand().commandSpec().userObject()).run();
+      return ((Subcommand) parsed.subcommand().commandSpec().userObject()).execute();
     } catch (ParameterException e) {
       String command = e.getCommandLine().getCommandSpec().qualifiedName();
       console.complain(
@@ -119,13 +127,7 @@ public final class Main {
     return safe;
   }
 
-  /** A command, with its options filled in. */
-  interface Action {
-    /** Returns the exit status. */
-    int run() throws IOException, SQLException;
-  }
-
-  /** Hands the console to each command and group of options that asks for it. */
+  /** Hands the console to each command that asks for it. */
   private record Factory(Console console) implements CommandLine.IFactory {
     @Override
     public <T> T create(Class<T> type) throws Exception {

@@ -1,13 +1,18 @@
 package io.github.pgintrospect.audit.cli;
 
 import io.github.pgintrospect.audit.internal.file.WholeFile;
+import io.github.pgintrospect.audit.internal.text.MarkdownPage;
 import io.github.pgintrospect.audit.internal.text.Page;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.report.ReportFormat;
 import java.io.IOException;
 import java.io.Writer;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -41,20 +46,64 @@ final class Output {
     }
   }
 
-  /** Returns the file's extension in lower case, or the empty string. */
-  String extension() {
-    return file == null
-        ? ""
-        : file.toString().replaceFirst("(?s)^.*\\.|^.*", "").toLowerCase(Locale.ROOT);
+  /** Keeps an answer from replacing the file that it was worked out from. */
+  void requireApartFrom(@Nullable Path input) throws IOException {
+    if (file != null
+        && input != null
+        && Files.isRegularFile(file)
+        && Files.exists(input)
+        && Files.isSameFile(file, input)) {
+      throw new IOException("cannot write " + file + ": it is also an input");
+    }
   }
 
-  void page(PageContent content) throws IOException {
+  boolean holdsText() throws IOException {
+    return file != null && Files.isRegularFile(file) && Files.size(file) > 0;
+  }
+
+  /** Returns the format that was named, else that of the file's extension, else text. */
+  ReportFormat format(@Nullable String named, ReportFormat... offered) {
+    String extension = file == null ? "" : file.toString().replaceFirst("(?s)^.*\\.|^.*", "");
+    String name =
+        (named == null ? extension : named)
+            .replaceFirst("(?i)^md$", "markdown")
+            .replaceFirst("(?i)^htm$", "html");
+    for (ReportFormat format : offered) {
+      if (format.name().equalsIgnoreCase(name)) {
+        return format;
+      }
+    }
+    if (named == null
+        && Stream.of(ReportFormat.values())
+            .noneMatch(format -> format.name().equalsIgnoreCase(name))) {
+      return ReportFormat.TEXT;
+    }
+    throw new IllegalArgumentException(
+        "this command has no format "
+            + name
+            + "; --format takes "
+            + Stream.of(offered).map(Words::of).collect(Collectors.joining(", ")));
+  }
+
+  /** Writes text, Markdown or JSON. */
+  void answer(ReportFormat format, PageContent page, WholeFile.Content json) throws IOException {
+    if (format == ReportFormat.JSON) {
+      data(json);
+    } else {
+      page(format, page);
+    }
+  }
+
+  /** Writes text or Markdown. */
+  void page(ReportFormat format, PageContent content) throws IOException {
     send(
         out ->
             content.writeTo(
-                file == null
-                    ? new TerminalPage(out, console.width(), console.color())
-                    : TerminalPage.plain(out)));
+                format == ReportFormat.MARKDOWN
+                    ? new MarkdownPage(out)
+                    : file == null
+                        ? new TerminalPage(out, console.width(), console.color())
+                        : TerminalPage.plain(out)));
   }
 
   /** Writes a format that keeps names raw, except on a terminal, which would obey them. */

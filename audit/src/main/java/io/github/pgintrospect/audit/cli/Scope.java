@@ -1,8 +1,10 @@
 package io.github.pgintrospect.audit.cli;
 
 import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.audit.report.SavedReport;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine.Option;
 
 /** The options that narrow an answer. */
@@ -41,7 +43,22 @@ final class Scope {
       description = "Also report system schemas, array types and row types.")
   boolean system;
 
-  AccessFilter filter() {
+  /** Returns the filter of these options, or without any the one that a report was saved with. */
+  AccessFilter orSaved(Optional<SavedReport> saved) {
+    return filter().equals(AccessFilter.DEFAULT) && saved.isPresent()
+        ? saved.get().filter()
+        : filter();
+  }
+
+  AccessFilter withoutSystem() {
+    if (system) {
+      throw new IllegalArgumentException(
+          "a policy does not cover system objects; audit reports changes to their grants");
+    }
+    return filter();
+  }
+
+  private AccessFilter filter() {
     return new AccessFilter(schemas, excludedSchemas, roles, excludedRoles, system);
   }
 }

@@ -6,7 +6,10 @@ import io.github.pgintrospect.audit.internal.text.MarkdownPage;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import io.github.pgintrospect.audit.report.internal.CsvReport;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
+import io.github.pgintrospect.audit.report.internal.SqlScript;
 import io.github.pgintrospect.audit.report.internal.html.HtmlReport;
+import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
+import io.github.pgintrospect.audit.report.internal.json.SarifReport;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Path;
@@ -28,7 +31,16 @@ public enum ReportFormat {
   HTML((report, out) -> HtmlReport.write(report, out)),
 
   /** One row for each role, object and privilege, written as it is worked out. */
-  CSV((report, out) -> CsvReport.write(report, out)),
+  CSV((report, out) -> CsvReport.write(report.model(), report.filter(), out)),
+
+  /** Findings, effective access and the whole snapshot, which {@link SavedReport} reads back. */
+  JSON((report, out) -> JsonDocuments.report(report, out)),
+
+  /** The findings as SARIF 2.1.0, each with a fingerprint that is the same in every run. */
+  SARIF((report, out) -> SarifReport.write(report, out)),
+
+  /** The remedies of the open findings, as a script for a superuser to review. */
+  SQL((report, out) -> SqlScript.remedies(report, out)),
 
   /** What {@link #TEXT} says, cut to fit a comment on a pull request. */
   MARKDOWN((report, out) -> new ReportPage(report).write(new MarkdownPage(out)));

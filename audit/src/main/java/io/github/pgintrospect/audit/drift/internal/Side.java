@@ -35,7 +35,11 @@ final class Side {
   }
 
   ObjectId shared(ObjectId id) {
-    return id.kind() == ObjectKind.DATABASE ? sharedDatabase : id;
+    return id.equals(ownDatabase) ? sharedDatabase : id;
+  }
+
+  boolean isOtherDatabase(ObjectId id) {
+    return id.kind() == ObjectKind.DATABASE && !id.equals(ownDatabase);
   }
 
   ObjectId own(ObjectId id) {

@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.DefaultPrivileges;
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
@@ -25,6 +26,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** Compares two snapshots by name. */
 public final class SnapshotDiff {
@@ -40,7 +42,7 @@ public final class SnapshotDiff {
     this.filter = filter;
     for (Side side : List.of(before, after)) {
       for (SecuredObject object : side.model().snapshot().objects()) {
-        if (filter.includes(object)) {
+        if (filter.includes(object) && !side.isOtherDatabase(object.id())) {
           objects.add(side.shared(object.id()));
         }
       }
@@ -53,6 +55,21 @@ public final class SnapshotDiff {
     changes.addAll(new AccessDiff(after, before, true, filter).changes(objects));
     changes.addAll(new AccessDiff(before, after, false, filter).changes(objects));
     return changes;
+  }
+
+  /** Returns what either side could not see. */
+  public List<Gap> gaps() {
+    return Stream.of(before, after)
+        .flatMap(side -> side.model().snapshot().gaps().stream())
+        .filter(gap -> gap.objects().isEmpty() || gap.objects().stream().anyMatch(filter::includes))
+        .map(
+            gap ->
+                new Gap(
+                    gap.subject(),
+                    gap.reason(),
+                    gap.objects().stream().filter(filter::includes).toList()))
+        .distinct()
+        .toList();
   }
 
   /** Returns every other difference, by topic. */

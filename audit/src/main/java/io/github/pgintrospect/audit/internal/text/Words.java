@@ -17,6 +17,11 @@ public final class Words {
     return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
   }
 
+  /** Returns {@code 1,200}. */
+  public static String number(long number) {
+    return String.format(Locale.ROOT, "%,d", number);
+  }
+
   /** Returns {@code a, b, c and 7 more}. */
   public static String some(Collection<String> items, int limit) {
     String first = items.stream().limit(limit).collect(Collectors.joining(", "));

@@ -15,7 +15,7 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /** Finds every violation, in an order in which their SQL can run. */
-final class PolicyCheck {
+public final class PolicyCheck {
   /** A grantor needs its option on the table, and USAGE on the schema, until it has revoked. */
   private static final Comparator<ObjectId> INNERMOST_FIRST =
       Comparator.comparing((ObjectId id) -> id.kind() != ObjectKind.COLUMN)
@@ -24,7 +24,8 @@ final class PolicyCheck {
 
   private PolicyCheck() {}
 
-  static List<Violation> run(PolicyDocument document, AccessModel model, AccessFilter filter) {
+  public static List<Violation> run(
+      PolicyDocument document, AccessModel model, AccessFilter filter) {
     PolicyObjects objects = new PolicyObjects(model);
     Expectations policy = new Expectations(document, model, objects);
     // What a chosen role inherits is its access too, so its groups are checked with it.

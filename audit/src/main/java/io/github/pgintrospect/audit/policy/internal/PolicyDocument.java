@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.policy.internal;
 
+import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import java.util.List;
 import java.util.Locale;
@@ -10,7 +11,7 @@ import java.util.Map;
  *
  * @param source the file's name, for messages
  */
-record PolicyDocument(
+public record PolicyDocument(
     String source,
     List<RoleBlock> roles,
     List<Name> ignoredRoles,
@@ -18,7 +19,7 @@ record PolicyDocument(
     List<Accepted> accepted) {
 
   /** Returns a message that says where. */
-  String message(int line, String text) {
+  public String message(int line, String text) {
     return Printable.text(source + ":" + line + ": " + text);
   }
 
@@ -50,5 +51,5 @@ record PolicyDocument(
    */
   record Entry(Name name, NamePattern pattern, List<Name> words) {}
 
-  record Accepted(Name id, String object, String reason) {}
+  public record Accepted(Acceptance acceptance, int line) {}
 }

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.audit.policy.internal;
 
+import io.github.pgintrospect.audit.Acceptance;
+import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Accepted;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Entry;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Link;
@@ -17,7 +19,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the YAML of a policy. Whatever it does not understand is an error with its line. */
-final class PolicyParser {
+public final class PolicyParser {
   static final String VERSION = "1";
 
   private static final List<String> ROLE_KEYS =
@@ -30,7 +32,7 @@ final class PolicyParser {
 
   private PolicyParser() {}
 
-  static PolicyDocument parse(String source, String text) throws IOException {
+  public static PolicyDocument parse(String source, String text) throws IOException {
     Yaml root = Yaml.parse(source, text);
     // Before the keys, since a newer format has keys that this one lacks.
     Yaml.Entry version = root.entries("a mapping with the key roles").get("version");
@@ -129,7 +131,13 @@ final class PolicyParser {
     if (id == null || object == null || reason == null || reason.text("a reason").isBlank()) {
       throw item.error("an accepted finding needs an id, an object and a reason");
     }
-    return new Accepted(name(id), object.text("an object"), reason.text("a reason").strip());
+    String rule = id.text("a rule's id").strip().toLowerCase(Locale.ROOT);
+    if (Audit.rules().stream().noneMatch(known -> known.id().equals(rule))) {
+      throw id.error("there is no rule \"" + rule + "\"");
+    }
+    return new Accepted(
+        new Acceptance(rule, object.text("an object").strip(), reason.text("a reason").strip()),
+        item.line());
   }
 
   private static boolean flag(Yaml value) throws IOException {

@@ -12,8 +12,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.snakeyaml.engine.v2.api.LoadSettings;
-import org.snakeyaml.engine.v2.api.lowlevel.Compose;
-import org.snakeyaml.engine.v2.api.lowlevel.Parse;
+import org.snakeyaml.engine.v2.composer.Composer;
 import org.snakeyaml.engine.v2.events.AliasEvent;
 import org.snakeyaml.engine.v2.events.CollectionEndEvent;
 import org.snakeyaml.engine.v2.events.CollectionStartEvent;
@@ -27,6 +26,8 @@ import org.snakeyaml.engine.v2.nodes.Node;
 import org.snakeyaml.engine.v2.nodes.NodeTuple;
 import org.snakeyaml.engine.v2.nodes.ScalarNode;
 import org.snakeyaml.engine.v2.nodes.SequenceNode;
+import org.snakeyaml.engine.v2.parser.ParserImpl;
+import org.snakeyaml.engine.v2.scanner.StreamReader;
 
 /**
  * A YAML value with its line. Every scalar stays text, so that a role may be called {@code no},
@@ -73,10 +74,10 @@ final class Yaml {
             .setBufferSize(text.length() + 1)
             .build();
     try {
-      checkLimits(source, new Parse(settings).parseString(text));
+      checkLimits(source, () -> new ParserImpl(settings, new StreamReader(settings, text)));
       Node root =
-          new Compose(settings)
-              .composeString(text)
+          new Composer(settings, new ParserImpl(settings, new StreamReader(settings, text)))
+              .getSingleNode()
               .orElseThrow(() -> new IOException(source + ": the policy is empty"));
       return new Yaml(new Document(source), root);
     } catch (MarkedYamlEngineException e) {

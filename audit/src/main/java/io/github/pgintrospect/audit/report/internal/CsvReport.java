@@ -2,10 +2,11 @@ package io.github.pgintrospect.audit.report.internal;
 
 import de.siegmar.fastcsv.writer.CsvWriter;
 import de.siegmar.fastcsv.writer.LineDelimiter;
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.Blocker;
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.io.IOException;
@@ -26,7 +27,7 @@ public final class CsvReport {
   private CsvReport() {}
 
   /** Streams the rows. */
-  public static void write(Report report, Writer out) throws IOException {
+  public static void write(AccessModel model, AccessFilter filter, Writer out) throws IOException {
     CsvWriter csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out);
     Map<ObjectKind, String> kinds = new EnumMap<>(ObjectKind.class);
     try {
@@ -40,8 +41,8 @@ public final class CsvReport {
           "grantable",
           "via",
           "blocked_by");
-      report
-          .permissions()
+      model
+          .permissions(filter)
           .forEachOrdered(
               row -> {
                 ObjectId id = row.object();
@@ -53,7 +54,7 @@ public final class CsvReport {
                     cell(id.column()),
                     cell(row.privilege()),
                     Boolean.toString(row.grantable()),
-                    join(report.model().paths(row), AccessPath::toString),
+                    join(model.paths(row), AccessPath::toString),
                     join(row.blockedBy(), Blocker::describe));
               });
     } catch (UncheckedIOException e) {

@@ -11,11 +11,11 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Privileges that some roles hold alike on one object. */
-record Holding(ObjectId object, Terms terms, List<String> roles) {
-  record Terms(List<String> privileges, List<String> grantable, List<Blocker> blockedBy) {}
+public record Holding(ObjectId object, Terms terms, List<String> roles) {
+  public record Terms(List<String> privileges, List<String> grantable, List<Blocker> blockedBy) {}
 
   /** Folds permissions that come by object and role. It keeps one object in memory at a time. */
-  static void forEach(Stream<Permission> permissions, Consumer<Holding> action) {
+  public static void forEach(Stream<Permission> permissions, Consumer<Holding> action) {
     List<Permission> pending = new ArrayList<>();
     permissions.forEachOrdered(
         permission -> {

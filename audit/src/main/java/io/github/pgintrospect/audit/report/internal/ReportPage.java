@@ -75,7 +75,7 @@ public record ReportPage(Report report) {
         + (gaps.isEmpty() ? "" : " " + Words.count(gaps.size(), "thing") + " not checked.");
   }
 
-  private static void writeFindings(Page page, List<Finding> findings) throws IOException {
+  static void writeFindings(Page page, List<Finding> findings) throws IOException {
     int shown = Math.min(findings.size(), IN_FULL);
     for (Finding finding : findings.subList(0, shown)) {
       page.gap();
@@ -92,17 +92,13 @@ public record ReportPage(Report report) {
       }
       page.sql(4, finding.remedy().subList(0, Math.min(finding.remedy().size(), 2 * IN_FULL)));
       if (finding.remedy().size() > 2 * IN_FULL) {
-        page.text(4, "The remedy goes on; --format sql has all of it.");
+        page.text(4, "The remedy goes on; audit --format sql has all of it.");
       }
     }
     if (shown < findings.size()) {
       List<String> rest = findings.stream().skip(shown).map(Finding::object).toList();
       page.gap();
-      page.text(
-          2,
-          "Also "
-              + Words.some(rest, 50)
-              + ". The html, json, sarif and sql formats have them in full.");
+      page.text(2, "Also " + Words.some(rest, 50) + ". --format json has them in full.");
     }
   }
 

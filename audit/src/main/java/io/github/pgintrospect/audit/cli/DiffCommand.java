@@ -1,0 +1,75 @@
+package io.github.pgintrospect.audit.cli;
+
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.audit.drift.Drift;
+import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.audit.report.SavedReport;
+import io.github.pgintrospect.audit.report.internal.DriftPage;
+import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "diff",
+    description = "Access gained and lost since a saved report, and its causes.")
+final class DiffCommand extends Subcommand {
+  @Parameters(
+      index = "0",
+      paramLabel = "OLD.json",
+      description = "A report from audit --format json.")
+  Path olderFile = Path.of("");
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "NEW.json",
+      description = "A second report. Default: the database as it is now.")
+  @Nullable Path newerFile;
+
+  @Option(
+      names = {"-f", "--format"},
+      paramLabel = "FORMAT",
+      order = 1,
+      description = "text, markdown or json.")
+  @Nullable String format;
+
+  @Mixin final Scope scope = new Scope();
+
+  DiffCommand(Console console) {
+    super(console);
+  }
+
+  @Override
+  int run() throws IOException, SQLException {
+    ReportFormat chosen =
+        output.format(format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON);
+    output.requireApartFrom(olderFile);
+    output.requireApartFrom(newerFile);
+    if (newerFile != null) {
+      if (source.from != null || source.url != null) {
+        throw new IllegalArgumentException("give only one of NEW.json, --from and --url");
+      }
+      source.from = newerFile;
+    }
+    SavedReport saved = source.read(olderFile);
+    AccessFilter filter = scope.orSaved(Optional.of(saved));
+    Snapshot older = Source.covering(filter, saved);
+    Snapshot newer = source.snapshot(filter, SnapshotOptions.defaults());
+    console.progress("Comparing");
+    Drift drift = Drift.between(older, newer, filter);
+    output.answer(
+        chosen,
+        new DriftPage(older, newer, filter, drift)::write,
+        out -> JsonDocuments.diff(drift, out));
+    return status(drift.drifted());
+  }
+}

@@ -1,0 +1,55 @@
+package io.github.pgintrospect.audit.cli;
+
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.audit.report.internal.SequenceList;
+import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
+import java.io.IOException;
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "sequences",
+    description = "How full each sequence is, and which are behind their columns.")
+final class SequencesCommand extends Subcommand {
+  @Option(
+      names = {"-f", "--format"},
+      paramLabel = "FORMAT",
+      order = 1,
+      description = "text, markdown or json.")
+  @Nullable String format;
+
+  @Option(
+      names = "--fail-on",
+      paramLabel = "SEVERITY",
+      order = 3,
+      description = "Exit with 1 for a finding about a sequence of this severity or worse.")
+  @Nullable Severity failOn;
+
+  @Option(
+      names = "--check-data",
+      order = 5,
+      description = "Read table data, to find sequences that are behind their columns.")
+  boolean checkData;
+
+  @Mixin final Scope scope = new Scope();
+
+  SequencesCommand(Console console) {
+    super(console);
+  }
+
+  @Override
+  int run() throws IOException, SQLException {
+    ReportFormat chosen =
+        output.format(format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON);
+    SequenceList list = SequenceList.of(source.audit(scope, checkData));
+    output.answer(chosen, list::write, out -> JsonDocuments.sequences(list, out));
+    Severity least = failOn;
+    return status(
+        least != null
+            && list.findings().stream().anyMatch(finding -> finding.severity().atLeast(least)));
+  }
+}

@@ -1,0 +1,132 @@
+package io.github.pgintrospect.audit.cli;
+
+import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.cli.connection.Server;
+import io.github.pgintrospect.audit.report.SavedReport;
+import io.github.pgintrospect.audit.report.internal.ReportPage;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Where the snapshot comes from: a server, or a saved report. */
+final class Source {
+  @Option(
+      names = "--url",
+      paramLabel = "URL",
+      order = 10,
+      description = "A JDBC URL or postgresql:// URI. Default: the PG* variables.")
+  @Nullable String url;
+
+  @Option(
+      names = "--from",
+      paramLabel = "FILE",
+      order = 11,
+      description = "Read this JSON report, and no database.")
+  @Nullable Path from;
+
+  @Option(
+      names = "--lock-timeout",
+      paramLabel = "SECONDS",
+      order = 12,
+      description = "How long a query waits for a lock. Default: 2.")
+  double lockTimeout = 2;
+
+  private final Console console;
+  private @Nullable SavedReport saved;
+
+  Source(Console console) {
+    this.console = console;
+  }
+
+  /** Returns the report of --from, if there is one. */
+  Optional<SavedReport> saved() throws IOException {
+    if (from != null && url != null) {
+      throw new IllegalArgumentException("give either --from or --url, not both");
+    }
+    if (from != null && saved == null) {
+      saved = read(from);
+    }
+    return Optional.ofNullable(saved);
+  }
+
+  SavedReport read(Path file) throws IOException {
+    console.progress("Reading " + file);
+    return SavedReport.read(file);
+  }
+
+  /** Returns a snapshot that is good for privileges, which is quicker than one with positions. */
+  Snapshot privileges(AccessFilter filter) throws IOException, SQLException {
+    return snapshot(filter, SnapshotOptions.defaults().withPositions(false));
+  }
+
+  Report audit(Scope scope, boolean checkData) throws IOException, SQLException {
+    AccessFilter filter = scope.orSaved(saved());
+    if (checkData && from != null) {
+      throw new IllegalArgumentException(
+          "--check-data reads the database, so it does not go with --from");
+    }
+    SnapshotOptions options = SnapshotOptions.defaults();
+    return Audit.defaults()
+        .withFilter(filter)
+        .withProgress(console::progress)
+        .run(snapshot(filter, checkData ? options.withDataCheck(filter) : options))
+        .accepting(saved().map(SavedReport::acceptances).orElse(List.of()));
+  }
+
+  Snapshot snapshot(AccessFilter filter, SnapshotOptions options) throws IOException, SQLException {
+    Optional<SavedReport> report = saved();
+    if (report.isPresent()) {
+      return covering(filter, report.get());
+    }
+    if (!(lockTimeout >= 0.001 && lockTimeout <= 86_400)) {
+      throw new IllegalArgumentException("--lock-timeout takes from 0.001 to 86400 seconds");
+    }
+    Server server = Server.resolve(url, console.environment());
+    console.progress("Connecting to " + server);
+    try (Connection connection = server.connect()) {
+      return Introspector.of(connection)
+          .access()
+          .snapshot(
+              options
+                  .withAllSystemObjects(reachesSystem(filter))
+                  .withLockTimeout(Duration.ofMillis(Math.round(lockTimeout * 1000)))
+                  .withProgress(console::progress));
+    }
+  }
+
+  /** Refuses to pass a part of the system objects off as all of them. */
+  static Snapshot covering(AccessFilter filter, SavedReport report) {
+    if (reachesSystem(filter) && !reachesSystem(report.filter())) {
+      throw new IllegalArgumentException(
+          "the report lacks system objects; save it with --include-system");
+    }
+    return report.snapshot();
+  }
+
+  private static boolean reachesSystem(AccessFilter filter) {
+    return filter.system()
+        || filter.schemas().contains("pg_catalog")
+        || filter.schemas().contains("information_schema");
+  }
+
+  /** Says on standard error what an answer about privileges may lack. */
+  void warnOfGaps(Snapshot snapshot) {
+    for (Gap gap : snapshot.gaps()) {
+      if (!gap.subject().matches(".*(sequence|search path|policy expression).*")) {
+        console.complain("not checked: " + ReportPage.describe(gap));
+      }
+    }
+  }
+}

@@ -1,0 +1,72 @@
+package io.github.pgintrospect.audit.report.internal;
+
+import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Printable;
+import io.github.pgintrospect.audit.policy.Violation;
+import java.io.IOException;
+import java.io.Writer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** A script for a superuser to review and run. It is one transaction, and we never run it. */
+public final class SqlScript {
+  private record Step(List<String> comments, List<String> statements) {}
+
+  private SqlScript() {}
+
+  /** Writes the remedy of every open finding. */
+  public static void remedies(Report report, Writer out) throws IOException {
+    // A revoke that runs as its grantor goes first, while that role still has its grant option.
+    List<Finding> findings = new ArrayList<>(report.openFindings(Severity.INFO));
+    findings.sort(Comparator.comparing(finding -> !finding.remedy().contains("RESET ROLE")));
+    List<Step> steps = new ArrayList<>();
+    Set<List<String>> written = new HashSet<>();
+    for (Finding finding : findings) {
+      boolean first = written.add(finding.remedy());
+      steps.add(
+          new Step(
+              List.of(finding.severity() + " " + finding.identity(), finding.reason()),
+              first ? finding.remedy() : List.of("-- Its remedy is above.")));
+    }
+    for (Gap gap : report.gaps()) {
+      steps.add(new Step(List.of("Not checked: " + ReportPage.describe(gap)), List.of()));
+    }
+    write("Remedies for ", report.snapshot(), steps, out);
+  }
+
+  /** Writes what closes the gap between a database and a policy. */
+  public static void violations(Snapshot snapshot, List<Violation> violations, Writer out)
+      throws IOException {
+    List<Step> steps =
+        violations.stream()
+            .map(
+                each -> new Step(List.of(each.kind() + " " + CheckPage.describe(each)), each.sql()))
+            .toList();
+    write("Applies the policy to ", snapshot, steps, out);
+  }
+
+  private static void write(String purpose, Snapshot snapshot, List<Step> steps, Writer out)
+      throws IOException {
+    out.write("-- " + Printable.text(purpose + ReportPage.origin(snapshot)) + "\n");
+    out.write("-- Review each statement, since an application may rely on what it takes away.\n");
+    out.write("-- Then run the script in that database as a superuser.\n\n");
+    out.write("SET client_encoding = 'UTF8';\nSET standard_conforming_strings = on;\nBEGIN;\n");
+    for (Step step : steps) {
+      out.write('\n');
+      for (String comment : step.comments()) {
+        out.write("-- " + Printable.text(comment) + "\n");
+      }
+      for (String statement : step.statements()) {
+        out.write(Printable.sql(statement) + "\n");
+      }
+    }
+    out.write("\nCOMMIT;\n");
+  }
+}

@@ -1,0 +1,120 @@
+package io.github.pgintrospect.audit.report.internal.json;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.Holders;
+import io.github.pgintrospect.access.Permission;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.drift.Drift;
+import io.github.pgintrospect.audit.policy.Violation;
+import io.github.pgintrospect.audit.report.internal.Holding;
+import io.github.pgintrospect.audit.report.internal.SequenceList;
+import io.github.pgintrospect.sequence.Headroom;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.util.List;
+
+/** The answer of each command as JSON. */
+public final class JsonDocuments {
+  private JsonDocuments() {}
+
+  /** Writes the report that {@link ReportReader} reads. */
+  public static void report(Report report, Writer out) throws IOException {
+    Json.write(
+        out,
+        "report",
+        json -> {
+          json.writeObjectField("filter", report.filter());
+          json.writeObjectField("findings", report.findings());
+          json.writeObjectField("gaps", report.gaps());
+          json.writeArrayFieldStart("access");
+          try {
+            Holding.forEach(report.permissions(), holding -> write(json, holding));
+          } catch (UncheckedIOException e) {
+            throw e.getCause();
+          }
+          json.writeEndArray();
+          json.writeObjectField("snapshot", report.snapshot());
+        });
+  }
+
+  private static void write(JsonGenerator json, Holding holding) {
+    try {
+      json.writeStartObject();
+      json.writeObjectField("object", holding.object());
+      json.writeObjectField("privileges", holding.terms().privileges());
+      json.writeObjectField("grantable", holding.terms().grantable());
+      json.writeObjectField("blockedBy", holding.terms().blockedBy());
+      json.writeObjectField("roles", holding.roles());
+      json.writeEndObject();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public static void why(Explanation answer, Writer out) throws IOException {
+    Json.write(out, "why", json -> json.writeObjectField("answer", answer));
+  }
+
+  public static void who(AccessModel model, Holders holders, Writer out) throws IOException {
+    Json.write(
+        out,
+        "who",
+        json -> {
+          json.writeArrayFieldStart("holders");
+          for (Permission held : holders.permissions()) {
+            json.writeStartObject();
+            json.writeObjectField("permission", held);
+            json.writeObjectField("paths", model.paths(held));
+            json.writeEndObject();
+          }
+          json.writeEndArray();
+          json.writeObjectField("afterSetRole", holders.afterSetRole());
+        });
+  }
+
+  public static void sequences(SequenceList list, Writer out) throws IOException {
+    Json.write(
+        out,
+        "sequences",
+        json -> {
+          json.writeArrayFieldStart("sequences");
+          for (SequenceList.Entry entry : list.entries()) {
+            json.writeStartObject();
+            json.writeObjectField("object", entry.id());
+            Headroom room = entry.headroom();
+            if (room != null) {
+              json.writeNumberField("usedFraction", room.usedFraction());
+              json.writeObjectField("remaining", room.remaining());
+              json.writeObjectField("limit", room.limit());
+              json.writeBooleanField("wraps", room.wraps());
+            }
+            json.writeObjectField("sequence", entry.details());
+            json.writeEndObject();
+          }
+          json.writeEndArray();
+          json.writeObjectField("findings", list.findings());
+          json.writeObjectField("gaps", list.gaps());
+        });
+  }
+
+  public static void diff(Drift drift, Writer out) throws IOException {
+    Json.write(
+        out,
+        "diff",
+        json -> {
+          json.writeBooleanField("drift", drift.drifted());
+          json.writeObjectField("access", drift.access());
+          json.writeObjectField("changes", drift.changes());
+          json.writeObjectField("newFindings", drift.newFindings());
+          json.writeObjectField("fixedFindings", drift.fixedFindings());
+          json.writeObjectField("gaps", drift.gaps());
+        });
+  }
+
+  public static void check(List<Violation> violations, Writer out) throws IOException {
+    Json.write(out, "check", json -> json.writeObjectField("violations", violations));
+  }
+}

@@ -1,0 +1,183 @@
+package io.github.pgintrospect.audit.report.internal.json;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.core.io.JsonEOFException;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.exc.InvalidNullException;
+import com.fasterxml.jackson.databind.exc.UnrecognizedPropertyException;
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.Acceptance;
+import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.internal.file.SavedText;
+import io.github.pgintrospect.audit.internal.text.Printable;
+import io.github.pgintrospect.audit.report.SavedReport;
+import java.io.IOException;
+import java.io.Reader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a JSON report as a stream, whatever the order of its keys. */
+public final class ReportReader {
+  private static final int MAX_MEGABYTES = 1024;
+  private static final String NOT_A_REPORT =
+      "not a pgintrospect report; write one with audit --format json";
+
+  private final Path file;
+  private final JsonParser json;
+  private final List<Acceptance> acceptances = new ArrayList<>();
+  private @Nullable Snapshot snapshot;
+  private @Nullable AccessFilter filter;
+  private boolean hasFormat;
+  private boolean hasVersion;
+
+  private ReportReader(Path file, JsonParser json) {
+    this.file = file;
+    this.json = json;
+  }
+
+  /** Every failure names the file, the line and the cause. */
+  public static SavedReport read(Path file) throws IOException {
+    try (Reader in = SavedText.open(file, MAX_MEGABYTES);
+        JsonParser json = Json.MAPPER.createParser(in)) {
+      ReportReader reader = new ReportReader(file, json);
+      try {
+        return reader.document();
+      } catch (JsonProcessingException e) {
+        throw reader.error(e);
+      }
+    }
+  }
+
+  private SavedReport document() throws IOException {
+    try {
+      if (json.nextToken() != JsonToken.START_OBJECT) {
+        throw error(NOT_A_REPORT);
+      }
+    } catch (JsonProcessingException e) {
+      throw error(NOT_A_REPORT);
+    }
+    // What is wrong with the content counts only once we know that it is ours, in our version.
+    IOException problem = null;
+    while (json.nextToken() == JsonToken.FIELD_NAME) {
+      String key = json.currentName();
+      json.nextToken();
+      if (key.equals("format") || key.equals("version")) {
+        header(key);
+      } else if (problem == null) {
+        problem = content(key);
+      }
+      if (problem != null && hasFormat && hasVersion) {
+        throw problem;
+      }
+      skipToEndOfField();
+    }
+    if (!hasFormat || !hasVersion) {
+      throw new IOException(file + ": " + NOT_A_REPORT);
+    } else if (snapshot == null || filter == null) {
+      throw error("the key \"" + (snapshot == null ? "snapshot" : "filter") + "\" is missing");
+    } else if (json.nextToken() != null) {
+      throw error("there is more after the end of the report");
+    }
+    return new SavedReport(snapshot, filter, acceptances);
+  }
+
+  private void header(String key) throws IOException {
+    if (key.equals("format")) {
+      hasFormat = true;
+      if (!json.getText().equals("pgintrospect-report")) {
+        throw error(NOT_A_REPORT);
+      }
+    } else {
+      hasVersion = true;
+      if (!json.getText().equals(Integer.toString(Json.VERSION))) {
+        throw error(
+            json.getText().matches("\\d+")
+                ? "this release reads report version "
+                    + Json.VERSION
+                    + ", not "
+                    + json.getText()
+                    + "; use a newer pgintrospect"
+                : NOT_A_REPORT);
+      }
+    }
+  }
+
+  private @Nullable IOException content(String key) throws IOException {
+    try {
+      switch (key) {
+        case "snapshot" -> snapshot = json.readValueAs(Snapshot.class);
+        case "filter" -> filter = json.readValueAs(AccessFilter.class);
+        case "findings" -> addAcceptances(json.readValueAs(Finding[].class));
+        case "gaps", "access" -> json.skipChildren(); // They follow from the snapshot.
+        default -> {
+          return error("unknown key \"" + key + "\"");
+        }
+      }
+      return null;
+    } catch (JsonMappingException e) {
+      if (e.getCause() instanceof IOException unreadable) {
+        throw unreadable;
+      }
+      return error(e);
+    }
+  }
+
+  private void addAcceptances(Finding @Nullable [] findings) {
+    for (Finding finding : findings == null ? new Finding[0] : findings) {
+      String reason = finding == null ? null : finding.acceptedBecause();
+      if (reason != null) {
+        acceptances.add(
+            new Acceptance(finding.id(), finding.objectType() + ' ' + finding.object(), reason));
+      }
+    }
+  }
+
+  private void skipToEndOfField() throws IOException {
+    while (json.getParsingContext().getNestingDepth() > 1) {
+      json.nextToken();
+    }
+  }
+
+  private IOException error(JsonProcessingException e) {
+    String message = String.valueOf(e.getOriginalMessage());
+    if (e instanceof JsonMappingException mapping) {
+      String key =
+          mapping.getPath().stream()
+              .map(JsonMappingException.Reference::getFieldName)
+              .filter(Objects::nonNull)
+              .reduce((outer, inner) -> inner)
+              .orElse("");
+      if (e instanceof UnrecognizedPropertyException) {
+        return error("unknown key \"" + key + "\"");
+      } else if (e.getCause() instanceof IllegalArgumentException invalid) {
+        return error(String.valueOf(invalid.getMessage()));
+      } else if (e instanceof InvalidNullException || message.startsWith("Missing required")) {
+        return error("the key \"" + key + "\" is missing or null");
+      }
+      return error("\"" + key + "\" has a value that it cannot take");
+    } else if (e instanceof JsonEOFException || message.startsWith("Unexpected end-of-input")) {
+      return error("the report is cut short");
+    } else if (e instanceof StreamConstraintsException) {
+      return error(
+          message.contains("nesting")
+              ? "more than " + Json.MAX_DEPTH + " levels of nesting"
+              : "a value is too long");
+    }
+    return error(
+        "not valid JSON: "
+            + message.replaceFirst(
+                "(?s)(: enable | \\(for \\w+ starting| \\(not recognized).*", ""));
+  }
+
+  private IOException error(String message) {
+    return new IOException(
+        Printable.text(file + ":" + json.currentLocation().getLineNr() + ": " + message));
+  }
+}

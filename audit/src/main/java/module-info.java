@@ -1,0 +1,20 @@
+/** Privilege audits of a PostgreSQL database: rules, reports, drift and policy checks. */
+module io.github.pgintrospect.audit {
+  requires transitive io.github.pgintrospect;
+  // Not static: the reader of reports asks at run time which components may be null.
+  requires transitive org.jspecify;
+  requires com.fasterxml.jackson.databind;
+  requires de.siegmar.fastcsv;
+  requires info.picocli;
+  requires java.logging;
+  requires org.postgresql.jdbc;
+  requires org.snakeyaml.engine;
+
+  exports io.github.pgintrospect.audit;
+  exports io.github.pgintrospect.audit.drift;
+  exports io.github.pgintrospect.audit.policy;
+  exports io.github.pgintrospect.audit.report;
+
+  opens io.github.pgintrospect.audit.cli to
+      info.picocli;
+}
