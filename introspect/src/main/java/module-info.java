@@ -19,4 +19,8 @@ module io.github.pgintrospect {
   exports io.github.pgintrospect.storage;
   exports io.github.pgintrospect.transaction;
   exports io.github.pgintrospect.access;
+  exports io.github.pgintrospect.internal to
+      io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.internal.cache to
+      io.github.pgintrospect.driver;
 }

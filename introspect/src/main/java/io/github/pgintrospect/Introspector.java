@@ -78,4 +78,17 @@ public interface Introspector {
 
   /** Returns a view that always asks the server. */
   Introspector fresh();
+
+  /**
+   * Outdates every cached answer about this connection's server, for all connections in this JVM.
+   * Call it after a change that the driver cannot see. It makes no round trip, and works on a plain
+   * pgjdbc connection too.
+   */
+  void invalidate();
+
+  /**
+   * Returns the counts of the cache that this connection shares; all are zero on a plain pgjdbc
+   * connection. A connection's first question or call of this method makes a round trip.
+   */
+  CacheStatistics cacheStatistics() throws SQLException;
 }

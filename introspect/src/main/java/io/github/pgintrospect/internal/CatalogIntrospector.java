@@ -1,10 +1,14 @@
 package io.github.pgintrospect.internal;
 
+import io.github.pgintrospect.CacheStatistics;
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.access.Access;
 import io.github.pgintrospect.access.internal.CatalogAccess;
 import io.github.pgintrospect.definition.Definitions;
 import io.github.pgintrospect.definition.internal.CatalogDefinitions;
+import io.github.pgintrospect.internal.cache.CachedCatalog;
+import io.github.pgintrospect.internal.cache.ConnectionCache;
+import io.github.pgintrospect.internal.cache.Servers;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.ServerCatalog;
@@ -30,28 +34,51 @@ import io.github.pgintrospect.type.DataTypes;
 import io.github.pgintrospect.type.internal.CatalogDataTypes;
 import java.sql.Connection;
 import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 
 /** Hands each family the catalog of one connection. */
 public final class CatalogIntrospector implements Introspector {
   private final Catalog catalog;
+  private final BaseConnection connection;
+  private final @Nullable ConnectionCache cache;
 
-  private CatalogIntrospector(Catalog catalog) {
+  private CatalogIntrospector(
+      Catalog catalog, BaseConnection connection, @Nullable ConnectionCache cache) {
     this.catalog = catalog;
+    this.connection = connection;
+    this.cache = cache;
   }
 
-  public static Introspector of(Connection connection) throws SQLException {
-    if (connection.isClosed()) {
+  public static Introspector of(Connection handle) throws SQLException {
+    if (handle.isClosed()) {
       throw new SQLException("This connection has been closed.", "08003");
     }
-    if (!connection.isWrapperFor(BaseConnection.class)) {
+    if (handle.isWrapperFor(Introspector.class)
+        && handle.unwrap(Introspector.class) instanceof CatalogIntrospector own) {
+      return of(handle, own.connection, own.cache);
+    }
+    return of(handle, pgjdbcOf(handle), null);
+  }
+
+  /** Takes the connection as the application holds it, pgjdbc's own beneath it, and its cache. */
+  public static Introspector of(
+      Connection handle, BaseConnection connection, @Nullable ConnectionCache cache)
+      throws SQLException {
+    ServerCatalog server = new ServerCatalog(handle, connection);
+    server.require(Feature.INTROSPECTION);
+    return new CatalogIntrospector(
+        cache == null ? server : new CachedCatalog(server, cache), connection, cache);
+  }
+
+  /** Finds pgjdbc's connection beneath any wrappers. */
+  public static BaseConnection pgjdbcOf(Connection handle) throws SQLException {
+    if (!handle.isWrapperFor(BaseConnection.class)) {
       throw new SQLException(
-          "pgintrospect needs a pgjdbc connection, but got " + connection.getClass().getName(),
+          "pgintrospect needs a pgjdbc connection, but got " + handle.getClass().getName(),
           "08000");
     }
-    Catalog catalog = new ServerCatalog(connection, connection.unwrap(BaseConnection.class));
-    catalog.require(Feature.INTROSPECTION);
-    return new CatalogIntrospector(catalog);
+    return handle.unwrap(BaseConnection.class);
   }
 
   @Override
@@ -116,6 +143,16 @@ public final class CatalogIntrospector implements Introspector {
 
   @Override
   public Introspector fresh() {
-    return new CatalogIntrospector(catalog.fresh());
+    return new CatalogIntrospector(catalog.fresh(), connection, cache);
+  }
+
+  @Override
+  public void invalidate() {
+    Servers.publishChange(connection);
+  }
+
+  @Override
+  public CacheStatistics cacheStatistics() throws SQLException {
+    return cache == null ? new CacheStatistics(0, 0, 0, 0) : cache.statistics();
   }
 }

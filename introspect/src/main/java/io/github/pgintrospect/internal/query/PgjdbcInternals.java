@@ -3,24 +3,22 @@ package io.github.pgintrospect.internal.query;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.sql.ResultSet;
-import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.Field;
-import org.postgresql.core.Tuple;
 import org.postgresql.core.v3.QueryExecutorImpl;
 import org.postgresql.jdbc.PgResultSet;
 
 /**
- * The three private fields of pgjdbc that have no accessor. If a release hides one, the feature
- * that reads it turns itself off.
+ * The two private fields of pgjdbc that have no accessor. If a release hides one, the feature that
+ * reads it turns itself off.
  */
 public final class PgjdbcInternals {
   private static final @Nullable VarHandle COPY =
       find(QueryExecutorImpl.class, "lockedFor", Object.class);
   private static final @Nullable VarHandle FIELDS =
       find(PgResultSet.class, "fields", Field[].class);
-  private static final @Nullable VarHandle ROWS = find(PgResultSet.class, "rows", List.class);
 
   private PgjdbcInternals() {}
 
@@ -40,14 +38,12 @@ public final class PgjdbcInternals {
         && COPY.get(executor) != null;
   }
 
-  /** The column descriptions of a pgjdbc result. */
-  public static Field @Nullable [] fields(ResultSet result) {
-    return FIELDS != null && result instanceof PgResultSet own ? (Field[]) FIELDS.get(own) : null;
+  public static boolean readsFields() {
+    return FIELDS != null;
   }
 
-  /** The rows that a pgjdbc result holds in memory. */
-  @SuppressWarnings("unchecked")
-  public static @Nullable List<Tuple> rows(ResultSet result) {
-    return ROWS != null && result instanceof PgResultSet own ? (List<Tuple>) ROWS.get(own) : null;
+  /** The column descriptions of pgjdbc's own result, if {@link #readsFields()}. */
+  public static Field[] fields(ResultSet result) {
+    return (Field[]) Objects.requireNonNull(FIELDS).get((PgResultSet) result);
   }
 }

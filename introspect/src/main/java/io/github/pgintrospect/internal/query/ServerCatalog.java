@@ -105,11 +105,15 @@ public final class ServerCatalog implements Catalog {
     }
   }
 
-  /** Fails with the reason if the connection cannot take a query now. */
-  public void requireUsable() throws SQLException {
+  public void requireOpen() throws SQLException {
     if (handle.isClosed() || connection.isClosed()) {
       throw new SQLException("This connection has been closed.", "08003");
     }
+  }
+
+  /** Fails with the reason if the connection cannot take a query now. */
+  private void requireUsable() throws SQLException {
+    requireOpen();
     if (connection.getTransactionState() == TransactionState.FAILED) {
       throw new SQLException(
           "The current transaction is aborted; roll it back before asking the catalog", "25P02");

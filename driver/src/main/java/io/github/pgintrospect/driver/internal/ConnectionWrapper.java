@@ -1,0 +1,241 @@
+package io.github.pgintrospect.driver.internal;
+
+import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.internal.CatalogIntrospector;
+import io.github.pgintrospect.internal.cache.ConnectionCache;
+import io.github.pgintrospect.internal.cache.Effect;
+import java.sql.CallableStatement;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.sql.Statement;
+import java.sql.Wrapper;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.jdbc.PgResultSet;
+
+/** Tells the cache of everything that can change the catalog, the session or the transaction. */
+public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConnection {
+  /**
+   * How a connection was made.
+   *
+   * @param url what its metadata reports, if not what the delegate's does; it may hold a password
+   * @param ownsSession false where the session and its cache outlive this handle
+   */
+  record Options(@Nullable String url, boolean cacheMetadata, boolean ownsSession) {
+    @Override
+    public String toString() {
+      return "connection options";
+    }
+  }
+
+  interface Call<T> {
+    T run() throws SQLException;
+  }
+
+  private interface Action {
+    void run() throws SQLException;
+  }
+
+  // The two differ where the delegate is a pool's handle.
+  @Forward final Connection delegate;
+  @Forward final BaseConnection pgjdbc;
+  final ConnectionCache cache;
+  final Options options;
+  private @Nullable MetaDataWrapper metaData;
+
+  ConnectionWrapper(
+      Connection delegate, BaseConnection pgjdbc, ConnectionCache cache, Options options) {
+    this.delegate = delegate;
+    this.pgjdbc = pgjdbc;
+    this.cache = cache;
+    this.options = options;
+  }
+
+  @Override
+  final Wrapper delegate() {
+    return delegate;
+  }
+
+  /** Runs a call, and reports its effect whether or not it fails. */
+  final <T> T call(Effect effect, Call<T> call) throws SQLException {
+    Effect narrowed = cache.narrow(effect);
+    boolean succeeded = false;
+    try {
+      T result = call.run();
+      succeeded = true;
+      return result;
+    } finally {
+      cache.executed(narrowed, succeeded);
+    }
+  }
+
+  private void run(Effect effect, Action action) throws SQLException {
+    call(
+        effect,
+        () -> {
+          action.run();
+          return true;
+        });
+  }
+
+  final Statement wrap(Statement statement) throws SQLException {
+    return Generated.statement(this, statement);
+  }
+
+  final DatabaseMetaData wrap(DatabaseMetaData own) {
+    MetaDataWrapper known = metaData;
+    if (known == null || known.delegate != own) {
+      known = Generated.metaData(this, own);
+      metaData = known;
+    }
+    return known;
+  }
+
+  /** Wraps a result of one of pgjdbc's internal statements. */
+  final ResultSet adopt(ResultSet result) {
+    return Generated.result(this, null, result);
+  }
+
+  /** Wraps a value if it is a ref cursor's result. */
+  final @Nullable Object adoptCursor(@Nullable Object value) {
+    return value instanceof PgResultSet cursor ? adopt(cursor) : value;
+  }
+
+  @Override
+  public <T> T unwrap(Class<T> type) throws SQLException {
+    if (type == Introspector.class && !isClosed()) {
+      return type.cast(CatalogIntrospector.of(delegate, pgjdbc, cache));
+    }
+    return super.unwrap(type);
+  }
+
+  @Override
+  public boolean isWrapperFor(Class<?> type) throws SQLException {
+    return super.isWrapperFor(type) || type == Introspector.class;
+  }
+
+  @Override
+  public PreparedStatement prepareStatement(String sql) throws SQLException {
+    return Generated.prepared(this, delegate.prepareStatement(sql), Effect.of(sql));
+  }
+
+  @Override
+  public PreparedStatement prepareStatement(String sql, int type, int concurrency)
+      throws SQLException {
+    return Generated.prepared(
+        this, delegate.prepareStatement(sql, type, concurrency), Effect.of(sql));
+  }
+
+  @Override
+  public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
+      throws SQLException {
+    return Generated.prepared(
+        this, delegate.prepareStatement(sql, type, concurrency, holdability), Effect.of(sql));
+  }
+
+  @Override
+  public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
+    return Generated.prepared(this, delegate.prepareStatement(sql, generatedKeys), Effect.of(sql));
+  }
+
+  @Override
+  public PreparedStatement prepareStatement(String sql, int[] columnIndexes) throws SQLException {
+    return Generated.prepared(this, delegate.prepareStatement(sql, columnIndexes), Effect.of(sql));
+  }
+
+  @Override
+  public PreparedStatement prepareStatement(String sql, String[] columnNames) throws SQLException {
+    return Generated.prepared(this, delegate.prepareStatement(sql, columnNames), Effect.of(sql));
+  }
+
+  @Override
+  public CallableStatement prepareCall(String sql) throws SQLException {
+    return Generated.callable(this, delegate.prepareCall(sql), Effect.of(sql));
+  }
+
+  @Override
+  public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
+    return Generated.callable(this, delegate.prepareCall(sql, type, concurrency), Effect.of(sql));
+  }
+
+  @Override
+  public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability)
+      throws SQLException {
+    return Generated.callable(
+        this, delegate.prepareCall(sql, type, concurrency, holdability), Effect.of(sql));
+  }
+
+  @Override
+  public ResultSet execSQLQuery(String sql) throws SQLException {
+    return adopt(call(Effect.of(sql), () -> pgjdbc.execSQLQuery(sql)));
+  }
+
+  @Override
+  public ResultSet execSQLQuery(String sql, int type, int concurrency) throws SQLException {
+    return adopt(call(Effect.of(sql), () -> pgjdbc.execSQLQuery(sql, type, concurrency)));
+  }
+
+  @Override
+  public void execSQLUpdate(String sql) throws SQLException {
+    run(Effect.of(sql), () -> pgjdbc.execSQLUpdate(sql));
+  }
+
+  @Override
+  public void commit() throws SQLException {
+    run(Effect.COMMIT, delegate::commit);
+  }
+
+  @Override
+  public void rollback() throws SQLException {
+    run(Effect.ROLLBACK, delegate::rollback);
+  }
+
+  @Override
+  public void rollback(Savepoint savepoint) throws SQLException {
+    run(Effect.ROLLBACK, () -> delegate.rollback(savepoint));
+  }
+
+  @Override
+  public void setAutoCommit(boolean autoCommit) throws SQLException {
+    // Where this commits, the cache finds the connection idle.
+    run(Effect.NONE, () -> delegate.setAutoCommit(autoCommit));
+  }
+
+  @Override
+  public void setSchema(@Nullable String schema) throws SQLException {
+    run(Effect.ofSchema(schema), () -> delegate.setSchema(schema));
+  }
+
+  @Override
+  public void setTransactionIsolation(int level) throws SQLException {
+    run(Effect.ISOLATION, () -> delegate.setTransactionIsolation(level));
+  }
+
+  @Override
+  public void close() throws SQLException {
+    try {
+      delegate.close();
+    } finally {
+      release();
+    }
+  }
+
+  @Override
+  public void abort(Executor executor) throws SQLException {
+    delegate.abort(executor);
+    release();
+  }
+
+  private void release() {
+    if (options.ownsSession()) {
+      cache.closed();
+    } else {
+      cache.executed(Effect.NONE, true);
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package io.github.pgintrospect.driver.internal;
+
+import io.github.pgintrospect.internal.cache.Effect;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.sql.Wrapper;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGRefCursorResultSet;
+
+/** Leads back to wrapped statements. Reading a row runs only generated code. */
+@SuppressWarnings("deprecation") // pgjdbc's results implement PGRefCursorResultSet
+public abstract class ResultSetWrapper extends JdbcWrapper
+    implements ResultSet, PGRefCursorResultSet {
+  @Forward final ResultSet delegate;
+  private final ConnectionWrapper connection;
+  private @Nullable Statement statement;
+
+  ResultSetWrapper(
+      ConnectionWrapper connection, @Nullable Statement statement, ResultSet delegate) {
+    this.connection = connection;
+    this.statement = statement;
+    this.delegate = delegate;
+  }
+
+  @Override
+  final Wrapper delegate() {
+    return delegate;
+  }
+
+  final @Nullable Object wrap(@Nullable Object value) {
+    return connection.adoptCursor(value);
+  }
+
+  @Override
+  public @Nullable Statement getStatement() throws SQLException {
+    Statement own = delegate.getStatement();
+    if (statement == null && own != null) {
+      // One of pgjdbc's internal statements, which only read.
+      statement =
+          own instanceof PreparedStatement prepared
+              ? Generated.prepared(connection, prepared, Effect.NONE)
+              : connection.wrap(own);
+    }
+    return statement;
+  }
+
+  @Override
+  public @Nullable String getRefCursor() {
+    return delegate instanceof PGRefCursorResultSet own ? own.getRefCursor() : null;
+  }
+}

@@ -1,0 +1,169 @@
+package io.github.pgintrospect.driver.internal;
+
+import io.github.pgintrospect.internal.cache.Effect;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.sql.Wrapper;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseStatement;
+import org.postgresql.core.CachedQuery;
+import org.postgresql.jdbc.PgStatement;
+
+/** Reports the effect of each text that a statement runs. */
+public abstract class StatementWrapper extends JdbcWrapper implements BaseStatement {
+  @Forward final Statement statement;
+  @Forward final BaseStatement pgjdbc;
+  final ConnectionWrapper connection;
+  private Effect batch = Effect.NONE;
+  private @Nullable ResultSetWrapper lastResult;
+
+  StatementWrapper(ConnectionWrapper connection, Statement statement) throws SQLException {
+    this.connection = connection;
+    this.statement = statement;
+    pgjdbc = statement instanceof PgStatement own ? own : statement.unwrap(BaseStatement.class);
+  }
+
+  @Override
+  final Wrapper delegate() {
+    return statement;
+  }
+
+  /** The effect of the text that the statement was prepared with. */
+  Effect effect() {
+    return Effect.NONE;
+  }
+
+  /** Asking twice for the current result gives one object, as in pgjdbc. */
+  final @Nullable ResultSet wrap(@Nullable ResultSet result) {
+    if (result == null) {
+      return null;
+    }
+    ResultSetWrapper last = lastResult;
+    return last != null && last.delegate == result ? last : remember(result);
+  }
+
+  final ResultSet remember(ResultSet result) {
+    ResultSetWrapper wrapper = Generated.result(connection, this, result);
+    lastResult = wrapper;
+    return wrapper;
+  }
+
+  @Override
+  public Connection getConnection() throws SQLException {
+    // Throws where pgjdbc does.
+    statement.getConnection();
+    return connection;
+  }
+
+  @Override
+  public ResultSet executeQuery(String sql) throws SQLException {
+    return remember(connection.call(Effect.of(sql), () -> statement.executeQuery(sql)));
+  }
+
+  @Override
+  public boolean execute(String sql) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.execute(sql));
+  }
+
+  @Override
+  public boolean execute(String sql, int generatedKeys) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.execute(sql, generatedKeys));
+  }
+
+  @Override
+  public boolean execute(String sql, int[] columnIndexes) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.execute(sql, columnIndexes));
+  }
+
+  @Override
+  public boolean execute(String sql, String[] columnNames) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.execute(sql, columnNames));
+  }
+
+  @Override
+  public int executeUpdate(String sql) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql));
+  }
+
+  @Override
+  public int executeUpdate(String sql, int generatedKeys) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql, generatedKeys));
+  }
+
+  @Override
+  public int executeUpdate(String sql, int[] columnIndexes) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql, columnIndexes));
+  }
+
+  @Override
+  public int executeUpdate(String sql, String[] columnNames) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql, columnNames));
+  }
+
+  @Override
+  public long executeLargeUpdate(String sql) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql));
+  }
+
+  @Override
+  public long executeLargeUpdate(String sql, int generatedKeys) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, generatedKeys));
+  }
+
+  @Override
+  public long executeLargeUpdate(String sql, int[] columnIndexes) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnIndexes));
+  }
+
+  @Override
+  public long executeLargeUpdate(String sql, String[] columnNames) throws SQLException {
+    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnNames));
+  }
+
+  @Override
+  public boolean executeWithFlags(String sql, int flags) throws SQLException {
+    return connection.call(Effect.of(sql), () -> pgjdbc.executeWithFlags(sql, flags));
+  }
+
+  @Override
+  public boolean executeWithFlags(CachedQuery query, int flags) throws SQLException {
+    return connection.call(
+        Effect.of(query.query.toString(null)), () -> pgjdbc.executeWithFlags(query, flags));
+  }
+
+  @Override
+  public boolean executeWithFlags(int flags) throws SQLException {
+    return connection.call(effect(), () -> pgjdbc.executeWithFlags(flags));
+  }
+
+  @Override
+  public void addBatch(String sql) throws SQLException {
+    statement.addBatch(sql);
+    batch = batch.or(Effect.of(sql));
+  }
+
+  @Override
+  public void clearBatch() throws SQLException {
+    statement.clearBatch();
+    batch = Effect.NONE;
+  }
+
+  @Override
+  public int[] executeBatch() throws SQLException {
+    return connection.call(takeBatch(), statement::executeBatch);
+  }
+
+  @Override
+  public long[] executeLargeBatch() throws SQLException {
+    return connection.call(takeBatch(), statement::executeLargeBatch);
+  }
+
+  /** pgjdbc empties the batch before it runs it. */
+  private Effect takeBatch() {
+    Effect all = batch.or(effect());
+    batch = Effect.NONE;
+    return all;
+  }
+}

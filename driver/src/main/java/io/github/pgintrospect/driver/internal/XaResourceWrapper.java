@@ -1,0 +1,93 @@
+package io.github.pgintrospect.driver.internal;
+
+import io.github.pgintrospect.internal.cache.ConnectionCache;
+import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.cache.Servers;
+import javax.transaction.xa.XAException;
+import javax.transaction.xa.XAResource;
+import javax.transaction.xa.Xid;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reports the ends of XA transactions. The second phase counts as a change, unless this resource
+ * prepared the transaction and saw none in it.
+ */
+final class XaResourceWrapper implements XAResource {
+  private final XAResource delegate;
+  private final XaConnectionWrapper connection;
+  private volatile @Nullable Xid preparedUnchanged;
+
+  XaResourceWrapper(XAResource delegate, XaConnectionWrapper connection) {
+    this.delegate = delegate;
+    this.connection = connection;
+  }
+
+  @Override
+  public int prepare(Xid xid) throws XAException {
+    ConnectionCache cache = connection.cache();
+    preparedUnchanged = cache == null || !cache.hasUncommittedChange() ? xid : null;
+    try {
+      return delegate.prepare(xid);
+    } finally {
+      connection.executed(Effect.COMMIT, true);
+    }
+  }
+
+  @Override
+  public void commit(Xid xid, boolean onePhase) throws XAException {
+    boolean unchanged = onePhase || (xid != null && xid.equals(preparedUnchanged));
+    preparedUnchanged = null;
+    try {
+      delegate.commit(xid, onePhase);
+    } finally {
+      connection.executed(unchanged ? Effect.COMMIT : Effect.COMMIT_PREPARED, true);
+      if (!unchanged && connection.cache() == null) {
+        Servers.publishChange(null);
+      }
+    }
+  }
+
+  @Override
+  public void rollback(Xid xid) throws XAException {
+    try {
+      delegate.rollback(xid);
+    } finally {
+      connection.executed(Effect.ROLLBACK, true);
+    }
+  }
+
+  @Override
+  public boolean isSameRM(XAResource other) throws XAException {
+    return delegate.isSameRM(other instanceof XaResourceWrapper own ? own.delegate : other);
+  }
+
+  @Override
+  public void start(Xid xid, int flags) throws XAException {
+    delegate.start(xid, flags);
+  }
+
+  @Override
+  public void end(Xid xid, int flags) throws XAException {
+    delegate.end(xid, flags);
+  }
+
+  @Override
+  public void forget(Xid xid) throws XAException {
+    delegate.forget(xid);
+  }
+
+  @Override
+  public Xid[] recover(int flags) throws XAException {
+    return delegate.recover(flags);
+  }
+
+  @Override
+  public int getTransactionTimeout() throws XAException {
+    return delegate.getTransactionTimeout();
+  }
+
+  @Override
+  public boolean setTransactionTimeout(int seconds) throws XAException {
+    return delegate.setTransactionTimeout(seconds);
+  }
+}

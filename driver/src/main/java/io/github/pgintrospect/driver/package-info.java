@@ -1,0 +1,18 @@
+/**
+ * The ways to get a wrapped connection: by URL, or around a data source.
+ *
+ * <table>
+ *   <caption>Properties</caption>
+ *   <tr><th>Name</th><th>Default</th><th>Meaning</th></tr>
+ *   <tr><td>{@code introspect.maxStalenessMillis}</td><td>5000</td>
+ *       <td>How long a change that the driver cannot see may stay hidden; 0 turns the cache off
+ *   <tr><td>{@code introspect.maxEntries}</td><td>10000</td>
+ *       <td>The most answers kept for one server
+ *   <tr><td>{@code introspect.cacheMetadata}</td><td>false</td>
+ *       <td>Whether the catalog calls of {@link java.sql.DatabaseMetaData} are cached too
+ * </table>
+ */
+@NullMarked
+package io.github.pgintrospect.driver;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,129 @@
+package io.github.pgintrospect.internal.cache;
+
+import java.lang.ref.WeakReference;
+import java.util.List;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What running a text of SQL may do to cached answers.
+ *
+ * @param flags the kinds of effect
+ * @param role the current role if the text succeeds, where it sets one that can be read off it
+ * @param path likewise the search path, as the server prints it
+ * @param relation the one relation that the text changes, as SQL; it may be a temporary one
+ * @param withEscapes the effect when backslashes escape in plain strings, where that differs
+ */
+public record Effect(
+    int flags,
+    @Nullable String role,
+    @Nullable String path,
+    @Nullable String relation,
+    @Nullable Effect withEscapes) {
+  /** May change what other sessions see, once committed. */
+  static final int CATALOG = 1;
+
+  /** May change this session's temporary objects. */
+  static final int TEMP = 1 << 1;
+
+  static final int ROLE = 1 << 2;
+  static final int PATH = 1 << 3;
+
+  /** May change another part of the {@link SessionContext}. */
+  static final int SETTING = 1 << 4;
+
+  /** Some setting lasts only to the end of the transaction. */
+  static final int LOCAL = 1 << 5;
+
+  /** The transaction may keep one snapshot. */
+  static final int OLD_SNAPSHOT = 1 << 6;
+
+  /** Prepares a statement or declares a cursor that has an effect when it runs. */
+  static final int DEFERS = 1 << 7;
+
+  /** Runs a prepared statement or a cursor. */
+  static final int RUNS_DEFERRED = 1 << 8;
+
+  static final int COMMITS = 1 << 9;
+
+  /** Rolls back the transaction, or to a savepoint. */
+  static final int ROLLS_BACK = 1 << 10;
+
+  static final int SESSION = TEMP | ROLE | PATH | SETTING;
+  static final int ANYTHING = CATALOG | SESSION;
+
+  public static final Effect NONE = new Effect(0);
+  public static final Effect COMMIT = new Effect(COMMITS);
+  public static final Effect ROLLBACK = new Effect(ROLLS_BACK);
+  public static final Effect ISOLATION = new Effect(SETTING);
+  public static final Effect COMMIT_PREPARED = new Effect(ANYTHING | COMMITS);
+
+  // One slot per hash. Weak, so that it keeps no SQL alive; a lost race costs one more scan.
+  private static final @Nullable Verdict[] VERDICTS = new Verdict[2048];
+
+  private static final class Verdict extends WeakReference<String> {
+    final Effect effect;
+
+    Verdict(String sql, Effect effect) {
+      super(sql);
+      this.effect = effect;
+    }
+  }
+
+  Effect(int flags) {
+    this(flags, null, null, null, null);
+  }
+
+  /** The effect of a text. Null has none: pgjdbc refuses it. */
+  public static Effect of(@Nullable String sql) {
+    if (sql == null) {
+      return NONE;
+    }
+    int hash = sql.hashCode();
+    int slot = (hash ^ (hash >>> 16)) & (VERDICTS.length - 1);
+    Verdict verdict = VERDICTS[slot];
+    if (verdict == null || !sql.equals(verdict.get())) {
+      verdict = new Verdict(sql, SqlScanner.scan(sql));
+      VERDICTS[slot] = verdict;
+    }
+    return verdict.effect;
+  }
+
+  /** The effect of {@code Connection.setSchema}. */
+  public static Effect ofSchema(@Nullable String schema) {
+    return new Effect(PATH, null, schema == null ? null : pathOf(List.of(schema)), null, null);
+  }
+
+  /** The server also quotes keywords. A path that differs only so finds no entry, no wrong one. */
+  static String pathOf(List<String> schemas) {
+    StringJoiner path = new StringJoiner(", ");
+    for (String schema : schemas) {
+      boolean plain = !schema.isEmpty() && !Character.isDigit(schema.charAt(0));
+      for (int i = 0; plain && i < schema.length(); i++) {
+        char c = schema.charAt(i);
+        plain = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_';
+      }
+      path.add(plain ? schema : '"' + schema.replace("\"", "\"\"") + '"');
+    }
+    return path.toString();
+  }
+
+  /** The effect of running any part of both, as a batch does. */
+  public Effect or(Effect other) {
+    int both = allFlags() | other.allFlags();
+    return both == 0 ? NONE : new Effect(both);
+  }
+
+  private int allFlags() {
+    return withEscapes == null ? flags : flags | withEscapes.flags;
+  }
+
+  boolean has(int anyOf) {
+    return (flags & anyOf) != 0;
+  }
+
+  /** Whether it matters only to a transaction that has already changed something. */
+  boolean changesNothing() {
+    return (allFlags() & ~(COMMITS | ROLLS_BACK)) == 0;
+  }
+}

@@ -1,0 +1,73 @@
+package io.github.pgintrospect.internal.cache;
+
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.query.Rows;
+import java.sql.SQLException;
+import java.util.stream.Collectors;
+
+/**
+ * Everything but the catalog that a cached answer may depend on, as the server reports it beside
+ * each load.
+ *
+ * @param server tells one run of one server from every other
+ * @param role the current role
+ * @param path the search path as it was set; with the role, the catalog decides the effective one
+ * @param rest the database, the session user, recovery, and the settings that shape printed values
+ * @param temporary whether the session has a temporary schema, whose objects hide others
+ * @param keepsSnapshots whether the session's transactions keep one snapshot by default
+ * @param oldSnapshot whether this transaction does
+ * @param written whether this transaction has written, and so may have changed the catalog unseen
+ */
+record SessionContext(
+    String server,
+    String role,
+    String path,
+    String rest,
+    boolean temporary,
+    boolean keepsSnapshots,
+    boolean oldSnapshot,
+    boolean written) {
+
+  // current_schemas is not called, since it can create the temporary schema.
+  static final Query<SessionContext> QUERY =
+      Query.live(
+          """
+          SELECT ROW((date_part('epoch', pg_postmaster_start_time()) * 1000000::float8)::int8,
+                     current_setting('port'))::text AS server,
+                 current_user::text AS role,
+                 current_setting('search_path') AS path,
+                 ROW((SELECT oid FROM pg_database WHERE datname = current_database()),
+                     current_database(), session_user, pg_is_in_recovery(), %s)::text AS rest,
+                 concat(pg_my_temp_schema() <> 0::oid,
+                        current_setting('default_transaction_isolation') !~~ 'read %%',
+                        current_setting('transaction_isolation') !~~ 'read %%',
+                        pg_current_xact_id_if_assigned() IS NOT NULL) AS flags
+          """
+              .formatted(
+                  SqlScanner.PRINT_SETTINGS.stream()
+                      .map(name -> "current_setting('" + name + "')")
+                      .collect(Collectors.joining(", "))),
+          rows -> read(rows.one()));
+
+  /** Whether a name means one of the session's temporary relations. */
+  static final Query<Boolean> IS_TEMPORARY =
+      Query.live(
+          """
+          SELECT FROM pg_class
+          WHERE oid = to_regclass(?::text)::oid AND relnamespace = pg_my_temp_schema()
+          """,
+          Rows::next);
+
+  private static SessionContext read(Rows row) throws SQLException {
+    String flags = row.text("flags");
+    return new SessionContext(
+        row.text("server"),
+        row.text("role"),
+        row.text("path"),
+        row.text("rest"),
+        flags.charAt(0) == 't',
+        flags.charAt(1) == 't',
+        flags.charAt(2) == 't',
+        flags.charAt(3) == 't');
+  }
+}
