@@ -10,12 +10,12 @@ function coverageView() {
   const outcome = rule => {
     const levels = groupBy(byRule.get(rule.id) ?? [], standing);
     return levels.size ? h('span.tags', [...levels].map(([level, found]) => tag([severityLabel(level), `: ${number(found.length)}`], level)))
-      : h('span.quiet', 'none');
+      : h('span.quiet', data.gaps.length || isNarrowed() ? 'none in what was checked' : 'none');
   };
   return [
     heading('What could not be checked', 'These are unknown, which is not the same as clean.'),
     data.gaps.length ? table(['Subject', 'Reason', 'Objects'], data.gaps, gap => [h('strong', gapTitle(gap)), capital(gap.reason),
-      expandable(gap.objects, printing ? PRINTED_ITEMS : 8, name => h('span.name', name))])
+      expandable(gap.objects, 8, name => h('span.name', name))])
       : empty('The audit could read all that it asked for.'),
     section('Scope', facts([
       ['Schemas', range(schemas, excludedSchemas)], ['Roles', range(roles, excludedRoles)],

@@ -45,6 +45,7 @@ function some(items, limit, show = item => item) {
 
 /** Like some(), with a button that shows the rest. */
 function expandable(items, limit, show = item => item) {
+  if (printing) return some(items, PRINTED_ITEMS, show);
   const shown = h('span', {tabindex: -1}, joined(items.slice(0, limit).map(show)));
   if (items.length > limit) {
     const onclick = () => fill(shown, joined(items.map(show))).focus();

@@ -138,12 +138,14 @@ function printedMatrix() {
   const holders = object => {
     const byAccess = groupBy(roles.filter(role => hits[data.rows[object.row][role.column]]), role => cellOf(role, object));
     return byAccess.size ? [...byAccess].map(([cell, group]) =>
-      h('p', h('span.name', group.map(role => role.name).join(', ')), h('span.quiet', ` ${cellWords(cell)}`))) : 'none';
+      h('p.holders', h('strong', cellWords(cell)), ' ', group[0].everyone && !filters.length
+        ? `PUBLIC${byAccess.size > 1 ? ' and every role not named here' : ' and every role'}`
+        : h('span.name', group.map(role => role.name).join(', ')))) : 'none';
   };
   const alike = [...groupBy(objects, object => `${object.type} ${object.row}`).values()];
   return [heading('Access', ['Objects with the same access share a row. Superusers have all access. ',
     filters.length > 0 && h('strong', `Filtered by: ${filters.join(', ')}.`)]),
-  table(['Objects', 'Roles and their privileges'], alike, group =>
+  table(['Objects', 'Privileges, and who has them'], alike, group =>
     [[h('p.quiet', group[0].type), h('p.name', group.map(object => object.name).join(', '))], holders(group[0])])];
 }
 

@@ -49,8 +49,10 @@ function findingCard(finding) {
 /** One fold for each severity and rule. Its findings are drawn when it first opens. */
 function findingGroups(findings, openFirst) {
   const bySeverity = groupBy(findings, standing);
-  const groups = [...SEVERITIES.keys()]
-    .flatMap(level => [...groupBy(bySeverity.get(level) ?? [], finding => finding.rule).values()]);
+  // The list of rules has escalation first.
+  const rank = ([finding]) => data.rules.findIndex(rule => rule.id === finding.rule);
+  const groups = [...SEVERITIES.keys()].flatMap(level =>
+    [...groupBy(bySeverity.get(level) ?? [], finding => finding.rule).values()].sort((a, b) => rank(a) - rank(b)));
   return h('div.groups', groups.map((group, i) => {
     const level = standing(group[0]);
     const draw = () => {
@@ -103,7 +105,9 @@ function overview() {
       fullest.map(sequence => h('div.fullest', h('span.name', sequence.name), headroomBar(sequence))),
       unknown > 0 && h('p.quiet', `The position of ${count(unknown, 'sequence')} is unknown.`)),
     card('Not checked', '#coverage', data.gaps.length
-      ? h('ul.gaps', data.gaps.map(gap => h('li', h('strong', gapTitle(gap)), h('span.quiet', capital(gap.reason)))))
+      ? h('ul.gaps', [...groupBy(data.gaps, gap => gap.subject)].map(([subject, gaps]) => h('li',
+        h('strong', gapTitle({subject, objects: gaps.flatMap(gap => gap.objects)})),
+        gaps.map(gap => h('p.quiet', capital(gap.reason))))))
       : h('p.quiet', 'The audit could read all that it asked for.')));
 }
 

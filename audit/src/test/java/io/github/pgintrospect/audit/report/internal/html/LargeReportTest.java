@@ -42,6 +42,11 @@ class LargeReportTest {
   void everyViewDrawsOnlyALittleOfIt(@TempDir Path profile) throws Exception {
     try (Browser browser = new Browser(profile)) {
       step(browser, "open", () -> browser.open(FILE, ""));
+      assertThat(browser.text("h2")).startsWith("10,000 open findings");
+      browser.press("/");
+      step(browser, "findings", () -> browser.type("s49. _9999"));
+      assertThat(browser.texts(".finding")).hasSize(1);
+
       step(browser, "matrix", () -> browser.click("nav a", "Access"));
       assertThat(browser.text(".status")).isEqualTo("10,050 objects × 200 roles");
 
