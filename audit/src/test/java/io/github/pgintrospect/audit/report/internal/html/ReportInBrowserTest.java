@@ -301,7 +301,8 @@ class ReportInBrowserTest {
         .hasSize(5)
         .endsWith("What could not be checked", "Roles", "Sequence headroom", "Access");
     assertThat(browser.texts(".finding")).hasSameSizeAs(report.findings());
-    assertThat(browser.text("#paper")).contains("SELECT (blocked: no schema USAGE) guest, \"PUBLIC\"");
+    assertThat(browser.text("#paper"))
+        .contains("SELECT (blocked: no schema USAGE) guest, \"PUBLIC\"");
     assertThat(browser.texts("nav, input")).isEmpty();
   }
 
