@@ -24,4 +24,20 @@
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.source.skip>true</maven.source.skip>
   </properties>
+
+  <profiles>
+    <!-- Naming the demo profile here turns the default one off, so that the demo builds less. -->
+    <profile>
+      <id>demo</id>
+    </profile>
+    <profile>
+      <id>all-examples</id>
+      <activation>
+        <activeByDefault>true</activeByDefault>
+      </activation>
+      <modules>
+        <module>usage</module>
+      </modules>
+    </profile>
+  </profiles>
 </project>

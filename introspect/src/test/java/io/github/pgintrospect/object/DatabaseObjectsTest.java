@@ -46,10 +46,11 @@ class DatabaseObjectsTest {
         Sql.rows(
             admin,
             """
-            SELECT c, o, s, i.*, pg_describe_object(c, o, s)
+            SELECT c, o, s, i.*, pg_describe_object(c, o, s),
+                   array_to_string(a.object_names, '|'), array_to_string(a.object_args, '|')
             FROM (SELECT classid, objid, objsubid FROM pg_depend WHERE objid > 16383
                   UNION SELECT refclassid, refobjid, refobjsubid FROM pg_depend WHERE refobjid > 16383
-                 ) d (c, o, s), pg_identify_object(c, o, s) i
+                 ) d (c, o, s), pg_identify_object(c, o, s) i, pg_identify_object_as_address(c, o, s) a
             """);
     assertThat(rows).hasSizeGreaterThan(10);
     for (List<String> row : rows) {
@@ -63,8 +64,10 @@ class DatabaseObjectsTest {
                   id.schema().orElse(null),
                   id.name().orElse(null),
                   id.identity(),
-                  id.description()))
-          .isEqualTo(row.subList(3, 8));
+                  id.description(),
+                  String.join("|", id.names()),
+                  String.join("|", id.arguments())))
+          .isEqualTo(row.subList(3, 10));
       assertThat(objects.address(id.type(), id.names(), id.arguments())).isEqualTo(address);
     }
   }

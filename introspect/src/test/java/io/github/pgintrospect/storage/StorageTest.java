@@ -128,7 +128,13 @@ class StorageTest {
           .containsExactly(true, false, false);
       assertThat(storage.databasesIn("\"Fa.st\"")).isEmpty();
       Sql.execute(admin, "CREATE TABLE placed () TABLESPACE \"Fa.st\"");
-      assertThat(storage.databasesIn(ObjectRef.oid(space.oid()))).containsExactly(db.name());
+      assertThat(storage.databasesIn(ObjectRef.oid(space.oid())))
+          .containsExactly(db.name())
+          .isEqualTo(
+              Sql.column(
+                  admin,
+                  "SELECT datname FROM pg_tablespace_databases(?::oid) o JOIN pg_database ON oid = o",
+                  space.oid()));
     } finally {
       Sql.execute(admin, "DROP TABLE IF EXISTS placed");
       Sql.execute(admin, "DROP TABLESPACE \"Fa.st\"");

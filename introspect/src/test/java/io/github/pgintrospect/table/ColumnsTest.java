@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.tuple;
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.object.ObjectClass;
 import io.github.pgintrospect.storage.Persistence;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
@@ -162,6 +163,13 @@ class ColumnsTest {
       assertThat(
               RoundTrips.of(() -> assertThat(waiting.columnsInSchema("sales")).isEqualTo(before)))
           .isOne();
+      Introspector pg = Introspector.of(reader);
+      assertThat(waiting.columns("sales.orders"))
+          .isEqualTo(before.get(waiting.get("sales.orders").name()));
+      assertThat(pg.types().get("sales.orders").name().name()).isEqualTo("orders");
+      assertThat(pg.objects().comment(ObjectClass.RELATION, "sales.old")).contains("old");
+      assertThat(pg.storage().options("sales.orders")).isEmpty();
+      assertState("55P03", "lock", () -> pg.storage().size("sales.orders"));
     }
   }
 

@@ -107,7 +107,8 @@ class ValuesAndCollationsTest {
   void encodingsConvertBothWays() throws SQLException {
     int number = (int) Sql.number(admin, "SELECT pg_char_to_encoding('LATIN2')");
     assertThat(types.findEncodingNumber("latin2")).hasValue(number);
-    assertThat(types.findEncodingName(number)).contains("LATIN2");
+    assertThat(types.findEncodingName(number))
+        .contains(Sql.text(admin, "SELECT pg_encoding_to_char(?)", number));
     assertThat(types.findEncodingNumber("nothing")).isEmpty();
     assertThat(types.findEncodingName(999)).isEmpty();
   }

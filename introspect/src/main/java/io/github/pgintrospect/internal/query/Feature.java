@@ -7,9 +7,6 @@ public enum Feature {
   INTROSPECTION(13, "pgintrospect"),
 
   MULTIRANGES(14, "A multirange type"),
-  ALL_DATA_ROLES(14, "pg_read_all_data and pg_write_all_data"),
-  DATABASE_OWNER_ROLE(14, "pg_database_owner"),
-  COLUMN_COMPRESSION(14, "Column compression"),
   SQL_FUNCTION_BODIES(14, "pg_get_function_sqlbody"),
   CATALOG_FOREIGN_KEYS(14, "pg_get_catalog_foreign_keys"),
   BARE_LABEL_KEYWORDS(14, "The barelabel column of pg_get_keywords"),
@@ -17,12 +14,9 @@ public enum Feature {
 
   PARAMETER_PRIVILEGES(15, "has_parameter_privilege"),
   SETTING_FLAGS(15, "pg_settings_get_flags"),
-  NEGATIVE_SCALE(15, "A negative numeric scale"),
-  SECURITY_INVOKER_VIEWS(15, "The view option security_invoker"),
   ICU_LOCALE_COLUMN(15, "pg_collation.colliculocale"),
 
   MEMBERSHIP_OPTIONS(16, "The SET and INHERIT options of a role membership"),
-  LIMITED_CREATEROLE(16, "CREATEROLE that needs the admin option"),
   INPUT_VALIDATION(16, "pg_input_is_valid"),
   SYSTEM_USER(16, "system_user"),
 
@@ -30,14 +24,11 @@ public enum Feature {
   MULTIRANGE_FOLLOWS_RANGE(17, "A multirange that shares its range's privileges"),
   PARTITION_IDENTITY(17, "An identity column on a partition"),
   TO_REGTYPEMOD(17, "to_regtypemod"),
-  BASE_TYPE(17, "pg_basetype"),
   UNICODE_VERSION(17, "unicode_version"),
   WAL_SUMMARIES(17, "WAL summarization"),
   LOCALE_COLUMN(17, "pg_collation.colllocale"),
 
   LARGE_OBJECT_PRIVILEGES(18, "has_largeobject_privilege"),
-  LARGE_OBJECT_DEFAULT_PRIVILEGES(18, "Default privileges on large objects"),
-  VIRTUAL_COLUMNS(18, "A virtual generated column"),
   GET_ACL(18, "pg_get_acl"),
   LOADED_MODULES(18, "pg_get_loaded_modules"),
   NUMA(18, "pg_numa_available");

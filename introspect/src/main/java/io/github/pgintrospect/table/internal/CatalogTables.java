@@ -150,7 +150,7 @@ public record CatalogTables(Catalog catalog) implements Tables {
 
   @Override
   public List<Column> columns(ObjectRef relation) throws SQLException {
-    return about(relation, Missing.RELATION, ColumnQueries.OF_RELATION).values().iterator().next();
+    return about(relation, Missing.RELATION, ColumnQueries.OF_RELATION);
   }
 
   @Override

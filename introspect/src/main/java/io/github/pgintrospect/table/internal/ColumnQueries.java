@@ -3,6 +3,7 @@ package io.github.pgintrospect.table.internal;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.object.internal.Listing;
 import io.github.pgintrospect.sequence.internal.DefaultTree;
 import io.github.pgintrospect.table.Column;
 import io.github.pgintrospect.table.Generation;
@@ -15,65 +16,134 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
-/** Reads the columns of one relation or of many. */
+/**
+ * Reads the columns of one relation or of many. The two have queries of different shapes: the first
+ * is dominated by the number of scans to start, the second by the work for each row.
+ */
 final class ColumnQueries {
-  // A default cannot refer to a column, so pg_get_expr needs no table for it and takes no lock.
-  // Collation 100 is the database's default. Rows are sorted here, since the server's sort of a
-  // large catalog would spill to disk.
-  private static final String COLUMNS =
+  /** What row {@code a} of pg_attribute tells. Collation 100 is the database's default. */
+  private static final String ATTRIBUTE =
       """
-      SELECT c.oid, n.nspname, c.relname, a.attnum, a.attname, a.atttypid, a.atttypmod,
-             format_type(a.atttypid, a.atttypmod) AS type, e.description,
-             NOT a.attnotnull AND t.oid IS NULL AS nullable,
-             CASE WHEN a.attcollation <> ALL ('{0,100}')
-                  THEN a.attcollation::regcollation::text END AS collation,
-             pg_get_expr(f.adbin, CASE WHEN a.attgenerated = '' THEN 0 ELSE c.oid END) AS expression,
-             CASE WHEN a.attidentity = 'a' THEN 'IDENTITY_ALWAYS'
-                  WHEN a.attidentity = 'd' THEN 'IDENTITY_BY_DEFAULT'
-                  WHEN a.attgenerated = 's' THEN 'GENERATED_STORED'
-                  WHEN a.attgenerated = 'v' THEN 'GENERATED_VIRTUAL'
-                  WHEN f.drawn_for = a.attname THEN 'SERIAL'
-                  WHEN f.drawn_for IS NOT NULL THEN 'NEXTVAL_DEFAULT' END AS generation
-      FROM %s
-      LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
+      a.attnum::int4 AS number, a.attname::text AS name, format_type(a.atttypid, a.atttypmod) AS text,
+      a.atttypid, a.atttypmod,
+      CASE WHEN a.attcollation <> ALL ('{0,100}')
+           THEN a.attcollation::regcollation::text END AS collation,
+      CASE WHEN a.attidentity = 'a' THEN 'IDENTITY_ALWAYS'
+           WHEN a.attidentity = 'd' THEN 'IDENTITY_BY_DEFAULT'
+           WHEN a.attgenerated = 's' THEN 'GENERATED_STORED'
+           WHEN a.attgenerated = 'v' THEN 'GENERATED_VIRTUAL' END AS generation
+      """;
+
+  /** Row {@code f} of pg_attrdef as SQL. Naming the table locks it, so that is avoided. */
+  private static final String EXPRESSION =
+      "pg_get_expr(f.adbin, CASE WHEN strpos(f.adbin::text, '{VAR ') > 0 THEN f.adrelid ELSE 0 END)";
+
+  private static final String DRAWS = "f.adbin::text ~ " + DefaultTree.PLAIN_NEXTVAL;
+
+  /** The column of this table or its root that owns the sequence of {@code f}, or empty text. */
+  private static final String OWNER =
+      """
+      COALESCE((
+        SELECT (SELECT attname::text FROM pg_attribute
+                WHERE attrelid = o.refobjid AND attnum = o.refobjsubid)
+        FROM pg_depend u JOIN pg_depend o ON o.classid = u.refclassid
+          AND o.objid = u.refobjid AND o.deptype = 'a' AND o.refobjsubid > 0
+        WHERE u.classid = 'pg_catalog.pg_attrdef'::regclass AND u.objid = f.oid
+          AND u.refobjsubid = 0 AND u.refclassid = 'pg_catalog.pg_class'::regclass
+          AND CASE WHEN o.refobjid = f.adrelid THEN true
+                   ELSE o.refobjid = pg_partition_root(f.adrelid) END
+        LIMIT 1), '')
+      """;
+
+  // No built-in type, with an OID below 16384, is a NOT NULL domain.
+  static final Query<Optional<List<Column>>> OF_RELATION =
+      Query.cached(
+          """
+          SELECT a.attrelid AS oid, %s, e.comments ->> a.attnum::text AS description,
+                 NOT a.attnotnull AND (a.atttypid < 16384::oid
+                   OR NOT (SELECT typnotnull FROM pg_type WHERE oid = a.atttypid)) AS nullable,
+                 CASE WHEN a.atthasdef THEN (
+                   SELECT array_remove(ARRAY[COALESCE(%s, ''), CASE WHEN %s THEN %s END], NULL)
+                   FROM pg_attrdef f WHERE f.adrelid = a.attrelid AND f.adnum = a.attnum) END AS fill
+          FROM regclassin(?::text::cstring) r
+          CROSS JOIN LATERAL (
+            SELECT jsonb_object_agg(objsubid, description) AS comments FROM pg_description
+            WHERE objoid = r::oid AND classoid = 'pg_catalog.pg_class'::regclass) e
+          LEFT JOIN pg_attribute a ON a.attrelid = r::oid AND a.attnum > 0 AND NOT a.attisdropped
+          WHERE pg_table_is_visible(r) IS NOT NULL ORDER BY a.attnum
+          """
+              .formatted(ATTRIBUTE, EXPRESSION, DRAWS, OWNER),
+          Listing.of(
+              row -> {
+                List<String> fill = row.texts("fill");
+                return complete(
+                    bare(row),
+                    fill.isEmpty() ? null : fill.get(0),
+                    fill.size() < 2 ? null : fill.get(1),
+                    row.optionalText("description").orElse(null));
+              }));
+
+  // Each catalog gives rows of its own, which are put together here. One join of them all makes the
+  // server sort a large catalog on disk, and looks costly enough to be compiled.
+  private static final String MANY =
+      """
+      WITH r AS MATERIALIZED (SELECT c.oid, n.nspname, c.relname FROM %s WHERE %s)
+      SELECT 'column' AS part, r.oid, $ATTRIBUTE, NOT a.attnotnull AND t.oid IS NULL AS nullable
+      FROM r JOIN pg_attribute a ON a.attrelid = r.oid AND a.attnum > 0 AND NOT a.attisdropped
       LEFT JOIN pg_type t ON t.oid = a.atttypid AND t.typnotnull
-      LEFT JOIN pg_description e ON e.objoid = a.attrelid AND e.objsubid = a.attnum
-        AND e.classoid = 'pg_catalog.pg_class'::regclass
-      LEFT JOIN (
-        SELECT adrelid, adnum, adbin,
-               CASE WHEN adbin::text ~ $NEXTVAL THEN COALESCE((
-                 SELECT (SELECT attname FROM pg_attribute
-                         WHERE attrelid = o.refobjid AND attnum = o.refobjsubid)
-                 FROM pg_depend u JOIN pg_depend o ON o.classid = u.refclassid
-                   AND o.objid = u.refobjid AND o.deptype = 'a' AND o.refobjsubid > 0
-                 WHERE u.classid = 'pg_catalog.pg_attrdef'::regclass AND u.objid = f.oid
-                   AND u.refobjsubid = 0 AND u.refclassid = 'pg_catalog.pg_class'::regclass
-                   AND CASE WHEN o.refobjid = f.adrelid THEN true
-                            ELSE o.refobjid = pg_partition_root(f.adrelid) END
-                 LIMIT 1), '') END AS drawn_for
-        FROM pg_attrdef f
-      ) f ON f.adrelid = a.attrelid AND f.adnum = a.attnum
-      WHERE %s
+      UNION ALL SELECT 'table', oid, 0, relname::text, nspname::text, $NULLS FROM r
+      UNION ALL SELECT 'expression', r.oid, f.adnum::int4, NULL, COALESCE($EXPRESSION, ''), $NULLS
+      FROM r JOIN pg_attrdef f ON f.adrelid = r.oid
+      UNION ALL SELECT 'owner', r.oid, f.adnum::int4, NULL, $OWNER, $NULLS
+      FROM r JOIN pg_attrdef f ON f.adrelid = r.oid AND $DRAWS
+      UNION ALL SELECT 'comment', r.oid, objsubid, NULL, description, $NULLS
+      FROM r JOIN pg_description ON objoid = r.oid AND objsubid > 0
+        AND classoid = 'pg_catalog.pg_class'::regclass
       """
-          .replace("$NEXTVAL", DefaultTree.PLAIN_NEXTVAL);
+          .replace("$ATTRIBUTE", ATTRIBUTE)
+          .replace("$EXPRESSION", EXPRESSION)
+          .replace("$OWNER", OWNER)
+          .replace("$DRAWS", DRAWS)
+          .replace("$NULLS", "NULL, NULL, NULL, NULL, NULL");
 
-  static final Query<Optional<Map<QualifiedName, List<Column>>>> OF_RELATION = in(Scope.RELATION);
-  static final Query<Optional<Map<QualifiedName, List<Column>>>> IN_SCHEMA = in(Scope.SCHEMA);
-  static final Query<Optional<Map<QualifiedName, List<Column>>>> ALL = in(Scope.USER_SCHEMAS);
+  static final Query<Optional<Map<QualifiedName, List<Column>>>> IN_SCHEMA =
+      Query.cached(Scope.SCHEMA.fill(MANY), ColumnQueries::readMany);
+  static final Query<Optional<Map<QualifiedName, List<Column>>>> ALL =
+      Query.cached(Scope.USER_SCHEMAS.fill(MANY), ColumnQueries::readMany);
 
-  private record Table(QualifiedName name, List<Column> columns) {}
+  /** The parts of one relation, which may come in any order. */
+  private static final class Table {
+    final List<Column> bare = new ArrayList<>();
+    final Map<Integer, String> expressions = new HashMap<>();
+    final Map<Integer, String> owners = new HashMap<>();
+    final Map<Integer, String> comments = new HashMap<>();
+
+    List<Column> columns() {
+      return bare.stream()
+          .sorted(Comparator.comparingInt(Column::number))
+          .map(
+              c ->
+                  complete(
+                      c,
+                      expressions.get(c.number()),
+                      owners.get(c.number()),
+                      comments.get(c.number())))
+          .toList();
+    }
+  }
 
   private ColumnQueries() {}
 
-  private static Query<Optional<Map<QualifiedName, List<Column>>>> in(Scope scope) {
-    return Query.cached(scope.fill(COLUMNS), ColumnQueries::read);
-  }
-
-  private static Optional<Map<QualifiedName, List<Column>>> read(Rows rows) throws SQLException {
+  private static Optional<Map<QualifiedName, List<Column>>> readMany(Rows rows)
+      throws SQLException {
     Map<Long, Table> tables = new HashMap<>();
+    Map<QualifiedName, Table> named =
+        new TreeMap<>(
+            Comparator.comparing(QualifiedName::schema).thenComparing(QualifiedName::name));
     boolean found = false;
     while (rows.next()) {
       found = true;
@@ -81,39 +151,48 @@ final class ColumnQueries {
       if (oid.isEmpty()) {
         continue;
       }
-      Table table = tables.get(oid.getAsLong());
-      if (table == null) {
-        QualifiedName name = new QualifiedName(rows.text("nspname"), rows.text("relname"));
-        table = new Table(name, new ArrayList<>());
-        tables.put(oid.getAsLong(), table);
-      }
-      OptionalInt number = rows.optionalInteger("attnum");
-      if (number.isPresent()) {
-        table.columns().add(column(rows, number.getAsInt()));
+      Table table = tables.computeIfAbsent(oid.getAsLong(), unused -> new Table());
+      switch (rows.text("part")) {
+        case "column" -> table.bare.add(bare(rows));
+        case "table" -> named.put(new QualifiedName(rows.text("text"), rows.text("name")), table);
+        case "expression" -> table.expressions.put(rows.integer("number"), rows.text("text"));
+        case "owner" -> table.owners.put(rows.integer("number"), rows.text("text"));
+        default -> table.comments.put(rows.integer("number"), rows.text("text"));
       }
     }
-    List<Table> sorted = new ArrayList<>(tables.values());
-    sorted.sort(
-        Comparator.comparing((Table t) -> t.name().schema()).thenComparing(t -> t.name().name()));
     Map<QualifiedName, List<Column>> result = new LinkedHashMap<>();
-    for (Table table : sorted) {
-      table.columns().sort(Comparator.comparingInt(Column::number));
-      result.put(table.name(), List.copyOf(table.columns()));
-    }
+    named.forEach((name, table) -> result.put(name, table.columns()));
     return found ? Optional.of(Collections.unmodifiableMap(result)) : Optional.empty();
   }
 
-  private static Column column(Rows row, int number) throws SQLException {
+  private static Column bare(Rows row) throws SQLException {
     return new Column(
-        row.text("attname"),
-        number,
-        row.text("type"),
+        row.text("name"),
+        row.integer("number"),
+        row.text("text"),
         row.number("atttypid"),
         row.integer("atttypmod"),
         row.bool("nullable"),
         row.optionalText("generation").map(Generation::valueOf).orElse(Generation.NONE),
-        row.optionalText("expression"),
+        Optional.empty(),
         row.optionalText("collation"),
-        row.optionalText("description"));
+        Optional.empty());
+  }
+
+  /** The expression is empty text if its table was dropped while it was read. */
+  private static Column complete(
+      Column bare, @Nullable String expression, @Nullable String owner, @Nullable String comment) {
+    Generation drawn = bare.name().equals(owner) ? Generation.SERIAL : Generation.NEXTVAL_DEFAULT;
+    return new Column(
+        bare.name(),
+        bare.number(),
+        bare.type(),
+        bare.typeOid(),
+        bare.typmod(),
+        bare.nullable(),
+        owner == null ? bare.generation() : drawn,
+        Optional.ofNullable(expression).filter(sql -> !sql.isEmpty()),
+        bare.collation(),
+        Optional.ofNullable(comment));
   }
 }
