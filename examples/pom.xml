@@ -16,6 +16,7 @@
   <packaging>pom</packaging>
 
   <modules>
+    <module>demo</module>
     <module>testkit</module>
   </modules>
 
