@@ -8,6 +8,7 @@ import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.sql.SQLException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.Collectors;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -20,15 +21,6 @@ import picocli.CommandLine.ScopeType;
     name = "pgintrospect",
     description = "Audits the privileges of a PostgreSQL database. It only reads.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {
-      AuditCommand.class,
-      WhyCommand.class,
-      WhoCommand.class,
-      SequencesCommand.class,
-      DiffCommand.class,
-      CheckCommand.class,
-      PolicyCommand.class
-    },
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
       "0:done",
@@ -41,6 +33,16 @@ public final class Main {
   static final int FOUND = 1;
   static final int BAD_INPUT = 2;
   static final int FAILED = 3;
+
+  private static final List<Class<? extends Subcommand>> COMMANDS =
+      List.of(
+          AuditCommand.class,
+          WhyCommand.class,
+          WhoCommand.class,
+          SequencesCommand.class,
+          DiffCommand.class,
+          CheckCommand.class,
+          PolicyCommand.class);
 
   @Option(
       names = {"-h", "--help"},
@@ -64,14 +66,14 @@ public final class Main {
   }
 
   static int run(Console console, String... arguments) {
-    CommandLine line =
-        new CommandLine(new Main(), new Factory(console))
-            .setExpandAtFiles(false)
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .setOut(new PrintWriter(new OutputStreamWriter(console.out(), UTF_8), true))
-            .setColorScheme(
-                CommandLine.Help.defaultColorScheme(
-                    console.color() ? CommandLine.Help.Ansi.ON : CommandLine.Help.Ansi.OFF));
+    CommandLine line = new CommandLine(new Main(), new Factory(console));
+    commandsFor(arguments).forEach(line::addSubcommand);
+    line.setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setOut(new PrintWriter(new OutputStreamWriter(console.out(), UTF_8), true))
+        .setColorScheme(
+            CommandLine.Help.defaultColorScheme(
+                console.color() ? CommandLine.Help.Ansi.ON : CommandLine.Help.Ansi.OFF));
     line.getCommandSpec().version("pgintrospect " + Release.version());
     try {
       CommandLine.ParseResult parsed = line.parseArgs(arguments);
@@ -111,6 +113,17 @@ public final class Main {
                   .collect(Collectors.joining()));
       return FAILED;
     }
+  }
+
+  /** Describing a command to picocli takes a noticeable part of a short run. */
+  private static List<Class<? extends Subcommand>> commandsFor(String[] arguments) {
+    for (Class<? extends Subcommand> command : COMMANDS) {
+      if (arguments.length > 0
+          && command.getAnnotation(Command.class).name().equals(arguments[0])) {
+        return List.of(command);
+      }
+    }
+    return COMMANDS;
   }
 
   /** A URL in the wrong place is quoted back as an unknown argument, or as a file's name. */

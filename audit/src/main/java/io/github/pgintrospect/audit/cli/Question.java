@@ -40,8 +40,17 @@ abstract class Question extends Subcommand {
       model = AccessModel.of(source.privileges(AccessFilter.DEFAULT.withSystem(true)));
     }
     source.warnOfGaps(model.snapshot());
+    ObjectId object;
     try {
-      return answer(model, model.resolve(privilege, name), chosen);
+      object = model.resolve(privilege, name);
+    } catch (SQLException e) {
+      throw new IllegalArgumentException(e.getMessage(), e);
+    }
+    if (object.column() != null && model.findObject(object).isEmpty()) {
+      source.requireColumn(object);
+    }
+    try {
+      return answer(model, object, chosen);
     } catch (SQLException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }

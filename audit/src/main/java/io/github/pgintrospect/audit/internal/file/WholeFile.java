@@ -34,7 +34,7 @@ public final class WholeFile {
     }
     Path folder = file.toAbsolutePath().getParent();
     if (folder != null && !Files.isDirectory(folder)) {
-      throw new IOException("cannot write " + file + ": there is no directory " + folder);
+      throw new IOException("cannot write " + file + ": there is no directory for it");
     }
   }
 

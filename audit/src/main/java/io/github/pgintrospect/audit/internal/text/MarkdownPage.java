@@ -16,7 +16,7 @@ public final class MarkdownPage implements Page {
       Pattern.compile("[\\\\`*\\[\\]<>|~&$#!]|(?<![^\\W_])_|_(?![^\\W_])");
 
   /** Mentions, references, addresses and emoji come alive even when escaped, but not in code. */
-  private static final Pattern LIVE = Pattern.compile("@|#\\d|://|(?i:www\\.)|:[\\w+-]+:");
+  private static final Pattern LIVE = Pattern.compile("@|#\\d|://|(?i:www\\.)|(?<!\\w):[\\w+-]+:");
 
   private final Writer out;
   private int written;

@@ -81,6 +81,10 @@ final class ObjectCheck {
     return found;
   }
 
+  String owner() {
+    return object.owner();
+  }
+
   List<Violation> ownership() {
     List<Violation> found = new ArrayList<>();
     String owner = object.owner();
@@ -173,20 +177,27 @@ final class ObjectCheck {
     if (role.equals(object.owner()) && !isColumn()) {
       return !changesOwner() && (option || isGranted(role, privilege, false));
     }
-    if (!seen.add(role) || (checked.contains(role) && !allows(role, privilege, option))) {
+    if (checked.contains(role) && !allows(role, privilege, option)) {
       return false;
     }
     if (isColumn() && checked.contains(role) && table().revokes(role, privilege, option)) {
       return false;
     }
-    return object.acl().stream()
-        .filter(entry -> gives(entry, role, privilege, option))
-        .map(AclEntry::grantor)
-        .anyMatch(
-            grantor ->
-                grantor.equals(object.owner())
-                    || !isGranted(grantor, privilege, true)
-                    || keeps(grantor, privilege, true, seen));
+    // Roles that gave each other the option keep it, since CASCADE stops at one that still has it.
+    if (!seen.add(role)) {
+      return true;
+    }
+    boolean kept =
+        object.acl().stream()
+            .filter(entry -> gives(entry, role, privilege, option))
+            .map(AclEntry::grantor)
+            .anyMatch(
+                grantor ->
+                    grantor.equals(object.owner())
+                        || !isGranted(grantor, privilege, true)
+                        || keeps(grantor, privilege, true, seen));
+    seen.remove(role);
+    return kept;
   }
 
   /** Revoking on a table also revokes on its columns. */

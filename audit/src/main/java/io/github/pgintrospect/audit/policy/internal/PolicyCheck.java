@@ -49,7 +49,9 @@ public final class PolicyCheck {
       if (filter.includes(id) && !policy.isIgnored(id)) {
         ObjectCheck check = new ObjectCheck(model, policy, checked, id);
         revokes.addAll(check.excess());
-        grants.addAll(check.ownership());
+        check.ownership().stream()
+            .filter(found -> chosen.contains(found.role()) || chosen.contains(check.owner()))
+            .forEach(grants::add);
         grants.addAll(check.missing());
       }
     }

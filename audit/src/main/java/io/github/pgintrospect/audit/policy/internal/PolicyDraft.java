@@ -148,9 +148,9 @@ public final class PolicyDraft {
     }
     String only = model.privileges(section.kind()).stream().findFirst().orElse("");
     if (everyone && section != Section.SCHEMAS) {
-      // Silence stands for PostgreSQL's defaults, and goes on covering routines made later.
+      // PostgreSQL's defaults also go to the routines and types that are made later.
       if (all.stream().allMatch(id -> held.containsKey(id) == Section.isBuiltIn(role, only, id))) {
-        return "";
+        return held.isEmpty() || section.depth() == 1 ? "" : key + "\n" + line("*.*", only);
       }
     }
     boolean wildcards = section != Section.COLUMNS && section != Section.PARAMETERS;

@@ -4,7 +4,6 @@ import de.siegmar.fastcsv.writer.CsvWriter;
 import de.siegmar.fastcsv.writer.LineDelimiter;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
-import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.Blocker;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.audit.internal.text.Words;
@@ -13,9 +12,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.util.EnumMap;
-import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +27,7 @@ public final class CsvReport {
   public static void write(AccessModel model, AccessFilter filter, Writer out) throws IOException {
     CsvWriter csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out);
     Map<ObjectKind, String> kinds = new EnumMap<>(ObjectKind.class);
+    PathTexts paths = new PathTexts(model);
     try {
       csv.writeRecord(
           "role",
@@ -54,21 +52,17 @@ public final class CsvReport {
                     cell(id.column()),
                     cell(row.privilege()),
                     Boolean.toString(row.grantable()),
-                    join(model.paths(row), AccessPath::toString),
-                    join(row.blockedBy(), Blocker::describe));
+                    paths.next(row),
+                    row.blockedBy().isEmpty()
+                        ? ""
+                        : row.blockedBy().stream()
+                            .map(Blocker::describe)
+                            .collect(Collectors.joining("; ")));
               });
     } catch (UncheckedIOException e) {
       throw e.getCause();
     }
     csv.flush();
-  }
-
-  private static <T> String join(List<T> items, Function<T, String> words) {
-    return switch (items.size()) {
-      case 0 -> "";
-      case 1 -> words.apply(items.get(0));
-      default -> items.stream().map(words).collect(Collectors.joining("; "));
-    };
   }
 
   private static String cell(@Nullable String text) {

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.stream.Stream;
 
 /** A comparison of two snapshots, for people to read. */
@@ -122,12 +123,20 @@ public record DriftPage(Snapshot older, Snapshot newer, AccessFilter filter, Dri
   }
 
   private static String privileges(List<String> privileges) {
-    String option = " WITH GRANT OPTION";
-    String all = String.join(", ", privileges);
-    return privileges.size() > 1
-            && privileges.stream().allMatch(privilege -> privilege.endsWith(option))
-        ? all.replace(option, "") + " (all" + option + ")"
-        : all;
+    Map<String, List<String>> byWording = new LinkedHashMap<>();
+    for (String privilege : privileges) {
+      String wording =
+          privilege.startsWith("GRANT OPTION FOR ")
+              ? "the grant option for %s"
+              : privilege.endsWith(" WITH GRANT OPTION") ? "%s with grant option" : "%s";
+      byWording
+          .computeIfAbsent(wording, any -> new ArrayList<>())
+          .add(privilege.replace("GRANT OPTION FOR ", "").replace(" WITH GRANT OPTION", ""));
+    }
+    StringJoiner words = new StringJoiner(" and ");
+    byWording.forEach(
+        (wording, names) -> words.add(wording.replace("%s", String.join(", ", names))));
+    return words.toString();
   }
 
   private static List<String> cut(List<String> lines, int limit) {

@@ -58,6 +58,7 @@ public final class SqlScript {
     out.write("-- Review each statement, since an application may rely on what it takes away.\n");
     out.write("-- Then run the script in that database as a superuser.\n\n");
     out.write("SET client_encoding = 'UTF8';\nSET standard_conforming_strings = on;\nBEGIN;\n");
+    out.write("SET LOCAL lock_timeout = '5s';\n");
     for (Step step : steps) {
       out.write('\n');
       for (String comment : step.comments()) {

@@ -1,0 +1,178 @@
+package io.github.pgintrospect.audit.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import io.github.pgintrospect.testkit.Database;
+import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.Sql;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+@PostgresTest
+class CheckCommandTest {
+  private static final List<String> ROLES = List.of("readers", "clerks", "ada", "bo", "kiosk");
+  private static final List<String> GRANTS =
+      List.of(
+          "SELECT ON lending.books",
+          "SELECT ON lending.members",
+          "SELECT (name) ON lending.members",
+          "UPDATE (fines) ON lending.members",
+          "ALL ON lending.members",
+          "INSERT ON lending.loans",
+          "USAGE ON SCHEMA lending",
+          "USAGE ON SEQUENCE lending.members_id_seq",
+          "EXECUTE ON PROCEDURE lending.renew");
+
+  /** All that the server says of access, with the grant options. */
+  private static final String EFFECTIVE =
+      """
+      WITH r AS (SELECT rolname r FROM pg_roles WHERE NOT rolsuper AND rolname !~ '^pg_' UNION SELECT 'public'),
+           o AS (SELECT unnest(ARRAY['', ' WITH GRANT OPTION']) o)
+      SELECT concat_ws(' ', r, p || o, c.relname, a.attname)
+      FROM r, o, unnest(ARRAY['SELECT', 'INSERT', 'UPDATE']) p, pg_class c JOIN pg_attribute a ON attrelid = c.oid AND attnum > 0
+      WHERE c.relnamespace = 'lending'::regnamespace AND relkind = 'r' AND has_column_privilege(r, c.oid, attnum, p || o)
+      UNION ALL SELECT r || ' DELETE' || o FROM r, o WHERE has_table_privilege(r, 'lending.members', 'DELETE' || o)
+      UNION ALL SELECT r || ' schema' || o FROM r, o WHERE has_schema_privilege(r, 'lending', 'USAGE' || o)
+      UNION ALL SELECT r || ' sequence' || o FROM r, o WHERE has_sequence_privilege(r, 'lending.members_id_seq', 'USAGE' || o)
+      UNION ALL SELECT r || ' routine' || o FROM r, o WHERE has_function_privilege(r, 'lending.renew(integer)', 'EXECUTE' || o)
+      ORDER BY 1
+      """;
+
+  private Cli cli;
+  private Path policy;
+
+  @BeforeEach
+  void draft(Database database, @TempDir Path folder) throws Exception {
+    cli = Cli.library(database);
+    policy = folder.resolve("policy.yaml");
+    cli.run("policy", "-o", policy).expect(0);
+  }
+
+  @Test
+  void startingPolicyPassesUntilTheDatabaseChanges(Database database) throws Exception {
+    assertThat(policy).content().contains("lending.*: OWNER");
+    assertThat(cli.run("check", policy).expect(0).out()).contains("meets the policy");
+
+    database.execute(
+        "GRANT DELETE ON lending.books TO readers; REVOKE INSERT ON lending.loans FROM clerks; ALTER ROLE bo SUPERUSER; ALTER VIEW lending.titles OWNER TO ada");
+    assertThat(cli.run("check", policy).expect(1).words())
+        .containsSubsequence(
+            "4 violations: 2 excess, 2 missing",
+            "REVOKE DELETE ON TABLE lending.books FROM readers;",
+            "bo has superuser status",
+            "Missing access",
+            "GRANT INSERT ON TABLE lending.loans TO clerks;",
+            "keeper lacks ownership of table lending.titles");
+    assertThat(
+            cli.run("check", policy, "--role", "kiosk", "-f", "json")
+                .expect(0)
+                .json()
+                .get("violations"))
+        .isEmpty();
+
+    database.execute(cli.run("check", policy, "-f", "sql").out());
+    cli.run("check", policy).expect(0);
+  }
+
+  @Test
+  void allMeansWhatTheServerMeansByIt(Database database) throws Exception {
+    Files.writeString(
+        policy,
+        Files.readString(policy).replace("auditor: {}", "auditor: {tables: {lending.*s: all}}"));
+    cli.run("check", policy).expect(1);
+
+    database.execute("GRANT ALL ON ALL TABLES IN SCHEMA lending TO auditor");
+    cli.run("check", policy).expect(0);
+    database.execute(
+        "REVOKE "
+            + (database.major() >= 17 ? "MAINTAIN" : "TRIGGER")
+            + " ON lending.books FROM auditor");
+    cli.run("check", policy).expect(1);
+  }
+
+  @Test
+  void narrowedStartingPolicyIgnoresTheRest(Database database) throws Exception {
+    cli.run(
+            "policy",
+            "-o",
+            policy,
+            "--overwrite",
+            "--exclude-role",
+            "kiosk",
+            "--exclude-schema",
+            "scratch")
+        .expect(0);
+    database.execute(
+        "GRANT DELETE ON lending.books TO kiosk; GRANT USAGE ON SCHEMA scratch TO ada");
+
+    cli.run("check", policy).expect(0);
+  }
+
+  @Test
+  void scriptRestoresTheServersAnswersAfterRandomChanges(Database database) throws Exception {
+    Connection admin = database.connect();
+    Random random = new Random(Long.getLong("seed", 1));
+    for (int round = 0; round < Integer.getInteger("rounds", 8); round++) {
+      change(admin, random);
+      cli.run("policy", "-o", policy, "--overwrite").expect(0);
+      cli.run("check", policy).expect(0);
+      List<String> wanted = Sql.column(admin, EFFECTIVE);
+
+      List<String> changes = change(admin, random);
+      Cli.Result script = cli.run("check", policy, "-f", "sql");
+      String story = Files.readString(policy) + changes + "\n" + script.out();
+      if (!Sql.column(admin, EFFECTIVE).equals(wanted)) {
+        assertThat(script.status()).as(story).isEqualTo(1);
+      }
+      assertThatCode(() -> Sql.execute(admin, script.out())).as(story).doesNotThrowAnyException();
+
+      List<String> restored = Sql.column(admin, EFFECTIVE);
+      assertThat(wanted.stream().filter(row -> !restored.contains(row))).as(story).isEmpty();
+      assertThat(restored.stream().filter(row -> !wanted.contains(row))).as(story).isEmpty();
+      assertThat(cli.run("check", policy).out()).as(story).contains("meets the policy");
+    }
+  }
+
+  /** Tries random statements, some of them as an ordinary role, and returns those that ran. */
+  private static List<String> change(Connection admin, Random random) throws SQLException {
+    List<String> done = new ArrayList<>();
+    for (int i = 0; i < 12; i++) {
+      String role = ROLES.get(random.nextInt(ROLES.size()));
+      String other = ROLES.get(random.nextInt(ROLES.size()));
+      String what = GRANTS.get(random.nextInt(GRANTS.size()));
+      String sql =
+          switch (random.nextInt(10)) {
+            case 0 -> "GRANT " + what + " TO " + (random.nextBoolean() ? role : "PUBLIC");
+            case 1, 2 -> "GRANT " + what + " TO " + role + " WITH GRANT OPTION";
+            case 3, 4 ->
+                "SET ROLE "
+                    + other
+                    + "; GRANT "
+                    + what
+                    + " TO "
+                    + role
+                    + (random.nextBoolean() ? " WITH GRANT OPTION" : "");
+            case 5, 6 -> "REVOKE " + what + " FROM " + role + " CASCADE";
+            case 7 -> "REVOKE " + what + " FROM PUBLIC";
+            case 8 -> "GRANT " + other + " TO " + role;
+            default -> "REVOKE " + other + " FROM " + role;
+          };
+      try {
+        Sql.execute(admin, sql + "; RESET ROLE");
+        done.add(sql);
+      } catch (SQLException refused) {
+        assertThat(refused.getSQLState()).isIn("42501", "0LP01");
+      }
+    }
+    return done;
+  }
+}

@@ -1,0 +1,208 @@
+package io.github.pgintrospect.audit.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.github.pgintrospect.audit.Acceptance;
+import io.github.pgintrospect.audit.policy.Policy;
+import io.github.pgintrospect.audit.report.SavedReport;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The two fixtures stand for files that users keep. They never change. */
+class StoredFilesTest {
+  private static final Path REPORT = Cli.resource("report-v1.json");
+  private static final Path POLICY = Cli.resource("policy-v1.yaml");
+
+  @TempDir Path folder;
+
+  private Path file(String name, String text) throws IOException {
+    return Files.writeString(folder.resolve(name), text);
+  }
+
+  private Cli.Result check(String policy) throws IOException {
+    return Cli.offline().run("check", file("p.yaml", policy), "--from", REPORT);
+  }
+
+  @Test
+  void reportOfVersion1OpensWhole() throws IOException {
+    JsonNode stored = new ObjectMapper().readTree(REPORT.toFile());
+    Cli.Result again = Cli.offline().run("audit", "--from", REPORT, "-f", "json").expect(0);
+
+    assertKept(stored.get("snapshot"), again.json().get("snapshot"));
+    assertKept(stored.get("filter"), again.json().get("filter"));
+    assertKept(stored.get("access"), again.json().get("access"));
+    assertThat(SavedReport.read(REPORT).acceptances())
+        .containsExactly(
+            new Acceptance("public-create", "schema scratch", "It is emptied every night."));
+  }
+
+  /** A later release may add keys, but must lose none. */
+  private static void assertKept(JsonNode stored, JsonNode now) {
+    if (stored.isObject()) {
+      stored.properties().forEach(field -> assertKept(field.getValue(), now.path(field.getKey())));
+    } else if (stored.isArray()) {
+      assertThat(now.size()).as("%s", stored).isEqualTo(stored.size());
+      IntStream.range(0, stored.size()).forEach(i -> assertKept(stored.get(i), now.get(i)));
+    } else {
+      assertThat(now).isEqualTo(stored);
+    }
+  }
+
+  @Test
+  void policyOfVersion1OpensWhole() throws IOException {
+    String policy = Files.readString(POLICY);
+    check(policy).expect(0);
+    assertThat(Policy.read(POLICY).acceptances())
+        .containsExactly(new Acceptance("public-create", "scratch", "It is emptied every night."));
+
+    // Each of these keys is in force: the check fails without it.
+    for (String key :
+        List.of(
+            "roles",
+            "schemas",
+            "member_of",
+            "can_set_role",
+            "admin_of",
+            "tables",
+            "columns",
+            "sequences",
+            "routines",
+            "tablespaces",
+            "foreign_data_wrappers",
+            "foreign_servers",
+            "parameters",
+            "large_objects")) {
+      check(policy.replaceFirst("(?m)^ +" + key + ":.*\n( {6}.*\n)*", "")).expect(1);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+  void filesAsWindowsSavesThemMeanTheSame(String charset) throws IOException {
+    UnaryOperator<String> resave =
+        text ->
+            "\uFEFF"
+                + text.replace("\n", "\r\n")
+                    .replace("\"SELECT\"]", "\"select\"]")
+                    .replace(": SELECT", ": Select");
+    Path report =
+        Files.writeString(
+            folder.resolve("r.json"),
+            resave.apply(Files.readString(REPORT)),
+            Charset.forName(charset));
+    Path policy =
+        Files.writeString(
+            folder.resolve("p.yaml"),
+            resave.apply(Files.readString(POLICY)),
+            Charset.forName(charset));
+
+    assertThat(SavedReport.read(report)).isEqualTo(SavedReport.read(REPORT));
+    Cli.offline().run("check", policy, "--from", report).expect(0);
+  }
+
+  @Test
+  void keysOfAReportMayComeInAnyOrder() throws IOException {
+    ObjectNode report = (ObjectNode) new ObjectMapper().readTree(REPORT.toFile());
+    report.set("format", report.remove("format"));
+    report.set("version", report.remove("version"));
+    assertThat(SavedReport.read(file("r.json", report.toPrettyString())))
+        .isEqualTo(SavedReport.read(REPORT));
+
+    report.put("version", 2).withObject("/snapshot").put("novelty", true);
+    Cli.offline()
+        .run("audit", "--from", file("r.json", report.toString()))
+        .refused(2, "reads report version 1, not 2");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      "version":1          | "version":2                | reads report version 1, not 2
+      "pgintrospect-report" | "pgintrospect-diff"       | not a pgintrospect report
+      "filter"             | "filtre"                   | unknown key "filtre"
+      "login":true         | "logon":true,"login":true  | unknown key "logon"
+      "login":true         | "login":true,"login":false | Duplicate field 'login'
+      "login":true,        | ''                         | "login" is missing
+      "login":true         | "login":null               | "login" is missing or null
+      "owner":"keeper",    | ''                         | "owner" is missing
+      "grantee":"kiosk"    | "grantee":null             | "grantee" is missing or null
+      "form":"VIEW"        | "form":"WINDOW"            | "form" has a value
+      "increment":"1"      | "increment":"0"            | increment cannot be zero
+      "takenAt":"          | "takenAt":"at              | "takenAt" has a value
+      "takenBy":           | "takenBy"                  | not valid JSON
+      """)
+  void damagedReportIsRefusedWithItsLine(String good, String bad, String message)
+      throws IOException {
+    String report = Files.readString(REPORT);
+    int at = report.indexOf(good);
+    Path damaged =
+        file("r.json", report.substring(0, at) + bad + report.substring(at + good.length()));
+
+    Cli.offline()
+        .run("audit", "--from", damaged)
+        .refused(2, "r.json:" + report.substring(0, at + 1).lines().count() + ": ", message);
+  }
+
+  @Test
+  void reportThatIsCutDoubledOrTooDeepIsRefused() throws IOException {
+    String report = Files.readString(REPORT);
+    Cli cli = Cli.offline();
+    for (int length = 20; length < report.length() - 2; length += report.length() / 23) {
+      cli.run("audit", "--from", file("r.json", report.substring(0, length)))
+          .refused(2, "cut short");
+    }
+    cli.run("audit", "--from", file("r.json", "")).refused(2, "not a pgintrospect report");
+    cli.run("audit", "--from", file("r.json", report + report)).refused(2, "more after the end");
+    cli.run("audit", "--from", file("r.json", "{\"gaps\":" + "[".repeat(100_000)))
+        .refused(2, "32 levels");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+      version: 2;novelty: 1                                   | :1: this release reads policy version 1, not 2
+      version: 1;rolse: {}                                    | :2: unknown key "rolse"
+      roles:;  ada:;    tabels: {}                            | :3: unknown key "tabels"
+      roles:;  ada: {};  ada: {}                              | :3: duplicate key "ada", first on line 2
+      roles:;  ada:;    schemas:;      lending: [];      LENDING: [] | :5: duplicate key
+      roles:;  adda: {}                                       | :2: there is no role "adda"
+      roles:;  ada:;    member_of: [clerk]                    | :3: there is no role "clerk"
+      roles:;  ada:;    tables:;      lendng.*: SELECT        | :4: no table matches lendng.*
+      roles:;  ada:;    tables:;      books: SELECT           | :4: expected schema.name
+      roles:;  ada:;    tables:;      lending.books: EXECUTE  | :4: "EXECUTE" is not a table privilege
+      roles:;  ada:;    tables:;      *.*: SELECT             | needs 'single quotes'
+      ignore:;  roles: [x*]                                   | :2: no role matches x*
+      accepted:;  - {id: public-create, object: scratch}      | :2: an accepted finding needs
+      accepted:;  - {id: nope, object: a, reason: b}          | :2: there is no rule "nope"
+      roles: {};---;roles: {}                                 | :2: not YAML
+      `# nothing`                                             | the policy is empty
+      """)
+  void mistakeInAPolicyIsRefusedWithItsLine(String lines, String message) throws IOException {
+    check(lines.replace(';', '\n')).refused(2, "p.yaml", message);
+  }
+
+  @Test
+  void policyPastALimitIsRefused() throws IOException {
+    check("roles: " + "[".repeat(100_000)).refused(2, "16 levels");
+    check("a: &a [x]\nb: [" + "*a,".repeat(1001) + "]").refused(2, "1000 aliases");
+    check("#".repeat((16 << 20) + 1)).refused(2, "16 MB");
+  }
+}
