@@ -1,4 +1,4 @@
-/** The implementation of {@link io.github.pgintrospect.type.Types}. */
+/** The implementation of {@link io.github.pgintrospect.type.DataTypes}. */
 @NullMarked
 package io.github.pgintrospect.type.internal;
 
