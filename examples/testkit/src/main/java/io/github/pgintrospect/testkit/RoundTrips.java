@@ -2,12 +2,15 @@ package io.github.pgintrospect.testkit;
 
 import java.io.FilterOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.sql.SQLException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import javax.net.SocketFactory;
+import org.jspecify.annotations.Nullable;
 
 /** Counts how often connections opened with {@link #PROPERTY} flush a request to the server. */
 public final class RoundTrips extends SocketFactory {
@@ -15,6 +18,7 @@ public final class RoundTrips extends SocketFactory {
   public static final String PROPERTY = "socketFactory=" + RoundTrips.class.getName();
 
   private static final AtomicInteger COUNT = new AtomicInteger();
+  private static final AtomicReference<@Nullable Work> INTERLUDE = new AtomicReference<>();
 
   /** Work on a connection. */
   public interface Work {
@@ -28,12 +32,17 @@ public final class RoundTrips extends SocketFactory {
     return COUNT.get() - before;
   }
 
+  /** Runs work once the server has answered the next request, and before the client reads that. */
+  public static void duringNext(Work work) {
+    INTERLUDE.set(work);
+  }
+
   @Override
   public Socket createSocket() {
     return new Socket() {
       @Override
       public OutputStream getOutputStream() throws IOException {
-        return new Counter(super.getOutputStream());
+        return new Counter(super.getOutputStream(), getInputStream());
       }
     };
   }
@@ -59,10 +68,12 @@ public final class RoundTrips extends SocketFactory {
   }
 
   private static final class Counter extends FilterOutputStream {
+    private final InputStream answers;
     private boolean written;
 
-    Counter(OutputStream out) {
+    Counter(OutputStream out, InputStream answers) {
       super(out);
+      this.answers = answers;
     }
 
     @Override
@@ -78,6 +89,17 @@ public final class RoundTrips extends SocketFactory {
       }
       written = false;
       out.flush();
+      Work interlude = INTERLUDE.getAndSet(null);
+      if (interlude != null) {
+        while (answers.available() == 0) {
+          Thread.onSpinWait();
+        }
+        try {
+          interlude.run();
+        } catch (SQLException e) {
+          throw new IOException(e);
+        }
+      }
     }
   }
 }

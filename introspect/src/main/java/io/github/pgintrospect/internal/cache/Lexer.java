@@ -147,6 +147,12 @@ final class Lexer {
       while (isLetterOrDigit(at(end)) || at(end) == '$') {
         end++;
       }
+    } else if (isDigit(c)) {
+      // With its point, so that the point does not seem to start a column's name.
+      kind = Kind.SYMBOL;
+      while (isDigit(at(end)) || at(end) == '.' || (at(end) == '_' && isDigit(at(end + 1)))) {
+        end++;
+      }
     } else {
       kind = c == '$' && readDollarString() ? Kind.DOLLAR_STRING : Kind.SYMBOL;
     }
@@ -245,6 +251,10 @@ final class Lexer {
   }
 
   private static boolean isLetterOrDigit(char c) {
-    return isLetter(c) || (c >= '0' && c <= '9');
+    return isLetter(c) || isDigit(c);
+  }
+
+  private static boolean isDigit(char c) {
+    return c >= '0' && c <= '9';
   }
 }

@@ -169,8 +169,19 @@ final class SqlScanner {
   }
 
   private int target() {
-    skip("only");
-    return token.nameStartsWith("pg_") && !token.nameStartsWith("pg_temp") ? ANYTHING : 0;
+    boolean enclosed = token.accept("only") && token.accept('(');
+    boolean catalog = false;
+    do {
+      catalog |= token.nameStartsWith("pg_") && !token.nameStartsWith("pg_temp");
+      // INTO is left for the caller: in SELECT 1 update INTO t, UPDATE is a label.
+      if (token.isName() && !token.is("into")) {
+        token.next();
+      }
+    } while (token.accept('.'));
+    if (enclosed) {
+      token.accept(')');
+    }
+    return catalog ? ANYTHING : 0;
   }
 
   private int selectInto() {
@@ -206,8 +217,9 @@ final class SqlScanner {
       }
       skip("only");
       readRelation();
-    } else if (token.accept("table") && token.accept("pg_temp") && token.is('.')) {
-      return SESSION | query();
+    } else if (token.accept("table")) {
+      skip("if", "not", "exists");
+      return token.accept("pg_temp") && token.is('.') ? SESSION | query() : ANYTHING;
     }
     return ANYTHING;
   }
