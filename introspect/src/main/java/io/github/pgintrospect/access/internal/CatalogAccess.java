@@ -55,6 +55,9 @@ public record CatalogAccess(Catalog catalog) implements Access {
     Catalog patient =
         catalog
             .withSetting("jit", "off")
+            // Workers take longer to start than a catalog takes to scan.
+            .withSetting("max_parallel_workers_per_gather", "0")
+            .withSetting("work_mem", "16MB")
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
     Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, gaps));
     Map<ObjectId, SequenceDetails> sequences =

@@ -82,6 +82,9 @@ public final class ServerCatalog implements Catalog {
       sql = before + sql + ';' + undo;
     }
     try (PreparedStatement statement = connection.prepareStatement(sql)) {
+      if (!settingPairs.isEmpty()) {
+        keepUnnamed(statement);
+      }
       int index = 0;
       for (String part : settingPairs) {
         bind(statement, ++index, part);
@@ -132,8 +135,14 @@ public final class ServerCatalog implements Catalog {
 
   private void execute(String sql) throws SQLException {
     try (PreparedStatement statement = connection.prepareStatement(sql)) {
+      keepUnnamed(statement);
       execute(statement);
     }
+  }
+
+  /** A named statement is session state, which a pooler in transaction mode can lose. */
+  private static void keepUnnamed(PreparedStatement statement) throws SQLException {
+    ((BaseStatement) statement).setPrepareThreshold(0);
   }
 
   private void undoAfter(Throwable failure, String undo) {

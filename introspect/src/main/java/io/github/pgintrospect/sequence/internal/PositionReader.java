@@ -19,7 +19,8 @@ import java.util.OptionalLong;
 /**
  * Reads the positions for one call. A plain SELECT is preferred: it shows what an unused sequence
  * gives next, does not wait for ALTER SEQUENCE, and its lock ends with our savepoint. The function
- * needs fewer privileges, but its lock lasts until the top transaction ends.
+ * needs fewer privileges, but its lock lasts until the top transaction ends. Outside a transaction
+ * that is at once, and the function is much faster, so there it gets the first try.
  */
 final class PositionReader {
   private static final int CHUNK = 200;
@@ -80,7 +81,25 @@ final class PositionReader {
           """,
           PositionReader::positions);
 
+  // Only rows with a value come back. Before 18 the function has none for an unused sequence.
+  private static final Query<Map<Long, SequencePosition>> FIRST_TRY =
+      Query.live(
+          """
+          WITH readable AS MATERIALIZED (
+            SELECT oid FROM pg_class
+            WHERE oid = ANY (?::text[]::oid[]) AND relkind = 'S' AND relpersistence = 'p'
+              AND has_sequence_privilege(oid, #if(SEQUENCE_DATA) 'SELECT' #else 'SELECT,USAGE' #end))
+          #if(SEQUENCE_DATA)
+          SELECT oid, value, is_called FROM readable, pg_get_sequence_data(oid) d (value, is_called)
+          #else
+          SELECT oid, value, true AS is_called FROM readable, pg_sequence_last_value(oid) value
+          #end
+          WHERE value IS NOT NULL
+          """,
+          PositionReader::positions);
+
   private final Catalog catalog;
+  private boolean undisturbed = true;
   private final Map<Long, SequencePosition> found = new HashMap<>();
   private int keptLocks;
 
@@ -91,7 +110,10 @@ final class PositionReader {
   static Map<Long, SequencePosition> read(Catalog catalog, List<Long> oids) throws SQLException {
     PositionReader reader = new PositionReader(catalog);
     for (int from = 0; from < oids.size(); from += CHUNK) {
-      reader.readChunk(oids.subList(from, Math.min(oids.size(), from + CHUNK)), true);
+      List<Long> rest = reader.tryFirst(oids.subList(from, Math.min(oids.size(), from + CHUNK)));
+      if (!rest.isEmpty()) {
+        reader.readChunk(rest, true);
+      }
     }
     return Map.copyOf(reader.found);
   }
@@ -103,6 +125,23 @@ final class PositionReader {
   /** A view that gives up on a lock, so that nothing hangs behind a migration. */
   static Catalog impatient(Catalog catalog) {
     return catalog.withSetting("lock_timeout", "100ms");
+  }
+
+  /** Returns the sequences that are still to be read. */
+  private List<Long> tryFirst(List<Long> oids) throws SQLException {
+    if (oids.size() == 1 || !undisturbed || catalog.inTransaction()) {
+      return oids;
+    }
+    try {
+      found.putAll(impatient(catalog).ask(FIRST_TRY, oids));
+    } catch (SQLException e) {
+      if (!"XX000".equals(e.getSQLState())
+          && !FAILURES.containsKey(String.valueOf(e.getSQLState()))) {
+        throw e;
+      }
+      undisturbed = false;
+    }
+    return oids.stream().filter(oid -> !found.containsKey(oid)).toList();
   }
 
   private void readChunk(List<Long> oids, boolean mayRetry) throws SQLException {

@@ -102,7 +102,9 @@ final class SequenceQueries {
                  a.atttypmod) AS typmod
         FROM (SELECT seq, rel, num, bool_or(owner) AS owner, min(use) AS use
               FROM (%s) l GROUP BY seq, rel, num) l
-        JOIN pg_attribute a ON a.attrelid = l.rel AND a.attnum = l.num
+        CROSS JOIN LATERAL ( -- As a plain join, the planner reads every column of the table.
+          SELECT attname, atttypid, atttypmod FROM pg_attribute
+          WHERE attrelid = l.rel AND attnum = l.num OFFSET 0) a
         JOIN pg_class t ON t.oid = l.rel
         JOIN pg_namespace tn ON tn.oid = t.relnamespace
         JOIN pg_type y ON y.oid = a.atttypid

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** The logins that are no superusers, and the roles through which they act. */
 final class Logins {
@@ -110,17 +111,19 @@ final class Logins {
     return model.findRole(role).filter(RoleEntry::superuser).isPresent();
   }
 
-  /**
-   * Selecting a login also selects PUBLIC and the groups that it uses, unless they are excluded.
-   */
+  /** Selecting a role also selects PUBLIC and its groups or logins, unless those are excluded. */
   boolean reports(String role) {
     return reported.computeIfAbsent(
         role,
         name ->
             filter.includesRole(name)
                 || (filter.withRoles().includesRole(name)
-                    && (name.equals(Snapshot.PUBLIC)
-                        || users.getOrDefault(name, Set.of()).stream()
-                            .anyMatch(filter::includesRole))));
+                    && (name.equals(Snapshot.PUBLIC) || related(name).anyMatch(filter::includesRole))));
+  }
+
+  private Stream<String> related(String role) {
+    return Stream.concat(
+        users.getOrDefault(role, Set.of()).stream(),
+        users.keySet().stream().filter(group -> users.getOrDefault(group, Set.of()).contains(role)));
   }
 }
