@@ -99,14 +99,12 @@ class ProductionSafetyTest {
         UNION ALL SELECT name FROM pg_cursors WHERE name <> ''
         UNION ALL SELECT pg_my_temp_schema()::text
         """;
-    List<String> before = Sql.column(session, state);
     String pid = Sql.text(session, "SELECT pg_backend_pid()");
+    List<String> before = Sql.column(session, state);
     session.setAutoCommit(false);
     THOROUGH.run(session);
     assertThat(Sql.column(db.connect(), "SELECT mode FROM pg_locks WHERE pid = " + pid)).isEmpty();
-    assertThat(Sql.column(session, state))
-        .filteredOn(line -> !before.contains(line))
-        .containsExactly("SELECT pg_backend_pid()", "BEGIN");
+    assertThat(Sql.column(session, state)).containsExactlyInAnyOrderElementsOf(before);
   }
 
   @Test

@@ -2,7 +2,9 @@ package io.github.pgintrospect.audit;
 
 import java.util.List;
 
-/** A small database with findings of several kinds, and a login auditor that was granted nothing. */
+/**
+ * A small database with findings of several kinds, and a login auditor that was granted nothing.
+ */
 final class Shop {
   static final String SQL =
       """

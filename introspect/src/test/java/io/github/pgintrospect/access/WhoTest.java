@@ -19,6 +19,8 @@ class WhoTest {
   void holdersAndThoseWhoCanSetOneAreTheServers(Database db) throws SQLException {
     new RandomCatalog(db, 11, 3);
     Connection admin = db.connect();
+    String owner = Sql.text(admin, "SELECT relowner::regrole FROM pg_class WHERE relname = 'far'");
+    db.execute("CREATE ROLE spare NOINHERIT IN ROLE " + owner);
     AccessModel model = AccessModel.of(Introspector.of(admin).access().snapshot());
     int switches = 0;
     for (SecuredObject table : model.snapshot().objects()) {

@@ -103,6 +103,9 @@ final class ObjectReader {
     String relkind = isRelation ? row.text("relkind") : "";
     ObjectKind kind = relkind.equals("S") ? ObjectKind.SEQUENCE : queried;
     ObjectId id = id(kind, row);
+    if (kind == ObjectKind.ROUTINE && String.valueOf(id.arguments()).contains("???")) {
+      gaps.add("argument types", "a type was dropped during the snapshot", id);
+    }
     long oid = row.number("oid");
     long catalog = row.number("catalog");
     if (isRelation || kind == ObjectKind.TYPE) {

@@ -18,15 +18,22 @@ import java.util.TreeSet;
 
 /** Reads policies, and what each view names. */
 final class RelationReader {
-  /**
-   * Printing an expression locks its table, unless it names no column. The argument says whether to
-   * risk that for tables that no migration holds or waits for.
-   */
+  /** Which expressions to print. Each is tried if a migration disturbed the one before. */
+  private enum Printed {
+    /** Printing locks the table, so this leaves out those that a migration holds or waits for. */
+    UNLOCKED,
+    /** These take no lock, but fail if a function or type in them was dropped. */
+    WITHOUT_COLUMNS,
+    CONSTANTS
+  }
+
   private static final String EXPRESSION =
       """
       CASE WHEN %1$s IS NULL THEN NULL
-           WHEN %1$s::text !~ '[{](VAR|SUBLINK) ' THEN COALESCE(pg_get_expr(%1$s, 0::oid), '?')
-           WHEN ?::bool AND p.polrelid <> ALL (SELECT relation FROM held)
+           WHEN starts_with(%1$s::text, '{CONST ')
+             OR (printed <> 'CONSTANTS' AND %1$s::text !~ '[{](VAR|SUBLINK) ')
+             THEN COALESCE(pg_get_expr(%1$s, 0::oid), '?')
+           WHEN printed = 'UNLOCKED' AND p.polrelid <> ALL (SELECT relation FROM held)
              THEN COALESCE(pg_get_expr(%1$s, p.polrelid), '?')
            ELSE '?' END
       """;
@@ -40,7 +47,7 @@ final class RelationReader {
           AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
       SELECT p.polrelid, p.polname, p.polcmd, p.polpermissive, p.polroles::text[] AS roles,
              %s AS qual, %s AS with_check
-      FROM pg_policy p
+      FROM pg_policy p, (SELECT ?::text AS printed) care
       """
           .formatted(EXPRESSION.formatted("p.polqual"), EXPRESSION.formatted("p.polwithcheck"));
 
@@ -70,7 +77,7 @@ final class RelationReader {
   RelationReader(Catalog catalog, RoleReader roles, Gaps gaps) throws SQLException {
     this.roles = roles;
     this.gaps = gaps;
-    policies = gaps.attempt("row security policies", () -> policies(catalog), Map.of());
+    policies = gaps.attempt("row security policies", () -> policies(catalog, Printed.UNLOCKED), Map.of());
     reads =
         gaps.attempt(
             "the tables behind views",
@@ -78,15 +85,14 @@ final class RelationReader {
             Map.of());
   }
 
-  private Map<Long, List<RowPolicy>> policies(Catalog catalog) throws SQLException {
-    Query<Map<Long, List<RowPolicy>>> query = Query.live(POLICIES, this::policies);
+  private Map<Long, List<RowPolicy>> policies(Catalog catalog, Printed printed) throws SQLException {
     try {
-      return catalog.ask(query, true, true);
+      return catalog.ask(Query.live(POLICIES, this::policies), printed);
     } catch (SQLException e) {
-      if (!DISTURBED.contains(String.valueOf(e.getSQLState()))) {
+      if (printed == Printed.CONSTANTS || !DISTURBED.contains(String.valueOf(e.getSQLState()))) {
         throw e;
       }
-      return catalog.ask(query, false, false);
+      return policies(catalog, printed == Printed.UNLOCKED ? Printed.WITHOUT_COLUMNS : Printed.CONSTANTS);
     }
   }
 

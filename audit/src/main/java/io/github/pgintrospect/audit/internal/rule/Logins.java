@@ -118,12 +118,14 @@ final class Logins {
         name ->
             filter.includesRole(name)
                 || (filter.withRoles().includesRole(name)
-                    && (name.equals(Snapshot.PUBLIC) || related(name).anyMatch(filter::includesRole))));
+                    && (name.equals(Snapshot.PUBLIC)
+                        || related(name).anyMatch(filter::includesRole))));
   }
 
   private Stream<String> related(String role) {
     return Stream.concat(
         users.getOrDefault(role, Set.of()).stream(),
-        users.keySet().stream().filter(group -> users.getOrDefault(group, Set.of()).contains(role)));
+        users.keySet().stream()
+            .filter(group -> users.getOrDefault(group, Set.of()).contains(role)));
   }
 }
