@@ -77,7 +77,8 @@ final class RelationReader {
   RelationReader(Catalog catalog, RoleReader roles, Gaps gaps) throws SQLException {
     this.roles = roles;
     this.gaps = gaps;
-    policies = gaps.attempt("row security policies", () -> policies(catalog, Printed.UNLOCKED), Map.of());
+    policies =
+        gaps.attempt("row security policies", () -> policies(catalog, Printed.UNLOCKED), Map.of());
     reads =
         gaps.attempt(
             "the tables behind views",
@@ -85,14 +86,16 @@ final class RelationReader {
             Map.of());
   }
 
-  private Map<Long, List<RowPolicy>> policies(Catalog catalog, Printed printed) throws SQLException {
+  private Map<Long, List<RowPolicy>> policies(Catalog catalog, Printed printed)
+      throws SQLException {
     try {
       return catalog.ask(Query.live(POLICIES, this::policies), printed);
     } catch (SQLException e) {
       if (printed == Printed.CONSTANTS || !DISTURBED.contains(String.valueOf(e.getSQLState()))) {
         throw e;
       }
-      return policies(catalog, printed == Printed.UNLOCKED ? Printed.WITHOUT_COLUMNS : Printed.CONSTANTS);
+      return policies(
+          catalog, printed == Printed.UNLOCKED ? Printed.WITHOUT_COLUMNS : Printed.CONSTANTS);
     }
   }
 

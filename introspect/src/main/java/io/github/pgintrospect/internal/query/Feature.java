@@ -29,8 +29,6 @@ public enum Feature {
   LOCALE_COLUMN(17, "pg_collation.colllocale"),
 
   LARGE_OBJECT_PRIVILEGES(18, "has_largeobject_privilege"),
-  LARGE_OBJECT_DEFAULT_PRIVILEGES(18, "Default privileges on large objects"),
-  VIRTUAL_COLUMNS(18, "A virtual generated column"),
   SEQUENCE_DATA(18, "pg_get_sequence_data"),
   GET_ACL(18, "pg_get_acl"),
   LOADED_MODULES(18, "pg_get_loaded_modules"),
