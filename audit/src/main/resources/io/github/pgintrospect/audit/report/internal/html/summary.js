@@ -38,7 +38,7 @@ function findingCard(finding) {
     h('p', finding.reason),
     facts([
       ['Accepted', finding.accepted && `${finding.accepted} (severity: ${finding.severity})`],
-      ['Roles', finding.roles.length && expandable(finding.roles, 12, roleLink)],
+      ['Roles', finding.roles.some(role => finding.type !== 'role' || role !== finding.object) && expandable(finding.roles, 12, roleLink)],
       ['Extension', finding.extension],
       ['Covers', finding.covers.length && expandable(finding.covers, 8, part => h('span.name', part))],
       ['Cause', finding.path.length && h('ul', finding.path.map(step => h('li', step)))],
