@@ -351,5 +351,14 @@
         </plugins>
       </build>
     </profile>
+
+    <!-- Only the long tests. -->
+    <profile>
+      <id>long</id>
+      <properties>
+        <groups>long</groups>
+        <excludedGroups>browser,pgbouncer</excludedGroups>
+      </properties>
+    </profile>
   </profiles>
 </project>

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** What a snapshot reads beyond the ACLs. Immutable: each {@code with} method returns a copy. */
 public final class SnapshotOptions {
   private boolean allSystemObjects;
+  private boolean sequences = true;
   private boolean positions = true;
   private @Nullable AccessFilter dataCheck;
   private Duration lockTimeout = Duration.ofSeconds(2);
@@ -27,6 +28,17 @@ public final class SnapshotOptions {
   public SnapshotOptions withAllSystemObjects(boolean read) {
     SnapshotOptions copy = copy();
     copy.allSystemObjects = read;
+    return copy;
+  }
+
+  /**
+   * Says whether to read more of sequences than their privileges. That is most of the work where
+   * each table has one. Without it there are no definitions, positions or data checks, and {@link
+   * AccessModel#why} does not know which sequences an INSERT needs.
+   */
+  public SnapshotOptions withSequenceDetails(boolean read) {
+    SnapshotOptions copy = copy();
+    copy.sequences = read;
     return copy;
   }
 
@@ -74,6 +86,11 @@ public final class SnapshotOptions {
     return allSystemObjects;
   }
 
+  /** Returns what {@link #withSequenceDetails} set. */
+  public boolean sequenceDetails() {
+    return sequences;
+  }
+
   /** Returns what {@link #withPositions} set. */
   public boolean positions() {
     return positions;
@@ -97,6 +114,7 @@ public final class SnapshotOptions {
   private SnapshotOptions copy() {
     SnapshotOptions copy = new SnapshotOptions();
     copy.allSystemObjects = allSystemObjects;
+    copy.sequences = sequences;
     copy.positions = positions;
     copy.dataCheck = dataCheck;
     copy.lockTimeout = lockTimeout;

@@ -150,6 +150,17 @@ class WhyTest {
   }
 
   @Test
+  void aSnapshotWithoutSequenceDetailsKeepsTheirGrantsAndSaysWhatItLacks() throws SQLException {
+    db.execute("CREATE ROLE app; CREATE TABLE t (id serial); GRANT ALL ON t, t_id_seq TO app");
+    SnapshotOptions brief = SnapshotOptions.defaults().withSequenceDetails(false);
+    AccessModel model = AccessModel.of(Introspector.of(admin).access().snapshot(brief));
+    assertThat(model.permissions(AccessFilter.DEFAULT).toList())
+        .isEqualTo(model().permissions(AccessFilter.DEFAULT).toList());
+    assertThat(model.why("app", "INSERT", model.resolve("INSERT", "t")).notes())
+        .contains("The snapshot does not say which sequences the defaults need.");
+  }
+
+  @Test
   void whatNoGrantCanAllowGetsNoSql() throws SQLException {
     db.execute("CREATE ROLE app LOGIN; GRANT DELETE ON pg_description TO app");
     Explanation why = why("app", "DELETE", "pg_catalog.pg_description");

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.cli;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
@@ -79,10 +80,11 @@ final class AuditCommand extends Subcommand {
     return status(failing > 0);
   }
 
-  /** The matrix needs no rules and no sequence positions, which are most of the work. */
+  /** The matrix needs no rules and no details of sequences, which are most of the work. */
   private int writeMatrixAlone() throws IOException, SQLException {
     AccessFilter filter = scope.orSaved(source.saved());
-    Snapshot snapshot = source.privileges(filter);
+    Snapshot snapshot =
+        source.snapshot(filter, SnapshotOptions.defaults().withSequenceDetails(false));
     filter.requireMatchesIn(snapshot);
     output.data(out -> CsvReport.write(AccessModel.of(snapshot), filter, out));
     source.warnOfGaps(snapshot);

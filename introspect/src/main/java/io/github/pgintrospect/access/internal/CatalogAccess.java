@@ -94,6 +94,20 @@ public record CatalogAccess(Catalog catalog) implements Access {
     RoleReader roles = new RoleReader(inside, gaps);
     options.progress().accept("Reading objects");
     ObjectReader objects = new ObjectReader(neutral, roles, gaps, options.allSystemObjects());
+    return new Frozen(
+        server,
+        roles,
+        objects,
+        gaps.attempt("untrusted languages", () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
+        sequences(neutral, roles, options, gaps));
+  }
+
+  private static List<Sequence> sequences(
+      Catalog neutral, RoleReader roles, SnapshotOptions options, Gaps gaps) throws SQLException {
+    if (!options.sequenceDetails()) {
+      gaps.add("sequence definitions", "they were not asked for");
+      return List.of();
+    }
     options.progress().accept("Reading sequences");
     // A default that names its sequence as text finds it by the application's search path.
     String usualPath =
@@ -102,11 +116,6 @@ public record CatalogAccess(Catalog catalog) implements Access {
             .map(Identifiers::quote)
             .collect(Collectors.joining(","));
     Sequences sequences = new CatalogSequences(neutral.withSetting("search_path", usualPath));
-    return new Frozen(
-        server,
-        roles,
-        objects,
-        gaps.attempt("untrusted languages", () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
-        gaps.attempt("sequence definitions", sequences::all, List.of()));
+    return gaps.attempt("sequence definitions", sequences::all, List.of());
   }
 }

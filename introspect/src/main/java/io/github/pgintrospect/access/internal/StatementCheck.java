@@ -137,6 +137,10 @@ final class StatementCheck {
   }
 
   private void sequences(ObjectId table) {
+    if (model.snapshot().gaps().stream()
+        .anyMatch(g -> g.subject().equals("sequence definitions"))) {
+      notes.add("The snapshot does not say which sequences the defaults need.");
+    }
     for (SecuredObject candidate : model.snapshot().objects()) {
       if (candidate.sequence() == null) {
         continue;

@@ -86,9 +86,9 @@ final class PositionReader {
       Query.live(
           """
           WITH readable AS MATERIALIZED (
-            SELECT oid FROM pg_class
-            WHERE oid = ANY (?::text[]::oid[]) AND relkind = 'S' AND relpersistence = 'p'
-              AND has_sequence_privilege(oid, #if(SEQUENCE_DATA) 'SELECT' #else 'SELECT,USAGE' #end))
+            SELECT u.oid FROM unnest(?::text[]::oid[]) u (oid)
+            WHERE (SELECT relpersistence FROM pg_class WHERE oid = u.oid) = 'p'
+              AND has_sequence_privilege(u.oid, #if(SEQUENCE_DATA) 'SELECT' #else 'SELECT,USAGE' #end))
           #if(SEQUENCE_DATA)
           SELECT oid, value, is_called FROM readable, pg_get_sequence_data(oid) d (value, is_called)
           #else

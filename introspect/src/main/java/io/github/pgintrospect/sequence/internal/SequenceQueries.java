@@ -101,7 +101,8 @@ final class SequenceQueries {
                  (SELECT jsonb_object_agg(oid, typtypmod) FROM modified) ->> y.oid::text END::int4,
                  a.atttypmod) AS typmod
         FROM (SELECT seq, rel, num, bool_or(owner) AS owner, min(use) AS use
-              FROM (%s) l GROUP BY seq, rel, num) l
+              FROM (%s) l GROUP BY seq, rel, num
+              ORDER BY rel) l -- The columns are then read in the order of their index.
         CROSS JOIN LATERAL ( -- As a plain join, the planner reads every column of the table.
           SELECT attname, atttypid, atttypmod FROM pg_attribute
           WHERE attrelid = l.rel AND attnum = l.num OFFSET 0) a
