@@ -33,11 +33,16 @@
     <!-- The embedded server of the tests and the demo. -->
     <postgres.version>18.3.0</postgres.version>
     <pgjdbc.version>42.7.15</pgjdbc.version>
+    <!-- The pgjdbc that the tests run with. The code is always compiled against the one above. -->
+    <pgjdbc.tested>${pgjdbc.version}</pgjdbc.tested>
+    <junit.version>5.14.5</junit.version>
 
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
     <javac.package>jdk.compiler/com.sun.tools.javac</javac.package>
     <!-- Tagged tests need a program that Maven cannot fetch, or run long. A profile turns each on. -->
-    <excludedGroups>browser,pgbouncer,long</excludedGroups>
+    <excluded.browser>browser,</excluded.browser>
+    <excluded.pgbouncer>pgbouncer,</excluded.pgbouncer>
+    <excludedGroups>${excluded.browser}${excluded.pgbouncer}long</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -80,7 +85,7 @@
       <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
-        <version>5.14.5</version>
+        <version>${junit.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -132,6 +137,7 @@
             <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             <systemPropertyVariables>
               <postgres.version>${postgres.version}</postgres.version>
+              <pgjdbc.tested>${pgjdbc.tested}</pgjdbc.tested>
               <junit.jupiter.execution.timeout.default>3m</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
           </configuration>
@@ -299,8 +305,41 @@
     <profile>
       <id>browser</id>
       <properties>
-        <excludedGroups>pgbouncer,long</excludedGroups>
+        <excluded.browser/>
       </properties>
+    </profile>
+
+    <!-- Adds the tests that start PgBouncer, which must be installed. -->
+    <profile>
+      <id>pgbouncer</id>
+      <properties>
+        <excluded.pgbouncer/>
+      </properties>
+    </profile>
+
+    <!-- Runs the same classes with the oldest pgjdbc that is supported. -->
+    <profile>
+      <id>oldest-pgjdbc</id>
+      <properties>
+        <pgjdbc.tested>42.6.0</pgjdbc.tested>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <classpathDependencyExcludes>org.postgresql:postgresql</classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.postgresql</groupId>
+                  <artifactId>postgresql</artifactId>
+                  <version>${pgjdbc.tested}</version>
+                </dependency>
+              </additionalClasspathDependencies>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
 
     <profile>

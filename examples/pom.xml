@@ -38,6 +38,7 @@
       </activation>
       <modules>
         <module>usage</module>
+        <module>stacks</module>
       </modules>
     </profile>
   </profiles>

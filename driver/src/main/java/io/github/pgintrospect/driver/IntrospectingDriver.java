@@ -13,7 +13,7 @@ import java.sql.SQLException;
 public final class IntrospectingDriver extends DelegatingDriver {
   static {
     try {
-      DriverManager.registerDriver(new IntrospectingDriver());
+      DriverManager.registerDriver(new IntrospectingDriver(), new Deregistration());
     } catch (SQLException e) {
       throw new IllegalStateException("Cannot register the pgintrospect driver", e);
     }

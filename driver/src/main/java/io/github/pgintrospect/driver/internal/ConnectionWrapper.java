@@ -155,19 +155,32 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
 
   @Override
   public CallableStatement prepareCall(String sql) throws SQLException {
-    return Generated.callable(this, delegate.prepareCall(sql), Effect.of(sql));
+    return Generated.callable(this, delegate.prepareCall(sql), ofCall(sql));
   }
 
   @Override
   public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
-    return Generated.callable(this, delegate.prepareCall(sql, type, concurrency), Effect.of(sql));
+    return Generated.callable(this, delegate.prepareCall(sql, type, concurrency), ofCall(sql));
   }
 
   @Override
   public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability)
       throws SQLException {
     return Generated.callable(
-        this, delegate.prepareCall(sql, type, concurrency, holdability), Effect.of(sql));
+        this, delegate.prepareCall(sql, type, concurrency, holdability), ofCall(sql));
+  }
+
+  /** pgjdbc sends the escape syntax as the SELECT of a function, unless it is set to send CALL. */
+  private Effect ofCall(String sql) {
+    String text = sql.stripLeading();
+    boolean selects =
+        text.startsWith("{")
+            && switch (pgjdbc.getQueryExecutor().getEscapeSyntaxCallMode()) {
+              case SELECT -> true;
+              case CALL_IF_NO_RETURN -> text.substring(1).stripLeading().startsWith("?");
+              case CALL -> false;
+            };
+    return Effect.of(selects ? "SELECT " + text : sql);
   }
 
   @Override

@@ -5,6 +5,8 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Policy;
 import io.github.pgintrospect.CacheStatistics;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +46,10 @@ final class ServerCache {
   private static final int ROWS_PER_ENTRY = 100;
 
   final String identity;
+
+  /** Where its connections have found it. Guarded by {@link Servers}. */
+  final Set<String> addresses = new HashSet<>();
+
   final LongAdder hits = new LongAdder();
   final LongAdder misses = new LongAdder();
   private final LongAdder invalidations = new LongAdder();

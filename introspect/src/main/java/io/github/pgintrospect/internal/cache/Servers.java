@@ -1,16 +1,23 @@
 package io.github.pgintrospect.internal.cache;
 
+import java.sql.SQLException;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
+import org.postgresql.jdbc.PgConnection;
 
 /** Which connection uses which server's cache. Only its connections keep a cache alive. */
 public final class Servers {
   // Guarded by the class. Weak, for connections that are closed beneath the wrapper or never.
   private static final Map<BaseConnection, ServerCache> ATTACHED = new WeakHashMap<>();
+  private static final Pattern HOST_LIST = Pattern.compile("jdbc:postgresql://[^/,]*,[^/]*");
   private static volatile long generation;
 
   private Servers() {}
@@ -29,10 +36,26 @@ public final class Servers {
               .filter(other -> other.identity.equals(identity))
               .findAny()
               .orElseGet(() -> new ServerCache(identity, maxEntries, generation));
+      server.addresses.addAll(addresses(connection));
       ATTACHED.put(connection, server);
     }
     server.limitTo(maxEntries);
     return server;
+  }
+
+  /** The host that a connection reached, and the list of hosts in its URL if there is one. */
+  private static List<String> addresses(BaseConnection connection) {
+    String host = connection.getQueryExecutor().getHostSpec().toString();
+    Matcher list = HOST_LIST.matcher(connection instanceof PgConnection own ? url(own) : "");
+    return list.lookingAt() ? List.of(host, list.group()) : List.of(host);
+  }
+
+  private static String url(PgConnection connection) {
+    try {
+      return connection.getURL();
+    } catch (SQLException neverThrown) {
+      return "";
+    }
   }
 
   static synchronized void detach(BaseConnection connection) {
@@ -42,12 +65,18 @@ public final class Servers {
   /**
    * Outdates the answers of a connection's server. One that has never asked a question does not
    * know its server, since connecting costs no round trip, and outdates those of all.
+   *
+   * <p>Servers that share an address go together. After a restart or a failover, connections to the
+   * old one may not have noticed, and would go on answering.
    */
   public static void publishChange(@Nullable BaseConnection connection) {
     Set<ServerCache> changed;
     synchronized (Servers.class) {
       ServerCache own = ATTACHED.get(connection);
-      changed = own == null ? new HashSet<>(ATTACHED.values()) : Set.of(own);
+      changed = new HashSet<>(ATTACHED.values());
+      if (own != null) {
+        changed.removeIf(server -> Collections.disjoint(server.addresses, own.addresses));
+      }
       long next = generation + 1;
       generation = next;
       for (ServerCache server : changed) {

@@ -11,6 +11,7 @@ import org.postgresql.core.BaseConnection;
 import org.postgresql.core.BaseStatement;
 import org.postgresql.core.QueryExecutor;
 import org.postgresql.core.TransactionState;
+import org.postgresql.jdbc.PgConnection;
 
 /**
  * Asks the server, in one round trip, and leaves the connection as it was. An idle connection stays
@@ -79,12 +80,12 @@ public final class ServerCatalog implements Catalog {
     String undo = open ? UNDO : "ROLLBACK";
     if (!before.isEmpty()) {
       before += SET_LOCAL.repeat(settingPairs.size() / 2);
-      sql = before + sql + ';' + undo;
+      sql = sql + ';' + undo;
     }
-    try (PreparedStatement statement = connection.prepareStatement(sql)) {
-      if (!settingPairs.isEmpty()) {
-        keepUnnamed(statement);
-      }
+    Route route = Route.of(connection);
+    String probe = route == Route.UNKNOWN ? Route.PROBE : "";
+    boolean mayName = route == Route.DIRECT && settingPairs.isEmpty();
+    try (PreparedStatement statement = prepare(before.concat(probe).concat(sql), mayName)) {
       int index = 0;
       for (String part : settingPairs) {
         bind(statement, ++index, part);
@@ -104,7 +105,41 @@ public final class ServerCatalog implements Catalog {
       for (int at = before.indexOf(';'); at >= 0; at = before.indexOf(';', at + 1)) {
         statement.getMoreResults();
       }
+      if (route == Route.UNKNOWN) {
+        Route.learn(connection, statement.getResultSet());
+        statement.getMoreResults();
+      }
       return results.read(statement);
+    }
+  }
+
+  /** A named statement is session state, which a pooler in transaction mode can lose. */
+  private PreparedStatement prepare(String sql, boolean mayName) throws SQLException {
+    PreparedStatement statement = prepareUnforced(sql);
+    if (!mayName) {
+      ((BaseStatement) statement).setPrepareThreshold(0);
+    }
+    return statement;
+  }
+
+  /**
+   * With prepareThreshold=-1 pgjdbc has a text described before it runs, and then gives the first
+   * of several queries the columns of the last. A statement takes that mode from its connection
+   * when it is made, and cannot leave it.
+   */
+  private PreparedStatement prepareUnforced(String sql) throws SQLException {
+    int threshold = connection.getPrepareThreshold();
+    if (threshold >= 0 || !(connection instanceof PgConnection own)) {
+      return connection.prepareStatement(sql);
+    }
+    boolean forced = own.getForceBinary();
+    own.setForceBinary(false);
+    own.setPrepareThreshold(1);
+    try {
+      return own.prepareStatement(sql);
+    } finally {
+      own.setPrepareThreshold(threshold);
+      own.setForceBinary(forced);
     }
   }
 
@@ -134,23 +169,14 @@ public final class ServerCatalog implements Catalog {
   }
 
   private void execute(String sql) throws SQLException {
-    try (PreparedStatement statement = connection.prepareStatement(sql)) {
-      keepUnnamed(statement);
+    try (PreparedStatement statement = prepare(sql, false)) {
       execute(statement);
     }
   }
 
-  /** A named statement is session state, which a pooler in transaction mode can lose. */
-  private static void keepUnnamed(PreparedStatement statement) throws SQLException {
-    ((BaseStatement) statement).setPrepareThreshold(0);
-  }
-
   private void undoAfter(Throwable failure, String undo) {
     try {
-      // One at a time: with prepareThreshold=-1 pgjdbc has all parts parsed before the first runs.
-      for (String part : undo.split(";", -1)) {
-        execute(part);
-      }
+      execute(undo);
     } catch (SQLException e) {
       failure.addSuppressed(e);
     }

@@ -1,0 +1,85 @@
+package io.github.pgintrospect.stacks;
+
+import io.github.pgintrospect.testkit.Database;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** PgBouncer in transaction mode on a loopback port, giving each transaction the next backend. */
+final class PgBouncer implements AutoCloseable {
+  static final int BACKENDS = 3;
+
+  private static final Path DEBIAN = Path.of("/usr/sbin/pgbouncer");
+
+  private final InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
+  private final Process process;
+  private final int port;
+  private final String database;
+
+  PgBouncer(Database db, Path folder) throws IOException, InterruptedException {
+    database = db.name();
+    try (ServerSocket free = new ServerSocket(0, 1, loopback)) {
+      port = free.getLocalPort();
+    }
+    Path settings = folder.resolve("pgbouncer.ini");
+    Files.writeString(
+        settings,
+        """
+        [databases]
+        %s = host=127.0.0.1 port=%s user=postgres
+        [pgbouncer]
+        listen_addr = 127.0.0.1
+        listen_port = %s
+        unix_socket_dir =
+        auth_type = any
+        pool_mode = transaction
+        default_pool_size = %s
+        server_round_robin = 1
+        ignore_startup_parameters = extra_float_digits
+        %s
+        """
+            .formatted(
+                database,
+                db.server().port(),
+                port,
+                BACKENDS,
+                // It refuses to run as root.
+                System.getProperty("user.name").equals("root") ? "user = nobody" : ""));
+    Path log = folder.resolve("pgbouncer.log");
+    process =
+        new ProcessBuilder(
+                Files.exists(DEBIAN) ? DEBIAN.toString() : "pgbouncer", settings.toString())
+            .redirectErrorStream(true)
+            .redirectOutput(log.toFile())
+            .start();
+    for (int tries = 0; !listens(); tries++) {
+      if (!process.isAlive() || tries == 1000) {
+        close();
+        throw new IOException("PgBouncer did not start: " + Files.readString(log));
+      }
+      Thread.sleep(20);
+    }
+  }
+
+  private boolean listens() throws IOException {
+    try (Socket socket = new Socket(loopback, port)) {
+      return socket.isConnected();
+    } catch (ConnectException e) {
+      return false;
+    }
+  }
+
+  /** What follows the prefix of a JDBC URL. */
+  String address() {
+    return "postgresql://127.0.0.1:" + port + "/" + database;
+  }
+
+  @Override
+  public void close() {
+    process.destroyForcibly().onExit().join();
+  }
+}

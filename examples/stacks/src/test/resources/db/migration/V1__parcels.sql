@@ -1,0 +1,4 @@
+CREATE TABLE parcel (
+  id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  label varchar(40) NOT NULL
+);
