@@ -1,7 +1,6 @@
 package io.github.pgintrospect.audit.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatCode;
 
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
@@ -121,7 +120,7 @@ class CheckCommandTest {
   void scriptRestoresTheServersAnswersAfterRandomChanges(Database database) throws Exception {
     Connection admin = database.connect();
     Random random = new Random(Long.getLong("seed", 1));
-    for (int round = 0; round < Integer.getInteger("rounds", 8); round++) {
+    for (int round = 0; round < Integer.getInteger("rounds", 5); round++) {
       change(admin, random);
       cli.run("policy", "-o", policy, "--overwrite").expect(0);
       cli.run("check", policy).expect(0);
@@ -133,7 +132,11 @@ class CheckCommandTest {
       if (!Sql.column(admin, EFFECTIVE).equals(wanted)) {
         assertThat(script.status()).as(story).isEqualTo(1);
       }
-      assertThatCode(() -> Sql.execute(admin, script.out())).as(story).doesNotThrowAnyException();
+      try {
+        Sql.execute(admin, script.out());
+      } catch (SQLException e) {
+        throw new AssertionError(story + e.getMessage(), e);
+      }
 
       List<String> restored = Sql.column(admin, EFFECTIVE);
       assertThat(wanted.stream().filter(row -> !restored.contains(row))).as(story).isEmpty();

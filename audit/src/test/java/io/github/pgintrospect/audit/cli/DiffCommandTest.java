@@ -8,6 +8,8 @@ import io.github.pgintrospect.testkit.PostgresTest;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -37,6 +39,15 @@ class DiffCommandTest {
 
     database.execute("ALTER SEQUENCE lending.members_id_seq INCREMENT 2");
     assertThat(cli.run("diff", before).expect(1).words()).contains("increment was 1, is now 2");
+  }
+
+  @Test
+  void reportOfTenDaysAgoSaysWhenASequenceRunsOut(Database database) throws Exception {
+    String then = "\"takenAt\":\"" + Instant.now().minus(Duration.ofDays(10)) + "\",";
+    Files.writeString(before, Files.readString(before).replaceFirst("\"takenAt\":.*", then));
+    database.execute("SELECT setval('lending.members_id_seq', 32100)");
+
+    assertThat(cli.run("diff", before).expect(0).words()).contains("runs out in 66 days");
   }
 
   @Test

@@ -121,6 +121,14 @@ class StoredFilesTest {
     assertThat(SavedReport.read(file("r.json", report.toPrettyString())))
         .isEqualTo(SavedReport.read(REPORT));
 
+    report
+        .put("version", 1.0)
+        .withObject("/snapshot")
+        .put("serverMajor", 18.0)
+        .put("takenAt", "2026-01-02 03:04:05+0100");
+    assertThat(SavedReport.read(file("r.json", report.toString())).snapshot().takenAt())
+        .isEqualTo("2026-01-02T02:04:05Z");
+
     report.put("version", 2).withObject("/snapshot").put("novelty", true);
     Cli.offline()
         .run("audit", "--from", file("r.json", report.toString()))
@@ -200,9 +208,10 @@ class StoredFilesTest {
   }
 
   @Test
-  void policyPastALimitIsRefused() throws IOException {
+  void policyPastALimitOrWithAnInvisibleFaultIsRefused() throws IOException {
     check("roles: " + "[".repeat(100_000)).refused(2, "16 levels");
     check("a: &a [x]\nb: [" + "*a,".repeat(1001) + "]").refused(2, "1000 aliases");
+    check("roles:\u00A0\n  ada: {}").refused(2, "no-break space");
     check("#".repeat((16 << 20) + 1)).refused(2, "16 MB");
   }
 }

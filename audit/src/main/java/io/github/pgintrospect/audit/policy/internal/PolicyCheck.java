@@ -58,7 +58,10 @@ public final class PolicyCheck {
     for (RoleEntry role : model.snapshot().roles()) {
       String name = role.name();
       if (checked.contains(name) || (chosen.contains(name) && policy.isSuperuser(name))) {
-        revokes.addAll(new RoleCheck(model, policy, role).violations());
+        // Memberships end before others begin, since the server refuses a circle.
+        for (Violation found : new RoleCheck(model, policy, role).violations()) {
+          (found.kind() == Violation.Kind.EXCESS ? revokes : grants).add(found);
+        }
       }
     }
     revokes.addAll(grants);

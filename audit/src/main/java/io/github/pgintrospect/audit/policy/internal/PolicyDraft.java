@@ -77,8 +77,10 @@ public final class PolicyDraft {
         words.add(privilege + (option ? Wanted.WITH_GRANT_OPTION : ""));
       }
     }
-    if (all.size() > 3 && words.equals(all)) {
-      return Wanted.ALL;
+    for (String option : List.of("", Wanted.WITH_GRANT_OPTION)) {
+      if (all.size() > 3 && words.equals(all.stream().map(each -> each + option).toList())) {
+        return Wanted.ALL + option;
+      }
     }
     return words.size() == 1 ? words.get(0) : words.toString();
   }

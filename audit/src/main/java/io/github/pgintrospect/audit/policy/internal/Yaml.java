@@ -87,6 +87,9 @@ final class Yaml {
           content.matches("[\\s-]*[*\"].*|.*[\\[,:]\\s*\\*.*")
               ? "; a pattern that starts with * or \" needs 'single quotes' around it"
               : "";
+      if (text.lines().limit(line).anyMatch(earlier -> earlier.matches("(\\s*|.*:)\u00A0.*"))) {
+        hint = "; YAML does not take a no-break space for a space";
+      }
       String context = Objects.requireNonNullElse(e.getContext(), "");
       int start = line(e.getContextMark());
       String from =

@@ -120,7 +120,11 @@ final class RoleSummary {
 
   private void writeAccess(Page page, String role) throws IOException {
     if (!lines.containsKey(role)) {
-      page.item(4, Tone.PLAIN, "-", "no privileges of its own");
+      page.item(
+          4,
+          Tone.PLAIN,
+          "-",
+          role.equals(Snapshot.PUBLIC) ? "no privileges" : "nothing beyond what PUBLIC has");
     }
     for (var entry : lines.getOrDefault(role, Map.of()).entrySet()) {
       ObjectKind kind = entry.getKey().kind();

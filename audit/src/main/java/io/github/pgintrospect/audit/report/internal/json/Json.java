@@ -52,7 +52,6 @@ final class Json {
           .annotationIntrospector(new RecordRules())
           .enable(MapperFeature.ACCEPT_CASE_INSENSITIVE_ENUMS)
           .enable(DeserializationFeature.FAIL_ON_NUMBERS_FOR_ENUMS)
-          .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
           .disable(SerializationFeature.FLUSH_AFTER_WRITE_VALUE)
           // Many readers hold a number in a double, which would round a sequence's bounds.
           .addModule(
@@ -132,7 +131,9 @@ final class Json {
     @Override
     public Instant deserialize(JsonParser json, DeserializationContext context) throws IOException {
       try {
-        return Instant.parse(json.getText());
+        // Tools that load and save JSON may respell a time.
+        return Instant.parse(
+            json.getText().replace(' ', 'T').replaceFirst("([+-]\\d\\d)(\\d\\d)$", "$1:$2"));
       } catch (DateTimeParseException e) {
         throw context.weirdStringException(json.getText(), Instant.class, "not a time");
       }

@@ -96,7 +96,7 @@ public final class ReportReader {
       }
     } else {
       hasVersion = true;
-      if (!json.getText().equals(Integer.toString(Json.VERSION))) {
+      if (!json.getText().matches(Json.VERSION + "(\\.0)?")) {
         throw error(
             json.getText().matches("\\d+")
                 ? "this release reads report version "
