@@ -18,7 +18,7 @@ class CallEscapeTest {
     "select, {call abs(1)}, false",
     "callIfNoReturn, { ? = call abs(1) }, false",
     "callIfNoReturn, {call admit(1)}, true",
-    "call, {? = call admit()}, true",
+    "call, {call admit(1)}, true",
     "select, CALL admit(1), true"
   })
   void onlyWhatPgjdbcSendsAsCallCountsAsAChange(

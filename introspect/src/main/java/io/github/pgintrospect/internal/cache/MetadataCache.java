@@ -101,16 +101,7 @@ public final class MetadataCache {
     private static Field[] copy(Field[] fields) {
       Field[] copies = new Field[fields.length];
       for (int i = 0; i < fields.length; i++) {
-        Field field = fields[i];
-        copies[i] =
-            new Field(
-                field.getColumnLabel(),
-                field.getOID(),
-                field.getLength(),
-                field.getMod(),
-                field.getTableOid(),
-                field.getPositionInTable());
-        copies[i].setFormat(field.getFormat());
+        copies[i] = PgjdbcInternals.copy(fields[i]);
       }
       return copies;
     }

@@ -1,8 +1,11 @@
 package io.github.pgintrospect.internal.query;
 
+import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.lang.invoke.VarHandle;
 import java.sql.ResultSet;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
@@ -11,16 +14,34 @@ import org.postgresql.core.v3.QueryExecutorImpl;
 import org.postgresql.jdbc.PgResultSet;
 
 /**
- * The two private fields of pgjdbc that have no accessor. If a release hides one, the feature that
- * reads it turns itself off.
+ * Two private fields of pgjdbc that have no accessor, and a constructor that differs between its
+ * releases. If a release hides one, the feature that needs it turns itself off.
  */
 public final class PgjdbcInternals {
   private static final @Nullable VarHandle COPY =
       find(QueryExecutorImpl.class, "lockedFor", Object.class);
   private static final @Nullable VarHandle FIELDS =
       find(PgResultSet.class, "fields", Field[].class);
+  private static final @Nullable MethodHandle NEW_FIELD = findFieldConstructor();
 
   private PgjdbcInternals() {}
+
+  /** Its third parameter, the type's length, is an int in older releases and a short in newer. */
+  private static @Nullable MethodHandle findFieldConstructor() {
+    for (Class<?> length : List.of(short.class, int.class)) {
+      MethodType type =
+          MethodType.methodType(
+              void.class, String.class, int.class, length, int.class, int.class, int.class);
+      try {
+        // Results never read the length.
+        return MethodHandles.insertArguments(
+            MethodHandles.lookup().findConstructor(Field.class, type), 2, (short) 0);
+      } catch (ReflectiveOperationException other) {
+        // Try the next form.
+      }
+    }
+    return null;
+  }
 
   private static @Nullable VarHandle find(Class<?> owner, String field, Class<?> type) {
     try {
@@ -39,11 +60,33 @@ public final class PgjdbcInternals {
   }
 
   public static boolean readsFields() {
-    return FIELDS != null;
+    return FIELDS != null && NEW_FIELD != null;
   }
 
   /** The column descriptions of pgjdbc's own result, if {@link #readsFields()}. */
   public static Field[] fields(ResultSet result) {
     return (Field[]) Objects.requireNonNull(FIELDS).get((PgResultSet) result);
+  }
+
+  /** A description that has learned nothing from a connection, if {@link #readsFields()}. */
+  public static Field copy(Field field) {
+    Field copy;
+    try {
+      copy =
+          (Field)
+              Objects.requireNonNull(NEW_FIELD)
+                  .invokeExact(
+                      field.getColumnLabel(),
+                      field.getOID(),
+                      field.getMod(),
+                      field.getTableOid(),
+                      field.getPositionInTable());
+    } catch (Error e) {
+      throw e;
+    } catch (Throwable e) {
+      throw new IllegalStateException("Cannot copy pgjdbc's description of a column", e);
+    }
+    copy.setFormat(field.getFormat());
+    return copy;
   }
 }
