@@ -37,6 +37,7 @@
     <pgjdbc.tested>${pgjdbc.version}</pgjdbc.tested>
     <junit.version>5.14.5</junit.version>
 
+    <formatter.version>1.28.0</formatter.version>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.options>
     <javac.package>jdk.compiler/com.sun.tools.javac</javac.package>
     <!-- Tagged tests need a program that Maven cannot fetch, or run long. A profile turns each on. -->
@@ -184,7 +185,7 @@
                 <include>src/*/java/**/*.java</include>
               </includes>
               <googleJavaFormat>
-                <version>1.28.0</version>
+                <version>${formatter.version}</version>
               </googleJavaFormat>
             </java>
           </configuration>
@@ -299,6 +300,17 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+
+    <!-- No one release of the formatter runs on both JDK 17 and JDK 25. -->
+    <profile>
+      <id>newer-jdk</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <formatter.version>1.30.0</formatter.version>
+      </properties>
     </profile>
 
     <!-- Adds the tests of the HTML report, which need Chromium. -->
