@@ -24,7 +24,8 @@ final class MissingSchemaUsage extends Rule {
     for (SecuredObject object :
         in.objects(ObjectKind.TABLE, ObjectKind.COLUMN, ObjectKind.SEQUENCE, ObjectKind.ROUTINE)) {
       // A column's default finds its sequence without looking the name up.
-      if (object.sequence() != null && !object.sequence().columns().isEmpty()) {
+      if ((object.sequence() != null && !object.sequence().columns().isEmpty())
+          || Problems.isAsShipped(object)) {
         continue;
       }
       Map<String, SecuredObject> byGrantee =
@@ -65,11 +66,8 @@ final class MissingSchemaUsage extends Rule {
               "Roles have privileges on objects in this schema but cannot look their names up, so"
                   + " their statements fail.",
               List.of(
-                  "%s has privileges here, as on %s, and %s no USAGE"
-                      .formatted(
-                          SqlText.name(grantee),
-                          example.id(),
-                          stuck.equals(List.of(grantee)) ? "has" : "for " + Words.roles(stuck))),
+                  "%s has privileges here, as on %s, but USAGE is missing for %s"
+                      .formatted(SqlText.name(grantee), example.id(), Words.roles(stuck))),
               List.of(
                   "-- If the access is not wanted, revoke the grants on the objects instead",
                   in.sql.grant(grantee, List.of("USAGE"), schema.id()))));
