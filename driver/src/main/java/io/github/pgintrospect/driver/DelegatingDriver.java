@@ -29,6 +29,7 @@ abstract class DelegatingDriver implements Driver {
   @Override
   public @Nullable Connection connect(String url, @Nullable Properties info) throws SQLException {
     if (!acceptsURL(url)) {
+      ConnectionRequest.checkForeign(url);
       return null;
     }
     ConnectionRequest request = ConnectionRequest.parse(url.substring(prefix.length()), info);

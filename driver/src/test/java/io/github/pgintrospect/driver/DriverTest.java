@@ -148,6 +148,14 @@ class DriverTest {
   }
 
   @Test
+  void aSlipInThePrefixIsRefusedWithoutThePassword() {
+    for (String prefix : List.of("jdbc:pgintrospect:", "jdbc:pgintrospect:postgres:")) {
+      assertThatThrownBy(() -> DriverManager.getConnection(prefix + "db?password=hunter2"))
+          .hasMessage("Malformed URL: it must start with jdbc:pgintrospect:postgresql:");
+    }
+  }
+
+  @Test
   void noPasswordReachesALogOrAnException(Database db) {
     String host = "127.0.0.1:" + db.server().port();
     ByteArrayOutputStream text = new ByteArrayOutputStream();

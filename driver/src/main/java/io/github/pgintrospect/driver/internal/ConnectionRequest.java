@@ -69,6 +69,16 @@ public final class ConnectionRequest {
     }
   }
 
+  /** If no driver takes or refuses a URL, DriverManager quotes it whole. */
+  public static void checkForeign(String url) throws SQLException {
+    String lower = url.toLowerCase(Locale.ROOT);
+    if (lower.startsWith("jdbc:pgintrospect")
+        && !url.startsWith("jdbc:pgintrospect:postgresql:")
+        && (lower.contains("password") || lower.contains("@"))) {
+      throw malformed("it must start with jdbc:pgintrospect:postgresql:");
+    }
+  }
+
   private static void checkAddress(String address) throws SQLException {
     checkNoPassword(address);
     if (!address.startsWith("//") || address.equals("//")) {

@@ -17,6 +17,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.jdbc.PgResultSet;
+import org.postgresql.util.PSQLWarning;
 
 /** Tells the cache of everything that can change the catalog, the session or the transaction. */
 public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConnection {
@@ -61,22 +62,35 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
     return delegate;
   }
 
-  /** Runs a call, and reports its effect whether or not it fails. */
-  final <T> T call(Effect effect, Call<T> call) throws SQLException {
+  /** Runs a call, of a statement if there is one, and reports its effect even if it fails. */
+  final <T> T call(Effect effect, @Nullable Statement statement, Call<T> call) throws SQLException {
     Effect narrowed = cache.narrow(effect);
     boolean succeeded = false;
     try {
       T result = call.run();
       succeeded = true;
+      if (narrowed.concernsOneRelation() && statement != null && droppedNothing(statement)) {
+        narrowed = Effect.NONE;
+      }
       return result;
     } finally {
       cache.executed(narrowed, succeeded);
     }
   }
 
+  /**
+   * The notice of DROP IF EXISTS is known by the server's routine, since its text is translated.
+   */
+  private static boolean droppedNothing(Statement statement) throws SQLException {
+    return statement.getWarnings() instanceof PSQLWarning notice
+        && notice.getNextWarning() == null
+        && "DropErrorMsgNonExistent".equals(notice.getServerErrorMessage().getRoutine());
+  }
+
   private void run(Effect effect, Action action) throws SQLException {
     call(
         effect,
+        null,
         () -> {
           action.run();
           return true;
@@ -185,12 +199,12 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
 
   @Override
   public ResultSet execSQLQuery(String sql) throws SQLException {
-    return adopt(call(Effect.of(sql), () -> pgjdbc.execSQLQuery(sql)));
+    return adopt(call(Effect.of(sql), null, () -> pgjdbc.execSQLQuery(sql)));
   }
 
   @Override
   public ResultSet execSQLQuery(String sql, int type, int concurrency) throws SQLException {
-    return adopt(call(Effect.of(sql), () -> pgjdbc.execSQLQuery(sql, type, concurrency)));
+    return adopt(call(Effect.of(sql), null, () -> pgjdbc.execSQLQuery(sql, type, concurrency)));
   }
 
   @Override

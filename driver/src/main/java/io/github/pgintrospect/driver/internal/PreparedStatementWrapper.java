@@ -25,21 +25,21 @@ public abstract class PreparedStatementWrapper extends StatementWrapper
 
   @Override
   public ResultSet executeQuery() throws SQLException {
-    return remember(connection.call(effect, prepared::executeQuery));
+    return remember(call(effect, prepared::executeQuery));
   }
 
   @Override
   public boolean execute() throws SQLException {
-    return connection.call(effect, prepared::execute);
+    return call(effect, prepared::execute);
   }
 
   @Override
   public int executeUpdate() throws SQLException {
-    return connection.call(effect, prepared::executeUpdate);
+    return call(effect, prepared::executeUpdate);
   }
 
   @Override
   public long executeLargeUpdate() throws SQLException {
-    return connection.call(effect, prepared::executeLargeUpdate);
+    return call(effect, prepared::executeLargeUpdate);
   }
 }

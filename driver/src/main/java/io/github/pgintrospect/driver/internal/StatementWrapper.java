@@ -35,6 +35,10 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
     return Effect.NONE;
   }
 
+  final <T> T call(Effect effect, ConnectionWrapper.Call<T> call) throws SQLException {
+    return connection.call(effect, pgjdbc, call);
+  }
+
   /** Asking twice for the current result gives one object, as in pgjdbc. */
   final @Nullable ResultSet wrap(@Nullable ResultSet result) {
     if (result == null) {
@@ -59,83 +63,82 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
 
   @Override
   public ResultSet executeQuery(String sql) throws SQLException {
-    return remember(connection.call(Effect.of(sql), () -> statement.executeQuery(sql)));
+    return remember(call(Effect.of(sql), () -> statement.executeQuery(sql)));
   }
 
   @Override
   public boolean execute(String sql) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.execute(sql));
+    return call(Effect.of(sql), () -> statement.execute(sql));
   }
 
   @Override
   public boolean execute(String sql, int generatedKeys) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.execute(sql, generatedKeys));
+    return call(Effect.of(sql), () -> statement.execute(sql, generatedKeys));
   }
 
   @Override
   public boolean execute(String sql, int[] columnIndexes) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.execute(sql, columnIndexes));
+    return call(Effect.of(sql), () -> statement.execute(sql, columnIndexes));
   }
 
   @Override
   public boolean execute(String sql, String[] columnNames) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.execute(sql, columnNames));
+    return call(Effect.of(sql), () -> statement.execute(sql, columnNames));
   }
 
   @Override
   public int executeUpdate(String sql) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql));
+    return call(Effect.of(sql), () -> statement.executeUpdate(sql));
   }
 
   @Override
   public int executeUpdate(String sql, int generatedKeys) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql, generatedKeys));
+    return call(Effect.of(sql), () -> statement.executeUpdate(sql, generatedKeys));
   }
 
   @Override
   public int executeUpdate(String sql, int[] columnIndexes) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql, columnIndexes));
+    return call(Effect.of(sql), () -> statement.executeUpdate(sql, columnIndexes));
   }
 
   @Override
   public int executeUpdate(String sql, String[] columnNames) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeUpdate(sql, columnNames));
+    return call(Effect.of(sql), () -> statement.executeUpdate(sql, columnNames));
   }
 
   @Override
   public long executeLargeUpdate(String sql) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql));
+    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql));
   }
 
   @Override
   public long executeLargeUpdate(String sql, int generatedKeys) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, generatedKeys));
+    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, generatedKeys));
   }
 
   @Override
   public long executeLargeUpdate(String sql, int[] columnIndexes) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnIndexes));
+    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnIndexes));
   }
 
   @Override
   public long executeLargeUpdate(String sql, String[] columnNames) throws SQLException {
-    return connection.call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnNames));
+    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnNames));
   }
 
   @Override
   public boolean executeWithFlags(String sql, int flags) throws SQLException {
-    return connection.call(Effect.of(sql), () -> pgjdbc.executeWithFlags(sql, flags));
+    return call(Effect.of(sql), () -> pgjdbc.executeWithFlags(sql, flags));
   }
 
   @Override
   public boolean executeWithFlags(CachedQuery query, int flags) throws SQLException {
-    return connection.call(
-        Effect.of(query.query.toString(null)), () -> pgjdbc.executeWithFlags(query, flags));
+    return call(Effect.of(query.query.toString(null)), () -> pgjdbc.executeWithFlags(query, flags));
   }
 
   @Override
   public boolean executeWithFlags(int flags) throws SQLException {
-    return connection.call(effect(), () -> pgjdbc.executeWithFlags(flags));
+    return call(effect(), () -> pgjdbc.executeWithFlags(flags));
   }
 
   @Override
@@ -152,12 +155,12 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
 
   @Override
   public int[] executeBatch() throws SQLException {
-    return connection.call(takeBatch(), statement::executeBatch);
+    return call(takeBatch(), statement::executeBatch);
   }
 
   @Override
   public long[] executeLargeBatch() throws SQLException {
-    return connection.call(takeBatch(), statement::executeLargeBatch);
+    return call(takeBatch(), statement::executeLargeBatch);
   }
 
   /** pgjdbc empties the batch before it runs it. */

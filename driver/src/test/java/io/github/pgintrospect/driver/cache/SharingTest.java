@@ -98,6 +98,9 @@ class SharingTest {
     for (String sql :
         List.of(
             "CREATE TEMP TABLE orders (id int)",
+            "DROP TABLE IF EXISTS absent",
+            "CREATE TEMP SEQUENCE s",
+            "DROP SEQUENCE s",
             "CREATE INDEX ON orders (id)",
             "ALTER TABLE orders ADD note text",
             "ANALYZE orders")) {
@@ -113,6 +116,36 @@ class SharingTest {
 
     Sql.execute(one, "DROP TABLE orders");
     assertThatThrownBy(() -> reads(two)).hasMessageContaining("does not exist");
+  }
+
+  @Test
+  void aRequestThatWritesFirstStillHits() throws SQLException {
+    reads(two);
+    one.setAutoCommit(false);
+    int trips = 0;
+    for (int request = 0; request < 5; request++) {
+      Sql.execute(one, "INSERT INTO orders VALUES (1)");
+      trips += RoundTrips.of(() -> reads(one));
+      one.commit();
+    }
+    assertThat(trips).isEqualTo(1);
+  }
+
+  @Test
+  void aSettingWhoseNameIsBoundCostsOneRoundTrip() throws SQLException {
+    one.setAutoCommit(false);
+    Sql.text(one, "SELECT set_config(?, 'guest', true)", "role");
+    assertThat(reads(one)).isFalse();
+    Sql.text(one, "SELECT set_config('app.tenant'::text, ?, true)", "7");
+    assertThat(RoundTrips.of(() -> reads(one))).isZero();
+  }
+
+  @Test
+  void needsNoRightToReadTheListOfDatabases(Database db) throws SQLException {
+    db.execute("REVOKE SELECT ON pg_database FROM PUBLIC");
+    Connection clerk = shop.wrap(db.connectAs("clerk", RoundTrips.PROPERTY));
+    assertThat(reads(clerk)).isTrue();
+    assertThat(RoundTrips.of(() -> reads(clerk))).isZero();
   }
 
   @Test

@@ -47,6 +47,31 @@ class StalenessTest {
   }
 
   @Test
+  void aWritersOwnHiddenChangeIsNotCoveredByOthersAnswers(Database db) throws SQLException {
+    Shop shop = new Shop(db);
+    db.execute("CREATE FUNCTION f() RETURNS void LANGUAGE plpgsql AS 'BEGIN " + REVOKE + "; END'");
+    Connection writer = shop.connect();
+    assertThat(clerkReads(writer)).isTrue();
+    Sql.execute(writer, "BEGIN; SELECT f()");
+    shop.advanceMillis(5000);
+    assertThat(clerkReads(shop.connect())).isTrue();
+    assertThat(clerkReads(writer) || clerkReads(writer)).isFalse();
+  }
+
+  @Test
+  void aLocalRoleThatALoadHasNoticedEndsWithItsTransaction(Database db) throws SQLException {
+    Connection connection = new Shop(db).connect();
+    db.execute(
+        "CREATE FUNCTION f() RETURNS void LANGUAGE plpgsql AS 'BEGIN SET LOCAL ROLE clerk; END'");
+    Sql.execute(connection, "SET ROLE guest");
+    clerkReads(connection);
+    Sql.execute(connection, "BEGIN; SELECT f()");
+    assertThat(reads(connection)).isTrue();
+    Sql.execute(connection, "COMMIT");
+    assertThat(reads(connection)).isFalse();
+  }
+
+  @Test
   void freshAndInvalidateAreImmediate(Database db) throws SQLException {
     Connection connection = new Shop(db).connect();
     assertThat(clerkReads(connection)).isTrue();

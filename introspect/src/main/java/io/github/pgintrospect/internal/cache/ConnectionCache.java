@@ -115,7 +115,7 @@ public final class ConnectionCache {
         return;
       }
       publish = state.apply(effect, succeeded, idle, now());
-      if (!closed && effect.has(Effect.TEMP) && !effect.has(Effect.CATALOG)) {
+      if (effect.has(Effect.MAKES_TEMP)) {
         madeTemporary = true;
       }
       effectCount.incrementAndGet();
@@ -235,18 +235,19 @@ public final class ConnectionCache {
   /** Returns the view of a context whose answers may be shared, or null. */
   private @Nullable View learn(SessionContext context, int effectsBefore, Moment asOf) {
     attach(context);
-    boolean shareable = !context.written() && (!context.oldSnapshot() || isIdle());
+    boolean idle = isIdle();
+    boolean shareable = !context.written() && (!context.oldSnapshot() || idle);
     lock.lock();
     try {
       if (effectCount.get() != effectsBefore) {
         // Another thread used the connection meanwhile.
         return null;
       } else if (shareable) {
-        state.confirm(context, asOf);
-        keepsSnapshots = context.keepsSnapshots();
+        state.confirm(context, asOf, idle);
       } else {
-        state.compare(context);
+        state.confirmAtEnd(context, asOf);
       }
+      keepsSnapshots = context.keepsSnapshots();
       refresh();
       return shareable ? view : null;
     } finally {

@@ -49,6 +49,9 @@ public record Effect(
   /** Rolls back the transaction, or to a savepoint. */
   static final int ROLLS_BACK = 1 << 10;
 
+  /** Creates a temporary relation. */
+  static final int MAKES_TEMP = 1 << 11;
+
   static final int SESSION = TEMP | ROLE | PATH | SETTING;
   static final int ANYTHING = CATALOG | SESSION;
 
@@ -106,6 +109,11 @@ public record Effect(
       path.add(plain ? schema : '"' + schema.replace("\"", "\"\"") + '"');
     }
     return path.toString();
+  }
+
+  /** Whether it is DDL on one relation, which may turn out to be absent or temporary. */
+  public boolean concernsOneRelation() {
+    return relation != null;
   }
 
   /** The effect of running any part of both, as a batch does. */

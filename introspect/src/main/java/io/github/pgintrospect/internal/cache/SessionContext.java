@@ -28,7 +28,8 @@ record SessionContext(
     boolean oldSnapshot,
     boolean written) {
 
-  // current_schemas is not called, since it can create the temporary schema.
+  // current_schemas is not called, since it can create the temporary schema. The path of pg_class
+  // holds the database's OID, and needs no right to read pg_database.
   static final Query<SessionContext> QUERY =
       Query.live(
           """
@@ -36,7 +37,7 @@ record SessionContext(
                      current_setting('port'))::text AS server,
                  current_user::text AS role,
                  current_setting('search_path') AS path,
-                 ROW((SELECT oid FROM pg_database WHERE datname = current_database()),
+                 ROW(pg_relation_filepath(1259::oid::regclass),
                      current_database(), session_user, pg_is_in_recovery(), %s)::text AS rest,
                  concat(pg_my_temp_schema() <> 0::oid,
                         current_setting('default_transaction_isolation') !~~ 'read %%',

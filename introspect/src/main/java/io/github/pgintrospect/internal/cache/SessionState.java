@@ -28,10 +28,13 @@ final class SessionState {
     }
   }
 
+  private record Report(SessionContext context, Moment asOf) {}
+
   private final Part role = new Part(Effect.ROLE);
   private final Part path = new Part(Effect.PATH);
   private final Part rest = new Part(Effect.SETTING | Effect.TEMP);
   private final List<Part> parts = List.of(role, path, rest);
+  private @Nullable Report postponed;
   private long tempVersion = TEMP_VERSIONS.incrementAndGet();
 
   // The flags of the open transaction so far, and of the whole session.
@@ -48,6 +51,11 @@ final class SessionState {
     transaction |= flags & (Effect.ANYTHING | Effect.OLD_SNAPSHOT);
     if ((flags & Effect.TEMP) != 0) {
       tempVersion = TEMP_VERSIONS.incrementAndGet();
+    }
+    if (idle && postponed != null) {
+      // What the transaction touched is forgotten again below.
+      learn(postponed.context(), postponed.asOf());
+      postponed = null;
     }
     boolean undoes = effect.has(Effect.COMMITS | Effect.ROLLS_BACK);
     boolean holds =
@@ -69,17 +77,39 @@ final class SessionState {
   }
 
   /** Takes in what the server said. */
-  void confirm(SessionContext context, Moment asOf) {
+  void confirm(SessionContext context, Moment asOf, boolean idle) {
+    if (!idle) {
+      noticeHiddenChange(context);
+    }
+    postponed = null;
+    learn(context, asOf);
+  }
+
+  /**
+   * Takes in what the server said in a transaction that may see a catalog of its own. To renew the
+   * context now would let shared answers hide that catalog for as long as the transaction lasts.
+   */
+  void confirmAtEnd(SessionContext context, Moment asOf) {
+    noticeHiddenChange(context);
+    postponed = new Report(context, asOf);
+  }
+
+  /** A function has set the role or the path, perhaps only for this transaction. */
+  private void noticeHiddenChange(SessionContext context) {
+    for (Part part : List.of(role, path)) {
+      String actual = part == role ? context.role() : context.path();
+      if (part.value != null && !part.value.equals(actual)) {
+        part.value = null;
+        part.touched = true;
+        transaction |= part.flags;
+      }
+    }
+  }
+
+  private void learn(SessionContext context, Moment asOf) {
     role.set(context.role(), asOf);
     path.set(context.path(), asOf);
     rest.set(context.temporary() ? context.rest() + tempVersion : context.rest(), asOf);
-  }
-
-  /** Forgets what the server contradicts, but extends the life of nothing. */
-  void compare(SessionContext context) {
-    if (!context.role().equals(role.value) || !context.path().equals(path.value)) {
-      rest.value = null;
-    }
   }
 
   /** The context that answers are filed under, or null if it is unknown. */
@@ -104,6 +134,6 @@ final class SessionState {
 
   /** Whether the end of the open transaction will matter. */
   boolean awaitsEnd() {
-    return transaction != 0;
+    return transaction != 0 || postponed != null;
   }
 }

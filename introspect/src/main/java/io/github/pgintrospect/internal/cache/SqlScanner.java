@@ -5,6 +5,7 @@ import static io.github.pgintrospect.internal.cache.Effect.CATALOG;
 import static io.github.pgintrospect.internal.cache.Effect.COMMITS;
 import static io.github.pgintrospect.internal.cache.Effect.DEFERS;
 import static io.github.pgintrospect.internal.cache.Effect.LOCAL;
+import static io.github.pgintrospect.internal.cache.Effect.MAKES_TEMP;
 import static io.github.pgintrospect.internal.cache.Effect.OLD_SNAPSHOT;
 import static io.github.pgintrospect.internal.cache.Effect.PATH;
 import static io.github.pgintrospect.internal.cache.Effect.ROLE;
@@ -124,7 +125,8 @@ final class SqlScanner {
       case "discard" -> token.is("plans") || token.is("sequences") ? 0 : SESSION;
       case "create" -> create();
       case "alter", "drop" -> {
-        if (token.accept("table") || token.accept("view") || token.accept("index")) {
+        if (token.is("table") || token.is("view") || token.is("index") || token.is("sequence")) {
+          token.next();
           skip("if", "exists", "only");
           readRelation();
         }
@@ -188,7 +190,7 @@ final class SqlScanner {
     // Unless a name follows, TEMP is the name.
     boolean temporary =
         acceptTemporary() && token.isName() && !CLAUSES.contains(String.valueOf(token.value()));
-    return temporary ? SESSION : ANYTHING;
+    return temporary ? SESSION | MAKES_TEMP : ANYTHING;
   }
 
   private int setConfig() {
@@ -200,7 +202,10 @@ final class SqlScanner {
     if (name != null) {
       token.next();
     }
-    int found = name != null && token.is(',') ? setting(name) : SESSION | OLD_SNAPSHOT;
+    while (token.accept(':')) {
+      skip("text", "varchar");
+    }
+    int found = name != null && token.is(',') ? setting(name) : ROLE | PATH | SETTING;
     forget(found);
     return found;
   }
@@ -208,7 +213,7 @@ final class SqlScanner {
   private int create() {
     skip("or", "replace");
     if (acceptTemporary()) {
-      return SESSION | query();
+      return SESSION | MAKES_TEMP | query();
     }
     skip("unique");
     if (token.accept("index")) {
@@ -219,7 +224,7 @@ final class SqlScanner {
       readRelation();
     } else if (token.accept("table")) {
       skip("if", "not", "exists");
-      return token.accept("pg_temp") && token.is('.') ? SESSION | query() : ANYTHING;
+      return token.accept("pg_temp") && token.is('.') ? SESSION | MAKES_TEMP | query() : ANYTHING;
     }
     return ANYTHING;
   }
