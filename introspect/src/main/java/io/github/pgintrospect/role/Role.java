@@ -33,7 +33,7 @@ public record Role(
     OptionalInt connectionLimit,
     Optional<Instant> validUntil) {
   /** Returns whether the server made this role, as it did {@code pg_monitor}. */
-  public boolean isPredefined() {
+  public boolean predefined() {
     return name.startsWith("pg_");
   }
 }

@@ -40,7 +40,7 @@ public record Sequence(
 
   /** Returns the column with which the sequence is dropped: its identity or OWNED BY column. */
   public Optional<SequenceColumn> owningColumn() {
-    return columns.stream().filter(SequenceColumn::owner).findFirst();
+    return columns.stream().filter(SequenceColumn::ownsSequence).findFirst();
   }
 
   /** Returns the columns that an INSERT fills from this sequence. */

@@ -13,7 +13,7 @@ import io.github.pgintrospect.name.QualifiedName;
  * @param minValue the lowest {@code long} that the type holds, looking through domains
  * @param maxValue the highest {@code long} that the type holds, looking through domains
  * @param use how the column gets values from the sequence
- * @param owner whether the sequence is dropped with this column
+ * @param ownsSequence whether the sequence is dropped with this column
  */
 public record SequenceColumn(
     long tableOid,
@@ -23,7 +23,7 @@ public record SequenceColumn(
     long minValue,
     long maxValue,
     Use use,
-    boolean owner) {
+    boolean ownsSequence) {
 
   /** How a column gets values from a sequence. */
   public enum Use {

@@ -55,12 +55,12 @@ class RolesTest {
         .isEqualTo(roles.get(oid));
     assertThat(roles.get(10).name()).isEqualTo(Sql.text(plain, "SELECT pg_get_userbyid(10)"));
     assertThat(roles.get("plain"))
-        .matches(r -> r.login() && r.inherit() && !r.isPredefined())
+        .matches(r -> r.login() && r.inherit() && !r.predefined())
         .matches(r -> r.validUntil().isEmpty() && r.connectionLimit().isEmpty());
     assertThat(roles.get("root"))
         .matches(r -> r.superuser() && r.createRole() && r.bypassRowSecurity())
         .matches(r -> r.validUntil().orElseThrow().isBefore(Instant.EPOCH));
-    assertThat(roles.get("pg_monitor").isPredefined()).isTrue();
+    assertThat(roles.get("pg_monitor").predefined()).isTrue();
     assertThat(roles.all())
         .map(Role::name)
         .isEqualTo(Sql.column(plain, "SELECT rolname FROM pg_roles ORDER BY 1"));
@@ -75,7 +75,7 @@ class RolesTest {
           case SET -> db.major() >= 16 ? "SET" : "MEMBER";
           default -> right.name();
         };
-    List<Role> all = roles.all().stream().filter(role -> !role.isPredefined()).toList();
+    List<Role> all = roles.all().stream().filter(role -> !role.predefined()).toList();
     for (Role member : all) {
       List<String> above = roles.rolesOf(member.name(), right);
       for (Role role : all) {

@@ -125,7 +125,8 @@ class SequenceDefinitionTest {
         .isEqualTo(db.major() >= 17 ? sequences.forColumn("parent", "id") : Optional.empty());
     assertThat(sequences.get("parent_id_seq").columns())
         .hasSize(db.major() >= 17 ? 3 : 1)
-        .allMatch(c -> c.use() == Use.IDENTITY && c.owner() == c.table().name().equals("parent"));
+        .allMatch(
+            c -> c.use() == Use.IDENTITY && c.ownsSequence() == c.table().name().equals("parent"));
   }
 
   @Test

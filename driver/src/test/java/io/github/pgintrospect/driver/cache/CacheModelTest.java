@@ -87,6 +87,9 @@ class CacheModelTest {
         history.add(chosen + ": " + move(connections.get(chosen)));
       }
       for (Connection connection : connections) {
+        if (step % 4 == 0) {
+          assertThat(grants(connection)).isEqualTo(grants(connection.unwrap(BaseConnection.class)));
+        }
         Introspector pg = Introspector.of(connection);
         for (int i = 0; i < QUESTIONS.size(); i++) {
           Question question = QUESTIONS.get((i + step) % QUESTIONS.size());
@@ -146,6 +149,14 @@ class CacheModelTest {
               String[] options = choice.group(1).split("\\|", -1);
               return options[random.nextInt(options.length)];
             });
+  }
+
+  private static Object grants(Connection connection) {
+    try {
+      return Sql.rows(connection.getMetaData().getTablePrivileges(null, "a", "%"));
+    } catch (SQLException e) {
+      return e.getSQLState();
+    }
   }
 
   private static Object answer(Question question, Introspector pg) {

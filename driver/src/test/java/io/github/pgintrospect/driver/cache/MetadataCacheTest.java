@@ -3,6 +3,8 @@ package io.github.pgintrospect.driver.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.zaxxer.hikari.HikariDataSource;
+import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.RoundTrips;
@@ -159,6 +161,20 @@ class MetadataCacheTest {
       for (Call call : List.of(COLUMNS, m -> m.getTables(null, "public", "%", null))) {
         assertThat(Sql.rows(call.on(cached.getMetaData())))
             .isEqualTo(Sql.rows(call.on(plain.getMetaData())));
+      }
+    }
+  }
+
+  @Test
+  void worksAboveAPool(Database db) throws SQLException {
+    try (HikariDataSource pool = new HikariDataSource()) {
+      pool.setJdbcUrl(db.url() + "?user=postgres");
+      pool.setMaximumPoolSize(1);
+      for (int loan = 0; loan < 2; loan++) {
+        try (Connection connection = shop.wrap(pool.getConnection())) {
+          assertThat(names(COLUMNS.on(connection.getMetaData()))).containsExactly("id", "Größe");
+          assertThat(Introspector.of(connection).cacheStatistics().hits()).isEqualTo(loan);
+        }
       }
     }
   }

@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Test;
 /** No call that begins after a revoking commit has returned gets a yes. */
 @PostgresTest
 class RevokeRaceTest {
-  private static final int ROUNDS = 100;
+  private static final int ROUNDS = 200;
 
   @Test
   void aLoadInFlightIsNeverServed(Database db) throws SQLException {
@@ -47,7 +47,7 @@ class RevokeRaceTest {
   @Test
   void readersOnOtherThreadsNeverLag(Database db) throws Exception {
     Shop shop = new Shop(db);
-    // Odd from the return of a revoking commit until just before the next grant.
+    // Odd from the return of a commit until just before the next change; grants come first.
     AtomicInteger phase = new AtomicInteger();
     Semaphore checked = new Semaphore(0);
     ExecutorService threads = Executors.newCachedThreadPool();
@@ -61,13 +61,11 @@ class RevokeRaceTest {
       }
       writer.setAutoCommit(false);
       for (int round = 0; round < ROUNDS; round++) {
-        Sql.execute(writer, REVOKE);
+        Sql.execute(writer, round % 2 == 0 ? GRANT : REVOKE);
         writer.commit();
         phase.incrementAndGet();
         checked.acquire(readers.size());
         phase.incrementAndGet();
-        Sql.execute(writer, GRANT);
-        writer.commit();
       }
       for (Future<Integer> reader : readers) {
         assertThat(reader.get()).isZero();
@@ -87,7 +85,7 @@ class RevokeRaceTest {
       for (int before = 0; before < 2 * ROUNDS; before = phase.get()) {
         boolean yes = clerkReads(reader);
         if (before % 2 == 1 && phase.get() == before) {
-          wrong += yes ? 1 : 0;
+          wrong += yes == (before % 4 == 1) ? 0 : 1;
           checked.release(before == last ? 0 : 1);
           last = before;
         }

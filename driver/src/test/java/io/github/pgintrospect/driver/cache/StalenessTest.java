@@ -13,6 +13,7 @@ import io.github.pgintrospect.testkit.RoundTrips;
 import io.github.pgintrospect.testkit.Sql;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** What the wrapper cannot see, on a controlled clock. */
@@ -55,7 +56,7 @@ class StalenessTest {
     Sql.execute(writer, "BEGIN; SELECT f()");
     shop.advanceMillis(5000);
     assertThat(clerkReads(shop.connect())).isTrue();
-    assertThat(clerkReads(writer) || clerkReads(writer)).isFalse();
+    assertThat(List.of(clerkReads(writer), clerkReads(writer))).containsOnly(false);
   }
 
   @Test

@@ -13,6 +13,7 @@ import org.postgresql.core.Field;
 import org.postgresql.core.Oid;
 import org.postgresql.core.Tuple;
 import org.postgresql.jdbc.PgConnection;
+import org.postgresql.jdbc.PgResultSet;
 
 /**
  * Keeps the results of {@code DatabaseMetaData}, and hands each caller a pgjdbc result of its own.
@@ -54,7 +55,7 @@ public final class MetadataCache {
 
   private ConnectionCache.Loaded<Table> load(Call call) throws SQLException {
     try (ResultSet result = call.run()) {
-      Table table = new Table(result);
+      Table table = new Table(result.unwrap(PgResultSet.class));
       return new ConnectionCache.Loaded<>(table, table.rows.size(), cache.probe());
     }
   }

@@ -1,0 +1,94 @@
+package io.github.pgintrospect.structure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.Comparator;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Packages depend on each other in one direction. */
+class DependencyTest {
+  private static final String ROOT = "io.github.pgintrospect";
+
+  /**
+   * A layer holds the packages beneath its name that no other layer claims. It may use only those
+   * before it. The empty name is {@code Introspector} with its cache.
+   */
+  private static final List<String> LAYERS =
+      List.of(
+          ".name",
+          ".internal.query",
+          ".object",
+          ".role",
+          ".privilege",
+          ".session",
+          ".storage",
+          ".type",
+          ".routine",
+          ".definition",
+          ".sequence",
+          ".table",
+          ".transaction",
+          ".access",
+          "",
+          ".driver",
+          ".audit.internal.file",
+          ".audit.internal.text",
+          ".audit",
+          ".audit.drift",
+          ".audit.policy",
+          ".audit.report",
+          ".audit.cli");
+
+  private record Use(String user, String used) {}
+
+  private static final List<Use> uses =
+      new ClassFileImporter()
+              .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+              .withImportOption(location -> !location.contains("/pgintrospect/testkit/"))
+              .importPackages(ROOT)
+              .stream()
+              .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+              .map(
+                  use ->
+                      new Use(
+                          use.getOriginClass().getName(),
+                          use.getTargetClass().getBaseComponentType().getName()))
+              .distinct()
+              .toList();
+
+  @Test
+  void aLayerUsesOnlyThoseBeforeIt() {
+    assertThat(uses.stream().map(use -> layer(use.user))).containsAll(LAYERS);
+    assertThat(uses)
+        .filteredOn(use -> use.used.startsWith(ROOT))
+        .filteredOn(use -> LAYERS.indexOf(layer(use.used)) > LAYERS.indexOf(layer(use.user)))
+        .isEmpty();
+  }
+
+  @Test
+  void theAuditUsesOnlyTheExportedApi() {
+    assertThat(uses)
+        .filteredOn(use -> use.user.startsWith(ROOT + ".audit") && use.used.startsWith(ROOT))
+        .filteredOn(use -> !use.used.startsWith(ROOT + ".audit"))
+        .isNotEmpty()
+        .noneMatch(use -> use.used.contains(".internal.") || use.used.contains(".driver."));
+  }
+
+  @Test
+  void rulesDoNoInputOrOutput() {
+    assertThat(uses)
+        .filteredOn(use -> use.user.startsWith(ROOT + ".audit.internal.rule."))
+        .isNotEmpty()
+        .noneMatch(use -> use.used.matches("java\\.(sql|io|nio|net)\\..*|.*\\.Introspector"));
+  }
+
+  private static String layer(String className) {
+    return LAYERS.stream()
+        .filter(layer -> className.startsWith(ROOT + layer + "."))
+        .max(Comparator.comparingInt(String::length))
+        .orElseThrow();
+  }
+}
