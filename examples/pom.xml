@@ -32,11 +32,18 @@
       <id>demo</id>
     </profile>
     <profile>
+      <id>benchmarks</id>
+      <modules>
+        <module>benchmarks</module>
+      </modules>
+    </profile>
+    <profile>
       <id>all-examples</id>
       <activation>
         <activeByDefault>true</activeByDefault>
       </activation>
       <modules>
+        <module>benchmarks</module>
         <module>usage</module>
         <module>stacks</module>
       </modules>

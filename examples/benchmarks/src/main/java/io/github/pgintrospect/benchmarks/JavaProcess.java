@@ -1,0 +1,26 @@
+package io.github.pgintrospect.benchmarks;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Runs a new JVM of the JDK that runs the benchmarks. */
+final class JavaProcess {
+  private JavaProcess() {}
+
+  /** Sends its standard output to a file, and returns the nanoseconds from start to exit. */
+  static double run(Path output, String... arguments) throws IOException, InterruptedException {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(List.of(arguments));
+    long start = System.nanoTime();
+    Process process = new ProcessBuilder(command).redirectOutput(output.toFile()).start();
+    String messages = new String(process.getErrorStream().readAllBytes(), StandardCharsets.UTF_8);
+    if (process.waitFor() != 0) {
+      throw new IOException(String.join(" ", command) + " failed:\n" + messages);
+    }
+    return (double) (System.nanoTime() - start);
+  }
+}
