@@ -56,6 +56,12 @@
       <version>0.33.0</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.github.detekt.sarif4k</groupId>
+      <artifactId>sarif4k-jvm</artifactId>
+      <version>0.8.0</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What matters to access about a table or view.
@@ -11,6 +12,8 @@ import java.util.List;
  * @param policies its row security policies
  * @param securityInvoker whether a view reads with its caller's rights in place of its owner's
  * @param reads the relations that a view or materialized view outside the system schemas names
+ * @param inherits the tables of which it is a child by INHERITS, as opposed to a partition
+ * @param structure its columns and what its statements depend on; null if that was not read
  */
 public record RelationDetails(
     Form form,
@@ -18,11 +21,14 @@ public record RelationDetails(
     boolean forceRowSecurity,
     List<RowPolicy> policies,
     boolean securityInvoker,
-    List<Read> reads) {
+    List<Read> reads,
+    List<ObjectId> inherits,
+    @Nullable RelationStructure structure) {
   /** Copies the lists. */
   public RelationDetails {
     policies = List.copyOf(policies);
     reads = List.copyOf(reads);
+    inherits = List.copyOf(inherits);
   }
 
   /** A sort of relation. */

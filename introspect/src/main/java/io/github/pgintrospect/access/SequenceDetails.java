@@ -56,9 +56,16 @@ public record SequenceDetails(
    * @param minValue the lowest {@code long} that the type holds
    * @param maxValue the highest {@code long} that the type holds
    * @param use how it gets values from the sequence
+   * @param pinned whether a view, policy, trigger, generated column, partition key or the like uses
+   *     it, so that the server refuses to change its type
    */
   public record Column(
-      ObjectId id, String type, long minValue, long maxValue, SequenceColumn.Use use) {
+      ObjectId id,
+      String type,
+      long minValue,
+      long maxValue,
+      SequenceColumn.Use use,
+      boolean pinned) {
     /** Returns whether an INSERT that uses its default needs a privilege on the sequence. */
     public boolean needsPrivilege() {
       return use == SequenceColumn.Use.DEFAULT || use == SequenceColumn.Use.EXPRESSION;

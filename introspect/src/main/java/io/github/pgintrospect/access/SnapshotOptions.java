@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 public final class SnapshotOptions {
   private boolean allSystemObjects;
   private boolean sequences = true;
+  private boolean structure = true;
   private boolean positions = true;
   private @Nullable AccessFilter dataCheck;
   private Duration lockTimeout = Duration.ofSeconds(2);
@@ -39,6 +40,16 @@ public final class SnapshotOptions {
   public SnapshotOptions withSequenceDetails(boolean read) {
     SnapshotOptions copy = copy();
     copy.sequences = read;
+    return copy;
+  }
+
+  /**
+   * Says whether to read each relation's {@link RelationStructure}, which only {@link
+   * AccessModel#why} and the lookup of columns need.
+   */
+  public SnapshotOptions withStructure(boolean read) {
+    SnapshotOptions copy = copy();
+    copy.structure = read;
     return copy;
   }
 
@@ -91,6 +102,11 @@ public final class SnapshotOptions {
     return sequences;
   }
 
+  /** Returns what {@link #withStructure} set. */
+  public boolean structure() {
+    return structure;
+  }
+
   /** Returns what {@link #withPositions} set. */
   public boolean positions() {
     return positions;
@@ -115,6 +131,7 @@ public final class SnapshotOptions {
     SnapshotOptions copy = new SnapshotOptions();
     copy.allSystemObjects = allSystemObjects;
     copy.sequences = sequences;
+    copy.structure = structure;
     copy.positions = positions;
     copy.dataCheck = dataCheck;
     copy.lockTimeout = lockTimeout;

@@ -2,6 +2,7 @@ package io.github.pgintrospect.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -47,7 +48,7 @@ class WhyTest {
       } else if (object.sequence() != null && !object.sequence().columns().isEmpty()) {
         ObjectId table = object.sequence().columns().get(0).id().withoutColumn();
         ObjectId c = table.withColumn("c");
-        statements.put(List.of("SELECT", table), "SELECT ctid FROM " + table);
+        statements.put(List.of("SELECT", table), "TABLE " + table);
         statements.put(List.of("DELETE", table), "DELETE FROM " + table);
         statements.put(List.of("INSERT", c), "INSERT INTO " + table + " (c) VALUES (1)");
         statements.put(List.of("UPDATE", c), "UPDATE " + table + " SET c = 1");
@@ -66,6 +67,124 @@ class WhyTest {
       }
     }
     assertThat(sizes).contains(0, 1, 2, 3);
+  }
+
+  @Test
+  void aWriteThroughAViewIsCheckedDownToTheTable() throws SQLException {
+    db.execute(
+        """
+        CREATE ROLE app LOGIN; CREATE ROLE maker; CREATE ROLE middle; CREATE TABLE other (n int);
+        CREATE TABLE t (id serial, "{a :relid 1" int);
+        CREATE VIEW lower AS SELECT *, (SELECT max(n) FROM other) FROM t;
+        CREATE VIEW upper AS SELECT * FROM lower "}";
+        ALTER VIEW lower OWNER TO middle; ALTER VIEW upper OWNER TO maker
+        """);
+    for (int round = 0; round < (db.major() >= 15 ? 2 : 1); round++) {
+      assertThat(why("app", "INSERT", "upper").sql()).hasSize(4);
+      assertLeast(why("app", "INSERT", "upper"), "INSERT INTO upper DEFAULT VALUES");
+      assertLeast(why("app", "UPDATE", "upper"), "UPDATE upper SET id = 1");
+      assertLeast(why("app", "DELETE", "upper"), "DELETE FROM upper");
+      if (db.major() >= 15) {
+        db.execute("ALTER VIEW lower SET (security_invoker)");
+      }
+    }
+  }
+
+  @Test
+  void aViewIsUpdatableWhereTheServerSaysSo() throws SQLException {
+    db.execute(
+        """
+        CREATE TABLE t (a int); CREATE TABLE u (b int); CREATE MATERIALIZED VIEW m AS TABLE t;
+        CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN OLD; END';
+        CREATE VIEW triggered AS SELECT 1 AS a; CREATE VIEW ruled AS SELECT 1 AS a;
+        CREATE TRIGGER d INSTEAD OF DELETE ON triggered FOR EACH ROW EXECUTE FUNCTION f();
+        CREATE RULE i AS ON INSERT TO ruled DO INSTEAD NOTHING
+        """);
+    List<String> queries =
+        List.of(
+            "TABLE t ORDER BY a",
+            "SELECT a FROM t WHERE a IN (SELECT max(b) FROM u GROUP BY b LIMIT 1)",
+            "SELECT a FROM t, u",
+            "SELECT a FROM t JOIN u ON a = b",
+            "SELECT a FROM (TABLE t) s",
+            "SELECT a FROM t GROUP BY a",
+            "SELECT max(a) FROM t",
+            "SELECT a, rank() OVER () FROM t",
+            "SELECT a, generate_series(1, 2) FROM t",
+            "SELECT DISTINCT a FROM t",
+            "TABLE t LIMIT 1",
+            "TABLE t OFFSET 1",
+            "TABLE t UNION ALL TABLE u",
+            "WITH w AS (SELECT 1) TABLE t",
+            "SELECT a FROM t TABLESAMPLE SYSTEM (1)",
+            "TABLE m",
+            "TABLE triggered",
+            "TABLE ruled",
+            "TABLE v0",
+            "TABLE v2");
+    for (int i = 0; i < queries.size(); i++) {
+      db.execute("CREATE VIEW v" + i + " AS " + queries.get(i));
+    }
+    AccessModel model = model();
+    for (int i = 0; i < queries.size(); i++) {
+      for (String write : List.of("DELETE FROM v" + i, "INSERT INTO v" + i + " VALUES (1)")) {
+        String command = write.substring(0, 6);
+        Throwable refusal = catchThrowable(() -> Sql.execute(admin, write));
+        assertThat(model.why("postgres", command, model.resolve(command, "v" + i)).allowed())
+            .as("%s for %s: %s", command, queries.get(i), refusal)
+            .isEqualTo(refusal == null);
+      }
+    }
+  }
+
+  @Test
+  void whatDefaultsViewsAndPoliciesUseIsNeededToo() throws SQLException {
+    db.execute(
+        "CREATE ROLE app LOGIN; CREATE ROLE maker; CREATE TABLE allowed (n int, secret text)");
+    for (String name : List.of("fill", "shown", "may_read", "may_write", "unused")) {
+      db.execute("CREATE FUNCTION " + name + "() RETURNS int LANGUAGE sql AS 'SELECT 1'");
+    }
+    db.execute(
+        """
+        REVOKE ALL ON ALL FUNCTIONS IN SCHEMA public FROM PUBLIC;
+        CREATE TABLE t (a int DEFAULT fill()); INSERT INTO t VALUES (1);
+        ALTER TABLE t ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY p ON t USING (a = may_read() OR a IN (SELECT n FROM allowed))
+          WITH CHECK (a = may_write());
+        CREATE POLICY q ON t TO pg_monitor USING (a = unused());
+        CREATE VIEW v AS SELECT a, shown() FROM t; ALTER VIEW v OWNER TO maker
+        """);
+    assertLeast(why("app", "SELECT", "t"), "TABLE t");
+    assertLeast(why("app", "INSERT", "t"), "INSERT INTO t DEFAULT VALUES");
+    assertLeast(why("app", "INSERT", "t.a"), "INSERT INTO t VALUES (1)");
+    assertLeast(why("app", "UPDATE", "t"), "UPDATE t SET a = 1");
+    assertLeast(why("app", "DELETE", "t"), "DELETE FROM t");
+    assertLeast(why("app", "SELECT", "v"), "TABLE v");
+  }
+
+  @Test
+  void grantsOnEveryColumnAreEnough() throws SQLException {
+    db.execute(
+        "CREATE ROLE app LOGIN; CREATE TABLE t (a int, b int); GRANT SELECT (a) ON t TO app");
+    assertThat(why("app", "SELECT", "t").notes())
+        .contains("app has SELECT on these columns of public.t: a.");
+    assertLeast(why("app", "SELECT", "t"), "TABLE t");
+    AccessModel model = model();
+    assertThat(model.who("SELECT", model.resolve("SELECT", "t")).onColumns())
+        .extracting(held -> held.role() + " " + held.object())
+        .containsExactly("app public.t.a");
+    db.execute("GRANT SELECT (b) ON t TO app");
+    assertThat(why("app", "SELECT", "t").allowed()).isTrue();
+    assertLeast(why("app", "SELECT", "t"), "TABLE t");
+  }
+
+  @Test
+  void creatingInTheDatabaseNeedsConnect() throws SQLException {
+    db.execute("CREATE ROLE app LOGIN; REVOKE CONNECT ON DATABASE " + db.name() + " FROM PUBLIC");
+    Explanation why = why("app", "TEMPORARY", "database " + db.name());
+    assertThat(why.allowed()).isFalse();
+    db.execute(String.join(";", why.sql()));
+    Sql.execute(db.connectAs("app"), "CREATE TEMPORARY TABLE t ()");
   }
 
   @Test
@@ -173,6 +292,8 @@ class WhyTest {
   @CsvSource({
     "nobody, SELECT, a.t, 42704, nobody",
     "postgres, SELECT, a.missing, 42P01, a.missing",
+    "postgres, SELECT, a.t.missing, 42703, a.t.missing",
+    "postgres, SELECT, \"A\".t, 42P01, Did you mean table a.t?",
     "postgres, EXECUTE, a.t, 22023, EXECUTE",
     "postgres, SELECT, t, 42P09, b.t"
   })

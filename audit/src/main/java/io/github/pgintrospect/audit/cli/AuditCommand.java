@@ -64,7 +64,7 @@ final class AuditCommand extends Subcommand {
     if (chosen == ReportFormat.CSV && failOn == null) {
       return writeMatrixAlone();
     }
-    Report report = accept(source.audit(scope, checkData), policy);
+    Report report = accept(source.audit(scope, checkData, chosen == ReportFormat.JSON), policy);
     if (chosen == ReportFormat.TEXT) {
       output.page(chosen, new ReportPage(report)::write);
     } else {
@@ -84,7 +84,8 @@ final class AuditCommand extends Subcommand {
   private int writeMatrixAlone() throws IOException, SQLException {
     AccessFilter filter = scope.orSaved(source.saved());
     Snapshot snapshot =
-        source.snapshot(filter, SnapshotOptions.defaults().withSequenceDetails(false));
+        source.snapshot(
+            filter, SnapshotOptions.defaults().withSequenceDetails(false).withStructure(false));
     filter.requireMatchesIn(snapshot);
     output.data(out -> CsvReport.write(AccessModel.of(snapshot), filter, out));
     source.warnOfGaps(snapshot);

@@ -63,7 +63,7 @@ final class DiffCommand extends Subcommand {
     SavedReport saved = source.read(olderFile);
     AccessFilter filter = scope.orSaved(Optional.of(saved));
     Snapshot older = Source.covering(filter, saved);
-    Snapshot newer = source.snapshot(filter, SnapshotOptions.defaults());
+    Snapshot newer = source.snapshot(filter, SnapshotOptions.defaults().withStructure(false));
     console.progress("Comparing");
     Drift drift = Drift.between(older, newer, filter);
     output.answer(

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.cli;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import java.io.IOException;
 import java.sql.SQLException;
@@ -27,30 +28,28 @@ abstract class Question extends Subcommand {
   }
 
   /** Answers from the model. An SQLException here is about what was typed, not the server. */
-  abstract int answer(AccessModel model, ObjectId object, ReportFormat chosen)
+  abstract int answer(AccessModel model, String privilege, ObjectId object, ReportFormat chosen)
       throws IOException, SQLException;
 
-  final int ask(String privilege, List<String> words) throws IOException, SQLException {
+  final int ask(String typed, List<String> words) throws IOException, SQLException {
     ReportFormat chosen =
         output.format(format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON);
-    String name = String.join(" ", words);
-    AccessModel model = AccessModel.of(source.privileges(AccessFilter.DEFAULT));
+    // ALTER SYSTEM is the one privilege of two words.
+    boolean two =
+        typed.equalsIgnoreCase("ALTER")
+            && words.size() > 1
+            && words.get(0).equalsIgnoreCase("SYSTEM");
+    String privilege = two ? "ALTER SYSTEM" : typed;
+    String name = String.join(" ", words.subList(two ? 1 : 0, words.size()));
+    SnapshotOptions options = SnapshotOptions.defaults().withPositions(false);
+    AccessModel model = AccessModel.of(source.snapshot(AccessFilter.DEFAULT, options));
     if (source.from == null && !knows(model, privilege, name)) {
       // Built-in routines and types are many and seldom meant, so they are read only now.
-      model = AccessModel.of(source.privileges(AccessFilter.DEFAULT.withSystem(true)));
+      model = AccessModel.of(source.snapshot(AccessFilter.DEFAULT.withSystem(true), options));
     }
     source.warnOfGaps(model.snapshot());
-    ObjectId object;
     try {
-      object = model.resolve(privilege, name);
-    } catch (SQLException e) {
-      throw new IllegalArgumentException(e.getMessage(), e);
-    }
-    if (object.column() != null && model.findObject(object).isEmpty()) {
-      source.requireColumn(object);
-    }
-    try {
-      return answer(model, object, chosen);
+      return answer(model, privilege, model.resolve(privilege, name), chosen);
     } catch (SQLException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }

@@ -45,7 +45,7 @@ final class SequencesCommand extends Subcommand {
   int run() throws IOException, SQLException {
     ReportFormat chosen =
         output.format(format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON);
-    SequenceList list = SequenceList.of(source.audit(scope, checkData));
+    SequenceList list = SequenceList.of(source.audit(scope, checkData, false));
     output.answer(chosen, list::write, out -> JsonDocuments.sequences(list, out));
     Severity least = failOn;
     return status(

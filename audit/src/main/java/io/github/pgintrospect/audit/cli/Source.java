@@ -3,7 +3,6 @@ package io.github.pgintrospect.audit.cli;
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.Gap;
-import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.Audit;
@@ -14,8 +13,6 @@ import io.github.pgintrospect.audit.report.internal.ReportPage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
@@ -25,18 +22,6 @@ import picocli.CommandLine.Option;
 
 /** Where the snapshot comes from: a server, or a saved report. */
 final class Source {
-  /** Reads the catalog alone, so it needs no USAGE on the schema and waits for no lock. */
-  private static final String COLUMN =
-      """
-      SELECT FROM pg_catalog.pg_attribute a
-      JOIN pg_catalog.pg_class c ON c.oid OPERATOR(pg_catalog.=) a.attrelid
-      JOIN pg_catalog.pg_namespace n ON n.oid OPERATOR(pg_catalog.=) c.relnamespace
-      WHERE n.nspname OPERATOR(pg_catalog.=) ?::pg_catalog.name
-        AND c.relname OPERATOR(pg_catalog.=) ?::pg_catalog.name
-        AND a.attname OPERATOR(pg_catalog.=) ?::pg_catalog.name
-        AND NOT a.attisdropped
-      """;
-
   @Option(
       names = "--url",
       paramLabel = "URL",
@@ -83,16 +68,17 @@ final class Source {
 
   /** Returns a snapshot that is good for privileges, which is quicker than one with positions. */
   Snapshot privileges(AccessFilter filter) throws IOException, SQLException {
-    return snapshot(filter, SnapshotOptions.defaults().withPositions(false));
+    return snapshot(filter, SnapshotOptions.defaults().withPositions(false).withStructure(false));
   }
 
-  Report audit(Scope scope, boolean checkData) throws IOException, SQLException {
+  /** Only a report that is saved needs the structure, for why to answer from it. */
+  Report audit(Scope scope, boolean checkData, boolean structure) throws IOException, SQLException {
     AccessFilter filter = scope.orSaved(saved());
     if (checkData && from != null) {
       throw new IllegalArgumentException(
           "--check-data reads the database, so it does not go with --from");
     }
-    SnapshotOptions options = SnapshotOptions.defaults();
+    SnapshotOptions options = SnapshotOptions.defaults().withStructure(structure);
     return Audit.defaults()
         .withFilter(filter)
         .withProgress(console::progress)
@@ -118,27 +104,6 @@ final class Source {
                   .withAllSystemObjects(reachesSystem(filter))
                   .withLockTimeout(Duration.ofMillis(Math.round(lockTimeout * 1000)))
                   .withProgress(console::progress));
-    }
-  }
-
-  /**
-   * A snapshot has only the columns that have grants, so only a server can catch a misspelt one.
-   */
-  void requireColumn(ObjectId column) throws IOException, SQLException {
-    if (from != null) {
-      console.complain("not checked: whether " + column.describe() + " exists");
-      return;
-    }
-    try (Connection connection = Server.resolve(url, console.environment()).connect();
-        PreparedStatement query = connection.prepareStatement(COLUMN)) {
-      query.setString(1, column.schema());
-      query.setString(2, column.name());
-      query.setString(3, column.column());
-      try (ResultSet found = query.executeQuery()) {
-        if (!found.next()) {
-          throw new IllegalArgumentException("There is no " + column.describe());
-        }
-      }
     }
   }
 

@@ -20,7 +20,7 @@ final class WhoCommand extends Question {
       index = "0",
       paramLabel = "PRIVILEGE",
       description = "Its name in GRANT, such as SELECT.")
-  String privilege = "";
+  String typed = "";
 
   @Parameters(index = "1..*", arity = "1..*", paramLabel = "OBJECT", description = OBJECT_HELP)
   List<String> object = new ArrayList<>();
@@ -31,11 +31,12 @@ final class WhoCommand extends Question {
 
   @Override
   int run() throws IOException, SQLException {
-    return ask(privilege, object);
+    return ask(typed, object);
   }
 
   @Override
-  int answer(AccessModel model, ObjectId id, ReportFormat chosen) throws IOException, SQLException {
+  int answer(AccessModel model, String privilege, ObjectId id, ReportFormat chosen)
+      throws IOException, SQLException {
     Holders holders = model.who(privilege, id);
     String name = id.kind().findPrivilege(privilege).map(Privilege::sqlName).orElse(privilege);
     output.answer(

@@ -25,7 +25,7 @@ final class WhyCommand extends Question {
       index = "1",
       paramLabel = "PRIVILEGE",
       description = "Its name in GRANT, such as SELECT.")
-  String privilege = "";
+  String typed = "";
 
   @Parameters(index = "2..*", arity = "1..*", paramLabel = "OBJECT", description = OBJECT_HELP)
   List<String> object = new ArrayList<>();
@@ -36,11 +36,12 @@ final class WhyCommand extends Question {
 
   @Override
   int run() throws IOException, SQLException {
-    return ask(privilege, object);
+    return ask(typed, object);
   }
 
   @Override
-  int answer(AccessModel model, ObjectId id, ReportFormat chosen) throws IOException, SQLException {
+  int answer(AccessModel model, String privilege, ObjectId id, ReportFormat chosen)
+      throws IOException, SQLException {
     boolean everyone = role.equalsIgnoreCase(Snapshot.PUBLIC) && model.findRole(role).isEmpty();
     Explanation answer = model.why(everyone ? Snapshot.PUBLIC : role, privilege, id);
     output.answer(

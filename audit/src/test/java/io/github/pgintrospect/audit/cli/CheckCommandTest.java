@@ -83,6 +83,20 @@ class CheckCommandTest {
   }
 
   @Test
+  void startingPolicyDoesNotDemandAccessToUnrelatedNewTables(Database database) throws Exception {
+    database.execute(
+        "CREATE EXTENSION pg_stat_statements; CREATE VIEW shipped AS SELECT 1; GRANT SELECT ON shipped TO PUBLIC; ALTER EXTENSION pg_stat_statements ADD VIEW shipped; CREATE SCHEMA big");
+    for (int i = 0; i < 30; i++) {
+      database.execute("CREATE TABLE big.t" + i + " (); GRANT SELECT ON big.t" + i + " TO readers");
+    }
+    cli.run("policy", "-o", policy, "--overwrite").expect(0);
+    database.execute("CREATE TABLE public.fresh (); CREATE SCHEMA vault CREATE TABLE keys ()");
+
+    assertThat(policy).content().contains("big.*: SELECT");
+    cli.run("check", policy).expect(0);
+  }
+
+  @Test
   void allMeansWhatTheServerMeansByIt(Database database) throws Exception {
     Files.writeString(
         policy,

@@ -174,6 +174,8 @@ class StoredFilesTest {
       cli.run("audit", "--from", file("r.json", report.substring(0, length)))
           .refused(2, "cut short");
     }
+    String inAWord = report.substring(0, report.indexOf("false") + 3);
+    cli.run("audit", "--from", file("r.json", inAWord)).refused(2, "cut short");
     cli.run("audit", "--from", file("r.json", "")).refused(2, "not a pgintrospect report");
     cli.run("audit", "--from", file("r.json", report + report)).refused(2, "more after the end");
     cli.run("audit", "--from", file("r.json", "{\"gaps\":" + "[".repeat(100_000)))

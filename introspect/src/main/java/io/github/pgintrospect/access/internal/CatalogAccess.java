@@ -15,6 +15,7 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** Reads a snapshot: first the catalog in one transaction, then what takes locks. */
@@ -47,7 +48,8 @@ public record CatalogAccess(Catalog catalog) implements Access {
       RoleReader roles,
       ObjectReader objects,
       List<String> untrustedLanguages,
-      List<Sequence> sequences) {}
+      List<Sequence> sequences,
+      Set<ObjectId> pinned) {}
 
   @Override
   public Snapshot snapshot(SnapshotOptions options) throws SQLException {
@@ -61,7 +63,7 @@ public record CatalogAccess(Catalog catalog) implements Access {
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
     Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, gaps));
     Map<ObjectId, SequenceDetails> sequences =
-        new SequenceReader(patient, options, gaps).read(frozen.sequences());
+        new SequenceReader(patient, options, gaps).read(frozen.sequences(), frozen.pinned());
     Server server = frozen.server();
     if (server.openLargeObjects()) {
       gaps.add("large objects", "lo_compat_privileges is on, so the server ignores their ACLs");
@@ -93,13 +95,17 @@ public record CatalogAccess(Catalog catalog) implements Access {
     Server server = inside.ask(SERVER);
     RoleReader roles = new RoleReader(inside, gaps);
     options.progress().accept("Reading objects");
-    ObjectReader objects = new ObjectReader(neutral, roles, gaps, options.allSystemObjects());
+    ObjectReader objects = new ObjectReader(neutral, roles, gaps, options);
     return new Frozen(
         server,
         roles,
         objects,
         gaps.attempt("untrusted languages", () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
-        sequences(neutral, roles, options, gaps));
+        sequences(neutral, roles, options, gaps),
+        options.sequenceDetails()
+            ? gaps.attempt(
+                "sequence definitions", () -> inside.ask(SequenceReader.PINNED), Set.of())
+            : Set.of());
   }
 
   private static List<Sequence> sequences(

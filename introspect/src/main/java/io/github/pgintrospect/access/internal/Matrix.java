@@ -150,7 +150,7 @@ final class Matrix {
         chain, new Permission(target, privilege, object.id(), grantors.get(number), blockers));
   }
 
-  Holders who(String privilege, SecuredObject object) {
+  Holders who(String privilege, SecuredObject object, List<SecuredObject> columns) {
     BitSet holders = check.holders(privilege, object);
     BitSet grantors = check.grantors(privilege, object);
     List<SetRolePermission> afterSetRole = new ArrayList<>();
@@ -166,7 +166,13 @@ final class Matrix {
           .min(Comparator.comparing(way -> !way.permission().blockedBy().isEmpty()))
           .ifPresent(afterSetRole::add);
     }
-    return new Holders(permissions(holders, privilege, object), afterSetRole);
+    List<Permission> onColumns = new ArrayList<>();
+    for (SecuredObject column : columns) {
+      BitSet others = (BitSet) check.holders(privilege, column).clone();
+      others.andNot(holders);
+      onColumns.addAll(permissions(others, privilege, column));
+    }
+    return new Holders(permissions(holders, privilege, object), onColumns, afterSetRole);
   }
 
   List<FuturePermission> futureRows(BitSet roles, DefaultPrivileges entry, Snapshot snapshot) {

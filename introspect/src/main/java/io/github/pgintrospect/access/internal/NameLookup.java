@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access.internal;
 
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.name.Identifiers;
@@ -25,6 +26,8 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
   private static final Pattern ESCAPE =
       Pattern.compile("\\\\(?:\\\\|(\\p{XDigit}{4})|\\+((?:0\\p{XDigit}|10)\\p{XDigit}{4}))");
   private static final Pattern TYPE_WORD = Pattern.compile("\"[^\"]*+\"|\\w+|\\S");
+  private static final Set<String> SYSTEM_COLUMNS =
+      Set.of("tableoid", "xmin", "cmin", "xmax", "cmax", "ctid");
   private static final Map<String, ObjectKind> SYNONYMS =
       Map.of(
           "view", ObjectKind.TABLE,
@@ -62,7 +65,13 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
         name = name.substring(length).strip();
       }
     }
-    List<ObjectId> found = candidates(name, kinds);
+    List<ObjectId> found;
+    try {
+      found = candidates(name, kinds);
+    } catch (SQLException malformed) {
+      throw new SQLException(
+          malformed.getMessage() + hint(name, ""), malformed.getSQLState(), malformed);
+    }
     List<ObjectId> fitting =
         found.stream().filter(id -> index.findPrivilege(id.kind(), privilege).isPresent()).toList();
     if (found.isEmpty()) {
@@ -71,7 +80,7 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
               .filter(kind -> index.findPrivilege(kind, privilege).isPresent())
               .findFirst()
               .orElse(ObjectKind.TYPE);
-      throw missing(likely, "object " + text);
+      throw missing(likely, "object " + text + hint(name, privilege));
     } else if (fitting.isEmpty()) {
       throw new SQLException(index.noSuchPrivilege(found.get(0).kind(), privilege), "22023");
     } else if (fitting.size() > 1) {
@@ -79,7 +88,36 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
           fitting.stream().limit(10).map(ObjectId::describe).collect(Collectors.joining(", "));
       throw new SQLException(text + " could be any of: " + choices, "42P09");
     }
+    requireColumn(fitting.get(0));
     return fitting.get(0);
+  }
+
+  /** Passes any name where the snapshot lacks the table's structure. */
+  void requireColumn(ObjectId id) throws SQLException {
+    RelationDetails table = index.get(id.withoutColumn()).relation();
+    if (id.column() != null
+        && table != null
+        && table.structure() != null
+        && !table.structure().columns().contains(id.column())
+        && !SYSTEM_COLUMNS.contains(id.column())) {
+      throw new SQLException("There is no " + id.describe(), "42703");
+    }
+  }
+
+  /** The usual causes: quotes that the shell ate, and what a snapshot leaves out. */
+  private String hint(String name, String privilege) {
+    String bare = name.replace("\"", "");
+    for (SecuredObject object : snapshot.objects()) {
+      ObjectId id = object.id();
+      if (id.column() == null
+          && (bare.equalsIgnoreCase(id.name())
+              || bare.equalsIgnoreCase(id.schema() + "." + id.name()))) {
+        return ". Did you mean " + id.describe() + "?";
+      }
+    }
+    return index.findPrivilege(ObjectKind.PARAMETER, privilege).isPresent()
+        ? ". It has only the parameters on which something was granted"
+        : "";
   }
 
   private List<ObjectId> candidates(String text, Set<ObjectKind> kinds) throws SQLException {

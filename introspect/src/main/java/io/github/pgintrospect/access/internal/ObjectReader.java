@@ -7,6 +7,7 @@ import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
@@ -58,13 +59,15 @@ final class ObjectReader {
   private final AclReader acls;
   private final Annotations annotations;
   private final RelationReader relations;
+  private final StructureReader structures;
+  private final Map<Long, ObjectId> routineIds = new HashMap<>();
   private final List<Draft> drafts = new ArrayList<>();
   private final Map<Long, ObjectId> relationIds = new HashMap<>();
   private final Map<Long, ObjectId> typeIds = new HashMap<>();
   private final Map<String, String> schemas = new HashMap<>();
   private final List<DefaultPrivileges> defaults = new ArrayList<>();
 
-  ObjectReader(Catalog catalog, RoleReader roles, Gaps gaps, boolean allSystemObjects)
+  ObjectReader(Catalog catalog, RoleReader roles, Gaps gaps, SnapshotOptions options)
       throws SQLException {
     this.major = catalog.major();
     this.roles = roles;
@@ -72,6 +75,7 @@ final class ObjectReader {
     acls = new AclReader(catalog, roles);
     annotations = Annotations.read(catalog, gaps);
     relations = new RelationReader(catalog, roles, gaps);
+    structures = new StructureReader(catalog, gaps, options.structure());
     for (ObjectKind kind : ObjectKind.values()) {
       if (kind == ObjectKind.SEQUENCE || kind.privileges(major).isEmpty()) {
         continue;
@@ -80,7 +84,7 @@ final class ObjectReader {
           Query.live(ObjectQueries.sql(kind), rows -> rows.list(row -> draft(kind, row)));
       Object[] arguments =
           kind == ObjectKind.ROUTINE || kind == ObjectKind.TYPE
-              ? new Object[] {allSystemObjects}
+              ? new Object[] {options.allSystemObjects()}
               : new Object[0];
       String subject = kind.name().toLowerCase(Locale.ROOT).replace('_', ' ') + "s";
       // Without these three no answer would mean anything.
@@ -110,6 +114,8 @@ final class ObjectReader {
     long catalog = row.number("catalog");
     if (isRelation || kind == ObjectKind.TYPE) {
       (isRelation ? relationIds : typeIds).put(oid, id);
+    } else if (kind == ObjectKind.ROUTINE) {
+      routineIds.put(oid, id);
     }
     Annotations.Address whole = new Annotations.Address(catalog, oid, 0);
     String owner = roles.name(row.number("owner"));
@@ -207,7 +213,14 @@ final class ObjectReader {
               draft.extension(),
               draft.comment(),
               draft.parent() == draft.oid() ? null : kin.get(draft.parent()),
-              outline == null ? null : relations.complete(outline, draft.oid(), id, relationIds),
+              outline == null
+                  ? null
+                  : relations.complete(
+                      outline,
+                      draft.oid(),
+                      id,
+                      relationIds,
+                      structures.of(draft.oid(), relationIds, routineIds)),
               draft.routine(),
               id.kind() == ObjectKind.SEQUENCE ? sequences.get(id) : null));
     }

@@ -2,6 +2,7 @@ package io.github.pgintrospect.access.internal;
 
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RelationStructure;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
@@ -13,10 +14,12 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
-/** Reads policies, and what each view names. */
+/** Reads policies, inheritance, and what each view names. */
 final class RelationReader {
   /** Which expressions to print. Each is tried if a migration disturbed the one before. */
   private enum Printed {
@@ -62,6 +65,13 @@ final class RelationReader {
       WHERE r.ev_type = '1' AND r.ev_class >= 16384::oid
       """;
 
+  private static final String INHERITS =
+      """
+      SELECT inhrelid, array_agg(inhparent::text ORDER BY inhseqno) AS parents
+      FROM pg_inherits JOIN pg_class c ON c.oid = inhrelid
+      WHERE NOT c.relispartition GROUP BY inhrelid
+      """;
+
   private static final Map<String, String> COMMANDS =
       Map.of("*", "ALL", "r", "SELECT", "a", "INSERT", "w", "UPDATE", "d", "DELETE");
 
@@ -72,6 +82,7 @@ final class RelationReader {
   private final Gaps gaps;
   private final Map<Long, List<RowPolicy>> policies;
   private final Map<Long, Map<Long, Set<String>>> reads;
+  private final Map<Long, List<String>> inherits;
   private final Map<RelationDetails, RelationDetails> outlines = new HashMap<>();
 
   RelationReader(Catalog catalog, RoleReader roles, Gaps gaps) throws SQLException {
@@ -84,6 +95,15 @@ final class RelationReader {
             "the tables behind views",
             () -> catalog.ask(Query.live(READS, RelationReader::reads)),
             Map.of());
+    inherits = catalog.ask(Query.live(INHERITS, RelationReader::inherits));
+  }
+
+  private static Map<Long, List<String>> inherits(Rows rows) throws SQLException {
+    Map<Long, List<String>> byChild = new HashMap<>();
+    while (rows.next()) {
+      byChild.put(rows.number("inhrelid"), rows.texts("parents"));
+    }
+    return byChild;
   }
 
   private Map<Long, List<RowPolicy>> policies(Catalog catalog, Printed printed)
@@ -149,13 +169,22 @@ final class RelationReader {
             row.bool("relforcerowsecurity"),
             List.of(),
             row.optionalBool("invoker").orElse(false),
-            List.of());
+            List.of(),
+            List.of(),
+            null);
     return outlines.computeIfAbsent(outline, same -> same);
   }
 
   RelationDetails complete(
-      RelationDetails outline, long oid, ObjectId id, Map<Long, ObjectId> relationIds) {
-    if (!policies.containsKey(oid) && !reads.containsKey(oid)) {
+      RelationDetails outline,
+      long oid,
+      ObjectId id,
+      Map<Long, ObjectId> relationIds,
+      @Nullable RelationStructure structure) {
+    if (structure == null
+        && !policies.containsKey(oid)
+        && !reads.containsKey(oid)
+        && !inherits.containsKey(oid)) {
       return outline;
     }
     List<RowPolicy> own = policies.getOrDefault(oid, List.of());
@@ -181,6 +210,12 @@ final class RelationReader {
         outline.forceRowSecurity(),
         own,
         outline.securityInvoker(),
-        named);
+        named,
+        inherits.getOrDefault(oid, List.of()).stream()
+            .map(Long::valueOf)
+            .map(relationIds::get)
+            .filter(Objects::nonNull)
+            .toList(),
+        structure);
   }
 }

@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.QualifiedName;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.sequence.DataCheck;
@@ -19,6 +20,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Adds positions to definitions. That takes locks, so it runs outside the transaction. */
@@ -35,7 +37,30 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
           "POSITION_UNKNOWN", "the sequence's position is unknown",
           "UNUSED", "it is unused or was restarted, and its next value needs SELECT to read");
 
-  Map<ObjectId, SequenceDetails> read(List<Sequence> all) throws SQLException {
+  /** A generated column depends through its default from 15, and before that directly. */
+  static final Query<Set<ObjectId>> PINNED =
+      Query.live(
+          """
+          SELECT n.nspname, c.relname, a.attname
+          FROM (SELECT refobjid AS relation, refobjsubid AS number FROM pg_depend
+                WHERE refobjsubid > 0 AND (objsubid > 0 OR (deptype = 'n'
+                  AND classid <> 'pg_catalog.pg_constraint'::regclass))
+                UNION
+                SELECT objid, objsubid FROM pg_partitioned_table JOIN pg_depend
+                  ON classid = 'pg_catalog.pg_class'::regclass AND objid = partrelid
+                WHERE objsubid > 0 AND deptype = 'i') used
+          JOIN pg_attribute a ON a.attrelid = relation AND a.attnum = number AND a.attlen > 0
+          JOIN pg_class c ON c.oid = relation JOIN pg_namespace n ON n.oid = c.relnamespace
+          """,
+          rows ->
+              Set.copyOf(
+                  rows.list(
+                      row ->
+                          ObjectId.of(ObjectKind.TABLE, row.text("nspname"), row.text("relname"))
+                              .withColumn(row.text("attname")))));
+
+  Map<ObjectId, SequenceDetails> read(List<Sequence> all, Set<ObjectId> pinned)
+      throws SQLException {
     Sequences server = new CatalogSequences(catalog);
     Map<ObjectId, SequenceDetails> details = new HashMap<>(all.size() * 2);
     if (!options.positions() && !all.isEmpty()) {
@@ -59,7 +84,7 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
         SequencePosition position =
             check != null ? check.position() : positions.get(sequence.oid());
         noteGaps(id, position, check);
-        details.put(id, details(sequence, position, check));
+        details.put(id, details(sequence, position, check, pinned));
       }
     }
     return details;
@@ -78,22 +103,28 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
   }
 
   private static SequenceDetails details(
-      Sequence sequence, @Nullable SequencePosition position, @Nullable DataCheck check) {
+      Sequence sequence,
+      @Nullable SequencePosition position,
+      @Nullable DataCheck check,
+      Set<ObjectId> pinned) {
     List<SequenceDetails.Column> columns = new ArrayList<>(sequence.columns().size());
     for (SequenceColumn column : sequence.columns()) {
       QualifiedName table = column.table();
+      ObjectId id =
+          new ObjectId(
+              ObjectKind.COLUMN,
+              table.schema().intern(),
+              table.name(),
+              null,
+              column.name().intern());
       columns.add(
           new SequenceDetails.Column(
-              new ObjectId(
-                  ObjectKind.COLUMN,
-                  table.schema().intern(),
-                  table.name(),
-                  null,
-                  column.name().intern()),
+              id,
               column.type().intern(),
               column.minValue(),
               column.maxValue(),
-              column.use()));
+              column.use(),
+              pinned.contains(id)));
     }
     columns.sort(Comparator.comparing(SequenceDetails.Column::id));
     return new SequenceDetails(

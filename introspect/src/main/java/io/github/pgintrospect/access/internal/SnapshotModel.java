@@ -150,7 +150,15 @@ public final class SnapshotModel implements AccessModel {
   @Override
   public Holders who(String privilege, ObjectId object) throws SQLException {
     SecuredObject found = require(privilege, object);
-    return matrix.who(named(privilege, object), found);
+    String name = named(privilege, object);
+    List<SecuredObject> columns =
+        privileges(ObjectKind.COLUMN).contains(name)
+            ? snapshot.objects().stream()
+                .filter(
+                    each -> each.id().column() != null && each.id().withoutColumn().equals(object))
+                .toList()
+            : List.of();
+    return matrix.who(name, found, columns);
   }
 
   private SecuredObject require(String privilege, ObjectId object) throws SQLException {
@@ -159,6 +167,7 @@ public final class SnapshotModel implements AccessModel {
     } else if (index.findPrivilege(object.kind(), privilege).isEmpty()) {
       throw new SQLException(index.noSuchPrivilege(object.kind(), privilege), "22023");
     }
+    new NameLookup(snapshot, index).requireColumn(object);
     return index.get(object);
   }
 

@@ -6,7 +6,11 @@ import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RelationStructure;
+import io.github.pgintrospect.access.RelationStructure.Dependency;
+import io.github.pgintrospect.access.RelationStructure.Part;
 import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
@@ -19,6 +23,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Goes through the server's checks for one statement, and collects the SQL for those that fail. */
 final class StatementCheck {
@@ -56,11 +61,11 @@ final class StatementCheck {
     if (id.schema() != null) {
       need(role, "USAGE", ObjectId.of(ObjectKind.SCHEMA, id.schema()), "to look the name up");
     }
-    need(role, privilege, id, "for the statement itself");
+    SecuredObject whole = model.findObject(id.withoutColumn()).orElseThrow();
+    needWhole(role, id, whole, "for the statement itself");
     if (obstacles.isUntrusted(graph.number(role), id)) {
       refuse("The language is untrusted, so only superusers can use it.");
     }
-    SecuredObject whole = model.findObject(id.withoutColumn()).orElseThrow();
     if (whole.relation() != null) {
       relation(whole, whole.relation());
     }
@@ -95,48 +100,101 @@ final class StatementCheck {
     RoleEntry entry = model.findRole(login).orElse(null);
     if (entry != null && !entry.login()) {
       notes.add(SqlText.name(login) + " cannot log in, so this holds for a session that sets it.");
-    } else if (entry != null && Obstacles.needsConnection(object.id())) {
+    } else if (entry != null
+        && (Obstacles.needsConnection(object.id())
+            || (object.id().equals(database) && !privilege.equals("CONNECT")))) {
       need(login, "CONNECT", database, "to connect");
+    }
+  }
+
+  /** Grants on all of a table's columns do the work of one on the table. */
+  private void needWhole(String holder, ObjectId id, SecuredObject whole, String purpose) {
+    RelationStructure structure = structure(whole);
+    if (structure != null
+        && id.column() == null
+        && !structure.columns().isEmpty()
+        && model.privileges(ObjectKind.COLUMN).contains(privilege)
+        && !model.has(holder, privilege, id)
+        && structure.columns().stream()
+            .allMatch(c -> model.has(holder, privilege, id.withColumn(c)))) {
+      structure.columns().forEach(c -> need(holder, privilege, id.withColumn(c), purpose));
+      return;
+    }
+    need(holder, privilege, id, purpose);
+    if (whole.relation() != null && id.column() == null && !model.has(holder, privilege, id)) {
+      List<String> columns = grantedColumns(holder, privilege, id);
+      if (!columns.isEmpty()) {
+        notes.add(
+            "%s has %s on these columns of %s: %s."
+                .formatted(SqlText.role(holder), privilege, id, String.join(", ", columns)));
+      }
     }
   }
 
   private void relation(SecuredObject table, RelationDetails details) {
     ObjectId id = object.id();
-    if (id.column() != null && model.findObject(id).isEmpty()) {
+    if (details.structure() == null) {
       notes.add(
-          "No column called "
-              + SqlText.name(id.column())
-              + " has grants of its own. If it exists, the table's privileges decide.");
+          "The snapshot lacks the structure of tables and views, so column names, writes through"
+              + " views, and what defaults and policies use were not checked.");
     }
     if (AclCheck.isCatalogWrite(privilege, table) && !model.has(role, privilege, id)) {
       refuse("Only superusers can write to a system catalog.");
-    }
-    if (id.column() == null && !model.has(role, privilege, id)) {
-      List<String> columns = grantedColumns(role, privilege, id);
-      if (!columns.isEmpty()) {
-        notes.add("It has " + privilege + " on these columns: " + String.join(", ", columns) + ".");
-      }
-    }
-    if (privilege.equals("INSERT")) {
-      sequences(table.id());
     }
     if ((privilege.equals("UPDATE") || privilege.equals("DELETE"))
         && !model.has(role, "SELECT", table.id())) {
       notes.add("A WHERE or RETURNING clause also needs SELECT, which it lacks on the table.");
     }
-    rows(role, privilege, table);
-    if (details.form() == RelationDetails.Form.MATERIALIZED_VIEW && WRITES.contains(privilege)) {
-      refuse("Nobody can write to a materialized view.");
-    } else if (details.form() == RelationDetails.Form.FOREIGN_TABLE) {
-      notes.add("The user mapping and the other server also have a say, and were not checked.");
-    } else if (privilege.equals("SELECT")) {
+    if (privilege.equals("SELECT")) {
+      rows(role, privilege, table);
       view(table);
-    } else if (details.form() == RelationDetails.Form.VIEW && WRITES.contains(privilege)) {
-      notes.add("Whether the view can pass a write on to a table was not checked.");
+    } else if (WRITES.contains(privilege)) {
+      write(role, table, details);
+    } else if (privilege.equals("TRUNCATE") && !details.reads().isEmpty()) {
+      refuse("Nobody can truncate a view.");
     }
   }
 
-  private void sequences(ObjectId table) {
+  /** A simple view passes the write on, to be checked as its owner or its caller. */
+  private void write(String writer, SecuredObject table, RelationDetails details) {
+    RelationStructure structure = details.structure();
+    if (privilege.equals("INSERT")) {
+      defaults(table);
+    }
+    rows(writer, privilege, table);
+    if (details.form() == RelationDetails.Form.MATERIALIZED_VIEW) {
+      refuse("Nobody can write to a materialized view.");
+    }
+    if (details.form() != RelationDetails.Form.VIEW
+        || structure == null
+        || !viewsSeen.add(table.id())) {
+      return;
+    }
+    if (structure.insteadOf().contains(privilege)) {
+      notes.add(
+          "A trigger or rule of view "
+              + table.id()
+              + " does the write. What that needs was not checked.");
+      return;
+    }
+    SecuredObject target =
+        structure.writesTo() == null ? null : model.findObject(structure.writesTo()).orElse(null);
+    if (target == null || target.relation() == null) {
+      refuse(
+          "View "
+              + table.id()
+              + " is not updatable, and has no INSTEAD OF trigger for "
+              + privilege
+              + ".");
+      return;
+    }
+    String next = details.securityInvoker() ? role : table.owner();
+    needWhole(next, target.id(), target, "to write to it for view " + table.id());
+    write(next, target, target.relation());
+  }
+
+  /** Defaults run as the caller, even beneath a view with its owner's rights. */
+  private void defaults(SecuredObject table) {
     if (model.snapshot().gaps().stream()
         .anyMatch(g -> g.subject().equals("sequence definitions"))) {
       notes.add("The snapshot does not say which sequences the defaults need.");
@@ -146,20 +204,23 @@ final class StatementCheck {
         continue;
       }
       for (SequenceDetails.Column fed : candidate.sequence().columns()) {
-        if (fed.needsPrivilege() && fed.id().withoutColumn().equals(table)) {
+        if (fed.needsPrivilege() && fed.id().withoutColumn().equals(table.id())) {
           // nextval takes either privilege.
           boolean byUpdate =
               !model.has(role, "USAGE", candidate.id())
                   && model.has(role, "UPDATE", candidate.id());
-          if (!fed.id().equals(object.id())) {
-            need(
-                role,
-                byUpdate ? "UPDATE" : "USAGE",
-                candidate.id(),
-                "for the default of " + fed.id());
-          }
+          needForDefault(byUpdate ? "UPDATE" : "USAGE", candidate.id(), fed.id());
         }
       }
+    }
+    for (Dependency called : dependencies(table, Part.DEFAULT)) {
+      needForDefault("EXECUTE", called.object(), table.id().withColumn(called.name()));
+    }
+  }
+
+  private void needForDefault(String wanted, ObjectId on, ObjectId column) {
+    if (!column.equals(object.id())) {
+      need(role, wanted, on, "for the default of " + column);
     }
   }
 
@@ -172,21 +233,59 @@ final class StatementCheck {
     }
     // An invoker's view is checked as the current role, even beneath a view with owner's rights.
     String reader = details.securityInvoker() ? role : view.owner();
-    String purpose = "to read it for view " + view.id();
     for (RelationDetails.Read read : details.reads()) {
       SecuredObject table = model.findObject(read.table()).orElse(null);
-      if (table == null) {
-        continue;
+      if (table != null) {
+        read(reader, table.id(), read.columns(), "to read it for view " + view.id());
+        rows(reader, "SELECT", table);
+        view(table);
       }
-      if (model.has(reader, "SELECT", table.id())
-          || grantedColumns(reader, "SELECT", table.id()).isEmpty()) {
-        need(reader, "SELECT", table.id(), purpose);
-      } else {
-        read.columns().forEach(c -> need(reader, "SELECT", table.id().withColumn(c), purpose));
-      }
-      rows(reader, "SELECT", table);
-      view(table);
     }
+    for (Dependency called : dependencies(view, Part.QUERY)) {
+      need(role, "EXECUTE", called.object(), "to call it for view " + view.id());
+    }
+  }
+
+  private void read(String reader, ObjectId table, List<String> columns, String purpose) {
+    if (model.has(reader, "SELECT", table) || grantedColumns(reader, "SELECT", table).isEmpty()) {
+      need(reader, "SELECT", table, purpose);
+    } else {
+      columns.forEach(column -> need(reader, "SELECT", table.withColumn(column), purpose));
+    }
+  }
+
+  /** A policy reads as the role that it binds, but calls routines as the current role. */
+  private void policy(String actor, String command, SecuredObject table, RowPolicy policy) {
+    List<Dependency> used = new ArrayList<>();
+    if (!command.equals("INSERT") || policy.check() == null) {
+      used.addAll(dependencies(table, Part.POLICY_USING));
+    }
+    if (command.equals("INSERT") || command.equals("UPDATE")) {
+      used.addAll(dependencies(table, Part.POLICY_CHECK));
+    }
+    used.removeIf(dependency -> !dependency.name().equals(policy.name()));
+    String purpose = "for policy " + SqlText.name(policy.name()) + " on " + table.id();
+    for (Dependency dependency : used) {
+      ObjectId id = dependency.object();
+      SecuredObject whole = model.findObject(id.withoutColumn()).orElse(null);
+      if (whole == null || id.kind() == ObjectKind.ROUTINE) {
+        need(role, "EXECUTE", id, purpose);
+      } else {
+        read(actor, whole.id(), id.column() == null ? List.of() : List.of(id.column()), purpose);
+        view(whole);
+      }
+    }
+  }
+
+  private static @Nullable RelationStructure structure(SecuredObject table) {
+    return table.relation() == null ? null : table.relation().structure();
+  }
+
+  private static List<Dependency> dependencies(SecuredObject table, Part part) {
+    RelationStructure structure = structure(table);
+    return structure == null
+        ? List.of()
+        : structure.dependencies().stream().filter(each -> each.part() == part).toList();
   }
 
   private List<String> grantedColumns(String holder, String wanted, ObjectId table) {
@@ -206,15 +305,27 @@ final class StatementCheck {
   }
 
   private void rows(String actor, String command, SecuredObject table) {
-    if (table.relation() == null
-        || model.rowSecurity(actor, command, table.id()) != RowSecurity.DENIED) {
+    RelationDetails details = table.relation();
+    if (details == null) {
+      return;
+    }
+    if (details.form() == RelationDetails.Form.FOREIGN_TABLE) {
+      notes.add("The user mapping and the other server also have a say, and were not checked.");
+    }
+    RowSecurity treatment = model.rowSecurity(actor, command, table.id());
+    if (treatment == RowSecurity.FILTERED || treatment == RowSecurity.DENIED) {
+      obstacles
+          .policies(graph.number(actor), command, details)
+          .forEach(each -> policy(actor, command, table, each));
+    }
+    if (treatment != RowSecurity.DENIED) {
       return;
     }
     notes.add(
         "Row security on %s has no policy for %s by %s. The suggested one admits every row."
             .formatted(table.id(), command, SqlText.role(actor)));
     Set<String> taken = new HashSet<>();
-    table.relation().policies().forEach(policy -> taken.add(policy.name()));
+    details.policies().forEach(policy -> taken.add(policy.name()));
     String stem = "allow_" + command.toLowerCase(Locale.ROOT);
     String name = stem;
     for (int n = 2; taken.contains(name) || isProposed(name, table.id(), actor); n++) {

@@ -24,7 +24,7 @@ final class ColumnTooNarrow extends Rule {
                       "A column will overflow while this sequence still looks far from its end,"
                           + " so monitoring the sequence alone gives no warning.",
                       List.of(range.describe(), range.describe(column)),
-                      range.widen(List.of(column))));
+                      range.widen(List.of(column), false)));
             }
           }
         });

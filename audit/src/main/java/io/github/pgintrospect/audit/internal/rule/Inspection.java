@@ -149,9 +149,25 @@ final class Inspection {
     return treatment == RowSecurity.FILTERED || treatment == RowSecurity.DENIED;
   }
 
-  /** The nearest table with row security among those of which this one is a partition. */
+  /** The tables of which this one is a partition or a child by INHERITS, nearest first. */
+  List<SecuredObject> lineage(SecuredObject table) {
+    List<SecuredObject> above = Problems.ancestors(model, table);
+    if (table.relation() == null || table.relation().inherits().isEmpty()) {
+      return above;
+    }
+    List<SecuredObject> found = new ArrayList<>(List.of(table));
+    for (int i = 0; i < found.size(); i++) {
+      RelationDetails details = found.get(i).relation();
+      for (ObjectId parent : details == null ? List.<ObjectId>of() : details.inherits()) {
+        model.findObject(parent).filter(next -> !found.contains(next)).ifPresent(found::add);
+      }
+    }
+    return found.subList(1, found.size());
+  }
+
+  /** The nearest table with row security in its lineage. */
   Optional<SecuredObject> securedAncestor(SecuredObject table) {
-    return Problems.ancestors(model, table).stream().filter(Inspection::isSecured).findFirst();
+    return lineage(table).stream().filter(Inspection::isSecured).findFirst();
   }
 
   static boolean isSecured(SecuredObject table) {

@@ -22,10 +22,11 @@ final class RlsPartitionBypass extends Rule {
             in.securedAncestor(table).ifPresent(parent -> check(in, table, parent));
             return;
           }
-          List<SecuredObject> parents = Problems.ancestors(in.model, table);
-          if (parents.stream().noneMatch(Inspection::isSecured)) {
-            parents.forEach(parent -> check(in, parent, table));
-          }
+          // A parent beneath a table with row security is reported against that one.
+          in.lineage(table).stream()
+              .filter(
+                  parent -> !Inspection.isSecured(parent) && in.securedAncestor(parent).isEmpty())
+              .forEach(parent -> check(in, parent, table));
         });
   }
 

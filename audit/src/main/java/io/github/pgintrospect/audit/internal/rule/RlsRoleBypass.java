@@ -40,7 +40,9 @@ final class RlsRoleBypass extends Rule {
                 roles,
                 "It has BYPASSRLS, so no policy limits it on the tables that it can use.",
                 List.of(
-                    Words.roles(logins) + " can act as " + name,
+                    logins.equals(List.of(role.name()))
+                        ? name + " can log in"
+                        : Words.roles(logins) + " can act as " + name,
                     name + " has privileges on " + Words.some(tables, 3)),
                 List.of("ALTER ROLE " + name + " NOBYPASSRLS")));
       }

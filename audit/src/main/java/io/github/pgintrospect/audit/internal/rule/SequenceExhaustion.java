@@ -32,10 +32,7 @@ final class SequenceExhaustion extends Rule {
         range.columns().stream().filter(column -> range.bound(column) != widest).toList();
     List<String> path = new ArrayList<>(List.of(range.describe()));
     narrow.forEach(column -> path.add(range.describe(column)));
-    List<String> remedy = new ArrayList<>(range.widen(narrow));
-    if (range.bound() != widest && !range.details().cycle()) {
-      remedy.add(range.widenSequence());
-    }
+    List<String> remedy = range.widen(narrow, range.bound() != widest && !range.details().cycle());
     if (remedy.isEmpty()) {
       remedy.add("-- No wider sequence exists. Restart it in a range that no row uses");
     }

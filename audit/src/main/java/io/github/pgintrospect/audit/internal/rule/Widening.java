@@ -1,16 +1,17 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.sequence.SequenceColumn;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Compares a sequence's range with its columns', and writes the SQL that makes them bigint. */
 record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) {
@@ -32,7 +33,9 @@ record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) 
     return ascends() ? value < other : value > other;
   }
 
-  /** The columns that store its values as they are. A partition's follow their parent's. */
+  /**
+   * The columns that store its values as they are. A partition's or child's follow their parent's.
+   */
   List<SequenceDetails.Column> columns() {
     List<SequenceDetails.Column> storing =
         details.columns().stream().filter(c -> c.use() != SequenceColumn.Use.EXPRESSION).toList();
@@ -41,38 +44,46 @@ record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) 
     }
     Set<ObjectId> ids =
         storing.stream().map(SequenceDetails.Column::id).collect(Collectors.toSet());
-    return storing.stream()
-        .filter(
-            column ->
-                in.model
-                    .findObject(column.id().withoutColumn())
-                    .map(SecuredObject::parent)
-                    .filter(parent -> ids.contains(parent.withColumn(name(column))))
-                    .isEmpty())
-        .toList();
+    return storing.stream().filter(column -> sources(column).noneMatch(ids::contains)).toList();
   }
 
-  List<String> widen(List<SequenceDetails.Column> columns) {
+  /** The same column in each table of which its own is a partition or child. */
+  private Stream<ObjectId> sources(SequenceDetails.Column column) {
+    return in.model.findObject(column.id().withoutColumn()).stream()
+        .flatMap(table -> in.lineage(table).stream())
+        .map(parent -> parent.id().withColumn(name(column)));
+  }
+
+  /** Gives advice alone where the server would refuse, which would undo a whole script. */
+  List<String> widen(List<SequenceDetails.Column> columns, boolean sequenceToo) {
     List<String> sql = new ArrayList<>();
     for (SequenceDetails.Column column : columns) {
       sql.add("-- This locks and rewrites the table. Columns that refer to it need widening too");
-      if (in.model
-          .findObject(column.id().withoutColumn())
-          .map(SecuredObject::relation)
-          .filter(table -> table.form() == RelationDetails.Form.PARTITIONED_TABLE)
-          .isPresent()) {
-        sql.add("-- The server refuses this for a partition key, whose table has to be rebuilt");
-      }
       sql.add(
           "ALTER TABLE %s ALTER COLUMN %s TYPE bigint"
               .formatted(column.id().withoutColumn(), SqlText.name(name(column))));
     }
+    if (sequenceToo) {
+      sql.add(
+          "ALTER SEQUENCE %s AS bigint NO %s"
+              .formatted(sequence.id(), ascends() ? "MAXVALUE" : "MINVALUE"));
+    }
+    List<String> pinned =
+        columns.stream().filter(this::isPinned).map(c -> c.id().toString()).toList();
+    if (!pinned.isEmpty()) {
+      sql.replaceAll(line -> line.startsWith("--") ? line : "-- " + line);
+      sql.add(
+          0,
+          "-- First drop the view, policy, trigger, generated column or partition key that uses "
+              + Words.some(pinned, 3));
+    }
     return sql;
   }
 
-  String widenSequence() {
-    return "ALTER SEQUENCE %s AS bigint NO %s"
-        .formatted(sequence.id(), ascends() ? "MAXVALUE" : "MINVALUE");
+  private boolean isPinned(SequenceDetails.Column column) {
+    return column.pinned()
+        || details.columns().stream()
+            .anyMatch(other -> other.pinned() && sources(other).anyMatch(column.id()::equals));
   }
 
   String describe() {

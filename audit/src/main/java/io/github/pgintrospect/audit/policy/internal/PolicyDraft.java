@@ -20,8 +20,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** Writes the policy that a database meets as it is, with a wildcard wherever one saves lines. */
@@ -159,12 +159,19 @@ public final class PolicyDraft {
     StringBuilder lines = new StringBuilder();
     String everywhere = NOTHING;
     if (wildcards && bySchema.size() > 2) {
-      everywhere = wildcard(lines, "*.*", all, held, NOTHING);
+      // Each schema has one vote, or a large one would speak for all that are made later.
+      List<String> votes =
+          bySchema.values().stream()
+              .map(ids -> majority(votes(ids, held)).orElse(NOTHING))
+              .toList();
+      everywhere = wildcard(lines, "*.*", votes, NOTHING);
     }
     for (var schema : bySchema.entrySet()) {
       String pattern = section.depth() == 1 ? "*" : Identifiers.quote(schema.getKey()) + ".*";
       String usual =
-          wildcards ? wildcard(lines, pattern, schema.getValue(), held, everywhere) : NOTHING;
+          wildcards
+              ? wildcard(lines, pattern, votes(schema.getValue(), held), everywhere)
+              : NOTHING;
       for (ObjectId id : schema.getValue()) {
         if (!held.getOrDefault(id, NOTHING).equals(usual)) {
           lines.append(line(pattern(id), held.getOrDefault(id, NOTHING)));
@@ -174,23 +181,37 @@ public final class PolicyDraft {
     return key + (lines.isEmpty() ? " {}\n" : "\n" + lines);
   }
 
+  /** What an extension grants on its own tables says nothing of those that are made beside them. */
+  private List<String> votes(List<ObjectId> ids, Map<ObjectId, String> held) {
+    return ids.stream()
+        .filter(
+            id ->
+                (id.kind() != ObjectKind.TABLE && id.kind() != ObjectKind.SEQUENCE)
+                    || model.findObject(id).map(SecuredObject::extension).isEmpty())
+        .map(id -> held.getOrDefault(id, NOTHING))
+        .toList();
+  }
+
+  /** A wildcard also speaks for objects made later, so it takes a clear majority. */
+  private static Optional<String> majority(List<String> votes) {
+    return votes.stream()
+        .collect(Collectors.groupingBy(vote -> vote, Collectors.counting()))
+        .entrySet()
+        .stream()
+        .filter(tally -> tally.getValue() * 3 >= votes.size() * 2L)
+        .map(Map.Entry::getKey)
+        .findFirst();
+  }
+
   /** Adds a wildcard if that is shorter, and returns what the objects then get by default. */
   private static String wildcard(
-      StringBuilder lines,
-      String pattern,
-      List<ObjectId> ids,
-      Map<ObjectId, String> held,
-      String outer) {
-    Map<String, Integer> counts = new TreeMap<>();
-    ids.forEach(id -> counts.merge(held.getOrDefault(id, NOTHING), 1, Integer::sum));
-    var commonest = Collections.max(counts.entrySet(), Map.Entry.comparingByValue());
-    // A wildcard also speaks for objects made later, so it takes a clear majority.
-    if (commonest.getValue() < counts.getOrDefault(outer, 0) + 2
-        || commonest.getValue() * 3 < ids.size() * 2) {
+      StringBuilder lines, String pattern, List<String> votes, String outer) {
+    String value = majority(votes).orElse(outer);
+    if (Collections.frequency(votes, value) < Collections.frequency(votes, outer) + 2) {
       return outer;
     }
-    lines.append(line(pattern, commonest.getKey()));
-    return commonest.getKey();
+    lines.append(line(pattern, value));
+    return value;
   }
 
   private static String line(String pattern, String value) {

@@ -18,6 +18,8 @@ import io.github.pgintrospect.audit.internal.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** The answers to why and who, for people to read. */
@@ -107,8 +109,23 @@ public final class AnswerPages {
       page.gap();
       page.table(2, "ll", rows);
     }
+    Map<String, List<Permission>> partial = new TreeMap<>();
+    holders
+        .onColumns()
+        .forEach(held -> partial.computeIfAbsent(held.role(), role -> new ArrayList<>()).add(held));
+    ReportPage.writeList(
+        page, "Only on some columns", partial.values().stream().map(AnswerPages::columns).toList());
     ReportPage.writeList(
         page, "After SET ROLE", holders.afterSetRole().stream().map(AnswerPages::way).toList());
+  }
+
+  private static String columns(List<Permission> ofOneRole) {
+    return SqlText.role(ofOneRole.get(0).role())
+        + ": "
+        + ofOneRole.stream()
+            .map(held -> SqlText.name(String.valueOf(held.object().column())))
+            .collect(Collectors.joining(", "))
+        + blocked(ofOneRole.get(0).blockedBy());
   }
 
   private static String way(SetRolePermission way) {

@@ -87,9 +87,6 @@ public record ReportPage(Report report) {
       for (String step : finding.path()) {
         page.item(4, Tone.PLAIN, "-", step);
       }
-      if (!finding.covers().isEmpty()) {
-        page.item(4, Tone.PLAIN, "-", "covers " + Words.some(finding.covers(), 5));
-      }
       page.sql(4, finding.remedy().subList(0, Math.min(finding.remedy().size(), 2 * IN_FULL)));
       if (finding.remedy().size() > 2 * IN_FULL) {
         page.text(4, "The remedy goes on; audit --format sql has all of it.");

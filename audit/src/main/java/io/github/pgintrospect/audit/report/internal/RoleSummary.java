@@ -21,6 +21,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.StringJoiner;
+import java.util.stream.Stream;
 
 /** Says in a few lines what each role can do. */
 final class RoleSummary {
@@ -96,7 +98,7 @@ final class RoleSummary {
       String name = role.name();
       if (role.ordinary() && filter.includesRole(name)) {
         page.gap();
-        page.text(2, Tone.STRONG, SqlText.name(name) + (role.login() ? " (login)" : ""));
+        page.text(2, Tone.STRONG, SqlText.name(name) + attributes(role));
         Set<String> inherited = model.inheritedRoles(name).keySet();
         List<String> settable = new ArrayList<>(model.settableRoles(name).keySet());
         settable.removeIf(
@@ -108,6 +110,19 @@ final class RoleSummary {
         writeAccess(page, name);
       }
     }
+  }
+
+  private static String attributes(RoleEntry role) {
+    StringJoiner held = new StringJoiner(", ", " (", ")").setEmptyValue("");
+    Stream.of(
+            role.login() ? "login" : "",
+            role.createRole() ? "CREATEROLE" : "",
+            role.createDatabase() ? "CREATEDB" : "",
+            role.replication() ? "REPLICATION" : "",
+            role.bypassRowSecurity() ? "BYPASSRLS" : "")
+        .filter(word -> !word.isEmpty())
+        .forEach(held::add);
+    return held.toString();
   }
 
   private static void writeRoles(Page page, String how, Collection<String> roles)
@@ -124,7 +139,7 @@ final class RoleSummary {
           4,
           Tone.PLAIN,
           "-",
-          role.equals(Snapshot.PUBLIC) ? "no privileges" : "nothing beyond what PUBLIC has");
+          role.equals(Snapshot.PUBLIC) ? "no privileges" : "no grant here beyond what PUBLIC has");
     }
     for (var entry : lines.getOrDefault(role, Map.of()).entrySet()) {
       ObjectKind kind = entry.getKey().kind();

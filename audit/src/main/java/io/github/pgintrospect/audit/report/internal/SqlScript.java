@@ -29,11 +29,15 @@ public final class SqlScript {
     List<Step> steps = new ArrayList<>();
     Set<List<String>> written = new HashSet<>();
     for (Finding finding : findings) {
-      boolean first = written.add(finding.remedy());
+      List<String> remedy =
+          written.add(finding.remedy()) ? finding.remedy() : List.of("-- Its remedy is above.");
+      if (finding.severity() == Severity.INFO && finding.objectType().equals("extension")) {
+        // Taking away what an extension ships with, such as reading its lookup tables, breaks it.
+        remedy = remedy.stream().map(line -> line.startsWith("--") ? line : "-- " + line).toList();
+      }
       steps.add(
           new Step(
-              List.of(finding.severity() + " " + finding.identity(), finding.reason()),
-              first ? finding.remedy() : List.of("-- Its remedy is above.")));
+              List.of(finding.severity() + " " + finding.identity(), finding.reason()), remedy));
     }
     for (Gap gap : report.gaps()) {
       steps.add(new Step(List.of("Not checked: " + ReportPage.describe(gap)), List.of()));

@@ -29,4 +29,22 @@ class RlsPartitionBypassTest extends RuleScenario {
     assertThat(as("app", "SELECT count(*) FROM " + open)).isEqualTo("0");
     assertThat(as("app", "SELECT count(*) FROM " + secured)).isEqualTo("1");
   }
+
+  @ParameterizedTest
+  @CsvSource({"mail, old_mail", "old_mail, mail"})
+  void soAreThoseOfAChildByInherits(String secured, String open) throws SQLException {
+    sql(
+        """
+        CREATE TABLE stamped (); CREATE TABLE mail (author name);
+        CREATE TABLE old_mail () INHERITS (stamped, mail); INSERT INTO old_mail VALUES ('app'), ('other');
+        ALTER TABLE %s ENABLE ROW LEVEL SECURITY; GRANT SELECT ON %1$s TO app;
+        CREATE POLICY own ON %1$s USING (author = current_user)
+        """
+            .formatted(secured));
+    assertFinds();
+    sql("GRANT SELECT ON " + open + " TO app");
+    assertThat(as("app", "SELECT count(*) FROM " + open)).isEqualTo("2");
+    remedy(assertFinds("HIGH public." + open));
+    assertThat(as("app", "SELECT count(*) FROM " + open)).isEqualTo("0");
+  }
 }

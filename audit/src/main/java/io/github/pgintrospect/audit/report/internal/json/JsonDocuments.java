@@ -58,19 +58,26 @@ public final class JsonDocuments {
     Json.write(out, "why", json -> json.writeObjectField("answer", answer));
   }
 
+  private static void write(
+      JsonGenerator json, String key, AccessModel model, List<Permission> permissions)
+      throws IOException {
+    json.writeArrayFieldStart(key);
+    for (Permission held : permissions) {
+      json.writeStartObject();
+      json.writeObjectField("permission", held);
+      json.writeObjectField("paths", model.paths(held));
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+  }
+
   public static void who(AccessModel model, Holders holders, Writer out) throws IOException {
     Json.write(
         out,
         "who",
         json -> {
-          json.writeArrayFieldStart("holders");
-          for (Permission held : holders.permissions()) {
-            json.writeStartObject();
-            json.writeObjectField("permission", held);
-            json.writeObjectField("paths", model.paths(held));
-            json.writeEndObject();
-          }
-          json.writeEndArray();
+          write(json, "holders", model, holders.permissions());
+          write(json, "onColumns", model, holders.onColumns());
           json.writeObjectField("afterSetRole", holders.afterSetRole());
         });
   }

@@ -17,6 +17,7 @@ import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.report.SavedReport;
 import java.io.IOException;
 import java.io.Reader;
+import java.io.Writer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -145,7 +146,7 @@ public final class ReportReader {
     }
   }
 
-  private IOException error(JsonProcessingException e) {
+  private IOException error(JsonProcessingException e) throws IOException {
     String message = String.valueOf(e.getOriginalMessage());
     if (e instanceof JsonMappingException mapping) {
       String key =
@@ -162,7 +163,10 @@ public final class ReportReader {
         return error("the key \"" + key + "\" is missing or null");
       }
       return error("\"" + key + "\" has a value that it cannot take");
-    } else if (e instanceof JsonEOFException || message.startsWith("Unexpected end-of-input")) {
+    } else if (e instanceof JsonEOFException
+        || message.startsWith("Unexpected end-of-input")
+        || (message.startsWith("Unrecognized token")
+            && json.releaseBuffered(Writer.nullWriter()) == 0)) {
       return error("the report is cut short");
     } else if (e instanceof StreamConstraintsException) {
       return error(

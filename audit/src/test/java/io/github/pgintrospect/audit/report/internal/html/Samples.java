@@ -86,7 +86,8 @@ final class Samples {
       objects.add(SecuredObject.of(ObjectId.of(ObjectKind.SCHEMA, "s" + i), owner, List.of(usage)));
     }
     var details =
-        new RelationDetails(RelationDetails.Form.TABLE, false, false, List.of(), false, List.of());
+        new RelationDetails(
+            RelationDetails.Form.TABLE, false, false, List.of(), false, List.of(), List.of(), null);
     for (int i = 0; i < 10_000; i++) {
       List<AclEntry> acl = new ArrayList<>();
       acl.add(new AclEntry(owner, owner, PRIVILEGES, List.of()));
