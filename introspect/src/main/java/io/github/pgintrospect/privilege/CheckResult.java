@@ -1,5 +1,7 @@
 package io.github.pgintrospect.privilege;
 
+import io.github.pgintrospect.name.ObjectRef;
+
 /**
  * The answer to one check of a batch.
  *
@@ -13,7 +15,7 @@ public record CheckResult(PrivilegeCheck check, Outcome outcome) {
     GRANTED,
     /** The object and the role exist, and the privilege is not held. */
     DENIED,
-    /** No object of that kind has the name or OID, or the name is malformed. */
+    /** No object of that kind has the name or OID, or the name is malformed or overloaded. */
     NO_SUCH_OBJECT,
     /** The role does not exist. */
     NO_SUCH_ROLE,
@@ -33,10 +35,19 @@ public record CheckResult(PrivilegeCheck check, Outcome outcome) {
         switch (outcome) {
           case GRANTED -> "granted";
           case DENIED -> "not granted";
-          case NO_SUCH_OBJECT -> "the object does not exist";
+          case NO_SUCH_OBJECT ->
+              mayBeOverloaded()
+                  ? "the object does not exist, or needs its argument types"
+                  : "the object does not exist";
           case NO_SUCH_ROLE -> "the role does not exist";
           case LOOKUP_DENIED -> "the current user has no USAGE on the schema";
         };
     return check + ": " + words;
+  }
+
+  private boolean mayBeOverloaded() {
+    return check.privilege().kind() == ObjectKind.ROUTINE
+        && check.object() instanceof ObjectRef.ByName name
+        && !name.sql().stripTrailing().endsWith(")");
   }
 }

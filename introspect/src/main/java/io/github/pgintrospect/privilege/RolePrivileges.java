@@ -59,8 +59,8 @@ public interface RolePrivileges {
   }
 
   /**
-   * Asks about a function, procedure or aggregate, named with its argument types: {@code
-   * f(integer)}.
+   * Asks about a function, procedure or aggregate, named as {@code f(integer)}. The types may be
+   * left out with their parentheses; then an overloaded name fails with 42725.
    */
   ObjectPrivileges<RoutinePrivilege> onRoutine(ObjectRef routine);
 

@@ -10,8 +10,9 @@ import io.github.pgintrospect.name.QualifiedName;
  * @param table the name of the column's table
  * @param name the column's exact name
  * @param type the column's type, as {@code format_type} writes it
- * @param minValue the lowest {@code long} that the type holds, looking through domains
- * @param maxValue the highest {@code long} that the type holds, looking through domains
+ * @param minValue the lowest {@code long} that fits the type, through domains, and a cast in the
+ *     default
+ * @param maxValue the highest {@code long} that fits them
  * @param use how the column gets values from the sequence
  * @param ownsSequence whether the sequence is dropped with this column
  */

@@ -146,6 +146,18 @@ class BatchTest {
   }
 
   @Test
+  void aSessionWithoutNullsInArraysGetsTheSameAnswers(Database db) throws SQLException {
+    Connection connection = db.connectAs("plain", "preferQueryMode=simple");
+    Sql.execute(connection, "SET array_nulls = off");
+    assertThat(
+            Introspector.of(connection)
+                .privileges()
+                .check(List.of(PrivilegeCheck.of(SequencePrivilege.USAGE, "counter"))))
+        .map(CheckResult::outcome)
+        .containsExactly(CheckResult.Outcome.GRANTED);
+  }
+
+  @Test
   void aRevokedCatalogIsAnErrorAndNoOutcome(Database db) throws SQLException {
     db.execute("REVOKE SELECT ON pg_language FROM PUBLIC");
     try {

@@ -152,6 +152,32 @@ class PrivilegesTest {
   }
 
   @Test
+  void aRoutineNeedsItsArgumentTypesOnlyIfItIsOverloaded() throws SQLException {
+    ObjectRef bare = ObjectRef.exact(Sample.NAME, Sample.NAME);
+    String full = Sample.TABLE + "(int, varchar)";
+    RoutinePrivilege execute = RoutinePrivilege.EXECUTE;
+    assertThat(privileges.onRoutine(bare).has(execute)).isFalse();
+    assertThat(privileges.forRole("heir").onRoutine(bare).granted()).containsExactly(execute);
+    assertThat(privileges.onRoutine(bare).acl()).isEqualTo(privileges.onRoutine(full).acl());
+    assertState("42725", "abs", () -> privileges.onRoutine("abs").has(execute));
+    assertState("42725", "abs", () -> privileges.onRoutine("abs").acl());
+    assertState("42883", "-", () -> privileges.forRole("postgres").onRoutine("-").has(execute));
+
+    PrivilegeCheck check = PrivilegeCheck.of(execute, bare);
+    List<CheckResult> results =
+        privileges.check(List.of(check, check.forRole("heir"), PrivilegeCheck.of(execute, "abs")));
+    assertThat(results)
+        .map(CheckResult::outcome)
+        .containsExactly(
+            CheckResult.Outcome.DENIED,
+            CheckResult.Outcome.GRANTED,
+            CheckResult.Outcome.NO_SUCH_OBJECT);
+    assertThat(results.get(2))
+        .hasToString(
+            "EXECUTE ON ROUTINE abs: the object does not exist, or needs its argument types");
+  }
+
+  @Test
   void maintainNeedsVersion17(Database db) throws SQLException {
     ObjectPrivileges<TablePrivilege> table = privileges.forRole("postgres").onTable(Sample.TABLE);
     if (db.major() >= 17) {

@@ -1,8 +1,10 @@
 package io.github.pgintrospect.sequence;
 
+import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.table.Generation;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -15,6 +17,8 @@ import java.util.Optional;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @PostgresTest
 class HeadroomTest {
@@ -56,6 +60,35 @@ class HeadroomTest {
           .isEqualTo(Sql.number(admin, "SELECT count(*) FROM t"));
       assertThat(sequences.headroom("s").orElseThrow().usedFraction()).isOne();
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "int2, int4, 32767",
+    "int4, int2, 32767",
+    "int8, int2, 32767",
+    "numeric, int2, 32767",
+    "int8, int4, 2147483647",
+    "numeric, int4, 2147483647",
+    "numeric(3), int4, 999"
+  })
+  void aCastInTheDefaultLimitsLikeTheColumnsType(String type, String cast, long limit)
+      throws SQLException {
+    Sql.execute(
+        admin,
+        """
+        DROP TABLE IF EXISTS narrowed; DROP SEQUENCE IF EXISTS wide; CREATE SEQUENCE wide START %s;
+        CREATE TABLE narrowed (id %s DEFAULT nextval('wide')::%s)
+        """
+            .formatted(limit, type, cast));
+    assertThat(sequences.headroom("wide").orElseThrow())
+        .extracting(Headroom::limit, Headroom::remaining)
+        .containsExactly(limit, BigInteger.ONE);
+    assertThat(Introspector.of(admin).tables().column("narrowed", "id").generation())
+        .isEqualTo(Generation.NEXTVAL_DEFAULT);
+    String insert = "INSERT INTO narrowed DEFAULT VALUES";
+    Sql.execute(admin, insert);
+    assertState("22003", "ERROR", () -> Sql.execute(admin, insert));
   }
 
   @Test

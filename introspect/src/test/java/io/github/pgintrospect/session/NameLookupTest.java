@@ -118,6 +118,15 @@ class NameLookupTest {
   }
 
   @Test
+  void aMissingArgumentTypeOrAShellTypeFindsNothing(Database db) throws SQLException {
+    db.execute("CREATE TYPE public.hollow");
+    assertThat(session.findOid(ObjectClass.TYPE, "public.hollow")).isEmpty();
+    assertThat(session.findOid(ObjectClass.ROUTINE, "abs(nothing)")).isEmpty();
+    assertThat(session.findOid(ObjectClass.ROUTINE, "abs(nowhere.nothing)")).isEmpty();
+    assertThat(session.findOid(ObjectClass.OPERATOR, "+(nothing, integer)")).isEmpty();
+  }
+
+  @Test
   void aMalformedNameThrowsBefore16AndFindsNothingSince(Database db) throws SQLException {
     if (db.major() >= 16) {
       assertThat(session.findOid(ObjectClass.RELATION, "a b")).isEmpty();

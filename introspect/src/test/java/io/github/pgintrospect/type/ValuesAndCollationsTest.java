@@ -49,6 +49,7 @@ class ValuesAndCollationsTest {
     assertThat(types.typeOf("nextval('s')").sql()).isEqualTo("bigint");
     assertThat(Sql.bool(admin, "SELECT is_called FROM s")).isFalse();
     assertState("42601", "syntax", () -> types.typeOf("1; COMMIT"));
+    assertState("42601", "empty", () -> types.typeOf(" "));
     assertState("42703", "nothing", () -> types.typeOf("nothing FROM t"));
   }
 

@@ -4,7 +4,6 @@ import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
 import java.sql.SQLException;
-import org.jspecify.annotations.Nullable;
 
 /** Answers from the cache where it may, and else from the server. */
 public final class CachedCatalog implements Catalog {
@@ -18,7 +17,7 @@ public final class CachedCatalog implements Catalog {
 
   @Override
   @SuppressWarnings("unchecked") // the query is part of the key
-  public <T> T ask(Query<T> query, @Nullable Object... arguments) throws SQLException {
+  public <T> T ask(Query<T> query, Object... arguments) throws SQLException {
     if (!query.isCacheable() || !cache.isInUse()) {
       return server.ask(query, arguments);
     }
@@ -27,7 +26,7 @@ public final class CachedCatalog implements Catalog {
     return found != null ? (T) found : load(query, arguments);
   }
 
-  private <T> T load(Query<T> query, @Nullable Object[] arguments) throws SQLException {
+  private <T> T load(Query<T> query, Object[] arguments) throws SQLException {
     return cache.load(
         query,
         arguments,

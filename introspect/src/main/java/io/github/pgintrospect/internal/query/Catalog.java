@@ -1,10 +1,12 @@
 package io.github.pgintrospect.internal.query;
 
 import java.sql.SQLException;
-import org.jspecify.annotations.Nullable;
 
 /** What every family of the API asks its questions of. No call disturbs the connection. */
 public interface Catalog {
+  /** The argument that is bound as NULL. A Java null is refused, as the mistake of a caller. */
+  Object NULL = new Object();
+
   /** Work that asks several questions. */
   interface Work<T> {
     T run(Catalog catalog) throws SQLException;
@@ -18,7 +20,7 @@ public interface Catalog {
    * {@code ObjectRef}, {@code regclassin(?::text::cstring)} and its kin read both a name and an
    * OID; they do not check that an OID exists.
    */
-  <T> T ask(Query<T> query, @Nullable Object... arguments) throws SQLException;
+  <T> T ask(Query<T> query, Object... arguments) throws SQLException;
 
   /** The server's major version, with no round trip. */
   int major();

@@ -30,7 +30,6 @@ public enum Feature {
 
   LARGE_OBJECT_PRIVILEGES(18, "has_largeobject_privilege"),
   SEQUENCE_DATA(18, "pg_get_sequence_data"),
-  GET_ACL(18, "pg_get_acl"),
   LOADED_MODULES(18, "pg_get_loaded_modules"),
   NUMA(18, "pg_numa_available");
 

@@ -6,7 +6,7 @@ import java.sql.SQLException;
 import java.sql.Types;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Objects;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.BaseStatement;
 import org.postgresql.core.QueryExecutor;
@@ -54,12 +54,12 @@ public final class ServerCatalog implements Catalog {
   }
 
   @Override
-  public <T> T ask(Query<T> query, @Nullable Object... arguments) throws SQLException {
+  public <T> T ask(Query<T> query, Object... arguments) throws SQLException {
     return run(query.sql(major()), arguments, s -> query.read(new Rows(s.getResultSet())));
   }
 
   /** Asks two questions in one round trip. The arguments belong to the second. */
-  public <A, B> Both<A, B> askBoth(Query<A> first, Query<B> second, @Nullable Object... arguments)
+  public <A, B> Both<A, B> askBoth(Query<A> first, Query<B> second, Object... arguments)
       throws SQLException {
     return run(
         first.sql(major()) + ';' + second.sql(major()),
@@ -72,8 +72,7 @@ public final class ServerCatalog implements Catalog {
         });
   }
 
-  private <T> T run(String sql, @Nullable Object[] arguments, Results<T> results)
-      throws SQLException {
+  private <T> T run(String sql, Object[] arguments, Results<T> results) throws SQLException {
     requireUsable();
     boolean open = inTransaction();
     String before = open ? SAVEPOINT : settingPairs.isEmpty() ? "" : "BEGIN READ ONLY;";
@@ -182,9 +181,10 @@ public final class ServerCatalog implements Catalog {
     }
   }
 
-  private static void bind(PreparedStatement statement, int index, @Nullable Object value)
+  private static void bind(PreparedStatement statement, int index, Object value)
       throws SQLException {
-    if (value == null) {
+    Objects.requireNonNull(value, "An argument of the question is null");
+    if (value == NULL) {
       statement.setNull(index, Types.VARCHAR);
     } else if (value instanceof Long || value instanceof Integer || value instanceof Boolean) {
       statement.setObject(index, value);
@@ -192,7 +192,7 @@ public final class ServerCatalog implements Catalog {
       String[] elements = new String[list.size()];
       int at = 0;
       for (Object element : list) {
-        elements[at++] = element == null ? null : text(element);
+        elements[at++] = text(element);
       }
       statement.setObject(index, elements);
     } else {

@@ -17,11 +17,7 @@ public record NameLookup(
     Query<Optional<Found>> byName,
     Query<Optional<Found>> bySignature) {
   /** SQL for the OID of a routine, given as one parameter with or without its argument types. */
-  public static final String ROUTINE_OID =
-      """
-      (SELECT CASE WHEN t ~ '[)][[:space:]]*$' THEN regprocedurein(t::cstring)::oid
-                   ELSE regprocin(t::cstring)::oid END FROM (SELECT ?::text AS t) t)
-      """;
+  public static final String ROUTINE_OID = requireRoutine("?::text");
 
   public record Found(long classOid, long oid, boolean visible) {
     public ObjectRef ref() {
@@ -51,6 +47,26 @@ public record NameLookup(
     for (ObjectClass kind : ObjectClass.values()) {
       LOOKUPS.put(kind, write(kind));
     }
+  }
+
+  /**
+   * SQL for the OID of the routine that some text names. An absent or ambiguous one is an error.
+   */
+  public static String requireRoutine(String text) {
+    return routine("regprocedurein(t::cstring)", "regprocin(t::cstring)", text);
+  }
+
+  /** Like {@link #requireRoutine}, but NULL for an absent or ambiguous one. */
+  public static String findRoutine(String text) {
+    return routine("to_regprocedure(t)", "to_regproc(t)", text);
+  }
+
+  private static String routine(String bySignature, String byName, String text) {
+    return """
+        (SELECT CASE WHEN t ~ '[)][[:space:]]*$' THEN %s::oid ELSE %s::oid END
+         FROM (SELECT %s AS t) t)
+        """
+        .formatted(bySignature, byName, text);
   }
 
   private static NameLookup write(ObjectClass kind) {
@@ -137,7 +153,15 @@ public record NameLookup(
     // From 16 the to_reg* functions take digits for an OID, and do not check that it exists.
     if (object instanceof ObjectRef.ByName name && !isOid(name.sql())) {
       boolean signature = name.sql().stripTrailing().endsWith(")");
-      return catalog.ask(signature ? lookup.bySignature : lookup.byName, object);
+      try {
+        return catalog.ask(signature ? lookup.bySignature : lookup.byName, object);
+      } catch (SQLException e) {
+        // Before 16 they raise for an argument type that does not exist, and for a shell type.
+        if ("42704".equals(e.getSQLState()) || "3F000".equals(e.getSQLState())) {
+          return Optional.empty();
+        }
+        throw e;
+      }
     }
     return catalog.ask(lookup.byOid, object);
   }

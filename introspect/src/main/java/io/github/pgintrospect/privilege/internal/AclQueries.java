@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.privilege.Acl;
 import io.github.pgintrospect.privilege.AclItem;
 import io.github.pgintrospect.privilege.DefaultAcl;
@@ -109,7 +110,7 @@ final class AclQueries {
       case PARAMETER -> PARAMETER.formatted(target.nameArgument("?::text"));
       case TABLE -> stored(target, "CASE WHEN relkind = 'S' THEN 's' ELSE 'r' END", oid);
       case SEQUENCE -> stored(target, "'s'", target.existing(oid));
-      case ROUTINE -> stored(target, "'f'", oid);
+      case ROUTINE -> stored(target, "'f'", byOid ? oid : NameLookup.ROUTINE_OID);
       case SCHEMA -> stored(target, "'n'", oid);
       case DATABASE -> stored(target, "'d'", oid);
       case LANGUAGE -> stored(target, "'l'", oid);

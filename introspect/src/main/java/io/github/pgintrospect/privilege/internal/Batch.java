@@ -12,7 +12,6 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Answers many checks with one query. One error would lose every answer, so the query uses only
@@ -21,16 +20,18 @@ import org.jspecify.annotations.Nullable;
  */
 record Batch(Catalog catalog, Subject subject) {
   // The sub-selects hide the arrays' length from the planner, which would otherwise find the query
-  // costly enough to compile with JIT.
+  // costly enough to compile with JIT. Empty text stands for an absent part, because with
+  // array_nulls off the server would read a NULL element as a name.
   private static final String SQL =
       """
       SELECT CASE WHEN who IS NULL OR (who <> 'public' AND to_regrole(quote_ident(who)) IS NULL)
                     THEN 'NO_SUCH_ROLE'
-                  WHEN NOT has_schema_privilege(to_regnamespace(qualifier)::oid, 'USAGE')
+                  WHEN NOT has_schema_privilege(
+                      to_regnamespace(CASE WHEN qualifier <> '' THEN qualifier END)::oid, 'USAGE')
                     THEN 'LOOKUP_DENIED'
                   ELSE (CASE %s END)::text
              END AS outcome
-      FROM (SELECT COALESCE(grantee::name, %s) AS who, u.*
+      FROM (SELECT CASE WHEN grantee <> '' THEN grantee::name ELSE %s END AS who, u.*
             FROM ROWS FROM (unnest((SELECT ?::text[])), unnest((SELECT ?::text[])),
                             unnest((SELECT ?::text[])), unnest((SELECT ?::text[]::bool[])),
                             unnest((SELECT ?::text[])), unnest((SELECT ?::text[])),
@@ -135,23 +136,22 @@ record Batch(Catalog catalog, Subject subject) {
     return catalog.ask(
         subject.isByOid() ? FOR_OID : FOR_NAME,
         subject.argument(),
-        each(checks, c -> c.grantee().map(g -> g.roleName().orElse(Subject.PUBLIC)).orElse(null)),
+        each(checks, c -> c.grantee().map(g -> g.roleName().orElse(Subject.PUBLIC)).orElse("")),
         each(checks, Target::of),
         each(checks, PrivilegeCheck::object),
         each(checks, c -> Target.of(c).isByOid(c.object())),
         each(checks, Batch::qualifier),
-        each(checks, c -> c.column().orElse(null)),
+        each(checks, c -> c.column().orElse("")),
         each(checks, c -> new Wanted(c.privilege(), c.grantOption())));
   }
 
-  private static List<?> each(
-      List<PrivilegeCheck> checks, Function<PrivilegeCheck, @Nullable Object> part) {
+  private static List<?> each(List<PrivilegeCheck> checks, Function<PrivilegeCheck, Object> part) {
     return checks.stream().map(part).toList();
   }
 
-  /** The SQL text of the schema in the object's name, if it has one. */
-  private static @Nullable String qualifier(PrivilegeCheck check) {
+  /** The SQL text of the schema in the object's name, or empty text. */
+  private static String qualifier(PrivilegeCheck check) {
     Matcher name = QUALIFIED.matcher(check.object().toString());
-    return Target.of(check).livesInSchema() && name.lookingAt() ? name.group(1) : null;
+    return Target.of(check).livesInSchema() && name.lookingAt() ? name.group(1) : "";
   }
 }

@@ -1,16 +1,16 @@
 package io.github.pgintrospect.privilege.internal;
 
+import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.name.ObjectRef;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The role that a question is about.
  *
- * @param argument what is bound for it: an exact name, an OID reference, or null for the current
+ * @param argument what is bound for it: an exact name, an OID reference, or NULL for the current
  *     user
  */
-record Subject(@Nullable Object argument) {
-  static final Subject CURRENT_USER = new Subject(null);
+record Subject(Object argument) {
+  static final Subject CURRENT_USER = new Subject(Catalog.NULL);
 
   /** The server's functions read this name, in lower case only, as PUBLIC. */
   static final String PUBLIC = "public";

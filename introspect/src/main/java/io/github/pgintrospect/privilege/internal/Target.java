@@ -4,6 +4,7 @@ import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.PrivilegeCheck;
@@ -71,9 +72,12 @@ enum Target {
     return !resolver.isEmpty();
   }
 
-  /** SQL that turns SQL text into the name that the server's function takes, or NULL. */
+  /** SQL that turns SQL text into the name or OID that the server's function takes, or NULL. */
   String nameArgument(String text) {
-    if (livesInSchema()) {
+    if (this == ROUTINE) {
+      // The server's function insists on argument types, which no other call of the API does.
+      return existing(NameLookup.requireRoutine(text));
+    } else if (livesInSchema()) {
       return text;
     } else if (this == PARAMETER) {
       // The server answers false for a misspelt parameter.
@@ -86,6 +90,9 @@ enum Target {
 
   /** SQL that turns SQL text into an OID, or NULL. */
   String find(String text) {
+    if (this == ROUTINE) {
+      return NameLookup.findRoutine(text);
+    }
     return livesInSchema()
         ? resolver + "(" + text + ")::oid"
         : "(SELECT oid FROM "

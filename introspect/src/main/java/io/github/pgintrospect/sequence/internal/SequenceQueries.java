@@ -22,14 +22,14 @@ final class SequenceQueries {
   private static final String LINKS =
       """
       SELECT d.objid AS seq, d.refobjid AS rel, d.refobjsubid::int2 AS num, true AS owner,
-             CASE WHEN d.deptype = 'i' THEN 'IDENTITY' END AS use
+             CASE WHEN d.deptype = 'i' THEN 'IDENTITY' END AS use, NULL::int4 AS cast_max
       FROM pg_depend d
       WHERE d.classid = 'pg_catalog.pg_class'::regclass AND d.objsubid = 0
         AND d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjsubid > 0
         AND d.deptype = ANY ('{a,i}')
       #if(PARTITION_IDENTITY)
       UNION ALL -- A partition uses the identity sequence of its root.
-      SELECT d.objid, a.attrelid, a.attnum, false, 'IDENTITY'
+      SELECT d.objid, a.attrelid, a.attnum, false, 'IDENTITY', NULL
       FROM pg_class p
       JOIN pg_attribute a ON a.attrelid = p.oid AND a.attidentity <> '' AND NOT a.attisdropped,
       LATERAL (SELECT d.objid
@@ -41,7 +41,7 @@ final class SequenceQueries {
       WHERE p.relispartition
       #end
       UNION ALL
-      SELECT seq, rel, num, false, CASE WHEN tree ~ %1$s THEN 'DEFAULT' ELSE 'EXPRESSION' END
+      SELECT seq, rel, num, false, CASE WHEN tree ~ %1$s THEN 'DEFAULT' ELSE 'EXPRESSION' END, %4$s
       FROM (
         SELECT d.refobjid AS seq, f.adrelid AS rel, f.adnum AS num, f.adbin::text AS tree
         FROM pg_attrdef f
@@ -77,7 +77,8 @@ final class SequenceQueries {
           .formatted(
               DefaultTree.PLAIN_NEXTVAL,
               DefaultTree.LATE_BOUND_NAME,
-              "'^((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*)([.]((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*))?$'");
+              "'^((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*)([.]((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*))?$'",
+              DefaultTree.CAST_MAX);
 
   // A domain has its base type's output function, however deeply it is nested. The modifiers of
   // domains take a scan of all types, which as a subquery runs once, and only if a column needs it.
@@ -100,7 +101,8 @@ final class SequenceQueries {
                COALESCE(CASE WHEN y.typtype = 'd' THEN
                  (SELECT jsonb_object_agg(oid, typtypmod) FROM modified) ->> y.oid::text END::int4,
                  a.atttypmod) AS typmod
-        FROM (SELECT seq, rel, num, bool_or(owner) AS owner, min(use) AS use
+        FROM (SELECT seq, rel, num, bool_or(owner) AS owner, min(use) AS use,
+                     min(cast_max) AS cast_max
               FROM (%s) l GROUP BY seq, rel, num
               ORDER BY rel) l -- The columns are then read in the order of their index.
         CROSS JOIN LATERAL ( -- As a plain join, the planner reads every column of the table.
@@ -200,6 +202,13 @@ final class SequenceQueries {
         min = -max;
       }
     }
+    Use use = row.optionalText("use").map(Use::valueOf).orElse(Use.NONE);
+    OptionalLong cast = row.optionalNumber("cast_max");
+    if (use == Use.DEFAULT && cast.isPresent()) {
+      // An explicit cast, as in nextval('s')::integer, stays when its column is widened.
+      max = Math.min(max, cast.getAsLong());
+      min = Math.max(min, -cast.getAsLong() - 1);
+    }
     return new SequenceColumn(
         row.number("rel"),
         new QualifiedName(row.text("table_schema"), row.text("table_name")),
@@ -207,7 +216,7 @@ final class SequenceQueries {
         row.text("column_type"),
         min,
         max,
-        row.optionalText("use").map(Use::valueOf).orElse(Use.NONE),
+        use,
         row.bool("owner"));
   }
 }

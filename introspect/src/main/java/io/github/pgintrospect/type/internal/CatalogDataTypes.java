@@ -14,12 +14,11 @@ import io.github.pgintrospect.type.DataType;
 import io.github.pgintrospect.type.DataTypes;
 import io.github.pgintrospect.type.InputError;
 import java.sql.SQLException;
+import java.sql.SQLSyntaxErrorException;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
-import org.jspecify.annotations.Nullable;
 
 /** Answers from the catalog. */
 public record CatalogDataTypes(Catalog catalog) implements DataTypes {
@@ -95,7 +94,7 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
 
   @Override
   public String format(long oid) throws SQLException {
-    return formatWith(oid, null);
+    return formatWith(oid, Catalog.NULL);
   }
 
   @Override
@@ -103,7 +102,7 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
     return formatWith(oid, typmod);
   }
 
-  private String formatWith(long oid, @Nullable Integer typmod) throws SQLException {
+  private String formatWith(long oid, Object typmod) throws SQLException {
     ObjectRef type = ObjectRef.oid(oid);
     return catalog.ask(FORMAT, typmod, oid).orElseThrow(() -> Missing.TYPE.named(type));
   }
@@ -138,13 +137,22 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
 
   @Override
   public DataType typeOf(String expression) throws SQLException {
-    return get(catalog.ask(EXPRESSION, "pg_typeof", expression, "regtype").orElseThrow(), -1);
+    return get(describe("pg_typeof", expression, "regtype").orElseThrow(), -1);
   }
 
   @Override
   public Optional<Collation> collationOf(String expression) throws SQLException {
-    Optional<Long> oid = catalog.ask(EXPRESSION, "pg_collation_for", expression, "regcollation");
+    Optional<Long> oid = describe("pg_collation_for", expression, "regcollation");
     return oid.isPresent() ? Optional.of(collation(ObjectRef.oid(oid.get()))) : Optional.empty();
+  }
+
+  private Optional<Long> describe(String function, String expression, String resultType)
+      throws SQLException {
+    // SELECT needs no column, so the server would complain of our own query.
+    if (expression.isBlank()) {
+      throw new SQLSyntaxErrorException("The expression is empty", "42601");
+    }
+    return catalog.ask(EXPRESSION, function, expression, resultType);
   }
 
   @Override
@@ -156,7 +164,7 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
   public Optional<InputError> inputError(String text, ObjectRef type) throws SQLException {
     catalog.require(Feature.INPUT_VALIDATION);
     String name = type instanceof ObjectRef.ByOid given ? format(given.oid(), -1) : type.toString();
-    return catalog.ask(INPUT, Objects.requireNonNull(text, "text"), name);
+    return catalog.ask(INPUT, text, name);
   }
 
   @Override

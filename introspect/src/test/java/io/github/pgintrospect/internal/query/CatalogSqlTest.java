@@ -21,7 +21,7 @@ class CatalogSqlTest {
 
   @Test
   void picksTextByServerVersion() {
-    String template = "SELECT #if(MAINTAIN)a#else b#end#if(GET_ACL), c#end";
+    String template = "SELECT #if(MAINTAIN)a#else b#end#if(NUMA), c#end";
     assertThat(CatalogSql.render(template, 16)).isEqualTo("SELECT  b");
     assertThat(CatalogSql.render(template, 17)).isEqualTo("SELECT a");
     assertThat(CatalogSql.render(template, 19)).isEqualTo("SELECT a, c");

@@ -121,6 +121,15 @@ class ServerCatalogTest {
   }
 
   @Test
+  @SuppressWarnings("NullAway") // as a caller without a null checker may
+  void refusesAJavaNullInsteadOfFindingNothing(Database db) throws SQLException {
+    ServerCatalog catalog = catalog(db.connect());
+    assertThatThrownBy(() -> catalog.ask(NAMES, List.of("x"), null))
+        .isInstanceOf(NullPointerException.class);
+    assertThat(catalog.ask(NAMES, List.of("x"), Catalog.NULL)).isEmpty();
+  }
+
+  @Test
   void seesARevokeThatWasCommittedDuringTheTransaction(Database db) throws SQLException {
     Query<Boolean> mayRead =
         Query.live(
