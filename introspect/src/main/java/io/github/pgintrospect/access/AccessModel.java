@@ -15,8 +15,8 @@ import java.util.stream.Stream;
  * <p>Role names are exact, and {@link Snapshot#PUBLIC} stands for everyone. A privilege is its name
  * in GRANT, in any letter case. {@link #resolve}, {@link #why} and {@link #who} take what a user
  * typed, and throw {@link SQLException} with the server's SQLState for an unknown role, privilege
- * or object. The other methods throw {@link IllegalArgumentException}. A column that is not in the
- * snapshot is taken to have no grants of its own.
+ * or object. The other methods throw {@link IllegalArgumentException}. For them, and in a snapshot
+ * without structure, an unknown column is taken to have no grants of its own.
  */
 public interface AccessModel {
   /** Builds the model of a snapshot. */
@@ -97,8 +97,8 @@ public interface AccessModel {
 
   /**
    * Says whether a statement that uses a privilege would work for a role. That takes CONNECT,
-   * schema USAGE, the privilege, the sequences behind column defaults, the relations behind a view,
-   * and a row security policy.
+   * schema USAGE, the privilege, a row security policy, and what column defaults, views and
+   * policies use.
    */
   Explanation why(String role, String privilege, ObjectId object) throws SQLException;
 

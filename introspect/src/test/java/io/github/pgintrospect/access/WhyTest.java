@@ -70,6 +70,17 @@ class WhyTest {
   }
 
   @Test
+  void truncateIgnoresRowSecurityAndNeverWorksOnAView() throws SQLException {
+    db.execute(
+        "CREATE ROLE app LOGIN; CREATE TABLE t (); ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE VIEW v AS SELECT 1");
+    assertLeast(why("app", "TRUNCATE", "t"), "TRUNCATE t");
+    assertThat(why("app", "TRUNCATE", "t").notes())
+        .contains("Row security does not limit TRUNCATE, which removes every row.");
+    assertThatThrownBy(() -> Sql.execute(admin, "TRUNCATE v")).hasMessageContaining("not a table");
+    assertThat(why("postgres", "TRUNCATE", "v").allowed()).isFalse();
+  }
+
+  @Test
   void aWriteThroughAViewIsCheckedDownToTheTable() throws SQLException {
     db.execute(
         """

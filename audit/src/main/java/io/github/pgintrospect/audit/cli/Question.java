@@ -3,6 +3,8 @@ package io.github.pgintrospect.audit.cli;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import java.io.IOException;
@@ -49,7 +51,16 @@ abstract class Question extends Subcommand {
     }
     source.warnOfGaps(model.snapshot());
     try {
-      return answer(model, privilege, model.resolve(privilege, name), chosen);
+      ObjectId object = model.resolve(privilege, name);
+      if (object.column() != null
+          && model
+              .findObject(object.withoutColumn())
+              .map(SecuredObject::relation)
+              .map(RelationDetails::structure)
+              .isEmpty()) {
+        console.complain("not checked: whether " + object.describe() + " exists");
+      }
+      return answer(model, privilege, object, chosen);
     } catch (SQLException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }

@@ -47,6 +47,13 @@ class AccessReviewTest {
   void aSavedReportKnowsWhichColumnsExist(@TempDir Path folder) throws Exception {
     Path report = folder.resolve("report.json");
     cli.run("audit", "-o", report).expect(0);
+    Path withoutStructure = Cli.resource("report-v1.json");
+
+    assertThat(
+            Cli.offline()
+                .run("who", "SELECT", "lending.books.titel", "--from", withoutStructure)
+                .err())
+        .contains("not checked: whether column lending.books.titel exists");
 
     Cli.offline().run("why", "ada", "SELECT", "lending.books.title", "--from", report).expect(0);
     Cli.offline()

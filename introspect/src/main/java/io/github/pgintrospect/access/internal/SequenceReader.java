@@ -41,7 +41,9 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
   static final Query<Set<ObjectId>> PINNED =
       Query.live(
           """
-          SELECT n.nspname, c.relname, a.attname
+          SELECT n.nspname, c.relname,
+                 (SELECT attname FROM pg_attribute
+                  WHERE attrelid = relation AND attnum = number) AS attname
           FROM (SELECT refobjid AS relation, refobjsubid AS number FROM pg_depend
                 WHERE refobjsubid > 0 AND (objsubid > 0 OR (deptype = 'n'
                   AND classid <> 'pg_catalog.pg_constraint'::regclass))
@@ -49,7 +51,6 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
                 SELECT objid, objsubid FROM pg_partitioned_table JOIN pg_depend
                   ON classid = 'pg_catalog.pg_class'::regclass AND objid = partrelid
                 WHERE objsubid > 0 AND deptype = 'i') used
-          JOIN pg_attribute a ON a.attrelid = relation AND a.attnum = number AND a.attlen > 0
           JOIN pg_class c ON c.oid = relation JOIN pg_namespace n ON n.oid = c.relnamespace
           """,
           rows ->

@@ -150,8 +150,12 @@ final class StatementCheck {
       view(table);
     } else if (WRITES.contains(privilege)) {
       write(role, table, details);
-    } else if (privilege.equals("TRUNCATE") && !details.reads().isEmpty()) {
+    } else if (privilege.equals("TRUNCATE")
+        && (details.form() == RelationDetails.Form.VIEW
+            || details.form() == RelationDetails.Form.MATERIALIZED_VIEW)) {
       refuse("Nobody can truncate a view.");
+    } else if (privilege.equals("TRUNCATE") && details.rowSecurity()) {
+      notes.add("Row security does not limit TRUNCATE, which removes every row.");
     }
   }
 

@@ -68,7 +68,9 @@ final class OpenDefaults extends Rule {
             Severity.MEDIUM,
             List.of(entry.grantee()),
             reason,
-            List.of(Words.grant(entry, privileges, defaults.describe())),
+            List.of(
+                Words.grant(entry, privileges, defaults.describe())
+                    + (entry.grantable().isEmpty() ? "" : " with grant option")),
             List.of(remedy)));
   }
 }
