@@ -5,16 +5,20 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.name.Identifiers;
 import io.github.pgintrospect.sequence.SequenceColumn;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Compares a sequence's range with its columns', and writes the SQL that makes them bigint. */
 record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) {
+  private static final Pattern HIDDEN = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
+
   boolean ascends() {
     return details.increment() > 0;
   }
@@ -58,10 +62,17 @@ record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) 
   List<String> widen(List<SequenceDetails.Column> columns, boolean sequenceToo) {
     List<String> sql = new ArrayList<>();
     for (SequenceDetails.Column column : columns) {
-      sql.add("-- This locks and rewrites the table. Columns that refer to it need widening too");
-      sql.add(
-          "ALTER TABLE %s ALTER COLUMN %s TYPE bigint"
-              .formatted(column.id().withoutColumn(), SqlText.name(name(column))));
+      String alter =
+          "ALTER TABLE %s ALTER COLUMN %s "
+              .formatted(column.id().withoutColumn(), SqlText.name(name(column)));
+      if (!column.type().equals("bigint")) {
+        sql.add("-- This locks and rewrites the table. Columns that refer to it need widening too");
+        sql.add(alter + "TYPE bigint");
+      }
+      if (column.use() == SequenceColumn.Use.DEFAULT) {
+        // A new type keeps a narrow cast in the old default, and loses a domain's default.
+        sql.add(alter + "SET DEFAULT pg_catalog.nextval(" + literal() + ")");
+      }
     }
     if (sequenceToo) {
       sql.add(
@@ -81,9 +92,20 @@ record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) 
   }
 
   private boolean isPinned(SequenceDetails.Column column) {
-    return column.pinned()
-        || details.columns().stream()
-            .anyMatch(other -> other.pinned() && sources(other).anyMatch(column.id()::equals));
+    return !column.type().equals("bigint")
+        && (column.pinned()
+            || details.columns().stream()
+                .anyMatch(other -> other.pinned() && sources(other).anyMatch(column.id()::equals)));
+  }
+
+  /** The sequence's name as a string constant on one line. A regclass takes no U&"..." name. */
+  private String literal() {
+    ObjectId id = sequence.id();
+    String plain =
+        Identifiers.quoteLiteral(Identifiers.quote(String.valueOf(id.schema()), id.name()));
+    String escaped =
+        HIDDEN.matcher(plain).replaceAll(m -> "\\\\U%08X".formatted(m.group().codePointAt(0)));
+    return escaped.equals(plain) || plain.startsWith("E") ? escaped : "E" + escaped;
   }
 
   String describe() {

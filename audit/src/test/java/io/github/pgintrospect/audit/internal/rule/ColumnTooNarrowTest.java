@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ColumnTooNarrowTest extends RuleScenario {
   ColumnTooNarrowTest() {
@@ -21,5 +23,18 @@ class ColumnTooNarrowTest extends RuleScenario {
     assertFails("22003", "app", "INSERT INTO t DEFAULT VALUES");
     remedy(assertFinds("LOW public.wide"));
     assertThat(as("app", "INSERT INTO t DEFAULT VALUES")).isEqualTo("1");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"int DEFAULT %s::int", "bigint DEFAULT %s::int", "key"})
+  void theRemedyOutlivesACastOrADomainsDefault(String column) throws SQLException {
+    String name = "\"it's\n%s\"";
+    String next = "nextval($$" + name + "$$)";
+    sql("CREATE SEQUENCE " + name + " START 2147483648");
+    sql("CREATE DOMAIN key int DEFAULT " + next);
+    sql("CREATE TABLE t (id " + column.formatted(next) + ")");
+    assertFails("22003", "postgres", "INSERT INTO t DEFAULT VALUES");
+    remedy(assertFinds("LOW public.U&\"it's\\000A%s\""));
+    assertThat(as("postgres", "INSERT INTO t DEFAULT VALUES RETURNING id")).isEqualTo("2147483649");
   }
 }
