@@ -104,6 +104,8 @@ class ProductionSafetyTest {
     session.setAutoCommit(false);
     THOROUGH.run(session);
     assertThat(Sql.column(db.connect(), "SELECT mode FROM pg_locks WHERE pid = " + pid)).isEmpty();
+    // Some versions of pgjdbc prepare their own BEGIN.
+    session.setAutoCommit(true);
     assertThat(Sql.column(session, state)).containsExactlyInAnyOrderElementsOf(before);
   }
 
