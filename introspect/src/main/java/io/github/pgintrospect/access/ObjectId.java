@@ -76,6 +76,14 @@ public record ObjectId(
         + (column == null ? "" : '.' + SqlText.name(column));
   }
 
+  // A record's own hash multiplies by 31, as text's does, so tenant_12.t_34 meets tenant_13.t_24.
+  @Override
+  public int hashCode() {
+    int spread = 0x9E3779B1;
+    int hash = (kind.hashCode() * spread + Objects.hashCode(schema)) * spread + name.hashCode();
+    return hash * spread + Objects.hashCode(column == null ? arguments : column);
+  }
+
   @Override
   public int compareTo(ObjectId other) {
     int order = kind.compareTo(other.kind);

@@ -12,6 +12,12 @@ public record QualifiedName(String schema, String name) {
     return ObjectRef.exact(schema, name);
   }
 
+  // A record's own hash multiplies by 31, as text's does, so tenant_12.t_34 meets tenant_13.t_24.
+  @Override
+  public int hashCode() {
+    return schema.hashCode() * 0x9E3779B1 + name.hashCode();
+  }
+
   /** Returns the name as SQL text, quoted where needed. */
   @Override
   public String toString() {

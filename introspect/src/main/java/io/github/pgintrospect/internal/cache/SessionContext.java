@@ -29,20 +29,20 @@ record SessionContext(
     boolean written) {
 
   // current_schemas is not called, since it can create the temporary schema. The path of pg_class
-  // holds the database's OID, and needs no right to read pg_database.
+  // holds the database's OID, and needs no right to read pg_database. Every miss pays for
+  // each call here, and far more for printing a ROW than an ARRAY.
   static final Query<SessionContext> QUERY =
       Query.live(
           """
-          SELECT ROW((date_part('epoch', pg_postmaster_start_time()) * 1000000::float8)::int8,
-                     current_setting('port'))::text AS server,
-                 current_user::text AS role,
+          SELECT (date_part('epoch', pg_postmaster_start_time()) * 1000000::float8)::int8 AS started,
+                 current_setting('port') AS port, current_user AS role,
                  current_setting('search_path') AS path,
-                 ROW(pg_relation_filepath(1259::oid::regclass),
-                     current_database(), session_user, pg_is_in_recovery(), %s)::text AS rest,
-                 concat(pg_my_temp_schema() <> 0::oid,
-                        current_setting('default_transaction_isolation') !~~ 'read %%',
-                        current_setting('transaction_isolation') !~~ 'read %%',
-                        pg_current_xact_id_if_assigned() IS NOT NULL) AS flags
+                 ARRAY[pg_relation_filepath(1259::oid::regclass), current_database()::text,
+                       session_user::text, pg_is_in_recovery()::text, %s]::text AS rest,
+                 pg_my_temp_schema() AS temporary,
+                 current_setting('default_transaction_isolation') AS usual,
+                 current_setting('transaction_isolation') AS isolation,
+                 pg_current_xact_id_if_assigned() IS NOT NULL AS written
           """
               .formatted(
                   SqlScanner.PRINT_SETTINGS.stream()
@@ -60,15 +60,14 @@ record SessionContext(
           Rows::next);
 
   private static SessionContext read(Rows row) throws SQLException {
-    String flags = row.text("flags");
     return new SessionContext(
-        row.text("server"),
+        row.number("started") + ":" + row.text("port"),
         row.text("role"),
         row.text("path"),
         row.text("rest"),
-        flags.charAt(0) == 't',
-        flags.charAt(1) == 't',
-        flags.charAt(2) == 't',
-        flags.charAt(3) == 't');
+        row.number("temporary") != 0,
+        !row.text("usual").startsWith("read "),
+        !row.text("isolation").startsWith("read "),
+        row.bool("written"));
   }
 }

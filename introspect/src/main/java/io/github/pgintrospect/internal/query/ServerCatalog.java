@@ -62,7 +62,7 @@ public final class ServerCatalog implements Catalog {
   public <A, B> Both<A, B> askBoth(Query<A> first, Query<B> second, Object... arguments)
       throws SQLException {
     return run(
-        first.sql(major()) + ';' + second.sql(major()),
+        second.sqlAfter(first, major()),
         arguments,
         statement -> {
           A a = first.read(new Rows(statement.getResultSet()));
@@ -84,7 +84,8 @@ public final class ServerCatalog implements Catalog {
     Route route = Route.of(connection);
     String probe = route == Route.UNKNOWN ? Route.PROBE : "";
     boolean mayName = route == Route.DIRECT && settingPairs.isEmpty();
-    try (PreparedStatement statement = prepare(before.concat(probe).concat(sql), mayName)) {
+    String text = before.isEmpty() && probe.isEmpty() ? sql : before + probe + sql;
+    try (PreparedStatement statement = prepare(text, mayName)) {
       int index = 0;
       for (String part : settingPairs) {
         bind(statement, ++index, part);

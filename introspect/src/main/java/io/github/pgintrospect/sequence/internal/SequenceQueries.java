@@ -30,15 +30,16 @@ final class SequenceQueries {
       #if(PARTITION_IDENTITY)
       UNION ALL -- A partition uses the identity sequence of its root.
       SELECT d.objid, a.attrelid, a.attnum, false, 'IDENTITY', NULL
-      FROM pg_class p
-      JOIN pg_attribute a ON a.attrelid = p.oid AND a.attidentity <> '' AND NOT a.attisdropped,
+      FROM pg_inherits p -- Far smaller than pg_class. A child that is no partition has no root.
+      JOIN pg_attribute a ON a.attrelid = p.inhrelid
+        AND a.attidentity <> '' AND NOT a.attisdropped,
       LATERAL (SELECT d.objid
                FROM pg_attribute r
                JOIN pg_depend d ON d.refclassid = 'pg_catalog.pg_class'::regclass
                  AND d.refobjid = r.attrelid AND d.refobjsubid = r.attnum AND d.deptype = 'i'
                  AND d.classid = 'pg_catalog.pg_class'::regclass
-               WHERE r.attrelid = pg_partition_root(p.oid) AND r.attname = a.attname LIMIT 1) d
-      WHERE p.relispartition
+               WHERE r.attrelid = pg_partition_root(p.inhrelid)
+                 AND r.attname = a.attname LIMIT 1) d
       #end
       UNION ALL
       SELECT seq, rel, num, false, CASE WHEN tree ~ %1$s THEN 'DEFAULT' ELSE 'EXPRESSION' END, %4$s

@@ -59,6 +59,9 @@ final class ColumnQueries {
         LIMIT 1), '')
       """;
 
+  /** A sort on the server would add a tenth to the query of one relation. */
+  private static final Comparator<Column> IN_ORDER = Comparator.comparingInt(Column::number);
+
   // No built-in type, with an OID below 16384, is a NOT NULL domain.
   static final Query<Optional<List<Column>>> OF_RELATION =
       Query.cached(
@@ -74,25 +77,21 @@ final class ColumnQueries {
             SELECT jsonb_object_agg(objsubid, description) AS comments FROM pg_description
             WHERE objoid = r::oid AND classoid = 'pg_catalog.pg_class'::regclass) e
           LEFT JOIN pg_attribute a ON a.attrelid = r::oid AND a.attnum > 0 AND NOT a.attisdropped
-          WHERE pg_table_is_visible(r) IS NOT NULL ORDER BY a.attnum
+          WHERE pg_table_is_visible(r) IS NOT NULL
           """
               .formatted(ATTRIBUTE, EXPRESSION, DRAWS, OWNER),
-          Listing.of(
-              row -> {
-                List<String> fill = row.texts("fill");
-                return complete(
-                    bare(row),
-                    fill.isEmpty() ? null : fill.get(0),
-                    fill.size() < 2 ? null : fill.get(1),
-                    row.optionalText("description").orElse(null));
-              }));
+          rows ->
+              Listing.of(ColumnQueries::readOne)
+                  .read(rows)
+                  .map(columns -> columns.stream().sorted(IN_ORDER).toList()));
 
   // Each catalog gives rows of its own, which are put together here. One join of them all makes the
-  // server sort a large catalog on disk, and looks costly enough to be compiled.
+  // server sort a large catalog on disk, and looks costly enough to be compiled. The columns,
+  // which are most of the rows, go without the name of their part.
   private static final String MANY =
       """
       WITH r AS MATERIALIZED (SELECT c.oid, n.nspname, c.relname FROM %s WHERE %s)
-      SELECT 'column' AS part, r.oid, $ATTRIBUTE, NOT a.attnotnull AND t.oid IS NULL AS nullable
+      SELECT NULL AS part, r.oid, $ATTRIBUTE, NOT a.attnotnull AND t.oid IS NULL AS nullable
       FROM r JOIN pg_attribute a ON a.attrelid = r.oid AND a.attnum > 0 AND NOT a.attisdropped
       LEFT JOIN pg_type t ON t.oid = a.atttypid AND t.typnotnull
       UNION ALL SELECT 'table', oid, 0, relname::text, nspname::text, $NULLS FROM r
@@ -123,8 +122,11 @@ final class ColumnQueries {
     final Map<Integer, String> comments = new HashMap<>();
 
     List<Column> columns() {
+      bare.sort(IN_ORDER);
+      if (expressions.isEmpty() && comments.isEmpty()) {
+        return List.copyOf(bare);
+      }
       return bare.stream()
-          .sorted(Comparator.comparingInt(Column::number))
           .map(
               c ->
                   complete(
@@ -137,6 +139,15 @@ final class ColumnQueries {
   }
 
   private ColumnQueries() {}
+
+  private static Column readOne(Rows row) throws SQLException {
+    List<String> fill = row.texts("fill");
+    return complete(
+        bare(row),
+        fill.isEmpty() ? null : fill.get(0),
+        fill.size() < 2 ? null : fill.get(1),
+        row.optionalText("description").orElse(null));
+  }
 
   private static Optional<Map<QualifiedName, List<Column>>> readMany(Rows rows)
       throws SQLException {
@@ -152,7 +163,7 @@ final class ColumnQueries {
         continue;
       }
       Table table = tables.computeIfAbsent(oid.getAsLong(), unused -> new Table());
-      switch (rows.text("part")) {
+      switch (rows.optionalText("part").orElse("column")) {
         case "column" -> table.bare.add(bare(rows));
         case "table" -> named.put(new QualifiedName(rows.text("text"), rows.text("name")), table);
         case "expression" -> table.expressions.put(rows.integer("number"), rows.text("text"));

@@ -23,6 +23,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Says in a few lines what each role can do. */
 final class RoleSummary {
@@ -39,6 +40,8 @@ final class RoleSummary {
   private final AccessModel model;
   private final AccessFilter filter;
   private final Map<String, Map<Line, Tally>> lines = new HashMap<>();
+  private final Map<String, Boolean> ofPublic = new HashMap<>();
+  private @Nullable ObjectId current;
 
   /** How many objects of a line are named before they are counted by schema instead. */
   private final int named;
@@ -53,9 +56,21 @@ final class RoleSummary {
   private boolean isNews(Permission row) {
     return row.role().equals(Snapshot.PUBLIC)
         || row.grantable()
-        || !filter.includesRole(Snapshot.PUBLIC)
-        || !model.has(Snapshot.PUBLIC, row.privilege(), row.object())
+        || !publicHas(row)
         || (row.blockedBy().isEmpty() && isBlockedForPublic(row.object()));
+  }
+
+  /** Rows come by object, and each object has far more rows than privileges. */
+  private boolean publicHas(Permission row) {
+    if (!row.object().equals(current)) {
+      current = row.object();
+      ofPublic.clear();
+    }
+    return ofPublic.computeIfAbsent(
+        row.privilege(),
+        privilege ->
+            filter.includesRole(Snapshot.PUBLIC)
+                && model.has(Snapshot.PUBLIC, privilege, row.object()));
   }
 
   private boolean isBlockedForPublic(ObjectId id) {
