@@ -24,9 +24,11 @@ public final class Benchmarks {
     ROWS.put("miss", PrivilegeMiss::measure);
     ROWS.put("columns", TableColumns::measure);
     ROWS.put("all-columns", AllColumns::measure);
+    ROWS.put("sequence", ColumnSequence::measure);
     ROWS.put("snapshot", EffectivePrivileges::measure);
-    ROWS.put("csv", CsvAudit::measure);
-    ROWS.put("scale", CsvAudit::measureScale);
+    ROWS.put("csv", AuditProcess::measure);
+    ROWS.put("reports", AuditProcess::measureReports);
+    ROWS.put("scale", AuditProcess::measureScale);
   }
 
   private Benchmarks() {}

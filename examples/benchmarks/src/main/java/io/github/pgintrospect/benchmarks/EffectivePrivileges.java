@@ -13,15 +13,16 @@ import java.util.concurrent.Callable;
 /** Takes a snapshot of the large catalog, and lists its effective table privileges. */
 public class EffectivePrivileges extends Turns {
   static final SnapshotOptions PRIVILEGES_ONLY =
-      SnapshotOptions.defaults().withSequenceDetails(false);
+      SnapshotOptions.defaults().withSequenceDetails(false).withStructure(false);
 
   static List<Comparison> measure(Stage stage) throws Exception {
     List<Samples> all =
-        Jmh.inTurns(EffectivePrivileges.class, stage.catalog(Stage.LARGE), 3, 5, 1500);
+        Jmh.inTurns(EffectivePrivileges.class, stage.catalog(Stage.LARGE), 3, 7, 1500);
     return List.of(
         Comparison.gain("Snapshot and table privileges : the cross join", all.get(0), all.get(1))
             .atLeast(10),
-        Comparison.gain("The same with sequence details : the cross join", all.get(2), all.get(1)));
+        Comparison.gain(
+            "The same with sequences and structure : the cross join", all.get(2), all.get(1)));
   }
 
   @Override

@@ -59,14 +59,15 @@ final class LargeCatalog {
       END $$
       """;
 
-  // The roles are the outer loop, where the server reuses each one's memberships.
+  // As cheap as it can be: it asks only about the privileges that were granted, and the roles are
+  // the outer loop, where the server reuses each one's memberships.
   private static final String CROSS_JOIN =
       """
       WITH tables AS MATERIALIZED (
         SELECT oid FROM pg_class WHERE relkind = 'r' AND relname ~ '^table_')
       SELECT sum((SELECT count(*)
-                  FROM tables t, aclexplode(acldefault('r', 10)) p
-                  WHERE has_table_privilege(r.oid, t.oid, p.privilege_type)))
+                  FROM tables t, unnest('{SELECT,INSERT,UPDATE,DELETE}'::text[]) p
+                  WHERE has_table_privilege(r.oid, t.oid, p)))
       FROM pg_roles r
       WHERE NOT r.rolsuper AND r.rolname !~ '^pg_'
       """;

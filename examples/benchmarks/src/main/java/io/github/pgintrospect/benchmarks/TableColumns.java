@@ -13,7 +13,7 @@ public class TableColumns extends Turns {
   private int next;
 
   static List<Comparison> measure(Stage stage) throws Exception {
-    List<Samples> all = Jmh.inTurns(TableColumns.class, stage.catalog(Stage.LARGE), 3, 30, 100);
+    List<Samples> all = Jmh.inTurns(TableColumns.class, stage.catalog(Stage.LARGE), 3, 60, 100);
     return List.of(
         Comparison.gain("Columns of one table, uncached : getColumns", all.get(0), all.get(1))
             .atLeast(10),
