@@ -20,19 +20,18 @@ final class Jmh {
   /** The figures of one operation in each round. */
   record Forks(Samples nanos, Samples bytes) {}
 
-  private static final int FORKS = 5;
-
   private Jmh() {}
 
   /**
    * Gives each contender, the value of a benchmark's parameter, a new JVM in each round. That is
    * for work of nanoseconds, where contenders in one JVM would spoil each other's compiled code.
    */
-  static List<Forks> inForks(Class<?> benchmark, String url, int threads, String... contenders)
+  static List<Forks> inForks(
+      Class<?> benchmark, String url, int rounds, int threads, String... contenders)
       throws RunnerException {
     List<Double> nanos = new ArrayList<>();
     List<Double> bytes = new ArrayList<>();
-    for (int round = 0; round < FORKS; round++) {
+    for (int round = 0; round < rounds; round++) {
       for (String contender : contenders) {
         ChainedOptionsBuilder options =
             options(benchmark, url)

@@ -43,7 +43,13 @@ public class PrivilegeHit {
     for (int threads = 1; threads <= 2; threads++) {
       List<Jmh.Forks> all =
           Jmh.inForks(
-              PrivilegeHit.class, stage.small(), threads, "pgintrospect", "round-trip", "caffeine");
+              PrivilegeHit.class,
+              stage.small(),
+              5,
+              threads,
+              "pgintrospect",
+              "round-trip",
+              "caffeine");
       String work = threads == 1 ? "Cached privilege check" : "The same on two threads";
       Samples own = all.get(0).nanos();
       lines.add(Comparison.gain(work + " : the bare query", own, all.get(1).nanos()).atLeast(300));

@@ -30,24 +30,21 @@ public class ReadRow {
   private ResultSet result;
 
   static List<Comparison> measure(Stage stage) throws Exception {
-    List<Jmh.Forks> all =
+    // Two JVMs differ by more than the target allows, so the close pair needs many rounds.
+    List<Jmh.Forks> pair =
+        Jmh.inForks(ReadRow.class, stage.small(), 25, 1, "pgintrospect", "pgjdbc");
+    List<Jmh.Forks> peers =
         Jmh.inForks(
-            ReadRow.class,
-            stage.small(),
-            1,
-            "pgjdbc",
-            "pgintrospect",
-            "p6spy",
-            "datasource-proxy",
-            "aws");
-    Samples pgjdbc = all.get(0).nanos();
+            ReadRow.class, stage.small(), 5, 1, "pgjdbc", "p6spy", "datasource-proxy", "aws");
+    Samples pgjdbc = peers.get(0).nanos();
     return List.of(
-        Comparison.cost("Read a buffered row : pgjdbc", all.get(1).nanos(), pgjdbc).atMost(1.10),
-        Comparison.added("Its allocation : pgjdbc", all.get(1).bytes(), all.get(0).bytes(), "B")
+        Comparison.cost("Read a buffered row : pgjdbc", pair.get(0).nanos(), pair.get(1).nanos())
+            .atMost(1.10),
+        Comparison.added("Its allocation : pgjdbc", pair.get(0).bytes(), pair.get(1).bytes(), "B")
             .atMost(0),
-        Comparison.cost("p6spy : pgjdbc", all.get(2).nanos(), pgjdbc),
-        Comparison.cost("datasource-proxy : pgjdbc", all.get(3).nanos(), pgjdbc),
-        Comparison.cost("AWS wrapper : pgjdbc", all.get(4).nanos(), pgjdbc));
+        Comparison.cost("p6spy : pgjdbc", peers.get(1).nanos(), pgjdbc),
+        Comparison.cost("datasource-proxy : pgjdbc", peers.get(2).nanos(), pgjdbc),
+        Comparison.cost("AWS wrapper : pgjdbc", peers.get(3).nanos(), pgjdbc));
   }
 
   @Setup
