@@ -1,18 +1,17 @@
 package io.github.pgintrospect.benchmarks;
 
+import io.github.pgintrospect.testkit.UnconnectedSockets;
 import java.io.ByteArrayOutputStream;
 import java.io.FilterInputStream;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.Socket;
-import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a real socket that can be told to answer every request as the server answered the last. */
-public final class Replay extends SocketFactory {
+public final class Replay extends UnconnectedSockets {
   private static final ByteArrayOutputStream LAST_ANSWER = new ByteArrayOutputStream();
   private static byte @Nullable [] repeated;
 
@@ -33,26 +32,6 @@ public final class Replay extends SocketFactory {
         return new Requests(super.getOutputStream());
       }
     };
-  }
-
-  @Override
-  public Socket createSocket(String host, int port) {
-    throw new UnsupportedOperationException("pgjdbc connects the socket itself");
-  }
-
-  @Override
-  public Socket createSocket(String host, int port, InetAddress local, int localPort) {
-    return createSocket(host, port);
-  }
-
-  @Override
-  public Socket createSocket(InetAddress host, int port) {
-    return createSocket(host.getHostAddress(), port);
-  }
-
-  @Override
-  public Socket createSocket(InetAddress host, int port, InetAddress local, int localPort) {
-    return createSocket(host, port);
   }
 
   private static final class Answers extends FilterInputStream {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.testkit.Database;
+import io.github.pgintrospect.testkit.PgBouncer;
 import io.github.pgintrospect.testkit.PostgresExtension;
 import io.github.pgintrospect.testkit.Sql;
 import java.nio.file.Path;
@@ -27,6 +28,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 @Tag("pgbouncer")
 @ExtendWith(PostgresExtension.class)
 class PgBouncerTest {
+  /** Each transaction gets the next of them. */
+  private static final int BACKENDS = 3;
+
   private static final String SESSION_STATE =
       """
       SELECT ARRAY(SELECT name || '=' || setting FROM pg_settings ORDER BY name), current_user,
@@ -41,7 +45,8 @@ class PgBouncerTest {
   @BeforeEach
   void start(Database db, @TempDir Path folder) throws Exception {
     db.execute(Tour.SCHEMA);
-    bouncer = new PgBouncer(db, folder);
+    bouncer =
+        new PgBouncer(db, folder, "default_pool_size = " + BACKENDS, "server_round_robin = 1");
   }
 
   @AfterEach
@@ -66,7 +71,7 @@ class PgBouncerTest {
   private Map<String, List<List<String>>> stateOfEachBackend() throws SQLException {
     Map<String, List<List<String>>> states = new TreeMap<>();
     List<Connection> holders = new ArrayList<>();
-    for (int i = 0; i < PgBouncer.BACKENDS; i++) {
+    for (int i = 0; i < BACKENDS; i++) {
       Connection holder = connectWrapped();
       holders.add(holder);
       holder.setAutoCommit(false);
@@ -97,7 +102,7 @@ class PgBouncerTest {
       assertThat(Tour.audit(client)).isEqualTo(Tour.audit(direct));
       pg.invalidate();
     }
-    assertThat(stateOfEachBackend()).hasSize(PgBouncer.BACKENDS).isEqualTo(before);
+    assertThat(stateOfEachBackend()).hasSize(BACKENDS).isEqualTo(before);
   }
 
   @Test
@@ -119,7 +124,7 @@ class PgBouncerTest {
     Introspector pg = Introspector.of(client);
     Introspector other = Introspector.of(connectWrapped());
     client.setAutoCommit(false);
-    for (int i = 0; i < PgBouncer.BACKENDS; i++) {
+    for (int i = 0; i < BACKENDS; i++) {
       Sql.execute(client, "SET LOCAL ROLE clerk");
       assertThat(pg.privileges().onTable("parcel").granted()).isEmpty();
       assertThat(other.privileges().onTable("parcel").granted()).isNotEmpty();

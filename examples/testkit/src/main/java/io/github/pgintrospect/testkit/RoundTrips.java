@@ -4,16 +4,14 @@ import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.Socket;
 import java.sql.SQLException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
-import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Counts how often connections opened with {@link #PROPERTY} flush a request to the server. */
-public final class RoundTrips extends SocketFactory {
+public final class RoundTrips extends UnconnectedSockets {
   /** The connection property that turns counting on. */
   public static final String PROPERTY = "socketFactory=" + RoundTrips.class.getName();
 
@@ -45,26 +43,6 @@ public final class RoundTrips extends SocketFactory {
         return new Counter(super.getOutputStream(), getInputStream());
       }
     };
-  }
-
-  @Override
-  public Socket createSocket(String host, int port) {
-    throw new UnsupportedOperationException("pgjdbc connects the socket itself");
-  }
-
-  @Override
-  public Socket createSocket(String host, int port, InetAddress local, int localPort) {
-    return createSocket(host, port);
-  }
-
-  @Override
-  public Socket createSocket(InetAddress host, int port) {
-    return createSocket(host.getHostAddress(), port);
-  }
-
-  @Override
-  public Socket createSocket(InetAddress host, int port, InetAddress local, int localPort) {
-    return createSocket(host, port);
   }
 
   private static final class Counter extends FilterOutputStream {

@@ -1,6 +1,5 @@
-package io.github.pgintrospect.stacks;
+package io.github.pgintrospect.testkit;
 
-import io.github.pgintrospect.testkit.Database;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
@@ -9,9 +8,8 @@ import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** PgBouncer in transaction mode on a loopback port, giving each transaction the next backend. */
-final class PgBouncer implements AutoCloseable {
-  static final int BACKENDS = 3;
+/** PgBouncer in transaction mode on a loopback port. The program must be installed. */
+public final class PgBouncer implements AutoCloseable {
 
   private static final Path DEBIAN = Path.of("/usr/sbin/pgbouncer");
 
@@ -20,7 +18,9 @@ final class PgBouncer implements AutoCloseable {
   private final int port;
   private final String database;
 
-  PgBouncer(Database db, Path folder) throws IOException, InterruptedException {
+  /** Starts it with further lines of its configuration. */
+  public PgBouncer(Database db, Path folder, String... lines)
+      throws IOException, InterruptedException {
     database = db.name();
     try (ServerSocket free = new ServerSocket(0, 1, loopback)) {
       port = free.getLocalPort();
@@ -37,8 +37,7 @@ final class PgBouncer implements AutoCloseable {
         unix_socket_dir =
         auth_type = any
         pool_mode = transaction
-        default_pool_size = %s
-        server_round_robin = 1
+        %s
         ignore_startup_parameters = extra_float_digits
         %s
         """
@@ -46,7 +45,7 @@ final class PgBouncer implements AutoCloseable {
                 database,
                 db.server().port(),
                 port,
-                BACKENDS,
+                String.join("\n", lines),
                 // It refuses to run as root.
                 System.getProperty("user.name").equals("root") ? "user = nobody" : ""));
     Path log = folder.resolve("pgbouncer.log");
@@ -74,7 +73,7 @@ final class PgBouncer implements AutoCloseable {
   }
 
   /** What follows the prefix of a JDBC URL. */
-  String address() {
+  public String address() {
     return "postgresql://127.0.0.1:" + port + "/" + database;
   }
 
