@@ -1,9 +1,11 @@
 package io.github.pgintrospect.driver;
 
+import io.github.pgintrospect.driver.internal.Settings;
 import java.io.PrintWriter;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.util.Objects;
+import java.util.Properties;
 import java.util.logging.Logger;
 import javax.sql.CommonDataSource;
 import org.jspecify.annotations.Nullable;
@@ -11,9 +13,11 @@ import org.jspecify.annotations.Nullable;
 /** Forwards what both kinds of data source have in common. */
 abstract class DelegatingSource<T extends CommonDataSource> implements CommonDataSource {
   final T delegate;
+  final Settings settings;
 
-  DelegatingSource(T delegate) {
+  DelegatingSource(T delegate, Properties properties) {
     this.delegate = Objects.requireNonNull(delegate, "data source");
+    settings = Settings.ofOwn(properties);
   }
 
   @Override

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.driver;
 
-import io.github.pgintrospect.driver.internal.Settings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Properties;
@@ -14,8 +13,6 @@ import javax.sql.DataSource;
  */
 public final class IntrospectingDataSource extends DelegatingSource<DataSource>
     implements DataSource {
-  private final Settings settings;
-
   /** Wraps a data source, with the default of each property. */
   public IntrospectingDataSource(DataSource delegate) {
     this(delegate, new Properties());
@@ -27,8 +24,7 @@ public final class IntrospectingDataSource extends DelegatingSource<DataSource>
    * @throws IllegalArgumentException if a property is unknown or has a bad value
    */
   public IntrospectingDataSource(DataSource delegate, Properties properties) {
-    super(delegate);
-    settings = Settings.ofOwn(properties);
+    super(delegate, properties);
   }
 
   /**

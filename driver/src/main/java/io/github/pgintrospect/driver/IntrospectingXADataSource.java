@@ -1,6 +1,5 @@
 package io.github.pgintrospect.driver;
 
-import io.github.pgintrospect.driver.internal.Settings;
 import io.github.pgintrospect.driver.internal.XaConnectionWrapper;
 import java.sql.SQLException;
 import java.util.Properties;
@@ -13,8 +12,6 @@ import javax.sql.XADataSource;
  */
 public final class IntrospectingXADataSource extends DelegatingSource<XADataSource>
     implements XADataSource {
-  private final Settings settings;
-
   /** Wraps a data source, with the default of each property. */
   public IntrospectingXADataSource(XADataSource delegate) {
     this(delegate, new Properties());
@@ -26,8 +23,7 @@ public final class IntrospectingXADataSource extends DelegatingSource<XADataSour
    * @throws IllegalArgumentException if a property is unknown or has a bad value
    */
   public IntrospectingXADataSource(XADataSource delegate, Properties properties) {
-    super(delegate);
-    settings = Settings.ofOwn(properties);
+    super(delegate, properties);
   }
 
   /** Returns an XA connection whose connections are wrapped. */

@@ -15,13 +15,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "diff",
     description = "Access gained and lost since a saved report, and its causes.")
-final class DiffCommand extends Subcommand {
+final class DiffCommand extends AnswerCommand {
   @Parameters(
       index = "0",
       paramLabel = "OLD.json",
@@ -35,13 +34,6 @@ final class DiffCommand extends Subcommand {
       description = "A second report. Default: the database as it is now.")
   @Nullable Path newerFile;
 
-  @Option(
-      names = {"-f", "--format"},
-      paramLabel = "FORMAT",
-      order = 1,
-      description = "text, markdown or json.")
-  @Nullable String format;
-
   @Mixin final Scope scope = new Scope();
 
   DiffCommand(Console console) {
@@ -50,8 +42,7 @@ final class DiffCommand extends Subcommand {
 
   @Override
   int run() throws IOException, SQLException {
-    ReportFormat chosen =
-        output.format(format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON);
+    ReportFormat chosen = chosenFormat();
     output.requireApartFrom(olderFile);
     output.requireApartFrom(newerFile);
     if (newerFile != null) {

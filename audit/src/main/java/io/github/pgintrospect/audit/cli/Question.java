@@ -10,20 +10,11 @@ import io.github.pgintrospect.audit.report.ReportFormat;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
 
 /** A command that asks about one privilege on one object. */
-abstract class Question extends Subcommand {
+abstract class Question extends AnswerCommand {
   static final String OBJECT_HELP =
       "Its SQL name, such as sales.orders, sales.orders.total or 'sales.f(integer)'. The kind may go first, as in schema sales.";
-
-  @Option(
-      names = {"-f", "--format"},
-      paramLabel = "FORMAT",
-      order = 1,
-      description = "text, markdown or json.")
-  @Nullable String format;
 
   Question(Console console) {
     super(console);
@@ -34,8 +25,7 @@ abstract class Question extends Subcommand {
       throws IOException, SQLException;
 
   final int ask(String typed, List<String> words) throws IOException, SQLException {
-    ReportFormat chosen =
-        output.format(format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON);
+    ReportFormat chosen = chosenFormat();
     // ALTER SYSTEM is the one privilege of two words.
     boolean two =
         typed.equalsIgnoreCase("ALTER")

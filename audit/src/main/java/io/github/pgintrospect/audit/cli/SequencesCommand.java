@@ -14,14 +14,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "sequences",
     description = "How full each sequence is, and which are behind their columns.")
-final class SequencesCommand extends Subcommand {
-  @Option(
-      names = {"-f", "--format"},
-      paramLabel = "FORMAT",
-      order = 1,
-      description = "text, markdown or json.")
-  @Nullable String format;
-
+final class SequencesCommand extends AnswerCommand {
   @Option(
       names = "--fail-on",
       paramLabel = "SEVERITY",
@@ -43,8 +36,7 @@ final class SequencesCommand extends Subcommand {
 
   @Override
   int run() throws IOException, SQLException {
-    ReportFormat chosen =
-        output.format(format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON);
+    ReportFormat chosen = chosenFormat();
     SequenceList list = SequenceList.of(source.audit(scope, checkData, false));
     output.answer(chosen, list::write, out -> JsonDocuments.sequences(list, out));
     Severity least = failOn;

@@ -168,9 +168,7 @@ final class Matrix {
     }
     List<Permission> onColumns = new ArrayList<>();
     for (SecuredObject column : columns) {
-      BitSet others = (BitSet) check.holders(privilege, column).clone();
-      others.andNot(holders);
-      onColumns.addAll(permissions(others, privilege, column));
+      onColumns.addAll(permissions(ownHolders(privilege, column), privilege, column));
     }
     return new Holders(permissions(holders, privilege, object), onColumns, afterSetRole);
   }

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.cache;
 
+import io.github.pgintrospect.name.Identifiers;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.StringJoiner;
@@ -97,16 +98,11 @@ public record Effect(
     return new Effect(PATH, null, schema == null ? null : pathOf(List.of(schema)), null, null);
   }
 
-  /** The server also quotes keywords. A path that differs only so finds no entry, no wrong one. */
+  /** Keywords differ by version. A path that is quoted otherwise finds no entry, no wrong one. */
   static String pathOf(List<String> schemas) {
     StringJoiner path = new StringJoiner(", ");
     for (String schema : schemas) {
-      boolean plain = !schema.isEmpty() && !Character.isDigit(schema.charAt(0));
-      for (int i = 0; plain && i < schema.length(); i++) {
-        char c = schema.charAt(i);
-        plain = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_';
-      }
-      path.add(plain ? schema : '"' + schema.replace("\"", "\"\"") + '"');
+      path.add(Identifiers.quote(schema));
     }
     return path.toString();
   }

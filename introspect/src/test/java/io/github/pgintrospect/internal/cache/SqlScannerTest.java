@@ -101,7 +101,7 @@ class SqlScannerTest {
       Sql.execute(connection, sql);
       assertThat(Effect.of(sql).role()).isEqualTo(Sql.text(connection, "SELECT current_user"));
     }
-    for (String value : List.of("A,b", "'a, b'", "\"$user\", \"X\"\"\", '1a'", "''")) {
+    for (String value : List.of("A,b", "'order'", "'a, b'", "\"$user\", \"X\"\"\", '1a'", "''")) {
       String sql = "SET search_path TO " + value;
       Sql.execute(connection, sql);
       assertThat(Effect.of(sql).path()).isEqualTo(Sql.text(connection, "SHOW search_path"));

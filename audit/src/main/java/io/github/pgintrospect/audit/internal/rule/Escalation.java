@@ -43,17 +43,19 @@ final class Escalation {
   record Reach(Set<String> roles, List<String> path, List<String> remedy) {}
 
   private final AccessModel model;
+  private final Logins logins;
   private final Map<String, List<MembershipEntry>> memberships;
 
-  Escalation(AccessModel model) {
+  Escalation(AccessModel model, Logins logins) {
     this.model = model;
+    this.logins = logins;
     memberships =
         model.snapshot().memberships().stream()
             .collect(Collectors.groupingBy(MembershipEntry::member));
   }
 
   Reach toSuperuser(String login) {
-    return reach(login, step -> step.means() != Means.INHERIT && isSuperuser(step.role()));
+    return reach(login, step -> step.means() != Means.INHERIT && logins.isSuperuser(step.role()));
   }
 
   Reach toServerRoles(String login) {
@@ -98,7 +100,7 @@ final class Escalation {
         }
         if (goal.test(next)) {
           ends.add(next);
-        } else if (!acts || !isSuperuser(next.role())) {
+        } else if (!acts || !logins.isSuperuser(next.role())) {
           queue.add(next);
         }
       }
@@ -115,7 +117,7 @@ final class Escalation {
       }
       if (acts && entry.set()) {
         steps.add(new Step(from, Means.SET, entry.role()));
-      } else if (entry.admin() && !isSuperuser(entry.role())) {
+      } else if (entry.admin() && !logins.isSuperuser(entry.role())) {
         // Only a superuser can grant a superuser role, whoever has the admin option.
         steps.add(new Step(from, Means.ADMIN, entry.role()));
       } else if (entry.inherit()) {
@@ -158,9 +160,5 @@ final class Escalation {
           case CREATEROLE -> "has CREATEROLE and so can grant itself ";
         }
         + role;
-  }
-
-  private boolean isSuperuser(String role) {
-    return model.findRole(role).filter(RoleEntry::superuser).isPresent();
   }
 }

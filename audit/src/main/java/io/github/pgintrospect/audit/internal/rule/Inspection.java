@@ -7,6 +7,7 @@ import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
@@ -26,6 +27,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** What the rules share in one run: the model, the reported objects, and where problems go. */
@@ -49,7 +51,7 @@ final class Inspection {
     sql = new GrantSql(model);
     database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
     logins = new Logins(model, filter, database);
-    escalation = new Escalation(model);
+    escalation = new Escalation(model, logins);
     problems = new Problems(model, logins::reports);
     for (SecuredObject object : model.snapshot().objects()) {
       ObjectId id = object.id();
@@ -172,6 +174,23 @@ final class Inspection {
 
   static boolean isSecured(SecuredObject table) {
     return table.relation() != null && table.relation().rowSecurity();
+  }
+
+  /** Reports each login that the search takes to some role. The reason gets those roles' names. */
+  void escalations(Function<String, Escalation.Reach> search, UnaryOperator<String> reason) {
+    for (RoleEntry login : logins.all()) {
+      Escalation.Reach reach = search.apply(login.name());
+      if (!reach.roles().isEmpty()) {
+        problems.addRole(
+            login.name(),
+            new Problem(
+                Severity.HIGH,
+                List.of(login.name()),
+                reason.apply(Words.roles(reach.roles())),
+                reach.path(),
+                reach.remedy()));
+      }
+    }
   }
 
   /** Reports each grant to PUBLIC on an object for which the judge has a severity. */

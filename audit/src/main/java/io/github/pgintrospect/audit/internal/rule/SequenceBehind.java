@@ -33,12 +33,11 @@ final class SequenceBehind extends Rule {
                     "It has yet to pass values that rows already have, as happens after an import."
                         + " An INSERT will fail on a duplicate key, or store one.",
                     List.of(
-                        String.format(Locale.ROOT, "%s is at %,d", sequence.id(), position),
-                        String.format(
-                            Locale.ROOT,
-                            "the data in %s reaches %,d",
-                            Words.some(columns, 3),
-                            furthest)),
+                        sequence.id() + " is at " + Words.number(position),
+                        "the data in "
+                            + Words.some(columns, 3)
+                            + " reaches "
+                            + Words.number(furthest)),
                     List.of(repair(sequence, details, furthest))));
           }
         });

@@ -4,21 +4,18 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.name.Identifiers;
 import io.github.pgintrospect.sequence.SequenceColumn;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Compares a sequence's range with its columns', and writes the SQL that makes them bigint. */
 record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) {
-  private static final Pattern HIDDEN = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
-
   boolean ascends() {
     return details.increment() > 0;
   }
@@ -104,16 +101,20 @@ record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) 
     String plain =
         Identifiers.quoteLiteral(Identifiers.quote(String.valueOf(id.schema()), id.name()));
     String escaped =
-        HIDDEN.matcher(plain).replaceAll(m -> "\\\\U%08X".formatted(m.group().codePointAt(0)));
+        plain
+            .codePoints()
+            .mapToObj(
+                c -> Printable.isInvisible(c) ? "\\U%08X".formatted(c) : Character.toString(c))
+            .collect(Collectors.joining());
     return escaped.equals(plain) || plain.startsWith("E") ? escaped : "E" + escaped;
   }
 
   String describe() {
-    return String.format(Locale.ROOT, "%s ends at %,d", sequence.id(), bound());
+    return sequence.id() + " ends at " + Words.number(bound());
   }
 
   String describe(SequenceDetails.Column column) {
-    return String.format(Locale.ROOT, "column %s ends at %,d", column.id(), bound(column));
+    return "column " + column.id() + " ends at " + Words.number(bound(column));
   }
 
   private static String name(SequenceDetails.Column column) {

@@ -14,11 +14,10 @@ import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.report.internal.Release;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
+import io.github.pgintrospect.audit.report.internal.Sha256;
 import java.io.IOException;
 import java.io.Writer;
 import java.net.URLEncoder;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -94,7 +93,7 @@ public final class SarifReport {
         .put("fullyQualifiedName", finding.object())
         .put("kind", finding.objectType());
 
-    String fingerprint = sha256(finding.identity());
+    String fingerprint = HexFormat.of().formatHex(Sha256.of(finding.identity()));
     result.putObject("fingerprints").put("finding/v1", fingerprint);
     result.putObject("partialFingerprints").put("primaryLocationLineHash", fingerprint);
     if (finding.accepted()) {
@@ -125,14 +124,5 @@ public final class SarifReport {
       case MEDIUM -> "warning";
       case LOW, INFO -> "note";
     };
-  }
-
-  private static String sha256(String text) {
-    try {
-      return HexFormat.of()
-          .formatHex(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)));
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("Every Java platform has SHA-256", e);
-    }
   }
 }
