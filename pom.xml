@@ -5,7 +5,7 @@
 
   <groupId>io.github.pgintrospect</groupId>
   <artifactId>pgintrospect-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
 
   <name>pgintrospect parent</name>
