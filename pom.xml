@@ -23,6 +23,7 @@
     <module>driver</module>
     <module>audit</module>
     <module>examples</module>
+    <module>testing</module>
   </modules>
 
   <properties>

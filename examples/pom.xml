@@ -11,13 +11,12 @@
 
   <artifactId>pgintrospect-examples</artifactId>
   <name>pgintrospect examples</name>
-  <description>Demo, examples, framework tests and benchmarks; not published</description>
+  <description>The demo and small runnable programs; not published</description>
 
   <packaging>pom</packaging>
 
   <modules>
     <module>demo</module>
-    <module>testkit</module>
   </modules>
 
   <properties>
@@ -33,9 +32,6 @@
     </profile>
     <profile>
       <id>benchmarks</id>
-      <modules>
-        <module>benchmarks</module>
-      </modules>
     </profile>
     <profile>
       <id>all-examples</id>
@@ -43,9 +39,7 @@
         <activeByDefault>true</activeByDefault>
       </activation>
       <modules>
-        <module>benchmarks</module>
         <module>usage</module>
-        <module>stacks</module>
       </modules>
     </profile>
   </profiles>

@@ -5,7 +5,7 @@
 
   <parent>
     <groupId>io.github.pgintrospect</groupId>
-    <artifactId>pgintrospect-examples</artifactId>
+    <artifactId>pgintrospect-testing</artifactId>
     <version>0.2.0</version>
   </parent>
 
