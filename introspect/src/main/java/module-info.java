@@ -19,7 +19,7 @@ module io.github.pgintrospect {
   exports io.github.pgintrospect.storage;
   exports io.github.pgintrospect.transaction;
   exports io.github.pgintrospect.access;
-  exports io.github.pgintrospect.internal to
+  exports io.github.pgintrospect.internal.wiring to
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.cache to
       io.github.pgintrospect.driver;

@@ -2,7 +2,7 @@ package io.github.pgintrospect;
 
 import io.github.pgintrospect.access.Access;
 import io.github.pgintrospect.definition.Definitions;
-import io.github.pgintrospect.internal.CatalogIntrospector;
+import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import io.github.pgintrospect.object.DatabaseObjects;
 import io.github.pgintrospect.privilege.Privileges;
 import io.github.pgintrospect.role.Roles;

@@ -1,6 +1,6 @@
 package io.github.pgintrospect.access;
 
-import io.github.pgintrospect.access.internal.SnapshotModel;
+import io.github.pgintrospect.access.internal.model.SnapshotModel;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.List;

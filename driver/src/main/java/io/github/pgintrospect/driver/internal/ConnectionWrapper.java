@@ -1,7 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
-import io.github.pgintrospect.internal.CatalogIntrospector;
+import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.cache.Effect;
 import java.sql.CallableStatement;

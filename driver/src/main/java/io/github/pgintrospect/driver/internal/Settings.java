@@ -1,7 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
-import io.github.pgintrospect.internal.CatalogIntrospector;
+import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import java.sql.Connection;
 import java.sql.DriverPropertyInfo;

@@ -1,6 +1,6 @@
 package io.github.pgintrospect.driver.internal;
 
-import io.github.pgintrospect.internal.CatalogIntrospector;
+import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.cache.Effect;
 import java.sql.Connection;

@@ -85,6 +85,23 @@ class DependencyTest {
         .noneMatch(use -> use.used.matches("java\\.(sql|io|nio|net)\\..*|.*\\.Introspector"));
   }
 
+  @Test
+  void theAccessModelDoesNoInputOrOutput() {
+    assertThat(uses)
+        .filteredOn(use -> use.user.startsWith(ROOT + ".access.internal.model."))
+        .isNotEmpty()
+        .filteredOn(use -> !use.used.equals("java.sql.SQLException"))
+        .noneMatch(use -> use.used.matches("java\\.(sql|io|nio|net)\\..*|.*\\.(read|query)\\..*"));
+  }
+
+  @Test
+  void onlyTheEntryPointsKnowHowTheFamiliesAreWired() {
+    assertThat(uses)
+        .filteredOn(use -> use.used.startsWith(ROOT + ".internal.wiring."))
+        .isNotEmpty()
+        .allMatch(use -> use.user.matches(ROOT + "\\.(Introspector|(internal\\.wiring|driver)\\..*)"));
+  }
+
   private static String layer(String className) {
     return LAYERS.stream()
         .filter(layer -> className.startsWith(ROOT + layer + "."))

@@ -1,4 +1,4 @@
-package io.github.pgintrospect.internal;
+package io.github.pgintrospect.internal.wiring;
 
 import io.github.pgintrospect.CacheStatistics;
 import io.github.pgintrospect.Introspector;

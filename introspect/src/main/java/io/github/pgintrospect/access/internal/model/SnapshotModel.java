@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal;
+package io.github.pgintrospect.access.internal.model;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;

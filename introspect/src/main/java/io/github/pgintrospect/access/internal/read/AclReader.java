@@ -1,6 +1,7 @@
-package io.github.pgintrospect.access.internal;
+package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.internal.model.AclEntries;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.privilege.Acl;

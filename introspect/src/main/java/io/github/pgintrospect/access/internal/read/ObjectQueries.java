@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal;
+package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.privilege.ObjectKind;
 

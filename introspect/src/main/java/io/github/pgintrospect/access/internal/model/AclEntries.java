@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal;
+package io.github.pgintrospect.access.internal.model;
 
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.Snapshot;
@@ -13,11 +13,11 @@ import java.util.Map;
 import java.util.Set;
 
 /** Turns an ACL into the plain entries of a snapshot. */
-final class AclEntries {
+public final class AclEntries {
   private AclEntries() {}
 
   /** Sorts the entries, because the server's order only tells which grant came first. */
-  static List<AclEntry> of(Acl acl, Map<Character, String> newerPrivileges) {
+  public static List<AclEntry> of(Acl acl, Map<Character, String> newerPrivileges) {
     List<AclEntry> entries = new ArrayList<>();
     for (AclItem item : acl.items()) {
       entries.add(

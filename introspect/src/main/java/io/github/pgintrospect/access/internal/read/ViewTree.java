@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal;
+package io.github.pgintrospect.access.internal.read;
 
 import java.util.List;
 import java.util.regex.Matcher;

@@ -1,0 +1,125 @@
+package io.github.pgintrospect.access.internal.read;
+
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.name.Identifiers;
+import io.github.pgintrospect.sequence.Sequence;
+import io.github.pgintrospect.sequence.Sequences;
+import io.github.pgintrospect.sequence.internal.CatalogSequences;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Reads a snapshot: first the catalog in one transaction, then what takes locks. */
+public record SnapshotReader(Catalog catalog) {
+  private record Server(
+      String database, String version, Instant now, String user, boolean openLargeObjects) {}
+
+  private static final Query<Server> SERVER =
+      Query.live(
+          """
+          SELECT current_database() AS database, now() AS now, CURRENT_USER AS who,
+                 split_part(current_setting('server_version'), ' ', 1) AS version,
+                 current_setting('lo_compat_privileges')::bool AS open_large_objects
+          """,
+          rows ->
+              new Server(
+                  rows.one().text("database"),
+                  rows.text("version"),
+                  rows.instant("now"),
+                  rows.text("who"),
+                  rows.bool("open_large_objects")));
+
+  private static final Query<List<String>> UNTRUSTED_LANGUAGES =
+      Query.live(
+          "SELECT lanname FROM pg_language WHERE NOT lanpltrusted",
+          rows -> rows.list(row -> row.text("lanname")).stream().sorted().toList());
+
+  private record Frozen(
+      Server server,
+      RoleReader roles,
+      ObjectReader objects,
+      List<String> untrustedLanguages,
+      List<Sequence> sequences,
+      Set<ObjectId> pinned) {}
+
+  public Snapshot read(SnapshotOptions options) throws SQLException {
+    Gaps gaps = new Gaps();
+    Catalog patient =
+        catalog
+            .withSetting("jit", "off")
+            // Workers take longer to start than a catalog takes to scan.
+            .withSetting("max_parallel_workers_per_gather", "0")
+            .withSetting("work_mem", "16MB")
+            .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
+    Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, gaps));
+    Map<ObjectId, SequenceDetails> sequences =
+        new SequenceReader(patient, options, gaps).read(frozen.sequences(), frozen.pinned());
+    Server server = frozen.server();
+    if (server.openLargeObjects()) {
+      gaps.add("large objects", "lo_compat_privileges is on, so the server ignores their ACLs");
+    }
+    return new Snapshot(
+        server.database(),
+        server.version(),
+        catalog.major(),
+        server.now(),
+        server.user(),
+        frozen.roles().searchPath(),
+        frozen.untrustedLanguages(),
+        frozen.roles().roles(),
+        frozen.roles().memberships(),
+        frozen.objects().objects(sequences),
+        frozen.objects().defaultPrivileges(),
+        gaps.list());
+  }
+
+  private static Frozen freeze(Catalog inside, SnapshotOptions options, Gaps gaps)
+      throws SQLException {
+    // Printed types and expressions must not depend on who audits.
+    Catalog neutral =
+        inside
+            .withSetting("search_path", "")
+            .withSetting("quote_all_identifiers", "off")
+            .withSetting("TimeZone", "UTC");
+    options.progress().accept("Reading roles");
+    Server server = inside.ask(SERVER);
+    RoleReader roles = new RoleReader(inside, gaps);
+    options.progress().accept("Reading objects");
+    ObjectReader objects = new ObjectReader(neutral, roles, gaps, options);
+    return new Frozen(
+        server,
+        roles,
+        objects,
+        gaps.attempt("untrusted languages", () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
+        sequences(neutral, roles, options, gaps),
+        options.sequenceDetails()
+            ? gaps.attempt(
+                "sequence definitions", () -> inside.ask(SequenceReader.PINNED), Set.of())
+            : Set.of());
+  }
+
+  private static List<Sequence> sequences(
+      Catalog neutral, RoleReader roles, SnapshotOptions options, Gaps gaps) throws SQLException {
+    if (!options.sequenceDetails()) {
+      gaps.add("sequence definitions", "they were not asked for");
+      return List.of();
+    }
+    options.progress().accept("Reading sequences");
+    // A default that names its sequence as text finds it by the application's search path.
+    String usualPath =
+        roles.searchPath().stream()
+            .filter(schema -> !schema.equals("$user"))
+            .map(Identifiers::quote)
+            .collect(Collectors.joining(","));
+    Sequences sequences = new CatalogSequences(neutral.withSetting("search_path", usualPath));
+    return gaps.attempt("sequence definitions", sequences::all, List.of());
+  }
+}
