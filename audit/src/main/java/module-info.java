@@ -7,6 +7,7 @@ module io.github.pgintrospect.audit {
   requires de.siegmar.fastcsv;
   requires info.picocli;
   requires java.logging;
+  requires jdk.net;
   requires org.postgresql.jdbc;
   requires org.snakeyaml.engine;
 
@@ -14,6 +15,8 @@ module io.github.pgintrospect.audit {
   exports io.github.pgintrospect.audit.drift;
   exports io.github.pgintrospect.audit.policy;
   exports io.github.pgintrospect.audit.report;
+  exports io.github.pgintrospect.audit.cli.connection to
+      org.postgresql.jdbc;
 
   opens io.github.pgintrospect.audit.cli to
       info.picocli;

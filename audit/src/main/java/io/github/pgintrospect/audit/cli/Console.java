@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.github.pgintrospect.audit.cli.connection.PasswordPrompt;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import java.io.FileDescriptor;
@@ -13,9 +14,12 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Optional;
 import picocli.CommandLine;
 
-/** What a run has from its process: the environment, and two streams that may be terminals. */
+/**
+ * What a run has from its process: the environment, two streams that may be terminals, a keyboard.
+ */
 final class Console {
   private static final int WIDEST = 120;
 
@@ -24,6 +28,7 @@ final class Console {
   private final PrintWriter err;
   private final boolean outIsTerminal;
   private final boolean errIsTerminal;
+  private final PasswordPrompt keyboard;
   private int progressLength;
 
   Console(
@@ -32,6 +37,17 @@ final class Console {
       OutputStream err,
       boolean outIsTerminal,
       boolean errIsTerminal) {
+    this(environment, out, err, outIsTerminal, errIsTerminal, PasswordPrompt.NOBODY);
+  }
+
+  Console(
+      Map<String, String> environment,
+      OutputStream out,
+      OutputStream err,
+      boolean outIsTerminal,
+      boolean errIsTerminal,
+      PasswordPrompt keyboard) {
+    this.keyboard = keyboard;
     this.environment = environment;
     this.out = out;
     this.err = new PrintWriter(new OutputStreamWriter(err, UTF_8));
@@ -46,7 +62,8 @@ final class Console {
         new FileOutputStream(FileDescriptor.out),
         System.err,
         isTerminal(1),
-        isTerminal(2));
+        isTerminal(2),
+        new Keyboard());
   }
 
   /** Java can only say whether input and output both are terminals. Linux can say it of each. */
@@ -60,7 +77,7 @@ final class Console {
   }
 
   @SuppressWarnings("SystemConsoleNull") // Java 22 to 24, which always have one, are asked below.
-  private static boolean hasSystemTerminal() {
+  static boolean hasSystemTerminal() {
     var console = System.console();
     try {
       return console != null
@@ -107,6 +124,11 @@ final class Console {
       err.flush();
       progressLength = shown.length();
     }
+  }
+
+  Optional<String> askPassword(String question, boolean forced) throws IOException {
+    progress("");
+    return keyboard.ask(question, forced);
   }
 
   void say(String line) {

@@ -46,8 +46,8 @@ final class DiffCommand extends AnswerCommand {
     output.requireApartFrom(olderFile);
     output.requireApartFrom(newerFile);
     if (newerFile != null) {
-      if (source.from != null || source.url != null) {
-        throw new IllegalArgumentException("give only one of NEW.json, --from and --url");
+      if (source.from != null || source.login.given()) {
+        throw new IllegalArgumentException("give only one of NEW.json, --from and a database");
       }
       source.from = newerFile;
     }

@@ -45,11 +45,11 @@ public final class Main {
           PolicyCommand.class);
 
   @Option(
-      names = {"-h", "--help"},
+      names = "--help",
       usageHelp = true,
       scope = ScopeType.INHERIT,
       order = 99,
-      description = "Show this help.")
+      description = "Show this help, as does -h with no host.")
   boolean help;
 
   @Option(
@@ -65,7 +65,8 @@ public final class Main {
     System.exit(run(Console.ofProcess(), arguments));
   }
 
-  static int run(Console console, String... arguments) {
+  /** Describes to picocli the command that the arguments start with, or else all commands. */
+  static CommandLine describe(Console console, String... arguments) {
     CommandLine line = new CommandLine(new Main(), new Factory(console));
     commandsFor(arguments).forEach(line::addSubcommand);
     line.setExpandAtFiles(false)
@@ -75,9 +76,22 @@ public final class Main {
             CommandLine.Help.defaultColorScheme(
                 console.color() ? CommandLine.Help.Ansi.ON : CommandLine.Help.Ansi.OFF));
     line.getCommandSpec().version("pgintrospect " + Release.version());
+    return line;
+  }
+
+  static int run(Console console, String... arguments) {
+    CommandLine line = describe(console, arguments);
     try {
-      CommandLine.ParseResult parsed = line.parseArgs(arguments);
+      String[] meant = withBareHelp(arguments, line);
+      CommandLine.ParseResult parsed = line.parseArgs(meant);
       if (CommandLine.printHelpIfRequested(parsed)) {
+        if (arguments.length > 2
+            && !List.of(arguments).contains("--help")
+            && !parsed.isVersionHelpRequested()) {
+          // `check policy.yaml -h $HOST` must not pass when the variable is empty.
+          console.complain("-h has no host, so nothing was done");
+          return BAD_INPUT;
+        }
         return DONE;
       }
       if (!parsed.hasSubcommand()) {
@@ -87,11 +101,7 @@ public final class Main {
       return ((Subcommand) parsed.subcommand().commandSpec().userObject()).execute();
     } catch (ParameterException e) {
       String command = e.getCommandLine().getCommandSpec().qualifiedName();
-      console.complain(
-          withoutSecrets(String.valueOf(e.getMessage()), arguments)
-              + "; see "
-              + command
-              + " --help");
+      console.complain(explain(e, arguments) + "; see " + command + " --help");
       return BAD_INPUT;
     } catch (IOException | IllegalArgumentException e) {
       console.complain(withoutSecrets(String.valueOf(e.getMessage()), arguments));
@@ -100,7 +110,8 @@ public final class Main {
       console.complain(String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
       return FAILED;
     } catch (OutOfMemoryError e) {
-      console.complain("out of memory; give Java more, as in java -Xmx2g -jar ...");
+      console.complain(
+          "out of memory; give Java more, as in JAVA_OPTS=-Xmx2g or java -Xmx2g -jar ...");
       return FAILED;
     } catch (RuntimeException | StackOverflowError e) {
       // Left to the JVM this would exit with 1, which a script takes for an answer.
@@ -113,6 +124,36 @@ public final class Main {
                   .collect(Collectors.joining()));
       return FAILED;
     }
+  }
+
+  /** As in psql, -h names the host. Where no host follows, it asks for help. */
+  private static String[] withBareHelp(String[] arguments, CommandLine line) {
+    String[] meant = arguments.clone();
+    for (int i = 0; i < meant.length && !meant[i].equals("--"); i++) {
+      if (meant[i].equals("-h")
+          && (i == meant.length - 1
+              || meant[i + 1].startsWith("-")
+              || (meant.length == 2 && line.getSubcommands().containsKey(meant[1])))) {
+        meant[i] = "--help";
+      }
+    }
+    return meant;
+  }
+
+  private static String explain(ParameterException failure, String[] arguments) {
+    if (failure instanceof CommandLine.UnmatchedArgumentException unknown) {
+      if (failure.getCommandLine().getParent() == null && arguments[0].startsWith("-")) {
+        return "the command comes first, as in pgintrospect audit -h HOST";
+      }
+      for (int i = 1; i < arguments.length; i++) {
+        if (arguments[i - 1].matches("-W|--password")
+            && !arguments[i].startsWith("-")
+            && unknown.getUnmatched().contains(arguments[i])) {
+          return "-W takes no value: it asks for the password";
+        }
+      }
+    }
+    return withoutSecrets(String.valueOf(failure.getMessage()), arguments);
   }
 
   /** Describing a command to picocli takes a noticeable part of a short run. */
@@ -130,8 +171,8 @@ public final class Main {
   private static String withoutSecrets(String message, String[] arguments) {
     String safe = message;
     for (String argument : arguments) {
-      if (argument.matches("(?is).*(://.*:.*@|password=).*")) {
-        String value = argument.replaceFirst("^--?[\\w-]+=|^-\\w(?=postgres|jdbc)", "");
+      if (argument.matches("(?is).*(://.*:.*@|password\\s*=).*")) {
+        String value = argument.replaceFirst("^--?[\\w-]+=|^-\\w(?=postgres|jdbc|\\w+=)", "");
         safe =
             safe.replace(value, "<URL>")
                 .replace(value.replaceAll("/+", "/").replaceFirst("/$", ""), "<URL>");

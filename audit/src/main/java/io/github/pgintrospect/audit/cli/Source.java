@@ -7,7 +7,6 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Report;
-import io.github.pgintrospect.audit.cli.connection.Server;
 import io.github.pgintrospect.audit.report.SavedReport;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
 import java.io.IOException;
@@ -18,16 +17,12 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Where the snapshot comes from: a server, or a saved report. */
 final class Source {
-  @Option(
-      names = "--url",
-      paramLabel = "URL",
-      order = 10,
-      description = "A JDBC URL or postgresql:// URI. Default: the PG* variables.")
-  @Nullable String url;
+  @Mixin final Login login;
 
   @Option(
       names = "--from",
@@ -48,12 +43,14 @@ final class Source {
 
   Source(Console console) {
     this.console = console;
+    login = new Login(console);
   }
 
   /** Returns the report of --from, if there is one. */
   Optional<SavedReport> saved() throws IOException {
-    if (from != null && url != null) {
-      throw new IllegalArgumentException("give either --from or --url, not both");
+    if (from != null && login.given()) {
+      throw new IllegalArgumentException(
+          "give either --from or --url, -h, -p, -U and -d, not both");
     }
     if (from != null && saved == null) {
       saved = read(from);
@@ -94,9 +91,7 @@ final class Source {
     if (!(lockTimeout >= 0.001 && lockTimeout <= 86_400)) {
       throw new IllegalArgumentException("--lock-timeout takes from 0.001 to 86400 seconds");
     }
-    Server server = Server.resolve(url, console.environment());
-    console.progress("Connecting to " + server);
-    try (Connection connection = server.connect()) {
+    try (Connection connection = login.connect()) {
       return Introspector.of(connection)
           .access()
           .snapshot(

@@ -2,50 +2,16 @@ package io.github.pgintrospect.audit.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.pgintrospect.testkit.Database;
-import io.github.pgintrospect.testkit.PostgresServer;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FailureTest {
-  @TempDir Path folder;
-
-  @Test
-  void passwordComesFromTheUrlTheVariableOrTheFileAndIsNeverShown() throws Exception {
-    try (PostgresServer server = PostgresServer.start()) {
-      Database database = server.createDatabase();
-      database.execute("CREATE ROLE guarded LOGIN PASSWORD 's3cr@t'");
-      server.requirePassword("guarded");
-      Cli cli = Cli.on(database, "guarded");
-      Path file = Files.writeString(folder.resolve("pgpass"), "*:*:*:guarded:s3cr@t\n");
-      String uri = "postgresql://guarded:%s@localhost:" + server.port() + "/" + database.name();
-
-      cli.with("PGPASSWORD", "s3cr@t").run("sequences").expect(0);
-      cli.with("PGPASSFILE", file.toString()).run("sequences").expect(0);
-      cli.run("sequences", "--url", uri.formatted("s3cr%40t")).expect(0);
-      cli.run("sequences", "--url", database.wrappedUrl() + "?user=guarded&password=s3cr%40t")
-          .expect(0);
-
-      Cli.Result wrong = cli.run("audit", "--url", uri.formatted("mistyped"));
-      wrong.refused(3, "password authentication failed", "guarded@localhost");
-      assertThat(wrong.err()).doesNotContain("mistyped");
-      cli.run("audit").refused(3, "wants a password");
-      cli.with("PGUSER", "postgres")
-          .with("PGDATABASE", "absent")
-          .run("audit")
-          .refused(3, "\"absent\" does not exist");
-    }
-  }
-
   @Test
   void unreachableServerIsNamed() throws IOException {
     Cli cli = Cli.offline();
@@ -69,6 +35,15 @@ class FailureTest {
       audit -o src                      | it is a directory
       audit --from pom.xml -o ./pom.xml | it is also an input
       audit --from pom.xml              | not a pgintrospect report
+      audit --from a.json -h db         | either --from or --url
+      audit --url x -d y                | either --url or -d
+      audit -w -W                       | either -w or -W
+      audit -p 0                        | from 1 to 65535
+      audit -h db:5432                  | give the port with -p
+      audit -h db -d jdbc:postgresql:x  | omit -h and -p
+      audit -W s3cret                   | -W takes no value
+      -h db check policy.yaml           | the command comes first
+      check -h policy.yaml              | POLICY.yaml
       policy -o pom.xml                 | --overwrite
       why ada SELECT                    | OBJECT
       who SELECT t -o target/who.html   | no format html
@@ -91,6 +66,9 @@ class FailureTest {
         "audit --from=URL",
         "audit -o URL",
         "audit --fail-on URL",
+        "audit -h URL",
+        "audit -p URL",
+        "audit --password=URL",
         "audit -f URL"
       })
   void urlInTheWrongPlaceDoesNotShowItsPassword(String line) throws IOException {

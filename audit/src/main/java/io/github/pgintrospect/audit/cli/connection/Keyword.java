@@ -20,6 +20,7 @@ enum Keyword {
   OPTIONS("PGOPTIONS", "options"),
   APPLICATION_NAME("PGAPPNAME", "ApplicationName"),
   CONNECT_TIMEOUT("PGCONNECT_TIMEOUT", "loginTimeout"),
+  REQUIREPEER("PGREQUIREPEER", "requirepeer"),
   SSLMODE("PGSSLMODE", "sslmode"),
   SSLCERT("PGSSLCERT", "sslcert"),
   SSLKEY("PGSSLKEY", "sslkey"),
@@ -66,7 +67,7 @@ enum Keyword {
             // After an unescaped & the "name" is the rest of a password.
             String shown = settings.containsKey("password") ? "" : " \"" + name + "\"";
             throw new IllegalArgumentException(
-                "the URL or service has a connection parameter" + shown + " that is not supported");
+                "there is a connection parameter" + shown + " that is not supported");
           }
         });
     return properties;
