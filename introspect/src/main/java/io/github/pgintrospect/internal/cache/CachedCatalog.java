@@ -32,7 +32,8 @@ public final class CachedCatalog implements Catalog {
         arguments,
         () -> {
           var both = server.askBoth(SessionContext.QUERY, query, arguments);
-          return new ConnectionCache.Loaded<>(both.second(), both.rows(), both.first());
+          SessionContext context = both.first() != null ? both.first() : cache.probe();
+          return new ConnectionCache.Loaded<>(both.second(), (int) (both.bytes() / 400), context);
         });
   }
 
@@ -49,6 +50,11 @@ public final class CachedCatalog implements Catalog {
   @Override
   public Catalog withSetting(String name, String value) {
     return server.withSetting(name, value);
+  }
+
+  @Override
+  public <T> T exclusively(Work<T> work) throws SQLException {
+    return server.exclusively(work);
   }
 
   @Override

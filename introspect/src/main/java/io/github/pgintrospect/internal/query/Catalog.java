@@ -31,13 +31,19 @@ public interface Catalog {
   /** An uncached view whose queries run under a setting, such as {@code lock_timeout}. */
   Catalog withSetting(String name, String value);
 
+  /** Runs uncached work while no other thread can use the connection. */
+  <T> T exclusively(Work<T> work) throws SQLException;
+
   /**
-   * Runs uncached work in one read-only REPEATABLE READ transaction, or in the caller's transaction
-   * if one is open.
+   * Runs work {@link #exclusively}, in one read-only REPEATABLE READ transaction, or in the
+   * caller's transaction if one is open.
    */
   <T> T inOneSnapshot(Work<T> work) throws SQLException;
 
-  /** Whether the caller has a transaction open, with no round trip. */
+  /**
+   * Whether a transaction is open, with no round trip. Another thread can change that, so act on it
+   * only within {@link #exclusively}.
+   */
   boolean inTransaction();
 
   default boolean has(Feature feature) {

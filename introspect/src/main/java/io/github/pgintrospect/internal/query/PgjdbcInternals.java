@@ -5,23 +5,33 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.lang.invoke.VarHandle;
 import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.Field;
+import org.postgresql.core.QueryExecutorBase;
 import org.postgresql.core.v3.QueryExecutorImpl;
 import org.postgresql.jdbc.PgResultSet;
+import org.postgresql.jdbc.ResourceLock;
+import org.postgresql.jdbc.TypeInfoCache;
 
 /**
- * Two private fields of pgjdbc that have no accessor, and a constructor that differs between its
- * releases. If a release hides one, the feature that needs it turns itself off.
+ * Private fields of pgjdbc that have no accessor, and a constructor that differs between its
+ * releases. If a release hides one, the feature that needs it turns itself off or refuses.
  */
 public final class PgjdbcInternals {
   private static final @Nullable VarHandle COPY =
       find(QueryExecutorImpl.class, "lockedFor", Object.class);
   private static final @Nullable VarHandle FIELDS =
       find(PgResultSet.class, "fields", Field[].class);
+  private static final @Nullable VarHandle PROTOCOL_LOCK =
+      find(QueryExecutorBase.class, "lock", ResourceLock.class);
+  private static final @Nullable VarHandle TYPE_LOCK =
+      find(TypeInfoCache.class, "lock", ResourceLock.class);
   private static final @Nullable MethodHandle NEW_FIELD = findFieldConstructor();
 
   private PgjdbcInternals() {}
@@ -50,6 +60,31 @@ public final class PgjdbcInternals {
     } catch (ReflectiveOperationException | SecurityException e) {
       return null;
     }
+  }
+
+  /**
+   * The lock under which pgjdbc sends a request, reads the reply and notes the transaction state.
+   */
+  static Lock protocolLock(BaseConnection connection) throws SQLException {
+    if (PROTOCOL_LOCK != null && connection.getQueryExecutor() instanceof QueryExecutorBase own) {
+      return (ResourceLock) PROTOCOL_LOCK.get(own);
+    }
+    throw noLock();
+  }
+
+  /** The lock under which pgjdbc looks a type up, on the server if need be. */
+  static Lock typeLock(BaseConnection connection) throws SQLException {
+    if (TYPE_LOCK != null && connection.getTypeInfo() instanceof TypeInfoCache own) {
+      return (ResourceLock) TYPE_LOCK.get(own);
+    }
+    throw noLock();
+  }
+
+  private static SQLException noLock() {
+    return new SQLFeatureNotSupportedException(
+        "pgintrospect cannot take the connection locks of this pgjdbc release, and without them a"
+            + " question could undo another thread's work",
+        "0A000");
   }
 
   /** During a COPY, pgjdbc makes any query wait for its end: for ever, on the copying thread. */

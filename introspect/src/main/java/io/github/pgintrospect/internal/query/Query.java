@@ -16,13 +16,10 @@ public final class Query<T> {
     T read(Rows rows) throws SQLException;
   }
 
-  private record Pair(Query<?> first, int major) {}
-
   private final String template;
   private final Reader<T> reader;
   private final boolean cacheable;
   private final Map<Integer, String> sqlByVersion = new ConcurrentHashMap<>();
-  private final Map<Pair, String> joined = new ConcurrentHashMap<>();
 
   private Query(String template, Reader<T> reader, boolean cacheable) {
     this.template = template;
@@ -49,12 +46,6 @@ public final class Query<T> {
 
   String sql(int major) {
     return sqlByVersion.computeIfAbsent(major, version -> CatalogSql.render(template, version));
-  }
-
-  /** The same string each time, since pgjdbc looks a statement up by the hash of its long text. */
-  String sqlAfter(Query<?> first, int major) {
-    return joined.computeIfAbsent(
-        new Pair(first, major), pair -> first.sql(major) + ';' + sql(major));
   }
 
   T read(Rows rows) throws SQLException {

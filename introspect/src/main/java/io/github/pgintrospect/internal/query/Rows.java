@@ -16,20 +16,18 @@ import java.util.OptionalLong;
  */
 public final class Rows {
   private final ResultSet result;
-  private int count;
 
   Rows(ResultSet result) {
     this.result = result;
   }
 
   public boolean next() throws SQLException {
-    boolean found = result.next();
-    count += found ? 1 : 0;
-    return found;
+    return result.next();
   }
 
-  int count() {
-    return count;
+  /** About how many bytes of heap a row takes, with each value in an object of its own. */
+  public static long bytes(long length, int columns) {
+    return length + 24L * (columns + 1);
   }
 
   /** Moves to the row that the query always returns. */

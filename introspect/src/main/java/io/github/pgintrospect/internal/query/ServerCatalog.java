@@ -1,213 +1,303 @@
 package io.github.pgintrospect.internal.query;
 
 import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.sql.Types;
+import java.sql.Statement;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Objects;
+import java.util.Map;
+import java.util.concurrent.locks.Lock;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
-import org.postgresql.core.BaseStatement;
-import org.postgresql.core.QueryExecutor;
+import org.postgresql.core.CachedQuery;
 import org.postgresql.core.TransactionState;
-import org.postgresql.jdbc.PgConnection;
+import org.postgresql.jdbc.AutoSave;
 
 /**
- * Asks the server, in one round trip, and leaves the connection as it was. An idle connection stays
- * idle because pgjdbc is told to send no BEGIN. In an open transaction the query runs in a
- * savepoint that is always rolled back, which also frees its locks.
+ * Asks the server, in one round trip, and leaves the connection as it was.
+ *
+ * <p><b>Only our own work is undone.</b> Whether a transaction is open decides the {@link Scope}:
+ * none or one of our own on an idle connection, and a savepoint otherwise. From that look until the
+ * undo we hold the lock under which pgjdbc talks to the server, so no other thread can begin, end
+ * or add to a transaction in between, through the driver or not.
+ *
+ * <p><b>Bookkeeping never fails a question.</b> If the server refuses a query that only goes along,
+ * or has lost a statement that we named, the question is sent again without it.
  */
 public final class ServerCatalog implements Catalog {
-  // Inside a transaction a backend notices other sessions' commits only when it takes a new lock.
-  // Until then has_table_privilege can repeat an answer from before a committed REVOKE. The read of
-  // a catalog that applications leave alone is there for its lock.
-  private static final String SAVEPOINT =
-      "SAVEPOINT pgintrospect;SELECT FROM pg_catalog.pg_transform WHERE false;";
-  private static final String UNDO = "ROLLBACK TO SAVEPOINT pgintrospect;RELEASE pgintrospect";
-  private static final String SET_LOCAL =
-      "SELECT pg_catalog.set_config(?::pg_catalog.text, ?::pg_catalog.text, true);";
+  private static final String BACKEND = "SELECT pg_catalog.pg_backend_pid() AS pid";
+
+  private static final Query<Instant> TRANSACTION_START =
+      Query.live("SELECT CURRENT_TIMESTAMP AS start", rows -> rows.one().instant("start"));
 
   private final Connection handle;
   private final BaseConnection connection;
-  private final List<String> settingPairs;
+  private final Map<String, String> settings;
 
   /**
    * Takes the connection as the application holds it, and pgjdbc's own beneath it. Once a pool has
    * taken the first back, the second belongs to someone else and is not used.
    */
   public ServerCatalog(Connection handle, BaseConnection connection) {
-    this(handle, connection, List.of());
+    this(handle, connection, Map.of());
   }
 
-  private ServerCatalog(Connection handle, BaseConnection connection, List<String> settingPairs) {
+  private ServerCatalog(
+      Connection handle, BaseConnection connection, Map<String, String> settings) {
     this.handle = handle;
     this.connection = connection;
-    this.settingPairs = settingPairs;
+    this.settings = settings;
   }
 
-  /** The answers to two queries that were sent together, and the second one's size. */
-  public record Both<A, B>(A first, B second, int rows) {}
+  /**
+   * The answers to two queries that were sent together.
+   *
+   * @param first null if the server refused that query
+   * @param bytes about how much heap the second takes
+   */
+  public record Both<A, B>(@Nullable A first, B second, long bytes) {}
 
-  private interface Results<T> {
-    T read(PreparedStatement statement) throws SQLException;
+  private interface Held<T> {
+    T run(Link link) throws SQLException;
   }
 
   @Override
   public <T> T ask(Query<T> query, Object... arguments) throws SQLException {
-    return run(query.sql(major()), arguments, s -> query.read(new Rows(s.getResultSet())));
+    return hold(link -> run(link, null, query, arguments, true).second());
   }
 
-  /** Asks two questions in one round trip. The arguments belong to the second. */
+  /** Asks a question, with its arguments, and in the same round trip one that it can do without. */
   public <A, B> Both<A, B> askBoth(Query<A> first, Query<B> second, Object... arguments)
       throws SQLException {
-    return run(
-        second.sqlAfter(first, major()),
-        arguments,
-        statement -> {
-          A a = first.read(new Rows(statement.getResultSet()));
-          statement.getMoreResults();
-          Rows rows = new Rows(statement.getResultSet());
-          return new Both<>(a, second.read(rows), rows.count());
-        });
+    return hold(link -> run(link, first, second, arguments, true));
   }
 
-  private <T> T run(String sql, Object[] arguments, Results<T> results) throws SQLException {
-    requireUsable();
-    boolean open = inTransaction();
-    String before = open ? SAVEPOINT : settingPairs.isEmpty() ? "" : "BEGIN READ ONLY;";
-    String undo = open ? UNDO : "ROLLBACK";
-    if (!before.isEmpty()) {
-      before += SET_LOCAL.repeat(settingPairs.size() / 2);
-      sql = sql + ';' + undo;
-    }
-    Route route = Route.of(connection);
-    String probe = route == Route.UNKNOWN ? Route.PROBE : "";
-    boolean mayName = route == Route.DIRECT && settingPairs.isEmpty();
-    String text = before.isEmpty() && probe.isEmpty() ? sql : before + probe + sql;
-    try (PreparedStatement statement = prepare(text, mayName)) {
-      int index = 0;
-      for (String part : settingPairs) {
-        bind(statement, ++index, part);
-      }
-      for (Object argument : arguments) {
-        bind(statement, ++index, argument);
-      }
-      try {
-        execute(statement);
-      } catch (SQLException e) {
-        // With autosave, pgjdbc has already rolled back to a savepoint before ours.
-        if (connection.getTransactionState() == TransactionState.FAILED) {
-          undoAfter(e, undo);
-        }
+  private <A, B> Both<A, B> run(
+      Link link, @Nullable Query<A> first, Query<B> query, Object[] arguments, boolean mayName)
+      throws SQLException {
+    List<String> setLocals = setLocals();
+    Scope scope =
+        inTransaction() ? Scope.SAVEPOINT : setLocals.isEmpty() ? Scope.NONE : Scope.TRANSACTION;
+    List<String> texts = new ArrayList<>(scope.opening);
+    texts.addAll(setLocals);
+    int backendAt = link.route == Link.Route.UNKNOWN ? add(texts, BACKEND) : -1;
+    int firstAt = first == null ? -1 : add(texts, first.sql(major()));
+    int queryAt = add(texts, query.sql(major()));
+    texts.addAll(scope.undoing);
+
+    int threshold = connection.getPrepareThreshold();
+    boolean kept = mayName && link.isDirect() && settings.isEmpty();
+    CachedQuery parsed = kept ? link.kept(connection, texts) : Link.parse(connection, texts);
+    parsed.increaseExecuteCount();
+    boolean named = kept && threshold != 0 && parsed.getExecuteCount() >= threshold;
+    Exchange exchange = new Exchange(connection);
+    try {
+      exchange.send(parsed.query, arguments, named);
+    } catch (SQLException e) {
+      if (!undoAfter(e, scope, exchange)) {
         throw e;
+      } else if (named && "26000".equals(e.getSQLState())) {
+        link.forget(texts);
+        return run(link, first, query, arguments, false);
+      } else if (isRefusal(e) && backendAt >= 0 && exchange.failedAt() == backendAt) {
+        link.route = Link.Route.PERHAPS_POOLED;
+        return run(link, first, query, arguments, mayName);
+      } else if (isRefusal(e) && firstAt >= 0 && exchange.failedAt() == firstAt) {
+        return run(link, null, query, arguments, mayName);
       }
-      for (int at = before.indexOf(';'); at >= 0; at = before.indexOf(';', at + 1)) {
-        statement.getMoreResults();
+      throw e;
+    } finally {
+      for (int i = 0; named && i < scope.opening.size(); i++) {
+        parsed.query.getSubqueries()[i].close();
       }
-      if (route == Route.UNKNOWN) {
-        Route.learn(connection, statement.getResultSet());
-        statement.getMoreResults();
+    }
+    if (backendAt >= 0) {
+      // A pooler makes up the process id that it gives its client at login.
+      boolean same = exchange.rows(backendAt).one().integer("pid") == connection.getBackendPID();
+      link.route = same ? Link.Route.DIRECT : Link.Route.PERHAPS_POOLED;
+    }
+    return new Both<>(
+        first == null ? null : first.read(exchange.rows(firstAt)),
+        query.read(exchange.rows(queryAt)),
+        first == null ? 0 : exchange.bytes(queryAt));
+  }
+
+  private static int add(List<String> texts, String text) {
+    texts.add(text);
+    return texts.size() - 1;
+  }
+
+  /** Whether the server denies, lacks or does not support something that a query names. */
+  public static boolean isRefusal(SQLException e) {
+    String state = String.valueOf(e.getSQLState());
+    return state.startsWith("42") || state.equals("0A000");
+  }
+
+  private List<String> setLocals() throws SQLException {
+    List<String> texts = new ArrayList<>();
+    for (Map.Entry<String, String> setting : settings.entrySet()) {
+      texts.add(Scope.setLocal(setting.getKey(), setting.getValue()));
+    }
+    // pgjdbc's property queryTimeout. Its own timer takes a lock that must come before ours.
+    try (Statement usual = connection.createStatement()) {
+      if (usual.getQueryTimeout() > 0) {
+        texts.add(Scope.setLocal("statement_timeout", usual.getQueryTimeout() + "s"));
       }
-      return results.read(statement);
+    }
+    return texts;
+  }
+
+  /** Undoes a scope that an exchange has left open. Says whether the connection is as it was. */
+  private boolean undoAfter(Throwable failure, Scope scope, Exchange exchange) {
+    boolean open =
+        scope == Scope.SAVEPOINT
+            ? exchange.began() && !exchange.endedWith("RELEASE")
+            : scope != Scope.NONE && inTransaction();
+    try {
+      if (open && !connection.isClosed()) {
+        new Exchange(connection).send(scope.undoing);
+      }
+      return !connection.isClosed() && !hasFailed();
+    } catch (SQLException e) {
+      failure.addSuppressed(e);
+      return false;
     }
   }
 
-  /** A named statement is session state, which a pooler in transaction mode can lose. */
-  private PreparedStatement prepare(String sql, boolean mayName) throws SQLException {
-    PreparedStatement statement = prepareUnforced(sql);
-    if (!mayName) {
-      ((BaseStatement) statement).setPrepareThreshold(0);
+  private <T> T hold(Held<T> work) throws SQLException {
+    // The thread that has the turn may be waiting for this thread to end its COPY.
+    requireNoCopy();
+    Link link = Link.of(connection);
+    Lock types = PgjdbcInternals.typeLock(connection);
+    Lock protocol = PgjdbcInternals.protocolLock(connection);
+    link.turn().lock();
+    // Reading an array takes the first, and pgjdbc takes the two in this order.
+    types.lock();
+    protocol.lock();
+    try {
+      requireUsable();
+      return work.run(link);
+    } finally {
+      protocol.unlock();
+      types.unlock();
+      link.turn().unlock();
     }
-    return statement;
+  }
+
+  @Override
+  public <T> T exclusively(Work<T> work) throws SQLException {
+    return hold(link -> work.run(this));
+  }
+
+  /** Work inside a scope. */
+  interface ScopedWork<T> {
+    /**
+     * Takes pgjdbc's own connection. What is sent on it must not end the transaction, and if it
+     * fails, the work must send nothing more.
+     */
+    T run(BaseConnection connection) throws SQLException;
   }
 
   /**
-   * With prepareThreshold=-1 pgjdbc has a text described before it runs, and then gives the first
-   * of several queries the columns of the last. A statement takes that mode from its connection
-   * when it is made, and cannot leave it.
+   * Holds the connection, opens a read-only scope under this view's settings, runs the work, and
+   * undoes the scope, also after a failure. The scope is a transaction of its own on an idle
+   * connection, and a savepoint otherwise. It costs two round trips.
    */
-  private PreparedStatement prepareUnforced(String sql) throws SQLException {
-    int threshold = connection.getPrepareThreshold();
-    if (threshold >= 0 || !(connection instanceof PgConnection own)) {
-      return connection.prepareStatement(sql);
-    }
-    boolean forced = own.getForceBinary();
-    own.setForceBinary(false);
-    own.setPrepareThreshold(1);
+  <T> T inScope(ScopedWork<T> work) throws SQLException {
+    return hold(link -> inScope(inTransaction() ? Scope.SAVEPOINT : Scope.TRANSACTION, work));
+  }
+
+  private <T> T inScope(Scope scope, ScopedWork<T> work) throws SQLException {
+    List<String> texts = new ArrayList<>(scope.opening);
+    texts.add(Scope.setLocal("transaction_read_only", "on"));
+    texts.addAll(setLocals());
+    Exchange opening = new Exchange(connection);
+    AutoSave usual = Exchange.suspendAutosave(connection.getQueryExecutor());
     try {
-      return own.prepareStatement(sql);
+      T result;
+      try {
+        opening.send(texts);
+        result = work.run(connection);
+      } catch (ScopeLost e) {
+        throw e;
+      } catch (SQLException | RuntimeException | Error e) {
+        undoAfter(e, scope, opening);
+        throw e;
+      }
+      new Exchange(connection).send(scope.undoing);
+      return result;
     } finally {
-      own.setPrepareThreshold(threshold);
-      own.setForceBinary(forced);
+      Exchange.resumeAutosave(connection.getQueryExecutor(), usual);
+    }
+  }
+
+  @Override
+  public <T> T inOneSnapshot(Work<T> work) throws SQLException {
+    // In the caller's transaction each question has its savepoint, and nothing else is undone.
+    return hold(link -> inTransaction() ? work.run(this) : inScope(Scope.SNAPSHOT, c -> own(work)));
+  }
+
+  /** The work may call the application back, on this thread, which no lock keeps out. */
+  private <T> T own(Work<T> work) throws SQLException {
+    Instant start = ask(TRANSACTION_START);
+    T result;
+    try {
+      result = work.run(this);
+    } catch (SQLException | RuntimeException e) {
+      requireSameTransaction(start, e);
+      throw e;
+    }
+    requireSameTransaction(start, null);
+    return result;
+  }
+
+  private void requireSameTransaction(Instant start, @Nullable Exception cause)
+      throws SQLException {
+    if (!connection.isClosed() && !hasFailed() && !ask(TRANSACTION_START).equals(start)) {
+      throw new ScopeLost(cause);
+    }
+  }
+
+  /** Whatever is open now is the application's. */
+  private static final class ScopeLost extends SQLException {
+    private static final long serialVersionUID = 1;
+
+    ScopeLost(@Nullable Exception cause) {
+      super(
+          "A callback ended the snapshot's transaction; it must not use the same connection",
+          "25000",
+          cause);
     }
   }
 
   public void requireOpen() throws SQLException {
-    if (handle.isClosed() || connection.isClosed()) {
+    if (connection.isClosed() || (handle != connection && handle.isClosed())) {
       throw new SQLException("This connection has been closed.", "08003");
     }
   }
 
   /** Fails with the reason if the connection cannot take a query now. */
   private void requireUsable() throws SQLException {
-    requireOpen();
-    if (connection.getTransactionState() == TransactionState.FAILED) {
+    requireNoCopy();
+    if (hasFailed()) {
       throw new SQLException(
           "The current transaction is aborted; roll it back before asking the catalog", "25P02");
     }
+  }
+
+  /** Fails at once where a query would wait for the end of a COPY. */
+  public void requireNoCopy() throws SQLException {
+    requireOpen();
     if (PgjdbcInternals.isCopying(connection)) {
       throw new SQLException(
           "A COPY is in progress on this connection; end it before asking the catalog", "55006");
     }
   }
 
-  private static void execute(PreparedStatement statement) throws SQLException {
-    // A default fetch size would open a cursor, which does not outlive the round trip.
-    statement.setFetchSize(0);
-    ((BaseStatement) statement).executeWithFlags(QueryExecutor.QUERY_SUPPRESS_BEGIN);
-  }
-
-  private void execute(String sql) throws SQLException {
-    try (PreparedStatement statement = prepare(sql, false)) {
-      execute(statement);
-    }
-  }
-
-  private void undoAfter(Throwable failure, String undo) {
-    try {
-      execute(undo);
-    } catch (SQLException e) {
-      failure.addSuppressed(e);
-    }
-  }
-
-  private static void bind(PreparedStatement statement, int index, Object value)
-      throws SQLException {
-    Objects.requireNonNull(value, "An argument of the question is null");
-    if (value == NULL) {
-      statement.setNull(index, Types.VARCHAR);
-    } else if (value instanceof Long || value instanceof Integer || value instanceof Boolean) {
-      statement.setObject(index, value);
-    } else if (value instanceof List<?> list) {
-      String[] elements = new String[list.size()];
-      int at = 0;
-      for (Object element : list) {
-        elements[at++] = text(element);
-      }
-      statement.setObject(index, elements);
-    } else {
-      statement.setString(index, text(value));
-    }
-  }
-
-  private static String text(Object value) throws SQLException {
-    String text = value.toString();
-    if (text.indexOf('\0') >= 0) {
-      throw new SQLException(
-          "PostgreSQL text cannot hold a zero character: " + text.replace("\0", "\\0"), "22021");
-    }
-    return text;
+  private boolean hasFailed() {
+    return connection.getTransactionState() == TransactionState.FAILED;
   }
 
   @Override
@@ -221,28 +311,10 @@ public final class ServerCatalog implements Catalog {
   }
 
   @Override
-  public Catalog withSetting(String name, String value) {
-    List<String> pairs = new ArrayList<>(settingPairs);
-    pairs.addAll(List.of(name, value));
-    return new ServerCatalog(handle, connection, List.copyOf(pairs));
-  }
-
-  @Override
-  public <T> T inOneSnapshot(Work<T> work) throws SQLException {
-    requireUsable();
-    if (inTransaction()) {
-      return work.run(this);
-    }
-    execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    T result;
-    try {
-      result = work.run(this);
-    } catch (SQLException | RuntimeException | Error e) {
-      undoAfter(e, "ROLLBACK");
-      throw e;
-    }
-    execute("ROLLBACK");
-    return result;
+  public ServerCatalog withSetting(String name, String value) {
+    Map<String, String> all = new LinkedHashMap<>(settings);
+    all.put(name, value);
+    return new ServerCatalog(handle, connection, all);
   }
 
   @Override
