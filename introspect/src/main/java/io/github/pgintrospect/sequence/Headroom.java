@@ -3,12 +3,14 @@ package io.github.pgintrospect.sequence;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The room that a sequence has left before its own bound or a column's type stops it.
  *
  * @param limit the furthest value allowed: the highest, or the lowest for a descending sequence
- * @param limitingColumn the column whose type sets the limit, if that is tighter than the bound
+ * @param limitingColumn the column whose type sets the limit, if that is tighter than the bound. It
+ *     may be one that refers to the key through foreign keys.
  * @param remaining how many more values can be drawn up to the limit
  * @param usedFraction the share of the way to the limit that is behind it, from 0 to 1. The way
  *     begins at START, or at the allowed value nearest to zero if that comes earlier, so a high
@@ -26,7 +28,9 @@ public record Headroom(
   static Headroom of(Sequence sequence, BigInteger next) {
     boolean ascending = sequence.increment() > 0;
     List<SequenceColumn> columns =
-        sequence.columns().stream().filter(c -> c.use() != SequenceColumn.Use.EXPRESSION).toList();
+        Stream.concat(sequence.columns().stream(), sequence.referringColumns().stream())
+            .filter(c -> c.use() != SequenceColumn.Use.EXPRESSION)
+            .toList();
     long limit = ascending ? sequence.maxValue() : sequence.minValue();
     Optional<SequenceColumn> limiting = Optional.empty();
     boolean wraps = sequence.cycle();

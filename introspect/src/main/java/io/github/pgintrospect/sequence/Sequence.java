@@ -19,6 +19,8 @@ import java.util.Optional;
  * @param cycle whether it starts over at its bound
  * @param persistence whether it is logged, unlogged or temporary
  * @param columns the column that owns it and every column that draws on it, by table and position
+ * @param referringColumns the other columns that must hold its values, since a foreign key or a
+ *     chain of them leads to one of {@code columns}; by table and position
  */
 public record Sequence(
     long oid,
@@ -31,11 +33,41 @@ public record Sequence(
     long cache,
     boolean cycle,
     Persistence persistence,
-    List<SequenceColumn> columns) {
+    List<SequenceColumn> columns,
+    List<SequenceColumn> referringColumns) {
 
-  /** Copies the list. */
+  /** Copies the lists. */
   public Sequence {
     columns = List.copyOf(columns);
+    referringColumns = List.copyOf(referringColumns);
+  }
+
+  /** A sequence to whose columns no foreign key refers. */
+  public Sequence(
+      long oid,
+      QualifiedName name,
+      String type,
+      long start,
+      long increment,
+      long minValue,
+      long maxValue,
+      long cache,
+      boolean cycle,
+      Persistence persistence,
+      List<SequenceColumn> columns) {
+    this(
+        oid,
+        name,
+        type,
+        start,
+        increment,
+        minValue,
+        maxValue,
+        cache,
+        cycle,
+        persistence,
+        columns,
+        List.of());
   }
 
   /** Returns the column with which the sequence is dropped: its identity or OWNED BY column. */

@@ -3,8 +3,8 @@ package io.github.pgintrospect.sequence;
 import io.github.pgintrospect.name.QualifiedName;
 
 /**
- * A column that owns a sequence, draws on it, or both. A serial column is an owner whose use is
- * {@link Use#DEFAULT}.
+ * A column that owns a sequence, draws on it, or refers to a column that does. A serial column is
+ * an owner whose use is {@link Use#DEFAULT}.
  *
  * @param tableOid the OID of the column's table
  * @param table the name of the column's table
@@ -35,6 +35,8 @@ public record SequenceColumn(
     /** Through a default that makes something else of it, such as {@code 'A' || nextval(...)}. */
     EXPRESSION,
     /** The column owns the sequence, but no default uses it. A trigger or a client may. */
-    NONE
+    NONE,
+    /** Through a foreign key. Only {@link Sequence#referringColumns} have this use. */
+    REFERENCE
   }
 }

@@ -5,6 +5,7 @@ import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 
 /**
@@ -86,8 +87,28 @@ public interface Sequences {
   }
 
   /**
+   * Returns the room left in every sequence that is not temporary, by schema and name. One whose
+   * position is unknown is listed too, with no headroom.
+   *
+   * <p>This takes one query for the definitions, and usually one to three for each 200 positions.
+   * Reading all at once would fill the server's lock table.
+   */
+  default List<SequenceUsage> headrooms() throws SQLException {
+    return headrooms(all());
+  }
+
+  /** Like {@link #headrooms()}, for these sequences and in their order. */
+  default List<SequenceUsage> headrooms(Collection<Sequence> sequences) throws SQLException {
+    Map<Long, SequencePosition> positions = positions(sequences);
+    return sequences.stream()
+        .map(one -> new SequenceUsage(one, Objects.requireNonNull(positions.get(one.oid()))))
+        .toList();
+  }
+
+  /**
    * Checks whether a sequence is behind the data in its columns, as happens after an import. This
    * reads each table, in full unless the column has an index, and waits at most 100 ms for a lock.
+   * A column that still owns the sequence but is now filled by another is left out.
    */
   DataCheck checkAgainstData(Sequence sequence) throws SQLException;
 

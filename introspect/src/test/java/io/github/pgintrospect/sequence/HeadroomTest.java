@@ -2,6 +2,7 @@ package io.github.pgintrospect.sequence;
 
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.table.Generation;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -131,5 +133,105 @@ class HeadroomTest {
     assertThat(sequences.headroom("whole").orElseThrow().remaining()).isZero();
     Sql.execute(admin, "CREATE SEQUENCE late MAXVALUE 100 START 91");
     assertThat(sequences.headroom("late").orElseThrow().usedFraction()).isEqualTo(0.9);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      direct    | CREATE TABLE k (id bigserial PRIMARY KEY); CREATE TABLE last (ref int2 REFERENCES k) | last
+      chain     | CREATE TABLE k (id bigserial PRIMARY KEY); CREATE TABLE m (id int8 PRIMARY KEY REFERENCES k); CREATE TABLE last (ref int2 REFERENCES m) | m last
+      own_table | CREATE TABLE k (id bigserial PRIMARY KEY, ref int2 REFERENCES k) |
+      composite | CREATE TABLE k (a int2 DEFAULT 1, id bigserial, PRIMARY KEY (a, id)); CREATE TABLE last (ref int2, a int2 DEFAULT 1, FOREIGN KEY (ref, a) REFERENCES k (id, a)) | last
+      domains   | CREATE DOMAIN d AS int2; CREATE DOMAIN e AS d; CREATE TABLE k (id bigserial PRIMARY KEY); CREATE TABLE last (ref e REFERENCES k) | last
+      cycle     | CREATE TABLE k (id bigserial PRIMARY KEY); CREATE TABLE last (ref int2 UNIQUE REFERENCES k); ALTER TABLE k ADD FOREIGN KEY (id) REFERENCES last (ref) INITIALLY DEFERRED | last
+      attached  | CREATE TABLE k (id bigserial PRIMARY KEY) PARTITION BY RANGE (id); CREATE TABLE p (x int, id int8 NOT NULL); ALTER TABLE p DROP x; ALTER TABLE k ATTACH PARTITION p DEFAULT; CREATE TABLE last (ref int2 REFERENCES p) | last
+      split     | CREATE TABLE k (id bigserial PRIMARY KEY); CREATE TABLE m (id int8 PRIMARY KEY REFERENCES k) PARTITION BY RANGE (id); CREATE TABLE p PARTITION OF m DEFAULT; CREATE TABLE last (ref int2 REFERENCES p) | m last
+      """)
+  void aColumnThatRefersToTheKeyLimitsIt(String schema, String tables, String path, Database db)
+      throws SQLException {
+    Connection connection = db.connectAs("postgres", "currentSchema=" + schema);
+    Sql.execute(
+        connection,
+        "CREATE SCHEMA %s; %s; SELECT setval('k_id_seq', 32766)".formatted(schema, tables));
+    Sequence sequence = sequences.forColumn(schema + ".k", "id").orElseThrow();
+    assertThat(sequence.columns()).extracting(SequenceColumn::name).containsOnly("id");
+    assertThat(sequences.inSchema(schema)).containsExactly(sequence);
+    assertThat(sequences.all()).contains(sequence);
+    Headroom room = sequences.headroom(schema + ".k_id_seq").orElseThrow();
+    assertThat(room.remaining()).isOne();
+    assertThat(room.limitingColumn()).map(SequenceColumn::name).contains("ref");
+
+    StringBuilder work = new StringBuilder("INSERT INTO k DEFAULT VALUES;");
+    for (String table : path == null ? new String[0] : path.split(" ", -1)) {
+      work.append("INSERT INTO " + table + " VALUES (lastval());");
+    }
+    work.append(path == null ? "UPDATE k SET ref = id" : "");
+    Sql.execute(connection, work.toString());
+    assertState("22003", "ERROR", () -> Sql.execute(connection, work.toString()));
+    connection.close();
+  }
+
+  @Test
+  void theOtherColumnsOfACompositeKeyAndWhatTheKeyRefersToSetNoLimit() throws SQLException {
+    Sql.execute(
+        admin,
+        """
+        CREATE TABLE site (id int2 PRIMARY KEY);
+        CREATE TABLE rack (site int2 REFERENCES site, id bigserial, PRIMARY KEY (site, id));
+        CREATE TABLE slot (site int2, rack int8, FOREIGN KEY (site, rack) REFERENCES rack)
+        """);
+    assertThat(sequences.get("rack_id_seq").referringColumns())
+        .extracting(SequenceColumn::name)
+        .containsExactly("rack");
+    assertThat(sequences.headroom("rack_id_seq").orElseThrow().limit()).isEqualTo(Long.MAX_VALUE);
+  }
+
+  @Test
+  void allSequencesComeInOneCallAndAnUnreadableOneHasNoHeadroom(Database db) throws SQLException {
+    Sql.execute(
+        admin,
+        """
+        CREATE SCHEMA gauges; CREATE ROLE watcher LOGIN; GRANT USAGE ON SCHEMA gauges TO watcher;
+        CREATE SEQUENCE gauges.open MAXVALUE 10; CREATE SEQUENCE gauges.shut;
+        GRANT SELECT ON gauges.open TO watcher; SELECT setval('gauges.open', 4)
+        """);
+    List<SequenceUsage> all = Introspector.of(db.connectAs("watcher")).sequences().headrooms();
+    assertThat(all).extracting(SequenceUsage::sequence).isEqualTo(sequences.all());
+    assertThat(all)
+        .filteredOn(usage -> usage.sequence().name().schema().equals("gauges"))
+        .extracting(
+            usage -> usage.position().state(),
+            usage -> usage.headroom().map(Headroom::usedFraction))
+        .containsExactly(
+            tuple(SequencePosition.State.AT_VALUE, Optional.of(0.4)),
+            tuple(SequencePosition.State.NOT_PERMITTED, Optional.empty()));
+  }
+
+  @Test
+  @Tag("long")
+  void thirtyThousandSequencesFitTheDefaultLockTable(Database db) throws SQLException {
+    try (Database large = db.server().createDatabase()) {
+      Connection connection = large.connect();
+      Sql.execute(
+          connection,
+          """
+          DO $$ BEGIN FOR i IN 1..30000 LOOP
+            EXECUTE format('CREATE SEQUENCE s%s MAXVALUE 10', i);
+            IF i % 2 = 0 THEN PERFORM nextval('s' || i); END IF;
+            IF i % 500 = 0 THEN COMMIT; END IF;
+          END LOOP; END $$
+          """);
+      for (boolean autoCommit : List.of(true, false)) {
+        connection.setAutoCommit(autoCommit);
+        Sql.execute(connection, "SELECT 1");
+        assertThat(
+                Introspector.of(connection).sequences().headrooms().stream()
+                    .mapToLong(usage -> usage.headroom().orElseThrow().remaining().longValue())
+                    .sum())
+            .isEqualTo(15_000 * 10 + 15_000 * 9);
+      }
+    }
   }
 }

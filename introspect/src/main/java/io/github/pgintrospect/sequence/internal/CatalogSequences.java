@@ -9,10 +9,12 @@ import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.sequence.DataCheck;
 import io.github.pgintrospect.sequence.Headroom;
 import io.github.pgintrospect.sequence.Sequence;
+import io.github.pgintrospect.sequence.SequenceColumn;
 import io.github.pgintrospect.sequence.SequencePosition;
 import io.github.pgintrospect.sequence.Sequences;
 import io.github.pgintrospect.sequence.internal.SequenceQueries.Tie;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +35,7 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
   @Override
   public List<Sequence> inSchema(ObjectRef schema) throws SQLException {
     return catalog
-        .ask(SequenceQueries.IN_SCHEMA, schema)
+        .ask(SequenceQueries.IN_SCHEMA, schema, schema)
         .orElseThrow(() -> Missing.SCHEMA.named(schema));
   }
 
@@ -42,13 +44,15 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
     Optional<NameLookup.Found> found = NameLookup.find(catalog, ObjectClass.RELATION, sequence);
     return found.isEmpty()
         ? Optional.empty()
-        : catalog.ask(SequenceQueries.ONE, found.get().ref()).map(one -> one.get(0));
+        : catalog
+            .ask(SequenceQueries.ONE, found.get().ref(), found.get().ref())
+            .map(one -> one.get(0));
   }
 
   @Override
   public Sequence get(ObjectRef sequence) throws SQLException {
     return catalog
-        .ask(SequenceQueries.ONE, sequence)
+        .ask(SequenceQueries.ONE, sequence, sequence)
         .orElseThrow(() -> Missing.SEQUENCE.named(sequence))
         .get(0);
   }
@@ -94,6 +98,32 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
 
   @Override
   public DataCheck checkAgainstData(Sequence sequence) throws SQLException {
-    return new DataChecker(catalog, sequence).check();
+    List<SequenceColumn> columns = new ArrayList<>();
+    for (SequenceColumn column : sequence.columns()) {
+      if (column.use() != SequenceColumn.Use.NONE || !isFilledByAnother(column, sequence)) {
+        columns.add(column);
+      }
+    }
+    Sequence inUse =
+        new Sequence(
+            sequence.oid(),
+            sequence.name(),
+            sequence.type(),
+            sequence.start(),
+            sequence.increment(),
+            sequence.minValue(),
+            sequence.maxValue(),
+            sequence.cache(),
+            sequence.cycle(),
+            sequence.persistence(),
+            columns);
+    return new DataChecker(catalog, inUse).check();
+  }
+
+  private boolean isFilledByAnother(SequenceColumn column, Sequence sequence) throws SQLException {
+    return catalog
+        .ask(SequenceQueries.DRAWN, column.name(), ObjectRef.oid(column.tableOid()))
+        .filter(tie -> tie.sequence().orElse(sequence.oid()) != sequence.oid())
+        .isPresent();
   }
 }

@@ -12,75 +12,15 @@ import io.github.pgintrospect.type.internal.Modifiers;
 import java.math.BigDecimal;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 
 /** Reads definitions, and the links between sequences and columns, with no lock on either. */
 final class SequenceQueries {
-  /** One row for each way in which a column is tied to a relation that may be a sequence. */
-  private static final String LINKS =
-      """
-      SELECT d.objid AS seq, d.refobjid AS rel, d.refobjsubid::int2 AS num, true AS owner,
-             CASE WHEN d.deptype = 'i' THEN 'IDENTITY' END AS use, NULL::int4 AS cast_max
-      FROM pg_depend d
-      WHERE d.classid = 'pg_catalog.pg_class'::regclass AND d.objsubid = 0
-        AND d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjsubid > 0
-        AND d.deptype = ANY ('{a,i}')
-      #if(PARTITION_IDENTITY)
-      UNION ALL -- A partition uses the identity sequence of its root.
-      SELECT d.objid, a.attrelid, a.attnum, false, 'IDENTITY', NULL
-      FROM pg_inherits p -- Far smaller than pg_class. A child that is no partition has no root.
-      JOIN pg_attribute a ON a.attrelid = p.inhrelid
-        AND a.attidentity <> '' AND NOT a.attisdropped,
-      LATERAL (SELECT d.objid
-               FROM pg_attribute r
-               JOIN pg_depend d ON d.refclassid = 'pg_catalog.pg_class'::regclass
-                 AND d.refobjid = r.attrelid AND d.refobjsubid = r.attnum AND d.deptype = 'i'
-                 AND d.classid = 'pg_catalog.pg_class'::regclass
-               WHERE r.attrelid = pg_partition_root(p.inhrelid)
-                 AND r.attname = a.attname LIMIT 1) d
-      #end
-      UNION ALL
-      SELECT seq, rel, num, false, CASE WHEN tree ~ %1$s THEN 'DEFAULT' ELSE 'EXPRESSION' END, %4$s
-      FROM (
-        SELECT d.refobjid AS seq, f.adrelid AS rel, f.adnum AS num, f.adbin::text AS tree
-        FROM pg_attrdef f
-        JOIN pg_depend d ON d.classid = 'pg_catalog.pg_attrdef'::regclass AND d.objid = f.oid
-          AND d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjsubid = 0
-        UNION ALL -- A domain's default applies to columns that have none.
-        SELECT d.refobjid, u.objid, u.objsubid::int2, t.typdefaultbin::text
-        FROM pg_type t
-        JOIN pg_depend d ON d.classid = 'pg_catalog.pg_type'::regclass AND d.objid = t.oid
-          AND d.refclassid = 'pg_catalog.pg_class'::regclass
-        JOIN pg_depend u ON u.refclassid = 'pg_catalog.pg_type'::regclass AND u.refobjid = t.oid
-          AND u.classid = 'pg_catalog.pg_class'::regclass
-        JOIN pg_attribute a ON a.attrelid = u.objid AND a.attnum = u.objsubid AND NOT a.atthasdef
-        JOIN pg_class c ON c.oid = a.attrelid AND c.relkind = ANY ('{r,p,f}')
-        WHERE t.typdefaultbin IS NOT NULL
-        UNION ALL -- A name given as text leaves no dependency, and is resolved at each INSERT.
-        SELECT s.oid, f.adrelid, f.adnum, f.adbin::text
-        FROM pg_attrdef f,
-        LATERAL (SELECT convert_from(decode(string_agg(
-                   lpad(to_hex(b::int4 & 255), 2, '0'), '' ORDER BY i), 'hex'),
-                   getdatabaseencoding()) AS name
-                 FROM unnest(string_to_array(substring(f.adbin::text, %2$s), ' '))
-                   WITH ORDINALITY AS bytes (b, i)) late,
-        LATERAL (SELECT CASE WHEN late.name ~ %3$s THEN parse_ident(late.name) END AS parts) p,
-        LATERAL (SELECT s.oid FROM pg_class s JOIN pg_namespace n ON n.oid = s.relnamespace
-                 WHERE s.relname = parts[cardinality(parts)]::name
-                   AND CASE WHEN cardinality(parts) = 1 THEN pg_table_is_visible(s.oid)
-                            ELSE n.nspname = parts[1]::name END LIMIT 1) s
-        WHERE f.adbin::text ~~ '%%:funcid 1079 %%'
-      ) defaults
-      WHERE tree ~~ '%%:funcid 1574 %%'
-      """
-          .formatted(
-              DefaultTree.PLAIN_NEXTVAL,
-              DefaultTree.LATE_BOUND_NAME,
-              "'^((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*)([.]((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*))?$'",
-              DefaultTree.CAST_MAX);
-
   // A domain has its base type's output function, however deeply it is nested. The modifiers of
   // domains take a scan of all types, which as a subquery runs once, and only if a column needs it.
   private static final String DEFINITIONS =
@@ -89,6 +29,11 @@ final class SequenceQueries {
         SELECT oid, typtypmod FROM pg_type WHERE typtypmod >= 0
         UNION ALL
         SELECT t.oid, m.typtypmod FROM modified m JOIN pg_type t ON t.typbasetype = m.oid
+      ), reached AS (
+        %s
+        UNION -- Without ALL, a cycle of foreign keys ends.
+        SELECT r.seq, e.rel, e.num, false, e.use, NULL
+        FROM reached r, LATERAL (%s OFFSET 0) e WHERE r.use <> 'EXPRESSION'
       )
       SELECT s.seqrelid, n.nspname, c.relname, format_type(s.seqtypid, NULL) AS seqtype,
              s.seqstart, s.seqincrement, s.seqmin, s.seqmax, s.seqcache, s.seqcycle,
@@ -101,33 +46,47 @@ final class SequenceQueries {
                format_type(a.atttypid, a.atttypmod) AS column_type, y.typoutput::oid AS output,
                COALESCE(CASE WHEN y.typtype = 'd' THEN
                  (SELECT jsonb_object_agg(oid, typtypmod) FROM modified) ->> y.oid::text END::int4,
-                 a.atttypmod) AS typmod
-        FROM (SELECT seq, rel, num, bool_or(owner) AS owner, min(use) AS use,
-                     min(cast_max) AS cast_max
-              FROM (%s) l GROUP BY seq, rel, num
-              ORDER BY rel) l -- The columns are then read in the order of their index.
+                 a.atttypmod) AS typmod,
+               t.relpersistence = 't' AS temporary
+        FROM reached l
         CROSS JOIN LATERAL ( -- As a plain join, the planner reads every column of the table.
           SELECT attname, atttypid, atttypmod FROM pg_attribute
           WHERE attrelid = l.rel AND attnum = l.num OFFSET 0) a
         JOIN pg_class t ON t.oid = l.rel
         JOIN pg_namespace tn ON tn.oid = t.relnamespace
         JOIN pg_type y ON y.oid = a.atttypid
-        WHERE t.relpersistence <> 't' OR NOT EXISTS (
-          SELECT FROM pg_class q WHERE q.oid = l.seq AND q.relpersistence <> 't')
-      ) l ON l.seq = s.seqrelid
+        WHERE l.use <> 'PARTITION'
+      ) l ON l.seq = s.seqrelid AND (c.relpersistence = 't' OR NOT l.temporary)
       WHERE %s
       ORDER BY n.nspname, c.relname, l.table_schema, l.table_name, l.num
+      """;
+
+  private static final String TIED =
+      """
+      (SELECT l.*
+       FROM (SELECT seq, rel, num, bool_or(owner) AS owner, COALESCE(min(use), 'NONE') AS use,
+                    min(cast_max) AS cast_max
+             FROM (%s) l GROUP BY seq, rel, num) l
+       JOIN pg_class c ON c.oid = l.seq AND c.relkind = 'S' AND %s
+       ORDER BY rel) -- The columns are then read in the order of their index.
       """;
 
   private static final long INT2OUT = 39;
   private static final long INT4OUT = 43;
   private static final long NUMERIC_OUT = 1702;
 
-  static final Query<Optional<List<Sequence>>> ALL = definitions("c.relpersistence <> 't'");
+  static final Query<Optional<List<Sequence>>> ALL = definitions("true", "c.relpersistence <> 't'");
+
+  /** Takes the schema twice. */
   static final Query<Optional<List<Sequence>>> IN_SCHEMA =
-      definitions("n.oid = regnamespacein(?::text::cstring)");
+      definitions(
+          "c.relnamespace = regnamespacein(?::text::cstring)",
+          "n.oid = regnamespacein(?::text::cstring)");
+
+  /** Takes the sequence twice. */
   static final Query<Optional<List<Sequence>>> ONE =
-      definitions("s.seqrelid = regclassin(?::text::cstring)");
+      definitions(
+          "c.oid = regclassin(?::text::cstring)", "s.seqrelid = regclassin(?::text::cstring)");
 
   /** What a column of an existing relation is tied to. */
   record Tie(boolean columnExists, OptionalLong sequence) {}
@@ -148,13 +107,16 @@ final class SequenceQueries {
           ON a.attrelid = c.oid AND a.attname = ?::text::name AND NOT a.attisdropped
         WHERE c.oid = regclassin(?::text::cstring)
         """
-            .formatted(LINKS, condition),
+            .formatted(ColumnLinks.ALL, condition),
         rows -> rows.first(row -> new Tie(row.bool("found"), row.optionalNumber("seq"))));
   }
 
   /** The answer is empty if the condition matches nothing, not even a schema. */
-  private static Query<Optional<List<Sequence>>> definitions(String condition) {
-    return Query.cached(DEFINITIONS.formatted(LINKS, condition), SequenceQueries::read);
+  private static Query<Optional<List<Sequence>>> definitions(String linked, String condition) {
+    return Query.cached(
+        DEFINITIONS.formatted(
+            TIED.formatted(ColumnLinks.ALL, linked), ColumnLinks.REFERRING_OR_PARTITION, condition),
+        SequenceQueries::read);
   }
 
   private static Optional<List<Sequence>> read(Rows rows) throws SQLException {
@@ -175,14 +137,35 @@ final class SequenceQueries {
       boolean cycle = rows.bool("seqcycle");
       Persistence persistence = PersistenceCode.read(rows.text("relpersistence"));
       List<SequenceColumn> columns = new ArrayList<>();
+      List<SequenceColumn> referring = new ArrayList<>();
       do {
         if (rows.optionalNumber("rel").isPresent()) {
-          columns.add(column(rows));
+          SequenceColumn column = column(rows);
+          (column.use() == Use.REFERENCE ? referring : columns).add(column);
         }
         more = rows.next();
       } while (more && rows.number("seqrelid") == oid);
+      if (!referring.isEmpty()) {
+        Set<Map.Entry<Long, String>> storing = new HashSet<>();
+        columns.stream()
+            .filter(c -> c.use() != Use.EXPRESSION)
+            .forEach(c -> storing.add(Map.entry(c.tableOid(), c.name())));
+        referring.removeIf(c -> storing.contains(Map.entry(c.tableOid(), c.name())));
+      }
       all.add(
-          new Sequence(oid, name, type, start, step, min, max, cache, cycle, persistence, columns));
+          new Sequence(
+              oid,
+              name,
+              type,
+              start,
+              step,
+              min,
+              max,
+              cache,
+              cycle,
+              persistence,
+              columns,
+              referring));
     }
     return Optional.of(List.copyOf(all));
   }
@@ -203,7 +186,7 @@ final class SequenceQueries {
         min = -max;
       }
     }
-    Use use = row.optionalText("use").map(Use::valueOf).orElse(Use.NONE);
+    Use use = Use.valueOf(row.text("use"));
     OptionalLong cast = row.optionalNumber("cast_max");
     if (use == Use.DEFAULT && cast.isPresent()) {
       // An explicit cast, as in nextval('s')::integer, stays when its column is widened.
