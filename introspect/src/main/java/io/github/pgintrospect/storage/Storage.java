@@ -8,6 +8,11 @@ import java.util.Map;
 /**
  * Questions about sizes, tablespaces and storage options. Sizes are in bytes and never cached. A
  * relation's size waits while another transaction holds an exclusive lock on it.
+ *
+ * <pre>{@code
+ * long bytes = pg.storage().sizeWithPartitions("sales.orders").total();
+ * String size = pg.storage().formatSize(bytes); // such as "48 MB"
+ * }</pre>
  */
 public interface Storage {
   /** Returns the size of the current database. */
@@ -65,7 +70,10 @@ public interface Storage {
     return options(ObjectRef.sql(relation));
   }
 
-  /** Returns the options that ALTER COLUMN ... SET gave a column, such as {@code n_distinct}. */
+  /**
+   * Returns the options that ALTER COLUMN ... SET gave a column, such as {@code n_distinct}. The
+   * version mark {@code pg_attver}, which newer servers keep among them, is left out.
+   */
   Map<String, String> columnOptions(ObjectRef relation, String column) throws SQLException;
 
   /** Like {@link #columnOptions(ObjectRef, String)}, by SQL text. */

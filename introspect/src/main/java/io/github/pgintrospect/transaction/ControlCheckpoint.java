@@ -1,6 +1,7 @@
 package io.github.pgintrospect.transaction;
 
 import java.time.Instant;
+import java.util.Optional;
 
 /**
  * The latest checkpoint: the row of {@code pg_control_checkpoint}.
@@ -23,6 +24,7 @@ import java.time.Instant;
  * @param oldestCommitTimeId the oldest short id with a commit time, or 0 if they are not tracked
  * @param newestCommitTimeId the newest such id, or 0
  * @param time when it began
+ * @param logicalDecoding whether logical decoding was on; empty before PostgreSQL 19
  */
 public record ControlCheckpoint(
     Lsn checkpointLsn,
@@ -42,4 +44,47 @@ public record ControlCheckpoint(
     long oldestMultixactDatabase,
     long oldestCommitTimeId,
     long newestCommitTimeId,
-    Instant time) {}
+    Instant time,
+    Optional<Boolean> logicalDecoding) {
+  /** A checkpoint of a server before PostgreSQL 19. */
+  public ControlCheckpoint(
+      Lsn checkpointLsn,
+      Lsn redoLsn,
+      String redoWalFile,
+      int timeline,
+      int previousTimeline,
+      boolean fullPageWrites,
+      long nextFullId,
+      long nextOid,
+      long nextMultixactId,
+      long nextMultixactOffset,
+      long oldestId,
+      long oldestIdDatabase,
+      long oldestActiveId,
+      long oldestMultixactId,
+      long oldestMultixactDatabase,
+      long oldestCommitTimeId,
+      long newestCommitTimeId,
+      Instant time) {
+    this(
+        checkpointLsn,
+        redoLsn,
+        redoWalFile,
+        timeline,
+        previousTimeline,
+        fullPageWrites,
+        nextFullId,
+        nextOid,
+        nextMultixactId,
+        nextMultixactOffset,
+        oldestId,
+        oldestIdDatabase,
+        oldestActiveId,
+        oldestMultixactId,
+        oldestMultixactDatabase,
+        oldestCommitTimeId,
+        newestCommitTimeId,
+        time,
+        Optional.empty());
+  }
+}

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.transaction;
 
+import io.github.pgintrospect.internal.query.Feature;
 import java.util.Locale;
 
 /**
@@ -26,7 +27,17 @@ public record Lsn(long value) implements Comparable<Lsn> {
     return Long.compareUnsigned(value, other.value);
   }
 
-  /** Returns the server's text form. */
+  /**
+   * Returns the text that a server of this major version prints. From 19 the second half has
+   * leading zeros, as in {@code 0/0152A8C0}.
+   */
+  public String format(int major) {
+    return Feature.PADDED_LSN.isIn(major)
+        ? String.format(Locale.ROOT, "%X/%08X", value >>> 32, value & 0xFFFFFFFFL)
+        : toString();
+  }
+
+  /** Returns the text form without leading zeros, which every server reads. */
   @Override
   public String toString() {
     return String.format(Locale.ROOT, "%X/%X", value >>> 32, value & 0xFFFFFFFFL);

@@ -12,6 +12,11 @@ import java.util.OptionalLong;
  * <p>A full id has 64 bits and never wraps around. A short id, such as a row's {@code xmin}, is its
  * low 32 bits. A method that takes a short id takes a full one too. A negative id throws {@link
  * IllegalArgumentException}.
+ *
+ * <pre>{@code
+ * long id = pg.transactions().currentId().orElseThrow(); // after a write, before the commit
+ * Optional<TransactionStatus> status = pg.transactions().status(id);
+ * }</pre>
  */
 public interface Transactions {
   /** Returns the open transaction's full id; empty if none is open or it has written nothing. */
@@ -42,6 +47,12 @@ public interface Transactions {
 
   /** Returns the transactions that share a row lock under a multixact id. */
   List<MultixactMember> multixactMembers(long multixactId) throws SQLException;
+
+  /**
+   * Returns how many multixacts the server keeps; empty for a role without the privileges of {@code
+   * pg_read_all_stats}. Needs PostgreSQL 19.
+   */
+  Optional<MultixactStatistics> multixactStatistics() throws SQLException;
 
   /**
    * Returns the snapshot that a statement would see now. In a REPEATABLE READ or SERIALIZABLE

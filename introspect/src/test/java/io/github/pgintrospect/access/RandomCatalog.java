@@ -61,7 +61,8 @@ final class RandomCatalog {
 
   private void roles() throws SQLException {
     for (int i = 0; i < size + 8; i++) {
-      String role = name(i);
+      // From 19 a role's name cannot hold a line break.
+      String role = major < 19 ? name(i) : name(i).replace('\n', '\f');
       roles.add(role);
       run(
           "CREATE ROLE "

@@ -166,7 +166,9 @@ class CallerIndependenceTest {
       })
   void aPlainRoleGetsTheSameAnswersInAReadOnlyTransaction(String mode, Database db)
       throws SQLException {
-    Connection connection = db.connectAs("plain", mode);
+    // From 19 the setting can only be on.
+    Connection connection =
+        db.connectAs("plain", db.major() < 19 ? mode : mode.replace("=off", "=on"));
     connection.setAutoCommit(false);
     connection.setReadOnly(true);
     Sql.execute(connection, "SELECT 1");

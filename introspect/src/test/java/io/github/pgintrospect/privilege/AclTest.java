@@ -142,7 +142,8 @@ class AclTest {
     Random random = new Random(7);
     List<String> roles = new ArrayList<>(List.of("PUBLIC", Sample.NAME));
     Set<String> made = new HashSet<>(List.of("a=b/c,\"d", "group", "user", "NULL", "123", "\""));
-    int[] alphabet = "aZ_9 =/,\"\\{}*'\t\né名😀".codePoints().toArray();
+    String lineBreak = db.major() < 19 ? "\n" : "\f";
+    int[] alphabet = ("aZ_9 =/,\"\\{}*'\t" + lineBreak + "é名😀").codePoints().toArray();
     while (made.size() < 50) {
       int[] letters =
           random.ints(1 + random.nextInt(6), 0, alphabet.length).map(i -> alphabet[i]).toArray();

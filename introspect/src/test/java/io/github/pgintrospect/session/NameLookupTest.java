@@ -142,4 +142,18 @@ class NameLookupTest {
       assertThat(session.findOid(objectClass, "7")).isEmpty();
     }
   }
+
+  @Test
+  void aDatabaseResolvesAsByToRegdatabase(Database db) throws SQLException {
+    String oracle =
+        db.major() >= 19
+            ? "SELECT to_regdatabase(?)::oid"
+            : "SELECT min(oid) FROM pg_database WHERE datname = (parse_ident(?))[1]";
+    for (String name :
+        List.of("Postgres", "\"postgres\"", " template1 ", "\"Postgres\"", "nowhere")) {
+      assertThat(session.findOid(ObjectClass.DATABASE, name).orElse(0))
+          .as(name)
+          .isEqualTo(Sql.number(plain, "SELECT COALESCE((" + oracle + "), 0)", name));
+    }
+  }
 }

@@ -144,7 +144,7 @@ class TransactionsTest {
   }
 
   @Test
-  void theSharersOfARowLockAreListed(Database db) throws SQLException {
+  void theSharersOfARowLockAreListed(Database db) throws Exception {
     try (Connection first = db.connect();
         Connection second = db.connect()) {
       List<MultixactMember> expected =
@@ -159,23 +159,37 @@ class TransactionsTest {
           .isEqualTo(Sql.rows(plain, "SELECT m.* FROM t, pg_get_multixact_members(xmax) m"));
       assertThat(transactions.multixactAge(multixact))
           .isEqualTo(Sql.number(plain, "SELECT mxid_age(xmax) FROM t"));
+      if (db.major() >= 19) {
+        MultixactStatistics all =
+            Introspector.of(first).transactions().multixactStatistics().orElseThrow();
+        assertThat(all.members()).isGreaterThanOrEqualTo(2);
+        assertRow(first, "pg_get_multixact_stats", all);
+        assertThat(transactions.multixactStatistics()).isEmpty();
+      } else {
+        assertNeeds(19, transactions::multixactStatistics);
+      }
     }
   }
 
   @Test
   void controlRecordsHaveTheServersColumnsInOrder() throws Exception {
-    assertRow("pg_control_checkpoint", transactions.controlCheckpoint());
-    assertRow("pg_control_system", transactions.controlSystem());
-    assertRow("pg_control_init", transactions.controlInit());
-    assertRow("pg_control_recovery", transactions.controlRecovery());
+    assertRow(plain, "pg_control_checkpoint", transactions.controlCheckpoint());
+    assertRow(plain, "pg_control_system", transactions.controlSystem());
+    assertRow(plain, "pg_control_init", transactions.controlInit());
+    assertRow(plain, "pg_control_recovery", transactions.controlRecovery());
   }
 
-  private static void assertRow(String function, Record row) throws Exception {
+  private static void assertRow(Connection connection, String function, Record row)
+      throws Exception {
     List<String> values = new ArrayList<>();
     for (RecordComponent component : row.getClass().getRecordComponents()) {
       Object value = component.getAccessor().invoke(row);
       if (value instanceof Optional<?> newer) {
-        newer.ifPresent(present -> values.add(present.toString()));
+        // A record gains components at its end, and the server put this column in the middle.
+        int at = component.getName().equals("logicalDecoding") ? 6 : values.size();
+        newer.ifPresent(present -> values.add(at, present.toString()));
+      } else if (value instanceof Lsn position) {
+        values.add(position.format(plain.getMetaData().getDatabaseMajorVersion()));
       } else if (value instanceof Instant time) {
         values.add(Sql.text(plain, "SELECT to_json(?::timestamptz) #>> '{}'", time.toString()));
       } else {
@@ -184,7 +198,8 @@ class TransactionsTest {
     }
     assertThat(values)
         .isEqualTo(
-            Sql.column(plain, "SELECT value FROM json_each_text(to_json(" + function + "()))"));
+            Sql.column(
+                connection, "SELECT value FROM json_each_text(to_json(" + function + "()))"));
   }
 
   @Test

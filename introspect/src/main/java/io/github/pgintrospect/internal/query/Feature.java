@@ -13,6 +13,7 @@ public enum Feature {
   COMMIT_ORIGIN(14, "pg_xact_commit_timestamp_origin"),
 
   PARAMETER_PRIVILEGES(15, "has_parameter_privilege"),
+  ON_DELETE_COLUMNS(15, "ON DELETE SET NULL with a list of columns"),
   SETTING_FLAGS(15, "pg_settings_get_flags"),
   ICU_LOCALE_COLUMN(15, "pg_collation.colliculocale"),
 
@@ -31,7 +32,11 @@ public enum Feature {
   LARGE_OBJECT_PRIVILEGES(18, "has_largeobject_privilege"),
   SEQUENCE_DATA(18, "pg_get_sequence_data"),
   LOADED_MODULES(18, "pg_get_loaded_modules"),
-  NUMA(18, "pg_numa_available");
+  NUMA(18, "pg_numa_available"),
+
+  MULTIXACT_STATISTICS(19, "pg_get_multixact_stats"),
+  CHECKPOINT_DECODING(19, "The logical_decoding column of pg_control_checkpoint"),
+  PADDED_LSN(19, "An LSN with leading zeros");
 
   private final int since;
   private final String label;

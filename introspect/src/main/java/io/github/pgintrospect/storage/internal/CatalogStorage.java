@@ -80,7 +80,10 @@ public record CatalogStorage(Catalog catalog) implements Storage {
 
   private static final Query<Optional<Map<String, String>>> COLUMN_OPTIONS =
       Query.cached(
-          "SELECT attoptions FROM pg_attribute WHERE attrelid = ?::int8::oid AND attnum = ?::int4",
+          """
+          SELECT ARRAY(SELECT o FROM unnest(attoptions) o WHERE o !~ '^pg_attver=') AS attoptions
+          FROM pg_attribute WHERE attrelid = ?::int8::oid AND attnum = ?::int4
+          """,
           rows -> rows.first(row -> Options.parse(row.texts("attoptions"))));
 
   // Live, because a location is a link in the file system.

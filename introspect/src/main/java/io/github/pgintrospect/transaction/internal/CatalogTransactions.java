@@ -10,6 +10,7 @@ import io.github.pgintrospect.transaction.ControlInit;
 import io.github.pgintrospect.transaction.ControlRecovery;
 import io.github.pgintrospect.transaction.ControlSystem;
 import io.github.pgintrospect.transaction.MultixactMember;
+import io.github.pgintrospect.transaction.MultixactStatistics;
 import io.github.pgintrospect.transaction.TransactionSnapshot;
 import io.github.pgintrospect.transaction.TransactionStatus;
 import io.github.pgintrospect.transaction.Transactions;
@@ -46,6 +47,18 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
       Query.live(
           "SELECT xid::text, mode FROM pg_get_multixact_members(?::text::xid)",
           rows -> rows.list(row -> new MultixactMember(row.number("xid"), row.text("mode"))));
+
+  private static final Query<Optional<MultixactStatistics>> MULTIXACTS =
+      Query.live(
+          "SELECT * FROM pg_get_multixact_stats() WHERE num_mxids IS NOT NULL",
+          rows ->
+              rows.first(
+                  row ->
+                      new MultixactStatistics(
+                          row.number("num_mxids"),
+                          row.number("num_members"),
+                          row.number("members_size"),
+                          row.number("oldest_multixact"))));
 
   private static final Query<TransactionSnapshot> SNAPSHOT =
       Query.live(
@@ -126,6 +139,12 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
   @Override
   public List<MultixactMember> multixactMembers(long multixactId) throws SQLException {
     return catalog.ask(MEMBERS, low32(multixactId));
+  }
+
+  @Override
+  public Optional<MultixactStatistics> multixactStatistics() throws SQLException {
+    catalog.require(Feature.MULTIXACT_STATISTICS);
+    return catalog.ask(MULTIXACTS);
   }
 
   @Override

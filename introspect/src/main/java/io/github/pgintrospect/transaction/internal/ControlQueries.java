@@ -12,7 +12,12 @@ import java.sql.SQLException;
 /** Reads the control file. */
 final class ControlQueries {
   static final Query<ControlCheckpoint> CHECKPOINT =
-      Query.live("SELECT * FROM pg_control_checkpoint()", rows -> checkpoint(rows.one()));
+      Query.live(
+          """
+          SELECT c.*, #if(CHECKPOINT_DECODING) logical_decoding #else NULL::bool #end AS decoding
+          FROM pg_control_checkpoint() c
+          """,
+          rows -> checkpoint(rows.one()));
   static final Query<ControlSystem> SYSTEM =
       Query.live("SELECT * FROM pg_control_system()", rows -> system(rows.one()));
   static final Query<ControlInit> INIT =
@@ -47,7 +52,8 @@ final class ControlQueries {
         row.number("oldest_multi_dbid"),
         row.number("oldest_commit_ts_xid"),
         row.number("newest_commit_ts_xid"),
-        row.instant("checkpoint_time"));
+        row.instant("checkpoint_time"),
+        row.optionalBool("decoding"));
   }
 
   private static ControlSystem system(Rows row) throws SQLException {
