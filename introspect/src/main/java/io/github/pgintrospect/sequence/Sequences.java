@@ -11,6 +11,13 @@ import java.util.Optional;
 /**
  * Questions about sequences, identity columns and how much room they have left. Definitions are
  * read without locking any table or sequence. Positions are never cached, and no call advances one.
+ *
+ * <pre>{@code
+ * for (SequenceUsage usage : pg.sequences().headrooms()) {
+ *   String used = usage.headroom().map(room -> room.usedFraction() * 100 + "%").orElse("unknown");
+ *   System.out.println(usage.sequence().name() + ": " + used);
+ * }
+ * }</pre>
  */
 public interface Sequences {
   /** Returns every sequence that is not temporary, by schema and name, in one query. */

@@ -99,4 +99,23 @@ class DataCheckTest {
     assertThat(sequences.checkAgainstData("ring").status()).isEqualTo(Status.NOT_APPLICABLE);
     assertThat(sequences.checkAgainstData("words").status()).isEqualTo(Status.NOT_APPLICABLE);
   }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ADD GENERATED ALWAYS AS IDENTITY, NOT_APPLICABLE",
+    "SET DEFAULT nextval('successor'), NOT_APPLICABLE",
+    "SET NOT NULL, BEHIND"
+  })
+  void anOwnedSequenceIsComparedUnlessAnotherFillsItsColumn(String change, Status status)
+      throws SQLException {
+    Sql.execute(
+        admin,
+        """
+        DROP TABLE IF EXISTS moved; CREATE SEQUENCE IF NOT EXISTS successor;
+        CREATE TABLE moved (id serial); INSERT INTO moved VALUES (7);
+        ALTER TABLE moved ALTER id DROP DEFAULT; ALTER TABLE moved ALTER id
+        """
+            + change);
+    assertThat(sequences.checkAgainstData("moved_id_seq").status()).isEqualTo(status);
+  }
 }

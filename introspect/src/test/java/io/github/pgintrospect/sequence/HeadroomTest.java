@@ -8,6 +8,7 @@ import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.table.Generation;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.RoundTrips;
 import io.github.pgintrospect.testkit.Sql;
 import java.math.BigInteger;
 import java.sql.Connection;
@@ -232,6 +233,34 @@ class HeadroomTest {
                     .sum())
             .isEqualTo(15_000 * 10 + 15_000 * 9);
       }
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      serial                           | true  |
+      int GENERATED ALWAYS AS IDENTITY | true  | CREATE TABLE b (id int2 REFERENCES a)
+      bigserial                        | true  | ALTER TABLE a ALTER id SET DEFAULT nextval('a_id_seq')::int2
+      serial                           | false | ALTER TABLE a ALTER id SET DEFAULT nextval('a_id_seq') + 1
+      serial                           | false | CREATE TABLE b (LIKE a INCLUDING DEFAULTS)
+      serial                           | false | CREATE DOMAIN d AS int DEFAULT nextval('a_id_seq'); CREATE TABLE b (id d)
+      int GENERATED ALWAYS AS IDENTITY | false | CREATE TABLE b (id int2 DEFAULT nextval('a_id_seq'))
+      serial                           | false | CREATE TABLE b (id int2 DEFAULT nextval('a_id_seq'::text))
+      """)
+  void aColumnsSequenceIsWholeAndTheUsualOneTakesOneRoundTrip(
+      String type, boolean usual, String more, Database db) throws SQLException {
+    try (Connection counted = db.connectAs("postgres", RoundTrips.PROPERTY)) {
+      Sql.execute(
+          counted,
+          "BEGIN; CREATE TABLE a (id %s PRIMARY KEY); %s"
+              .formatted(type, more == null ? "" : more));
+      Sequences own = Introspector.of(counted).sequences();
+      assertThat(own.forColumn("a", "id")).contains(own.get("a_id_seq"));
+      assertThat(RoundTrips.of(() -> own.forColumn("a", "id"))).isEqualTo(usual ? 1 : 3);
+      Sql.execute(counted, "ROLLBACK");
     }
   }
 }

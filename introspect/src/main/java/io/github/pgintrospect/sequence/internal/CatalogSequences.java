@@ -59,7 +59,10 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
 
   @Override
   public Optional<Sequence> forColumn(ObjectRef table, String column) throws SQLException {
-    return tied(SequenceQueries.DRAWN, table, column);
+    Optional<List<Sequence>> usual = catalog.ask(SequenceQueries.OF_SOLE_COLUMN, column, table);
+    return usual.isPresent()
+        ? Optional.of(usual.get().get(0))
+        : tied(SequenceQueries.DRAWN, table, column);
   }
 
   @Override

@@ -65,6 +65,31 @@ final class ColumnLinks {
               "'^((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*)([.]((\"[^\"]+\")+|[[:alpha:]_][[:alnum:]_$]*))?$'",
               DefaultTree.CAST_MAX);
 
+  /**
+   * The link of a column, given by name and table, to a sequence that it owns and draws on. There
+   * is no row if {@link #ALL} could have another for that sequence. Starting a large plan costs the
+   * server more than running it, so the usual identity or serial column gets this small one.
+   */
+  static final String SOLE =
+      """
+      SELECT d.objid AS seq, a.attrelid AS rel, a.attnum AS num, true AS owner,
+             CASE WHEN d.deptype = 'i' THEN 'IDENTITY' ELSE 'DEFAULT' END AS use, %s AS cast_max
+      FROM pg_attribute a
+      JOIN pg_depend d ON d.refclassid = 'pg_catalog.pg_class'::regclass
+        AND d.refobjid = a.attrelid AND d.refobjsubid = a.attnum
+        AND d.classid = 'pg_catalog.pg_class'::regclass AND d.objsubid = 0
+      LEFT JOIN LATERAL (SELECT oid, adbin::text AS tree FROM pg_attrdef
+                         WHERE adrelid = a.attrelid AND adnum = a.attnum OFFSET 0) f ON true
+      WHERE a.attname = ?::text::name AND a.attrelid = (SELECT regclassin(?::text::cstring)::oid)
+        AND pg_partition_root(a.attrelid) IS NULL
+        AND ARRAY(SELECT objid FROM pg_depend WHERE refclassid = 'pg_catalog.pg_class'::regclass
+                    AND refobjid = d.objid AND deptype = 'n')
+            = CASE WHEN a.attidentity <> '' AND d.deptype = 'i' THEN '{}'::oid[]
+                   WHEN tree ~ %s THEN ARRAY[f.oid] END
+        AND NOT EXISTS (SELECT FROM pg_attrdef WHERE adbin::text ~~ '%%:funcid 1079 %%')
+      """
+          .formatted(DefaultTree.CAST_MAX, DefaultTree.PLAIN_NEXTVAL);
+
   /** The columns whose foreign keys refer to the column {@code r}. */
   static final String REFERRING =
       """

@@ -88,6 +88,15 @@ final class SequenceQueries {
       definitions(
           "c.oid = regclassin(?::text::cstring)", "s.seqrelid = regclassin(?::text::cstring)");
 
+  /** Takes a column and its table. Empty unless {@link ColumnLinks#SOLE} applies. */
+  static final Query<Optional<List<Sequence>>> OF_SOLE_COLUMN =
+      Query.cached(
+          DEFINITIONS.formatted(
+              ColumnLinks.SOLE,
+              ColumnLinks.REFERRING,
+              "s.seqrelid = (SELECT seq FROM reached LIMIT 1)"),
+          SequenceQueries::read);
+
   /** What a column of an existing relation is tied to. */
   record Tie(boolean columnExists, OptionalLong sequence) {}
 
