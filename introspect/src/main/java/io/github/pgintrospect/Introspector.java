@@ -27,6 +27,11 @@ import java.sql.SQLException;
  * <p>An introspector holds no resource, and is valid while the application holds its connection.
  * Like the interfaces that it returns, it gains methods in later releases and is not for
  * implementing.
+ *
+ * <pre>{@code
+ * Introspector pg = Introspector.of(connection);
+ * boolean mayRead = pg.privileges().onTable("sales.orders").has(TablePrivilege.SELECT);
+ * }</pre>
  */
 public interface Introspector {
   /**

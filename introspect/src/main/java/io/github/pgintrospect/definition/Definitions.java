@@ -10,6 +10,11 @@ import java.util.Optional;
  * names that the search path would not find, and waits while a migration holds an exclusive lock on
  * a table involved. A relation or routine of the wrong kind fails with 42809. The names of
  * constraints, triggers, rules and policies are exact.
+ *
+ * <pre>{@code
+ * String query = pg.definitions().pretty().view("sales.open_orders");
+ * String key = pg.definitions().constraint("sales.orders", "orders_pkey");
+ * }</pre>
  */
 public interface Definitions {
   /**

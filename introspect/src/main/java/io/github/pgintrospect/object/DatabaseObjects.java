@@ -5,7 +5,14 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
-/** Questions about the identity, address and comment of any object. */
+/**
+ * Questions about the identity, address and comment of any object.
+ *
+ * <pre>{@code
+ * ObjectAddress total = pg.objects().columnAddress("sales.orders", "total");
+ * Optional<String> comment = pg.objects().comment(total);
+ * }</pre>
+ */
 public interface DatabaseObjects {
   /** Returns the address of an object that one name stands for. */
   ObjectAddress address(ObjectClass objectClass, ObjectRef object) throws SQLException;

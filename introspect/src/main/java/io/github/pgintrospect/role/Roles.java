@@ -7,6 +7,11 @@ import java.util.Optional;
 /**
  * Questions about roles, their attributes and their memberships. Names are exact. Except in {@link
  * #find}, a role that does not exist throws {@link SQLException} with SQLState 42704.
+ *
+ * <pre>{@code
+ * boolean mayLogIn = pg.roles().get("reporting").login();
+ * List<String> groups = pg.roles().rolesOf("reporting", RoleRight.USAGE);
+ * }</pre>
  */
 public interface Roles {
   /** Returns every role of the server, predefined ones too, by name. */

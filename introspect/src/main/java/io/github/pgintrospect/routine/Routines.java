@@ -5,7 +5,14 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
-/** Questions about functions and procedures. */
+/**
+ * Questions about functions and procedures.
+ *
+ * <pre>{@code
+ * Routine refund = pg.routines().get("sales.refund(bigint)");
+ * boolean runsAsOwner = refund.securityDefiner();
+ * }</pre>
+ */
 public interface Routines {
   /**
    * Returns a routine, named with its input types as in {@code f(integer, text)}. The types may be

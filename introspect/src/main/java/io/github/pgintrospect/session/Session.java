@@ -9,7 +9,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 
-/** Questions about this session and its server: search path, users, version and settings. */
+/**
+ * Questions about this session and its server: search path, users, version and settings.
+ *
+ * <pre>{@code
+ * List<String> path = pg.session().currentSchemas(false);
+ * boolean visible = pg.session().isVisible(ObjectClass.RELATION, "sales.orders");
+ * }</pre>
+ */
 public interface Session {
   /**
    * Returns the exact names of the schemas on the effective search path, in order. Those that do

@@ -15,6 +15,12 @@ import java.util.Optional;
  * @param referencedColumns the columns that a foreign key refers to
  * @param validated whether existing rows were checked
  * @param definition its SQL, as {@code pg_get_constraintdef} writes it
+ * @param deferrable whether its check can wait until the commit
+ * @param initiallyDeferred whether it does wait, unless SET CONSTRAINTS says otherwise
+ * @param foreignKey the actions of a foreign key; empty for the other kinds
+ * @param partitionCopy whether the server made it from another constraint for a partition. It puts
+ *     a copy on each partition, and gives a foreign key one more on its own table for each
+ *     partition of the table that it refers to.
  */
 public record Constraint(
     long oid,
@@ -24,12 +30,41 @@ public record Constraint(
     Optional<QualifiedName> referencedTable,
     List<String> referencedColumns,
     boolean validated,
-    String definition) {
+    String definition,
+    boolean deferrable,
+    boolean initiallyDeferred,
+    Optional<ForeignKey> foreignKey,
+    boolean partitionCopy) {
 
   /** Copies the lists. */
   public Constraint {
     columns = List.copyOf(columns);
     referencedColumns = List.copyOf(referencedColumns);
+  }
+
+  /** A constraint that is not deferrable, has no actions and is no copy. */
+  public Constraint(
+      long oid,
+      String name,
+      char kindCode,
+      List<String> columns,
+      Optional<QualifiedName> referencedTable,
+      List<String> referencedColumns,
+      boolean validated,
+      String definition) {
+    this(
+        oid,
+        name,
+        kindCode,
+        columns,
+        referencedTable,
+        referencedColumns,
+        validated,
+        definition,
+        false,
+        false,
+        Optional.empty(),
+        false);
   }
 
   /** The kinds of constraint. */

@@ -18,6 +18,7 @@ import java.util.Set;
  * @param columns its key columns, then its included ones
  * @param predicate the condition of a partial index, as SQL
  * @param properties those for which {@code pg_index_has_property} is true
+ * @param partitionCopy whether it is a partition's share of an index on the partitioned table
  */
 public record Index(
     long oid,
@@ -29,12 +30,39 @@ public record Index(
     boolean valid,
     List<IndexColumn> columns,
     Optional<String> predicate,
-    Set<Property> properties) {
+    Set<Property> properties,
+    boolean partitionCopy) {
 
   /** Copies the collections. */
   public Index {
     columns = List.copyOf(columns);
     properties = Set.copyOf(properties);
+  }
+
+  /** An index that is no copy. */
+  public Index(
+      long oid,
+      QualifiedName name,
+      QualifiedName table,
+      String accessMethod,
+      boolean unique,
+      boolean primary,
+      boolean valid,
+      List<IndexColumn> columns,
+      Optional<String> predicate,
+      Set<Property> properties) {
+    this(
+        oid,
+        name,
+        table,
+        accessMethod,
+        unique,
+        primary,
+        valid,
+        columns,
+        predicate,
+        properties,
+        false);
   }
 
   /** What an index can do. */

@@ -13,6 +13,11 @@ import java.util.Set;
  * Listings hold tables, views, materialized views and foreign tables, whether or not the role may
  * read them, but not indexes, sequences or other sessions' temporary tables. A call about one
  * relation takes any kind.
+ *
+ * <pre>{@code
+ * List<Column> columns = pg.tables().columns("sales.orders");
+ * Optional<List<String>> key = pg.tables().primaryKey("sales.orders").map(Constraint::columns);
+ * }</pre>
  */
 public interface Tables {
   /** Returns a relation. */
@@ -78,6 +83,35 @@ public interface Tables {
   /** Like {@link #constraints(ObjectRef)}, by SQL text. */
   default List<Constraint> constraints(String table) throws SQLException {
     return constraints(ObjectRef.sql(table));
+  }
+
+  /** Returns a table's primary key, or nothing if it has none. */
+  default Optional<Constraint> primaryKey(ObjectRef table) throws SQLException {
+    return constraints(table).stream()
+        .filter(c -> c.kind() == Constraint.Kind.PRIMARY_KEY)
+        .findFirst();
+  }
+
+  /** Like {@link #primaryKey(ObjectRef)}, by SQL text. */
+  default Optional<Constraint> primaryKey(String table) throws SQLException {
+    return primaryKey(ObjectRef.sql(table));
+  }
+
+  /** Returns the constraints of each relation of a schema, ordered by relation name. */
+  Map<QualifiedName, List<Constraint>> constraintsInSchema(ObjectRef schema) throws SQLException;
+
+  /** Like {@link #constraintsInSchema(ObjectRef)}, by SQL text. */
+  default Map<QualifiedName, List<Constraint>> constraintsInSchema(String schema)
+      throws SQLException {
+    return constraintsInSchema(ObjectRef.sql(schema));
+  }
+
+  /** Returns the indexes of each relation of a schema, ordered by relation name. */
+  Map<QualifiedName, List<Index>> indexesInSchema(ObjectRef schema) throws SQLException;
+
+  /** Like {@link #indexesInSchema(ObjectRef)}, by SQL text. */
+  default Map<QualifiedName, List<Index>> indexesInSchema(String schema) throws SQLException {
+    return indexesInSchema(ObjectRef.sql(schema));
   }
 
   /** Returns a table's indexes, by name. */

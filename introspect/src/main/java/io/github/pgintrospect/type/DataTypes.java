@@ -1,12 +1,23 @@
 package io.github.pgintrospect.type;
 
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.name.QualifiedName;
 import java.sql.SQLException;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** Questions about data types and collations. An OID that no type has fails with 42704. */
+/**
+ * Questions about data types and collations. An OID that no type has fails with 42704.
+ *
+ * <pre>{@code
+ * OptionalInt length = pg.types().get("varchar(20)").length(); // 20
+ * Map<QualifiedName, List<String>> enums = pg.types().enumsInSchema("sales");
+ * }</pre>
+ */
 public interface DataTypes {
   /**
    * Returns a type's SQL name when its modifier is not known, like {@code format_type(oid, NULL)}.
@@ -40,6 +51,33 @@ public interface DataTypes {
   /** Like {@link #find(ObjectRef)}, by SQL text. */
   default Optional<DataType> find(String type) throws SQLException {
     return find(ObjectRef.sql(type));
+  }
+
+  /**
+   * Returns the types of a schema, by name, in one query. The array type that comes with each type
+   * and the row types of tables and views are left out.
+   */
+  List<DataType> inSchema(ObjectRef schema) throws SQLException;
+
+  /** Like {@link #inSchema(ObjectRef)}, by SQL text. */
+  default List<DataType> inSchema(String schema) throws SQLException {
+    return inSchema(ObjectRef.sql(schema));
+  }
+
+  /** Returns the enums of a schema, by name, each with its labels in sort order. */
+  default Map<QualifiedName, List<String>> enumsInSchema(ObjectRef schema) throws SQLException {
+    Map<QualifiedName, List<String>> enums = new LinkedHashMap<>();
+    for (DataType type : inSchema(schema)) {
+      if (type.structure() instanceof TypeStructure.Enumeration enumeration) {
+        enums.put(type.name(), enumeration.labels());
+      }
+    }
+    return Collections.unmodifiableMap(enums);
+  }
+
+  /** Like {@link #enumsInSchema(ObjectRef)}, by SQL text. */
+  default Map<QualifiedName, List<String>> enumsInSchema(String schema) throws SQLException {
+    return enumsInSchema(ObjectRef.sql(schema));
   }
 
   /**

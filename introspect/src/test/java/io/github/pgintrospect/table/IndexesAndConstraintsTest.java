@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.name.QualifiedName;
+import io.github.pgintrospect.table.ForeignKey.Action;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.RoundTrips;
 import io.github.pgintrospect.testkit.Sql;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -31,7 +33,12 @@ class IndexesAndConstraintsTest {
         CREATE UNIQUE INDEX "Part.ial" ON t (a DESC, lower("B b")) INCLUDE (p) WHERE a > 0;
         CREATE INDEX near ON t USING gist (p); CREATE INDEX hashed ON t USING hash (a);
         CREATE TABLE u (x int NOT NULL, y text, CONSTRAINT fk FOREIGN KEY (y, x) REFERENCES t);
-        ALTER TABLE u ADD CONSTRAINT big CHECK (x > 1) NOT VALID; CREATE TABLE plain ()
+        ALTER TABLE u ADD CONSTRAINT big CHECK (x > 1) NOT VALID; CREATE TABLE plain ();
+        CREATE SCHEMA farm; CREATE SCHEMA bare; SET search_path = farm;
+        CREATE TABLE barn (id int PRIMARY KEY CHECK (id > 0)) PARTITION BY RANGE (id);
+        CREATE TABLE barn_1 PARTITION OF barn (CONSTRAINT small CHECK (id < 99)) DEFAULT;
+        CREATE TABLE cow (barn int REFERENCES barn); CREATE VIEW herd AS TABLE cow;
+        CREATE INDEX own ON barn_1 (id)
         """);
     admin = db.connect();
     tables = Introspector.of(admin).tables();
@@ -135,5 +142,74 @@ class IndexesAndConstraintsTest {
                     k.array() ? "t" : "f",
                     k.optional() ? "t" : "f"))
         .isEqualTo(Sql.rows(admin, "SELECT * FROM pg_get_catalog_foreign_keys()"));
+  }
+
+  @Test
+  void aPrimaryKeyIsFoundOrAbsent() throws SQLException {
+    assertThat(tables.primaryKey("t")).map(Constraint::columns).contains(List.of("B b", "a"));
+    assertThat(tables.primaryKey("u")).isEmpty();
+    assertState("42P01", "nowhere", () -> tables.primaryKey("nowhere"));
+  }
+
+  @Test
+  void aForeignKeyHasItsActionsAndDeferrability(Database db) throws SQLException {
+    List<String> timings = List.of("", "DEFERRABLE", "MATCH FULL INITIALLY DEFERRED");
+    Action[] actions = Action.values();
+    for (int i = 0; i < actions.length; i++) {
+      Action update = actions[i];
+      Action delete = actions[(i + 1) % actions.length];
+      String timing = timings.get(i % 3);
+      boolean full = timing.startsWith("MATCH");
+      boolean some = delete == Action.SET_NULL && db.major() >= 15;
+      Sql.execute(
+          admin,
+          "CREATE TABLE f%d (x int, y text, FOREIGN KEY (y, x) REFERENCES t %s ON UPDATE %s ON DELETE %s %s %s)"
+              .formatted(
+                  i,
+                  full ? "MATCH FULL" : "",
+                  update.name().replace('_', ' '),
+                  delete.name().replace('_', ' '),
+                  some ? "(x)" : "",
+                  timing.replace("MATCH FULL", "")));
+      List<String> set =
+          some ? List.of("x") : delete.name().startsWith("SET") ? List.of("y", "x") : List.of();
+      Constraint key = tables.constraints("f" + i).get(0);
+      assertThat(key.foreignKey()).contains(new ForeignKey(update, delete, set, full));
+      assertThat(key.deferrable()).isEqualTo(!timing.isEmpty());
+      assertThat(key.initiallyDeferred()).isEqualTo(timing.endsWith("DEFERRED"));
+    }
+    assertThat(tables.primaryKey("t").orElseThrow().foreignKey()).isEmpty();
+  }
+
+  @Test
+  void theCopiesForPartitionsAreMarked() throws SQLException {
+    assertThat(tables.constraints("farm.cow"))
+        .extracting(key -> key.referencedTable().orElseThrow().name(), Constraint::partitionCopy)
+        .containsExactlyInAnyOrder(tuple("barn", false), tuple("barn_1", true));
+    assertThat(tables.constraints("farm.barn")).noneMatch(Constraint::partitionCopy);
+    assertThat(tables.constraints("farm.barn_1"))
+        .extracting(Constraint::name, Constraint::partitionCopy)
+        .containsExactly(
+            tuple("barn_1_pkey", true), tuple("barn_id_check", true), tuple("small", false));
+    assertThat(tables.indexes("farm.barn_1"))
+        .map(Index::partitionCopy)
+        .containsExactly(true, false);
+  }
+
+  @Test
+  void aWholeSchemaTakesOneQueryAndEqualsItsTables(Database db) throws SQLException {
+    Tables counted = Introspector.of(db.connectAs("postgres", RoundTrips.PROPERTY)).tables();
+    assertThat(RoundTrips.of(() -> counted.constraintsInSchema("farm"))).isOne();
+    assertThat(RoundTrips.of(() -> counted.indexesInSchema("farm"))).isOne();
+    List<QualifiedName> names = tables.inSchema("farm").stream().map(Relation::name).toList();
+    assertThat(tables.constraintsInSchema("farm").keySet()).containsExactlyElementsOf(names);
+    for (QualifiedName name : names) {
+      assertThat(tables.constraintsInSchema("farm"))
+          .containsEntry(name, tables.constraints(name.toString()));
+      assertThat(tables.indexesInSchema("farm"))
+          .containsEntry(name, tables.indexes(name.toString()));
+    }
+    assertThat(tables.indexesInSchema("bare")).isEmpty();
+    assertState("3F000", "nowhere", () -> tables.constraintsInSchema("nowhere"));
   }
 }

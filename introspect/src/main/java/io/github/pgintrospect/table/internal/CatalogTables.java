@@ -47,35 +47,6 @@ public record CatalogTables(Catalog catalog) implements Tables {
   private static final Query<Optional<List<Relation>>> IN_SCHEMA = relations(Scope.SCHEMA);
   private static final Query<Optional<List<Relation>>> ALL = relations(Scope.USER_SCHEMAS);
 
-  private static final Query<Optional<List<Constraint>>> CONSTRAINTS =
-      Query.cached(
-          """
-          SELECT k.oid, k.conname, k.contype, k.convalidated, pg_get_constraintdef(k.oid) AS sql,
-                 n.nspname AS other_schema, f.relname AS other_name,
-                 ARRAY(SELECT attname::text FROM pg_attribute
-                       WHERE attrelid = k.conrelid AND attnum = ANY (k.conkey)
-                       ORDER BY array_position(k.conkey, attnum)) AS columns,
-                 ARRAY(SELECT attname::text FROM pg_attribute
-                       WHERE attrelid = k.confrelid AND attnum = ANY (k.confkey)
-                       ORDER BY array_position(k.confkey, attnum)) AS other_columns
-          FROM pg_class c
-          LEFT JOIN pg_constraint k ON k.conrelid = c.oid AND k.contype <> 'n'
-          LEFT JOIN pg_class f ON f.oid = k.confrelid
-          LEFT JOIN pg_namespace n ON n.oid = f.relnamespace
-          WHERE c.oid = regclassin(?::text::cstring) ORDER BY k.conname
-          """,
-          Listing.of(
-              row ->
-                  new Constraint(
-                      row.number("oid"),
-                      row.text("conname"),
-                      row.text("contype").charAt(0),
-                      row.texts("columns"),
-                      otherRelation(row),
-                      row.texts("other_columns"),
-                      row.bool("convalidated"),
-                      row.text("sql"))));
-
   private static final Query<List<CatalogForeignKey>> CATALOG_KEYS =
       Query.cached(
           """
@@ -113,7 +84,7 @@ public record CatalogTables(Catalog catalog) implements Tables {
                     row.optionalText("description"))));
   }
 
-  private static Optional<QualifiedName> otherRelation(Rows row) throws SQLException {
+  static Optional<QualifiedName> otherRelation(Rows row) throws SQLException {
     Optional<String> schema = row.optionalText("other_schema");
     return schema.isPresent()
         ? Optional.of(new QualifiedName(schema.get(), row.text("other_name")))
@@ -181,7 +152,18 @@ public record CatalogTables(Catalog catalog) implements Tables {
 
   @Override
   public List<Constraint> constraints(ObjectRef table) throws SQLException {
-    return about(table, Missing.RELATION, CONSTRAINTS);
+    return about(table, Missing.RELATION, ConstraintQueries.OF_TABLE);
+  }
+
+  @Override
+  public Map<QualifiedName, List<Constraint>> constraintsInSchema(ObjectRef schema)
+      throws SQLException {
+    return about(schema, Missing.SCHEMA, ConstraintQueries.IN_SCHEMA);
+  }
+
+  @Override
+  public Map<QualifiedName, List<Index>> indexesInSchema(ObjectRef schema) throws SQLException {
+    return about(schema, Missing.SCHEMA, IndexQueries.IN_SCHEMA);
   }
 
   @Override
@@ -191,7 +173,7 @@ public record CatalogTables(Catalog catalog) implements Tables {
 
   @Override
   public Index index(ObjectRef index) throws SQLException {
-    return about(index, Missing.INDEX, IndexQueries.ONE).get(0);
+    return about(index, Missing.INDEX, IndexQueries.ONE);
   }
 
   @Override

@@ -3,7 +3,6 @@ package io.github.pgintrospect.table.internal;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.QualifiedName;
-import io.github.pgintrospect.object.internal.Listing;
 import io.github.pgintrospect.table.AccessMethodProperty;
 import io.github.pgintrospect.table.Index;
 import io.github.pgintrospect.table.IndexColumn;
@@ -11,6 +10,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -19,20 +19,35 @@ import java.util.stream.Collectors;
 final class IndexQueries {
   private static final String INDEXES =
       """
-      SELECT x.indexrelid AS oid, n.nspname, t.relname AS table_name, c.relname, m.amname,
-             x.indisunique, x.indisprimary, x.indisvalid, x.indnkeyatts,
+      SELECT x.indexrelid AS oid, n.nspname, c.relname AS table_name, ic.relname, m.amname,
+             x.indisunique, x.indisprimary, x.indisvalid, x.indnkeyatts, ic.relispartition,
              pg_get_expr(x.indpred, x.indrelid) AS predicate, %s AS properties,
              ARRAY(SELECT pg_get_indexdef(x.indexrelid, i, false)
                    FROM generate_series(1, x.indnatts) i ORDER BY i) AS expressions,
-             ARRAY(SELECT %s FROM generate_series(1, x.indnatts) i ORDER BY i) AS column_properties
-      FROM pg_class t JOIN pg_namespace n ON n.oid = t.relnamespace
-      LEFT JOIN (pg_index x JOIN pg_class c ON c.oid = x.indexrelid JOIN pg_am m ON m.oid = c.relam)
-        ON x.indrelid = t.oid
-      WHERE %s = regclassin(?::text::cstring) ORDER BY c.relname
-      """;
+             ARRAY(SELECT %s FROM generate_series(1, x.indnatts) i ORDER BY i) AS column_properties,
+             pg_get_indexdef(x.indexrelid, 1, false) AS sql -- Last, to see a drop meanwhile.
+      FROM %%s
+      LEFT JOIN (pg_index x JOIN pg_class ic ON ic.oid = x.indexrelid JOIN pg_am m ON m.oid = ic.relam)
+        ON x.indrelid = c.oid
+      WHERE %%s ORDER BY c.relname, ic.relname
+      """
+          .formatted(
+              holding(Index.Property.class, "pg_index_has_property(x.indexrelid"),
+              holding(IndexColumn.Property.class, "pg_index_column_has_property(x.indexrelid, i"));
 
-  static final Query<Optional<List<Index>>> OF_TABLE = where("t.oid");
-  static final Query<Optional<List<Index>>> ONE = where("x.indexrelid");
+  static final Query<Optional<List<Index>>> OF_TABLE =
+      Query.cached(Scope.RELATION.fill(INDEXES), RelationParts.ofOne(IndexQueries::index));
+  static final Query<Optional<Map<QualifiedName, List<Index>>>> IN_SCHEMA =
+      Query.cached(Scope.SCHEMA.fill(INDEXES), RelationParts.byRelation(IndexQueries::index));
+  static final Query<Optional<Index>> ONE =
+      Query.cached(
+          INDEXES.formatted(
+              "pg_namespace n JOIN pg_class c ON c.relnamespace = n.oid",
+              "x.indexrelid = regclassin(?::text::cstring)"),
+          rows ->
+              RelationParts.ofOne(IndexQueries::index)
+                  .read(rows)
+                  .flatMap(one -> one.stream().findFirst()));
 
   static final Query<Optional<Set<AccessMethodProperty>>> METHOD =
       Query.cached(
@@ -41,15 +56,6 @@ final class IndexQueries {
           rows -> rows.first(row -> parse(AccessMethodProperty.class, row.text("properties"))));
 
   private IndexQueries() {}
-
-  private static Query<Optional<List<Index>>> where(String column) {
-    return Query.cached(
-        INDEXES.formatted(
-            holding(Index.Property.class, "pg_index_has_property(x.indexrelid"),
-            holding(IndexColumn.Property.class, "pg_index_column_has_property(x.indexrelid, i"),
-            column),
-        Listing.of(IndexQueries::index));
-  }
 
   /** SQL that lists the constants for which a call is true. The server ignores their case. */
   private static String holding(Class<? extends Enum<?>> properties, String callStart) {
@@ -86,6 +92,7 @@ final class IndexQueries {
         row.bool("indisvalid"),
         columns,
         row.optionalText("predicate"),
-        parse(Index.Property.class, row.text("properties")));
+        parse(Index.Property.class, row.text("properties")),
+        row.bool("relispartition"));
   }
 }

@@ -136,6 +136,16 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
   }
 
   @Override
+  public List<DataType> inSchema(ObjectRef schema) throws SQLException {
+    List<DataType> types = catalog.ask(TypeTree.IN_SCHEMA, schema);
+    // The server refuses an unknown name, but takes any OID.
+    if (types.isEmpty() && NameLookup.find(catalog, ObjectClass.SCHEMA, schema).isEmpty()) {
+      throw Missing.SCHEMA.named(schema);
+    }
+    return types;
+  }
+
+  @Override
   public DataType typeOf(String expression) throws SQLException {
     return get(describe("pg_typeof", expression, "regtype").orElseThrow(), -1);
   }

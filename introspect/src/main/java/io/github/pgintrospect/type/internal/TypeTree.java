@@ -8,13 +8,14 @@ import io.github.pgintrospect.type.TypeStructure;
 import java.sql.JDBCType;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Reads a type and everything that it is made of, in one query. */
+/** Reads types and everything that they are made of, in one query. */
 final class TypeTree {
   /** The types that row {@code t}, with the modifier {@code w.typmod}, is directly made of. */
   private static final String PARTS =
@@ -40,15 +41,16 @@ final class TypeTree {
         SELECT p.oid, p.typmod FROM walk w,
           LATERAL (SELECT * FROM pg_type WHERE oid = w.oid LIMIT 1) t, LATERAL (%1$s) p
       )
-      SELECT w.oid, w.typmod, (w.oid = root.oid) AND (w.typmod = root.typmod) AS is_root,
+      SELECT w.oid, w.typmod, root.oid IS NOT NULL AS is_root,
              n.nspname, t.typname, t.typtype, format_type(w.oid, w.typmod) AS sql, t.typnotnull,
              pg_get_expr(t.typdefaultbin, 0) AS default_sql, p.parts, p.names,
              ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = t.oid
                    ORDER BY enumsortorder) AS labels,
              ARRAY(SELECT pg_get_constraintdef(oid) FROM pg_constraint
                    WHERE contypid = t.oid AND contype = 'c' ORDER BY conname) AS checks
-      FROM root, (SELECT array_agg(oid) AS oids, array_agg(typmod) AS typmods FROM walk) a,
+      FROM (SELECT array_agg(oid) AS oids, array_agg(typmod) AS typmods FROM walk) a,
       ROWS FROM (unnest(a.oids), unnest(a.typmods)) AS w (oid, typmod)
+      LEFT JOIN root ON root.oid = w.oid AND root.typmod = w.typmod
       JOIN pg_type t ON t.oid = w.oid
       JOIN pg_namespace n ON n.oid = t.typnamespace,
       LATERAL (SELECT array_agg(concat(p.oid, ':', p.typmod) ORDER BY p.at) AS parts,
@@ -62,6 +64,21 @@ final class TypeTree {
   /** Takes a name, twice. */
   static final Query<Optional<DataType>> BY_NAME =
       tree("regtypein(?::text::cstring)::oid AS oid, to_regtypemod(?::text) AS typmod");
+
+  /** Takes a schema. */
+  static final Query<List<DataType>> IN_SCHEMA =
+      Query.cached(
+          TREE.formatted(
+              PARTS,
+              """
+              oid, -1 AS typmod FROM unnest(ARRAY(
+                SELECT t.oid FROM pg_type t
+                WHERE t.typnamespace = (SELECT regnamespacein(?::text::cstring)::oid)
+                  AND t.typisdefined AND t.typinput::oid <> 'pg_catalog.array_in'::regproc::oid
+                  AND NOT EXISTS (SELECT FROM pg_class WHERE oid = t.typrelid AND relkind <> 'c')
+              )) oid
+              """),
+          rows -> new TypeTree().read(rows));
 
   private record Node(
       long oid,
@@ -82,11 +99,12 @@ final class TypeTree {
   private TypeTree() {}
 
   private static Query<Optional<DataType>> tree(String root) {
-    return Query.cached(TREE.formatted(PARTS, root), rows -> new TypeTree().read(rows));
+    return Query.cached(
+        TREE.formatted(PARTS, root), rows -> new TypeTree().read(rows).stream().findFirst());
   }
 
-  private Optional<DataType> read(Rows rows) throws SQLException {
-    Optional<String> root = Optional.empty();
+  private List<DataType> read(Rows rows) throws SQLException {
+    List<String> roots = new ArrayList<>();
     while (rows.next()) {
       Node node =
           new Node(
@@ -103,9 +121,14 @@ final class TypeTree {
               rows.texts("checks"));
       String key = node.oid() + ":" + node.typmod();
       nodes.put(key, node);
-      root = rows.bool("is_root") ? Optional.of(key) : root;
+      if (rows.bool("is_root")) {
+        roots.add(key);
+      }
     }
-    return root.map(this::build);
+    return roots.stream()
+        .map(this::build)
+        .sorted(Comparator.comparing(type -> type.name().name()))
+        .toList();
   }
 
   /** Ends, because the server lets no type contain itself. */
