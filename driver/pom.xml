@@ -13,6 +13,10 @@
   <name>pgintrospect driver</name>
   <description>A drop-in JDBC driver that wraps pgjdbc</description>
 
+  <properties>
+    <spring.version>6.2.19</spring.version>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.github.pgintrospect</groupId>
@@ -34,6 +38,25 @@
       <groupId>org.checkerframework</groupId>
       <artifactId>checker-qual</artifactId>
       <version>3.55.1</version>
+      <scope>provided</scope>
+    </dependency>
+    <!-- Three jars of Spring are enough to compile the class that Spring Boot loads. -->
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-context</artifactId>
+      <version>${spring.version}</version>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-beans</artifactId>
+      <version>${spring.version}</version>
       <scope>provided</scope>
     </dependency>
     <dependency>
@@ -72,6 +95,36 @@
             <exclude>**/WrapperGenerator*</exclude>
           </excludes>
         </configuration>
+      </plugin>
+      <!-- One jar with pgjdbc and all else, for tools such as DBeaver and sqlline. -->
+      <plugin>
+        <artifactId>maven-shade-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>${archive.phase}</phase>
+            <goals>
+              <goal>shade</goal>
+            </goals>
+            <configuration>
+              <shadedArtifactAttached>true</shadedArtifactAttached>
+              <shadedClassifierName>all</shadedClassifierName>
+              <artifactSet>
+                <includes>
+                  <include>io.github.pgintrospect:*</include>
+                  <include>org.postgresql:*</include>
+                  <include>com.github.ben-manes.caffeine:*</include>
+                </includes>
+              </artifactSet>
+              <!-- The tool may have a Caffeine of its own. -->
+              <relocations>
+                <relocation>
+                  <pattern>com.github.benmanes.caffeine</pattern>
+                  <shadedPattern>io.github.pgintrospect.internal.caffeine</shadedPattern>
+                </relocation>
+              </relocations>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

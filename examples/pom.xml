@@ -20,6 +20,7 @@
   </modules>
 
   <properties>
+    <root.directory>../..</root.directory>
     <maven.deploy.skip>true</maven.deploy.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.source.skip>true</maven.source.skip>

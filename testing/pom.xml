@@ -20,6 +20,7 @@
   </modules>
 
   <properties>
+    <root.directory>../..</root.directory>
     <maven.deploy.skip>true</maven.deploy.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.source.skip>true</maven.source.skip>
@@ -43,6 +44,8 @@
       </activation>
       <modules>
         <module>benchmarks</module>
+        <!-- Listed here since the root's profiles cannot leave a module out of the demo. -->
+        <module>../spring-boot-starter</module>
         <module>stacks</module>
       </modules>
     </profile>

@@ -1,5 +1,5 @@
 /**
- * The ways to get a wrapped connection: by URL, or around a data source.
+ * The ways to get a wrapped connection: by URL, around a data source, or from a JavaBean.
  *
  * <table>
  *   <caption>Properties</caption>

@@ -21,13 +21,16 @@ public final class ConnectionRequest {
   private final String url;
   private final String safeUrl;
   private final Properties properties;
+  private final Map<String, String> own;
   private final Settings settings;
 
-  private ConnectionRequest(String url, String safeUrl, Properties properties, Settings settings) {
+  private ConnectionRequest(
+      String url, String safeUrl, Properties properties, Map<String, String> own) {
     this.url = url;
     this.safeUrl = safeUrl;
     this.properties = properties;
-    this.settings = settings;
+    this.own = own;
+    this.settings = Settings.of(own);
   }
 
   /** Reads what follows {@code postgresql:}. As in pgjdbc, the URL wins over the properties. */
@@ -60,10 +63,7 @@ public final class ConnectionRequest {
     try {
       String base = PGJDBC.concat(address);
       return new ConnectionRequest(
-          base.concat(query.toString()),
-          base.concat(safeQuery.toString()),
-          properties,
-          Settings.of(own));
+          base.concat(query.toString()), base.concat(safeQuery.toString()), properties, own);
     } catch (IllegalArgumentException e) {
       throw new SQLException(e.getMessage(), "22023");
     }
@@ -143,6 +143,11 @@ public final class ConnectionRequest {
 
   public Properties properties() {
     return properties;
+  }
+
+  /** The {@code introspect.} properties that were given. */
+  public Map<String, String> own() {
+    return own;
   }
 
   public Settings settings() {

@@ -1,9 +1,9 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
-import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.CallableStatement;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;

@@ -1,8 +1,8 @@
 package io.github.pgintrospect.driver.internal;
 
-import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;

@@ -15,11 +15,16 @@ final class JavaProcess {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(List.of(arguments));
+    return run(output, new ProcessBuilder(command));
+  }
+
+  /** The same for a command that starts its JVM itself. */
+  static double run(Path output, ProcessBuilder builder) throws IOException, InterruptedException {
     long start = System.nanoTime();
-    Process process = new ProcessBuilder(command).redirectOutput(output.toFile()).start();
+    Process process = builder.redirectOutput(output.toFile()).start();
     String messages = new String(process.getErrorStream().readAllBytes(), StandardCharsets.UTF_8);
     if (process.waitFor() != 0) {
-      throw new IOException(String.join(" ", command) + " failed:\n" + messages);
+      throw new IOException(String.join(" ", builder.command()) + " failed:\n" + messages);
     }
     return (double) (System.nanoTime() - start);
   }

@@ -41,6 +41,13 @@ final class Stage {
     return url;
   }
 
+  /** The pgjdbc URL of a new database that a script has filled. */
+  String load(String script) throws SQLException {
+    Database database = server.createDatabase();
+    database.execute(script);
+    return database.url() + "?user=postgres";
+  }
+
   String describe() throws SQLException {
     try (Connection connection = server.connect()) {
       DatabaseMetaData versions = connection.getMetaData();

@@ -99,7 +99,8 @@ class DependencyTest {
     assertThat(uses)
         .filteredOn(use -> use.used.startsWith(ROOT + ".internal.wiring."))
         .isNotEmpty()
-        .allMatch(use -> use.user.matches(ROOT + "\\.(Introspector|(internal\\.wiring|driver)\\..*)"));
+        .allMatch(
+            use -> use.user.matches(ROOT + "\\.(Introspector|(internal\\.wiring|driver)\\..*)"));
   }
 
   private static String layer(String className) {

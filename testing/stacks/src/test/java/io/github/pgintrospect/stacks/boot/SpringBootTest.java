@@ -11,11 +11,11 @@ import java.sql.Connection;
 import java.sql.Types;
 import java.util.List;
 import java.util.Map;
+import org.flywaydb.core.Flyway;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
-import org.springframework.boot.autoconfigure.jdbc.DataSourceProperties;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.dao.DataIntegrityViolationException;
@@ -45,7 +45,6 @@ class SpringBootTest {
     return new SpringApplicationBuilder(Depot.class)
         .properties(
             "spring.datasource.url=" + Parcels.url(db),
-            "spring.datasource.driver-class-name=io.github.pgintrospect.driver.IntrospectingDriver",
             "spring.jpa.hibernate.ddl-auto=validate",
             "spring.flyway.target=2",
             "spring.liquibase.enabled=false",
@@ -59,12 +58,10 @@ class SpringBootTest {
   }
 
   @Test
-  void bootCannotInferTheDriver(Database db) throws Exception {
-    DataSourceProperties properties = new DataSourceProperties();
-    properties.setUrl(Parcels.url(db));
-    properties.afterPropertiesSet();
-    assertThatThrownBy(properties::determineDriverClassName)
-        .hasMessageContaining("suitable driver class");
+  void flywayWithAUrlOfItsOwnFindsTheDriverToo(Database db) {
+    try (var second = application(db).run("--spring.flyway.url=" + Parcels.url(db))) {
+      assertThat(second.getBean(Flyway.class).info().applied()).hasSize(2);
+    }
   }
 
   @Test

@@ -1,0 +1,81 @@
+package io.github.pgintrospect.driver;
+
+import io.github.pgintrospect.driver.bean.BeanSettings;
+import io.github.pgintrospect.driver.internal.XaConnectionWrapper;
+import java.sql.SQLException;
+import javax.naming.Reference;
+import javax.sql.XAConnection;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.xa.PGXADataSource;
+
+/**
+ * pgjdbc's {@link PGXADataSource} with wrapped connections, for a container that makes a data
+ * source by its class name, as Quarkus does.
+ */
+public final class IntrospectingPGXADataSource extends PGXADataSource {
+  private final BeanSettings settings = new BeanSettings();
+
+  /** Makes a data source with the default of each property. */
+  public IntrospectingPGXADataSource() {}
+
+  @Override
+  public XAConnection getXAConnection(@Nullable String user, @Nullable String password)
+      throws SQLException {
+    return new XaConnectionWrapper(super.getXAConnection(user, password), settings.get());
+  }
+
+  /** Takes a URL with or without {@code pgintrospect:}, and its {@code introspect.} properties. */
+  @Override
+  public void setUrl(String url) {
+    settings.setUrl(url, this, super::setUrl);
+  }
+
+  @Override
+  public @Nullable String getProperty(String name) throws SQLException {
+    return BeanSettings.owns(name) ? settings.get(name) : super.getProperty(name);
+  }
+
+  @Override
+  public void setProperty(String name, @Nullable String value) throws SQLException {
+    if (!BeanSettings.owns(name)) {
+      super.setProperty(name, value);
+    } else if (value != null) {
+      settings.setProperty(name, value);
+    }
+  }
+
+  @Override
+  protected Reference createReference() {
+    return settings.reference(this);
+  }
+
+  /** Returns {@code introspect.maxStalenessMillis}. */
+  public long getMaxStalenessMillis() {
+    return settings.get().maxStalenessMillis();
+  }
+
+  /** Sets {@code introspect.maxStalenessMillis}. */
+  public void setMaxStalenessMillis(long value) {
+    settings.set("introspect.maxStalenessMillis", value);
+  }
+
+  /** Returns {@code introspect.maxEntries}. */
+  public long getMaxEntries() {
+    return settings.get().maxEntries();
+  }
+
+  /** Sets {@code introspect.maxEntries}. */
+  public void setMaxEntries(long value) {
+    settings.set("introspect.maxEntries", value);
+  }
+
+  /** Returns {@code introspect.cacheMetadata}. */
+  public boolean getCacheMetadata() {
+    return settings.get().cacheMetadata();
+  }
+
+  /** Sets {@code introspect.cacheMetadata}. */
+  public void setCacheMetadata(boolean value) {
+    settings.set("introspect.cacheMetadata", value);
+  }
+}

@@ -1,0 +1,68 @@
+package io.github.pgintrospect.spring;
+
+import java.time.Duration;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/**
+ * The {@code pgintrospect.} properties. An IDE shows the text of each parameter.
+ *
+ * @param enabled Whether to wrap data sources and add the Introspector and the gauges.
+ * @param maxStaleness How long a change that the driver cannot see may stay hidden; 0 turns the
+ *     cache off.
+ * @param maxEntries The most answers kept for one server.
+ * @param cacheMetadata Whether the catalog calls of DatabaseMetaData are cached too.
+ */
+@ConfigurationProperties(prefix = "pgintrospect", ignoreUnknownFields = false)
+record PgintrospectProperties(
+    @DefaultValue("true") boolean enabled,
+    @DefaultValue("5s") Duration maxStaleness,
+    @DefaultValue("10000") long maxEntries,
+    @DefaultValue("false") boolean cacheMetadata,
+    @DefaultValue Metrics metrics) {
+
+  PgintrospectProperties {
+    require(!maxStaleness.isNegative(), "max-staleness must not be negative");
+    require(maxEntries > 0, "max-entries must be 1 or more");
+  }
+
+  /**
+   * The gauges.
+   *
+   * @param enabled Whether to add the gauges to the Micrometer registry.
+   * @param interval How long after one reading of the sequences and the cache the next one starts.
+   * @param maxSequences How many sequences get gauges, the fullest first; 0 reads no sequence.
+   */
+  record Metrics(
+      @DefaultValue("true") boolean enabled,
+      @DefaultValue("1m") Duration interval,
+      @DefaultValue("200") int maxSequences) {
+    Metrics {
+      require(interval.toMillis() > 0, "metrics.interval must be 1ms or more");
+      require(maxSequences >= 0, "metrics.max-sequences must not be negative");
+    }
+  }
+
+  private static void require(boolean holds, String rule) {
+    if (!holds) {
+      throw new IllegalArgumentException("pgintrospect." + rule);
+    }
+  }
+
+  /** Returns the settings under the driver's names. */
+  Properties forDriver() {
+    Properties driver = new Properties();
+    put(driver, "maxStalenessMillis", maxStaleness.toMillis());
+    put(driver, "maxEntries", maxEntries);
+    put(driver, "cacheMetadata", cacheMetadata);
+    return driver;
+  }
+
+  private static void put(Properties driver, String name, @Nullable Object value) {
+    if (value != null) {
+      driver.setProperty("introspect." + name, value.toString());
+    }
+  }
+}
