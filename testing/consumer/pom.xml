@@ -14,23 +14,69 @@
     <pgintrospect.version>0.2.0</pgintrospect.version>
   </properties>
 
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>io.github.pgintrospect</groupId>
+        <artifactId>pgintrospect-bom</artifactId>
+        <version>${pgintrospect.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
   <dependencies>
     <dependency>
       <groupId>io.github.pgintrospect</groupId>
       <artifactId>pgintrospect-driver</artifactId>
-      <version>${pgintrospect.version}</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.github.pgintrospect</groupId>
       <artifactId>pgintrospect-audit</artifactId>
-      <version>${pgintrospect.version}</version>
     </dependency>
     <!-- Only to start a server. The application never has it on its path. -->
     <dependency>
       <groupId>io.github.pgintrospect</groupId>
       <artifactId>pgintrospect-testkit</artifactId>
       <version>${pgintrospect.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter</artifactId>
+      <version>5.14.5</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.assertj</groupId>
+      <artifactId>assertj-core</artifactId>
+      <version>3.27.7</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.zaxxer</groupId>
+      <artifactId>HikariCP</artifactId>
+      <version>7.1.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.opentelemetry.instrumentation</groupId>
+      <artifactId>opentelemetry-jdbc</artifactId>
+      <version>2.34.0-alpha</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-sdk-testing</artifactId>
+      <version>1.68.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>sqlline</groupId>
+      <artifactId>sqlline</artifactId>
+      <version>1.12.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -60,6 +106,24 @@
             </goals>
             <configuration>
               <includeScope>runtime</includeScope>
+            </configuration>
+          </execution>
+          <execution>
+            <id>self-contained-driver</id>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>io.github.pgintrospect</groupId>
+                  <artifactId>pgintrospect-driver</artifactId>
+                  <classifier>all</classifier>
+                </artifactItem>
+              </artifactItems>
+              <outputDirectory>${project.build.directory}</outputDirectory>
+              <stripVersion>true</stripVersion>
             </configuration>
           </execution>
         </executions>

@@ -10,7 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -32,13 +32,16 @@ class LaunchTest {
   @Test
   void runsOnTheModulePath(Database db) throws Exception {
     String path = CLASSES + File.pathSeparator + JARS;
-    assertWorks("io.github.pgintrospect", java("-p", path, "-m", "example.consumer/" + MAIN, url(db)));
+    assertWorks(
+        "io.github.pgintrospect", java("-p", path, "-m", "example.consumer/" + MAIN, url(db)));
   }
 
   @Test
   void theCommandLineNeedsOnlyItsJar(Database db) throws Exception {
     db.execute("CREATE TABLE note (); GRANT SELECT ON note TO PUBLIC");
-    Files.copy(Path.of(System.getProperty("cli.jar")), folder.resolve("cli.jar"));
+    Files.copy(
+        Path.of(System.getProperty("checkout"), "audit/target/pgintrospect-cli.jar"),
+        folder.resolve("cli.jar"));
     String url = db.url() + "?user=postgres";
     List<String> csv = java("-jar", "cli.jar", "audit", "--url", url, "--format", "csv");
     assertTrue(
@@ -75,20 +78,7 @@ class LaunchTest {
   /** Returns all that the JVM printed, warnings included. */
   private List<String> java(String... arguments) throws Exception {
     List<String> command = new ArrayList<>(List.of(arguments));
-    command.add(0, Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    Path output = folder.resolve("output");
-    Process process =
-        new ProcessBuilder(command)
-            .directory(folder.toFile())
-            .redirectErrorStream(true)
-            .redirectOutput(output.toFile())
-            .start();
-    try {
-      assertTrue(process.waitFor(2, TimeUnit.MINUTES), "still running");
-      assertEquals(0, process.exitValue(), Files.readString(output));
-      return Files.readAllLines(output);
-    } finally {
-      process.destroyForcibly();
-    }
+    command.add(0, Run.JAVA);
+    return Run.of(folder, Map.of(), command.toArray(String[]::new)).expect(0).lines().toList();
   }
 }
