@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit;
 
+import io.github.pgintrospect.audit.internal.rule.Rules;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +46,11 @@ public record Finding(
   /** Returns text that is the same for this problem in every run and every copy of the database. */
   public String identity() {
     return id + ' ' + objectType + ' ' + object;
+  }
+
+  /** Returns what its rule is about. */
+  public Category category() {
+    return Rules.category(id);
   }
 
   /** Returns whether someone has accepted it. */

@@ -3,7 +3,6 @@ package io.github.pgintrospect.audit;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
-import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
@@ -60,16 +59,10 @@ public final class Report {
   /** Returns what could not be checked, or was not asked for, within the filter. */
   public List<Gap> gaps() {
     List<Gap> gaps = new ArrayList<>();
-    for (Gap gap : snapshot().gaps()) {
-      List<ObjectId> objects = gap.objects().stream().filter(filter::includes).toList();
-      if (gap.objects().isEmpty() || !objects.isEmpty()) {
-        gaps.add(new Gap(gap.subject(), gap.reason(), objects));
-      }
-    }
+    snapshot().gaps().forEach(gap -> gap.within(filter).ifPresent(gaps::add));
     if (snapshot().objects().stream().anyMatch(this::lacksDataCheck)) {
       gaps.add(
-          new Gap(
-              "data behind a sequence", "it reads table data and was not asked for", List.of()));
+          Gap.of(Gap.Kind.SEQUENCE_DATA, "it reads table data and was not asked for", List.of()));
     }
     return List.copyOf(gaps);
   }

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.audit;
 
+import io.github.pgintrospect.audit.internal.rule.Rules;
+
 /**
  * What a rule looks for.
  *
@@ -7,4 +9,9 @@ package io.github.pgintrospect.audit;
  * @param severity the worst that it reports
  * @param title what it finds, in one line
  */
-public record RuleDescription(String id, Severity severity, String title) {}
+public record RuleDescription(String id, Severity severity, String title) {
+  /** Returns what the rule is about. */
+  public Category category() {
+    return Rules.category(id);
+  }
+}

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access;
 
+import io.github.pgintrospect.name.internal.Wildcard;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.ArrayList;
 import java.util.List;
@@ -128,16 +129,6 @@ public record AccessFilter(
   }
 
   private static boolean matches(String pattern, String name) {
-    String[] parts = pattern.split("\\*", -1);
-    if (parts.length == 1 || !name.startsWith(parts[0])) {
-      return pattern.equals(name);
-    }
-    int at = parts[0].length();
-    for (int i = 1; i < parts.length - 1 && at >= 0; i++) {
-      int found = name.indexOf(parts[i], at);
-      at = found < 0 ? -1 : found + parts[i].length();
-    }
-    String last = parts[parts.length - 1];
-    return at >= 0 && name.length() - last.length() >= at && name.endsWith(last);
+    return Wildcard.of(pattern).matches(name);
   }
 }

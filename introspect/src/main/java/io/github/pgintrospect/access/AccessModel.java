@@ -2,6 +2,7 @@ package io.github.pgintrospect.access;
 
 import io.github.pgintrospect.access.internal.model.SnapshotModel;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
@@ -12,11 +13,14 @@ import java.util.stream.Stream;
  * Who can do what in a {@link Snapshot}, and why. It needs no connection, is safe for several
  * threads, and gives the answers of the server's {@code has_*_privilege} functions.
  *
- * <p>Role names are exact, and {@link Snapshot#PUBLIC} stands for everyone. A privilege is its name
- * in GRANT, in any letter case. {@link #resolve}, {@link #why} and {@link #who} take what a user
- * typed, and throw {@link SQLException} with the server's SQLState for an unknown role, privilege
- * or object. The other methods throw {@link IllegalArgumentException}. For them, and in a snapshot
- * without structure, an unknown column is taken to have no grants of its own.
+ * <p>Role names are exact, and {@link Snapshot#PUBLIC} stands for everyone. A privilege is a {@link
+ * Privilege} of the object's kind, or its name in GRANT in any letter case, which also serves for
+ * those of a newer server. One of another kind is an {@link IllegalArgumentException}, but a
+ * table's serves for its columns and theirs for the table. {@link #resolve}, {@link #why} and
+ * {@link #who} take what a user typed, and throw {@link SQLException} with the server's SQLState
+ * for an unknown role, privilege or object. The other methods throw {@link
+ * IllegalArgumentException}. For them, and in a snapshot without structure, an unknown column is
+ * taken to have no grants of its own.
  */
 public interface AccessModel {
   /** Builds the model of a snapshot. */
@@ -104,4 +108,39 @@ public interface AccessModel {
 
   /** Returns every role that has a privilege or can get it by {@code SET ROLE}. */
   Holders who(String privilege, ObjectId object) throws SQLException;
+
+  /** As {@link #has(String, String, ObjectId)}. */
+  default boolean has(String role, Privilege privilege, ObjectId object) {
+    return has(role, privilege.sqlName(), object.requireKindOf(privilege));
+  }
+
+  /** As {@link #canGrant(String, String, ObjectId)}. */
+  default boolean canGrant(String role, Privilege privilege, ObjectId object) {
+    return canGrant(role, privilege.sqlName(), object.requireKindOf(privilege));
+  }
+
+  /** As {@link #paths(String, String, ObjectId)}. */
+  default List<AccessPath> paths(String role, Privilege privilege, ObjectId object) {
+    return paths(role, privilege.sqlName(), object.requireKindOf(privilege));
+  }
+
+  /** As {@link #rowSecurity(String, String, ObjectId)}. */
+  default RowSecurity rowSecurity(String role, Privilege privilege, ObjectId object) {
+    return rowSecurity(role, privilege.sqlName(), object.requireKindOf(privilege));
+  }
+
+  /** As {@link #permissions(String, ObjectId)}. */
+  default List<Permission> permissions(Privilege privilege, ObjectId object) {
+    return permissions(privilege.sqlName(), object.requireKindOf(privilege));
+  }
+
+  /** As {@link #why(String, String, ObjectId)}. */
+  default Explanation why(String role, Privilege privilege, ObjectId object) throws SQLException {
+    return why(role, privilege.sqlName(), object.requireKindOf(privilege));
+  }
+
+  /** As {@link #who(String, ObjectId)}. */
+  default Holders who(Privilege privilege, ObjectId object) throws SQLException {
+    return who(privilege.sqlName(), object.requireKindOf(privilege));
+  }
 }

@@ -3,9 +3,12 @@ package io.github.pgintrospect.access;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.regex.Pattern;
 
@@ -80,8 +83,8 @@ public final class GrantSql {
     List<String> sql = new ArrayList<>(List.of("SET ROLE " + name, revoke, "RESET ROLE"));
     if (object.schema() != null) {
       ObjectId schema = ObjectId.of(ObjectKind.SCHEMA, object.schema());
-      if (!model.has(grantor, "USAGE", schema)) {
-        sql.add(0, grant(grantor, List.of("USAGE"), schema));
+      if (!model.has(grantor, SchemaPrivilege.USAGE, schema)) {
+        sql.add(0, grant(grantor, Set.of(SchemaPrivilege.USAGE), schema));
         sql.add("REVOKE " + on(List.of("USAGE"), schema) + " FROM " + name);
       }
     }
@@ -119,6 +122,59 @@ public final class GrantSql {
   public String revokeDefaultGrantOption(
       String grantee, List<String> privileges, DefaultPrivileges objects) {
     return alterDefault(" REVOKE GRANT OPTION FOR ", grantee, privileges, objects);
+  }
+
+  /** As {@link #grant(String, List, ObjectId)}. */
+  public String grant(String grantee, Set<? extends Privilege> privileges, ObjectId object) {
+    return grant(grantee, names(privileges, object), object);
+  }
+
+  /** As {@link #revoke(String, List, ObjectId)}. */
+  public List<String> revoke(String grantee, Set<? extends Privilege> privileges, ObjectId object) {
+    return revoke(grantee, names(privileges, object), object);
+  }
+
+  /** As {@link #revokeGrantOption(String, List, ObjectId)}. */
+  public List<String> revokeGrantOption(
+      String grantee, Set<? extends Privilege> privileges, ObjectId object) {
+    return revokeGrantOption(grantee, names(privileges, object), object);
+  }
+
+  /** As {@link #revokeDefault(String, List, DefaultPrivileges)}. */
+  public String revokeDefault(
+      String grantee, Set<? extends Privilege> privileges, DefaultPrivileges objects) {
+    return revokeDefault(grantee, names(privileges, objects), objects);
+  }
+
+  /** As {@link #revokeDefaultGrantOption(String, List, DefaultPrivileges)}. */
+  public String revokeDefaultGrantOption(
+      String grantee, Set<? extends Privilege> privileges, DefaultPrivileges objects) {
+    return revokeDefaultGrantOption(grantee, names(privileges, objects), objects);
+  }
+
+  private static List<String> names(Set<? extends Privilege> privileges, ObjectId object) {
+    privileges.forEach(object::requireKindOf);
+    return names(privileges);
+  }
+
+  private static List<String> names(
+      Set<? extends Privilege> privileges, DefaultPrivileges objects) {
+    for (Privilege privilege : privileges) {
+      if (privilege.kind() != objects.kind()) {
+        throw new IllegalArgumentException(privilege + " does not apply to " + objects.describe());
+      }
+    }
+    return names(privileges);
+  }
+
+  /** In the order of their enum, whatever that of the set. */
+  private static List<String> names(Set<? extends Privilege> privileges) {
+    return privileges.stream()
+        .sorted(
+            Comparator.comparing((Privilege each) -> each.kind().privileges().indexOf(each))
+                .thenComparing(Privilege::name))
+        .map(Privilege::sqlName)
+        .toList();
   }
 
   private static String alterDefault(

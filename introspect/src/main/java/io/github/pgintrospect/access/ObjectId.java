@@ -1,6 +1,8 @@
 package io.github.pgintrospect.access;
 
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -25,10 +27,7 @@ public record ObjectId(
   public ObjectId {
     Objects.requireNonNull(name, "An object needs a name");
     boolean inSchema =
-        switch (Objects.requireNonNull(kind, "An object needs a kind")) {
-          case TABLE, COLUMN, SEQUENCE, ROUTINE, TYPE -> true;
-          default -> false;
-        };
+        Descriptor.of(Objects.requireNonNull(kind, "An object needs a kind")).inSchema();
     if (inSchema != (schema != null)
         || (kind == ObjectKind.ROUTINE) != (arguments != null)
         || (kind == ObjectKind.COLUMN) != (column != null)) {
@@ -55,6 +54,17 @@ public record ObjectId(
   /** Returns the table of a column, and any other object itself. */
   public ObjectId withoutColumn() {
     return column == null ? this : new ObjectId(ObjectKind.TABLE, schema, name, null, null);
+  }
+
+  /** A table's privilege serves for its columns, and theirs for the table. */
+  ObjectId requireKindOf(Privilege privilege) {
+    ObjectKind other = privilege.kind() == ObjectKind.COLUMN ? ObjectKind.TABLE : privilege.kind();
+    if (other != withoutColumn().kind) {
+      throw new IllegalArgumentException(
+          "%s.%s does not apply to %s"
+              .formatted(privilege.getClass().getSimpleName(), privilege.name(), describe()));
+    }
+    return this;
   }
 
   /** Returns the name with a routine's arguments, not quoted: {@code f(integer)}. */

@@ -52,4 +52,9 @@ public record Snapshot(
     defaultPrivileges = List.copyOf(defaultPrivileges);
     gaps = List.copyOf(gaps);
   }
+
+  /** Returns whether it has a gap of a kind. */
+  public boolean lacks(Gap.Kind kind) {
+    return gaps.stream().anyMatch(gap -> gap.kind() == kind);
+  }
 }

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.privilege;
 
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.Optional;
 
 /**
@@ -14,15 +15,7 @@ import java.util.Optional;
 public record DefaultAcl(String owner, Optional<String> schema, char kindCode, String aclText) {
   /** Returns the kind of object, which is empty only for a kind that a newer server has added. */
   public Optional<ObjectKind> kind() {
-    return switch (kindCode) {
-      case 'r' -> Optional.of(ObjectKind.TABLE);
-      case 'S' -> Optional.of(ObjectKind.SEQUENCE);
-      case 'f' -> Optional.of(ObjectKind.ROUTINE);
-      case 'T' -> Optional.of(ObjectKind.TYPE);
-      case 'n' -> Optional.of(ObjectKind.SCHEMA);
-      case 'L' -> Optional.of(ObjectKind.LARGE_OBJECT);
-      default -> Optional.empty();
-    };
+    return Descriptor.kindOfDefaults(kindCode);
   }
 
   /** Returns the typed ACL, which is empty only when {@link #kind} is. */

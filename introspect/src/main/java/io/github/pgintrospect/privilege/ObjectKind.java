@@ -1,6 +1,6 @@
 package io.github.pgintrospect.privilege;
 
-import io.github.pgintrospect.internal.query.Feature;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -50,12 +50,8 @@ public enum ObjectKind {
 
   /** Returns what {@code GRANT ALL} gives on a server of a major version, such as 17. */
   public List<Privilege> privileges(int major) {
-    if (this == PARAMETER && !Feature.PARAMETER_PRIVILEGES.isIn(major)) {
-      return List.of();
-    } else if (this == TABLE && !Feature.MAINTAIN.isIn(major)) {
-      return privileges.subList(0, privileges.indexOf(TablePrivilege.MAINTAIN));
-    }
-    return privileges;
+    Descriptor descriptor = Descriptor.of(this);
+    return privileges.stream().filter(each -> descriptor.since(each).isIn(major)).toList();
   }
 
   /** Finds a privilege of this kind by its name in GRANT, in any letter case. */
@@ -88,12 +84,7 @@ public enum ObjectKind {
    * @param major the server's major version
    */
   public Acl defaultAcl(String owner, int major) {
-    Set<Privilege> ofPublic =
-        switch (this) {
-          case DATABASE -> Set.of(DatabasePrivilege.CONNECT, DatabasePrivilege.TEMPORARY);
-          case ROUTINE, TYPE, LANGUAGE -> Set.copyOf(privileges);
-          default -> Set.of();
-        };
+    Set<Privilege> ofPublic = Descriptor.of(this).publicDefaults();
     Set<Privilege> ofOwner = this == COLUMN ? Set.of() : Set.copyOf(privileges(major));
     List<AclItem> items = new ArrayList<>();
     if (!ofPublic.isEmpty()) {

@@ -8,6 +8,12 @@ package io.github.pgintrospect.privilege;
  * @param name the server's name for it, or the letter where only ACL text was read
  */
 public record UnknownPrivilege(ObjectKind kind, char letter, String name) implements Privilege {
+  /** Returns the name as it is. */
+  @Override
+  public String sqlName() {
+    return name;
+  }
+
   /** Returns the name. */
   @Override
   public String toString() {

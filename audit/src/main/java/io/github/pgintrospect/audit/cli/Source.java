@@ -9,6 +9,7 @@ import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.report.SavedReport;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
+import io.github.pgintrospect.audit.report.internal.SequenceList;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -16,12 +17,16 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Where the snapshot comes from: a server, or a saved report. */
 final class Source {
+  private static final Set<Gap.Kind> ONLY_FOR_RULES =
+      Set.of(Gap.Kind.SEARCH_PATHS, Gap.Kind.SERVER_SEARCH_PATH, Gap.Kind.POLICY_EXPRESSION);
+
   @Mixin final Login login;
 
   @Option(
@@ -120,7 +125,7 @@ final class Source {
   /** Says on standard error what an answer about privileges may lack. */
   void warnOfGaps(Snapshot snapshot) {
     for (Gap gap : snapshot.gaps()) {
-      if (!gap.subject().matches(".*(sequence|search path|policy expression).*")) {
+      if (!SequenceList.GAPS.contains(gap.kind()) && !ONLY_FOR_RULES.contains(gap.kind())) {
         console.complain("not checked: " + ReportPage.describe(gap));
       }
     }

@@ -4,8 +4,10 @@ import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.drift.internal.FindingDiff;
+import io.github.pgintrospect.audit.drift.internal.Overlap;
 import io.github.pgintrospect.audit.drift.internal.SnapshotDiff;
 import java.util.List;
 import java.util.stream.Stream;
@@ -13,7 +15,8 @@ import java.util.stream.Stream;
 /**
  * How two snapshots differ. Roles and objects are matched by name, and the two databases with each
  * other whatever their names, so staging can be compared with production. Other databases of the
- * cluster are left out, and so is a privilege that only one of the two server versions has.
+ * cluster are left out, and so is a privilege that only one of the two server versions has. Nothing
+ * is reported that either snapshot could not see or was not asked to read.
  */
 public final class Drift {
   private final List<AccessChange> access;
@@ -23,11 +26,13 @@ public final class Drift {
   private final List<Gap> gaps;
 
   private Drift(AccessModel older, AccessModel newer, AccessFilter filter) {
-    SnapshotDiff snapshots = new SnapshotDiff(older, newer, filter);
-    FindingDiff findings = new FindingDiff(older, newer, filter);
+    Overlap before = new Overlap(older, newer, filter);
+    Overlap after = new Overlap(newer, older, filter);
+    SnapshotDiff snapshots = new SnapshotDiff(before.model(), after.model(), filter);
+    FindingDiff findings = new FindingDiff(before, after, filter);
     access = List.copyOf(snapshots.access());
     changes = List.copyOf(snapshots.changes());
-    gaps = snapshots.gaps();
+    gaps = Stream.concat(before.gaps(), after.gaps()).distinct().toList();
     newFindings = findings.added();
     fixedFindings = findings.fixed();
   }
@@ -58,7 +63,7 @@ public final class Drift {
     return !access.isEmpty()
         || changes.stream().anyMatch(change -> change.topic() != Change.Topic.SEQUENCE_POSITION)
         || !Stream.concat(newFindings.stream(), fixedFindings.stream())
-            .allMatch(FindingDiff::isAboutValues);
+            .allMatch(finding -> finding.category() == Category.SEQUENCES);
   }
 
   /** Returns the effective access that was gained, and then what was lost, one entry a cause. */

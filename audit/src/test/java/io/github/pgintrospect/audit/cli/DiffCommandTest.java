@@ -3,13 +3,22 @@ package io.github.pgintrospect.audit.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.Access;
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.audit.drift.Drift;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -108,6 +117,63 @@ class DiffCommandTest {
       staging.execute("REVOKE TEMPORARY ON DATABASE " + staging.name() + " FROM PUBLIC");
       assertThat(Cli.on(staging, "postgres").run("diff", before).expect(1).words())
           .contains("every role: TEMPORARY on database " + staging.name());
+    }
+  }
+
+  @Test
+  void whatOneSideCouldNotReadIsNeverAChange(Database database) throws Exception {
+    database.execute(
+        """
+        CREATE FUNCTION public.waive() RETURNS int LANGUAGE sql SECURITY DEFINER AS 'SELECT 1';
+        CREATE DOMAIN lending.isbn AS text;
+        CREATE POLICY anything ON lending.loans USING (true);
+        CREATE VIEW lending.all_loans AS TABLE lending.loans;
+        GRANT SELECT ON lending.all_loans TO clerks;
+        GRANT SELECT (fines) ON lending.members TO PUBLIC;
+        GRANT SELECT ON pg_authid TO kiosk;
+        ALTER ROLE kiosk CREATEROLE;
+        ALTER ROLE kiosk SET search_path = scratch;
+        SELECT lo_create(7)
+        """);
+    cli.run("audit", "-o", before).expect(0);
+    Path blind = before.resolveSibling("blind.json");
+    for (String catalogs :
+        List.of(
+            "pg_proc, pg_type, pg_language, pg_largeobject_metadata, pg_tablespace",
+            "pg_policy, pg_default_acl, pg_db_role_setting, pg_init_privs",
+            "pg_depend, pg_attribute")) {
+      database.execute("REVOKE SELECT ON " + catalogs + " FROM PUBLIC");
+      cli.with("PGUSER", "auditor").run("audit", "-o", blind).expect(0);
+      database.execute("GRANT SELECT ON " + catalogs + " TO PUBLIC");
+      for (List<Path> files : List.of(List.of(before, blind), List.of(blind, before))) {
+        assertThat(cli.run("diff", files.get(0), files.get(1)).expect(0).words())
+            .contains("No drift", "Not compared")
+            .doesNotContain("Fixed findings", "New findings");
+      }
+    }
+    database.execute("REVOKE CREATE ON SCHEMA scratch FROM PUBLIC");
+    assertThat(cli.run("diff", blind).expect(1).words())
+        .containsSubsequence("Fixed findings", "public-create schema scratch");
+  }
+
+  @Test
+  void whatOneSideWasNotAskedToReadIsNeverAChange(Database database) throws Exception {
+    try (Connection connection = database.connect()) {
+      Access access = Introspector.of(connection).access();
+      SnapshotOptions usual = SnapshotOptions.defaults();
+      Snapshot most =
+          access.snapshot(usual.withAllSystemObjects(true).withDataCheck(AccessFilter.DEFAULT));
+      Snapshot least = access.snapshot(usual.withSequenceDetails(false).withStructure(false));
+      AccessFilter all = AccessFilter.DEFAULT.withSystem(true);
+      for (Drift drift :
+          List.of(Drift.between(most, least, all), Drift.between(least, most, all))) {
+        assertThat(drift.drifted()).isFalse();
+        assertThat(drift.newFindings()).isEmpty();
+        assertThat(drift.fixedFindings()).isEmpty();
+        assertThat(drift.gaps())
+            .extracting(Gap::kind)
+            .contains(Gap.Kind.SYSTEM_OBJECTS, Gap.Kind.SEQUENCE_DEFINITIONS);
+      }
     }
   }
 }

@@ -1,18 +1,29 @@
 package io.github.pgintrospect.audit.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.GrantSql;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.policy.Policy;
 import io.github.pgintrospect.audit.report.SavedReport;
+import io.github.pgintrospect.privilege.ColumnPrivilege;
+import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.SequencePrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -129,10 +140,10 @@ class StoredFilesTest {
     assertThat(SavedReport.read(file("r.json", report.toString())).snapshot().takenAt())
         .isEqualTo("2026-01-02T02:04:05Z");
 
-    report.put("version", 2).withObject("/snapshot").put("novelty", true);
+    report.put("version", 3).withObject("/snapshot").put("novelty", true);
     Cli.offline()
         .run("audit", "--from", file("r.json", report.toString()))
-        .refused(2, "reads report version 1, not 2");
+        .refused(2, "reads reports up to version 2, not 3");
   }
 
   @ParameterizedTest
@@ -140,7 +151,7 @@ class StoredFilesTest {
       delimiter = '|',
       textBlock =
           """
-      "version":1          | "version":2                | reads report version 1, not 2
+      "version":1          | "version":3                | reads reports up to version 2, not 3
       "pgintrospect-report" | "pgintrospect-diff"       | not a pgintrospect report
       "filter"             | "filtre"                   | unknown key "filtre"
       "login":true         | "logon":true,"login":true  | unknown key "logon"
@@ -215,5 +226,39 @@ class StoredFilesTest {
     check("a: &a [x]\nb: [" + "*a,".repeat(1001) + "]").refused(2, "1000 aliases");
     check("roles:\u00A0\n  ada: {}").refused(2, "no-break space");
     check("#".repeat((16 << 20) + 1)).refused(2, "16 MB");
+  }
+
+  @Test
+  void gapsOfVersion1GetTheirKindWhichVersion2MustState() throws IOException {
+    Snapshot old = SavedReport.read(REPORT).snapshot();
+    assertThat(old.gaps())
+        .extracting(Gap::kind)
+        .containsExactly(Gap.Kind.SEQUENCE_DATA, Gap.Kind.SEQUENCE_POSITION);
+    String saved = Cli.offline().run("audit", "--from", REPORT, "-f", "json").expect(0).out();
+    assertThat(SavedReport.read(file("r.json", saved)).snapshot()).isEqualTo(old);
+    Cli.offline()
+        .run("audit", "--from", file("r.json", saved.replace(",\"kind\":\"SEQUENCE_DATA\"", "")))
+        .refused(2, "\"kind\" is missing");
+  }
+
+  @Test
+  void policyTakesTheNamesThatWhyTakes() throws IOException {
+    String policy = "roles:\n  kiosk:\n    routines:\n      '%s': EXECUTE\n";
+    assertThat(check(policy.formatted("lending.U&\"r\\0065new\"( INT )")).expect(1).out())
+        .isEqualTo(check(policy.formatted("lending.renew(integer)")).expect(1).out());
+  }
+
+  @Test
+  void modelTakesThePrivilegeEnumsOfTheObjectsKind() throws IOException {
+    AccessModel model = AccessModel.of(SavedReport.read(REPORT).snapshot());
+    ObjectId books = ObjectId.of(ObjectKind.TABLE, "lending", "books");
+    assertThat(model.has("ada", ColumnPrivilege.SELECT, books.withColumn("title"))).isTrue();
+    assertThat(model.has("ada", TablePrivilege.DELETE, books)).isFalse();
+    assertThat(
+            new GrantSql(model)
+                .grant("ada", Set.of(TablePrivilege.DELETE, TablePrivilege.INSERT), books))
+        .isEqualTo("GRANT INSERT, DELETE ON TABLE lending.books TO ada");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> model.has("ada", SequencePrivilege.SELECT, books));
   }
 }

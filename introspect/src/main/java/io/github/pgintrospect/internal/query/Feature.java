@@ -17,6 +17,8 @@ public enum Feature {
   SETTING_FLAGS(15, "pg_settings_get_flags"),
   ICU_LOCALE_COLUMN(15, "pg_collation.colliculocale"),
 
+  SECURITY_INVOKER(15, "A view with security_invoker"),
+  LIMITED_CREATEROLE(16, "CREATEROLE that grants only the roles that it administers"),
   MEMBERSHIP_OPTIONS(16, "The SET and INHERIT options of a role membership"),
   INPUT_VALIDATION(16, "pg_input_is_valid"),
   SYSTEM_USER(16, "system_user"),

@@ -11,6 +11,7 @@ import io.github.pgintrospect.privilege.DefaultAcl;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.UnknownPrivilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -48,6 +49,14 @@ final class AclQueries {
                        || privilege_type
                    FROM unnest(acl) item, aclexplode(ARRAY[item]) e) AS names
       FROM (%s) found (acl)
+      """;
+
+  /** The server's functions for tables take a sequence too. */
+  private static final String TABLE =
+      """
+      SELECT COALESCE(relacl,
+                      acldefault(CASE WHEN relkind = 'S' THEN 's' ELSE 'r' END::"char", relowner))
+      FROM pg_class WHERE oid = %s
       """;
 
   private static final String COLUMN =
@@ -108,23 +117,23 @@ final class AclQueries {
       case ANY_COLUMN -> ANY_COLUMN.formatted(oid);
       case TYPE -> TYPE.formatted(oid);
       case PARAMETER -> PARAMETER.formatted(target.nameArgument("?::text"));
-      case TABLE -> stored(target, "CASE WHEN relkind = 'S' THEN 's' ELSE 'r' END", oid);
-      case SEQUENCE -> stored(target, "'s'", target.existing(oid));
-      case ROUTINE -> stored(target, "'f'", byOid ? oid : NameLookup.ROUTINE_OID);
-      case SCHEMA -> stored(target, "'n'", oid);
-      case DATABASE -> stored(target, "'d'", oid);
-      case LANGUAGE -> stored(target, "'l'", oid);
-      case TABLESPACE -> stored(target, "'t'", oid);
-      case FOREIGN_DATA_WRAPPER -> stored(target, "'F'", oid);
-      case FOREIGN_SERVER -> stored(target, "'S'", oid);
-      case LARGE_OBJECT -> stored(target, "'L'", oid);
+      case TABLE -> TABLE.formatted(oid);
+      case SEQUENCE -> stored(target, target.existing(oid));
+      case ROUTINE -> stored(target, byOid ? oid : NameLookup.ROUTINE_OID);
+      case SCHEMA,
+          DATABASE,
+          LANGUAGE,
+          TABLESPACE,
+          FOREIGN_DATA_WRAPPER,
+          FOREIGN_SERVER,
+          LARGE_OBJECT ->
+          stored(target, oid);
     };
   }
 
-  private static String stored(Target target, String defaultCode, String oid) {
-    String owner = target == Target.DATABASE ? "datdba" : target.columnPrefix + "owner";
-    return "SELECT COALESCE(%sacl, acldefault(%s::\"char\", %s)) FROM %s WHERE oid = %s"
-        .formatted(target.columnPrefix, defaultCode, owner, target.table, oid);
+  private static String stored(Target target, String oid) {
+    Descriptor kind = target.descriptor();
+    return "SELECT %s FROM %s WHERE oid = %s".formatted(kind.aclSql(), kind.catalog(), oid);
   }
 
   private static Acl read(ObjectKind kind, Rows row) throws SQLException {

@@ -57,12 +57,7 @@ record Batch(Catalog catalog, Subject subject) {
       String branch =
           " WHEN target = '%s' THEN %s(who, %s, wanted)\n"
               .formatted(target, target.function, objectArguments(target));
-      branches.append(
-          switch (target) {
-            case PARAMETER -> "#if(PARAMETER_PRIVILEGES)" + branch + "#end";
-            case LARGE_OBJECT -> "#if(LARGE_OBJECT_PRIVILEGES)" + branch + "#end";
-            default -> branch;
-          });
+      branches.append("#if(" + target.since + ")" + branch + "#end");
     }
     return Query.live(
         SQL.formatted(branches, Subject.sql(roleByOid)),

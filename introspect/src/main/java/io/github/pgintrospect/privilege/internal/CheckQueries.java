@@ -3,7 +3,6 @@ package io.github.pgintrospect.privilege.internal;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.privilege.Privilege;
-import io.github.pgintrospect.privilege.TablePrivilege;
 import java.sql.SQLException;
 import java.util.Collections;
 import java.util.LinkedHashSet;
@@ -47,8 +46,7 @@ record CheckQueries(Query<Optional<Boolean>> one, Query<Optional<Set<Privilege>>
     StringBuilder names = new StringBuilder();
     for (Privilege privilege : target.kind.privileges()) {
       String element = (names.isEmpty() ? "" : ",") + privilege.sqlName();
-      names.append(
-          privilege == TablePrivilege.MAINTAIN ? "#if(MAINTAIN)" + element + "#end" : element);
+      names.append("#if(" + target.descriptor().since(privilege) + ")" + element + "#end");
     }
     return new CheckQueries(
         target.query(

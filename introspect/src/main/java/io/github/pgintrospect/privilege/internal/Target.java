@@ -8,51 +8,58 @@ import io.github.pgintrospect.object.internal.NameLookup;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.PrivilegeCheck;
-import io.github.pgintrospect.privilege.TablePrivilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.sql.SQLException;
 import java.util.Locale;
 
 /** One of the server's {@code has_*_privilege} functions, and how its objects are found in SQL. */
 enum Target {
-  TABLE(ObjectKind.TABLE, "table", "pg_class", "rel", "to_regclass"),
-  COLUMN(ObjectKind.COLUMN, "column", "pg_class", "rel", "to_regclass"),
-  ANY_COLUMN(ObjectKind.COLUMN, "any_column", "pg_class", "rel", "to_regclass"),
-  SEQUENCE(ObjectKind.SEQUENCE, "sequence", "pg_class", "rel", "to_regclass"),
-  ROUTINE(ObjectKind.ROUTINE, "function", "pg_proc", "pro", "to_regprocedure"),
-  TYPE(ObjectKind.TYPE, "type", "pg_type", "typ", "to_regtype"),
-  SCHEMA(ObjectKind.SCHEMA, "schema", "pg_namespace", "nsp", ""),
-  DATABASE(ObjectKind.DATABASE, "database", "pg_database", "dat", ""),
-  LANGUAGE(ObjectKind.LANGUAGE, "language", "pg_language", "lan", ""),
-  TABLESPACE(ObjectKind.TABLESPACE, "tablespace", "pg_tablespace", "spc", ""),
-  FOREIGN_DATA_WRAPPER(
-      ObjectKind.FOREIGN_DATA_WRAPPER,
-      "foreign_data_wrapper",
-      "pg_foreign_data_wrapper",
-      "fdw",
-      ""),
-  FOREIGN_SERVER(ObjectKind.FOREIGN_SERVER, "server", "pg_foreign_server", "srv", ""),
-  PARAMETER(ObjectKind.PARAMETER, "parameter", "pg_parameter_acl", "par", ""),
-  LARGE_OBJECT(ObjectKind.LARGE_OBJECT, "largeobject", "pg_largeobject_metadata", "lom", "");
+  TABLE(ObjectKind.TABLE),
+  COLUMN(ObjectKind.COLUMN),
+  ANY_COLUMN(ObjectKind.COLUMN),
+  SEQUENCE(ObjectKind.SEQUENCE),
+  ROUTINE(ObjectKind.ROUTINE),
+  TYPE(ObjectKind.TYPE),
+  SCHEMA(ObjectKind.SCHEMA),
+  DATABASE(ObjectKind.DATABASE),
+  LANGUAGE(ObjectKind.LANGUAGE),
+  TABLESPACE(ObjectKind.TABLESPACE),
+  FOREIGN_DATA_WRAPPER(ObjectKind.FOREIGN_DATA_WRAPPER),
+  FOREIGN_SERVER(ObjectKind.FOREIGN_SERVER),
+  PARAMETER(ObjectKind.PARAMETER),
+  LARGE_OBJECT(ObjectKind.LARGE_OBJECT);
 
   final ObjectKind kind;
   final String function;
-  final String table;
-  final String columnPrefix;
-  private final String resolver;
+  final Feature since;
 
-  Target(ObjectKind kind, String word, String table, String columnPrefix, String resolver) {
+  Target(ObjectKind kind) {
     this.kind = kind;
-    this.function = "has_" + word + "_privilege";
-    this.table = table;
-    this.columnPrefix = columnPrefix;
-    this.resolver = resolver;
+    this.function =
+        name().equals("ANY_COLUMN") ? "has_any_column_privilege" : Descriptor.of(kind).function();
+    this.since = Descriptor.of(kind).functionSince();
   }
 
   static Target of(PrivilegeCheck check) {
-    ObjectKind kind = check.privilege().kind();
-    return kind == ObjectKind.COLUMN && check.column().isEmpty()
-        ? ANY_COLUMN
-        : valueOf(kind.name());
+    return switch (check.privilege().kind()) {
+      case TABLE -> TABLE;
+      case COLUMN -> check.column().isEmpty() ? ANY_COLUMN : COLUMN;
+      case SEQUENCE -> SEQUENCE;
+      case ROUTINE -> ROUTINE;
+      case TYPE -> TYPE;
+      case SCHEMA -> SCHEMA;
+      case DATABASE -> DATABASE;
+      case LANGUAGE -> LANGUAGE;
+      case TABLESPACE -> TABLESPACE;
+      case FOREIGN_DATA_WRAPPER -> FOREIGN_DATA_WRAPPER;
+      case FOREIGN_SERVER -> FOREIGN_SERVER;
+      case PARAMETER -> PARAMETER;
+      case LARGE_OBJECT -> LARGE_OBJECT;
+    };
+  }
+
+  Descriptor descriptor() {
+    return Descriptor.of(kind);
   }
 
   /** Some of the server's name lookups take digits for an OID, and do not check that it exists. */
@@ -69,7 +76,7 @@ enum Target {
   }
 
   boolean livesInSchema() {
-    return !resolver.isEmpty();
+    return descriptor().inSchema();
   }
 
   /** SQL that turns SQL text into the name or OID that the server's function takes, or NULL. */
@@ -90,18 +97,21 @@ enum Target {
 
   /** SQL that turns SQL text into an OID, or NULL. */
   String find(String text) {
-    if (this == ROUTINE) {
-      return NameLookup.findRoutine(text);
-    }
-    return livesInSchema()
-        ? resolver + "(" + text + ")::oid"
-        : "(SELECT oid FROM "
-            + table
-            + " WHERE "
-            + columnPrefix
-            + "name = "
-            + nameArgument(text)
-            + "::name)";
+    return switch (kind) {
+      case TABLE, COLUMN, SEQUENCE -> "to_regclass(" + text + ")::oid";
+      case TYPE -> "to_regtype(" + text + ")::oid";
+      case ROUTINE -> NameLookup.findRoutine(text);
+      case SCHEMA,
+          DATABASE,
+          LANGUAGE,
+          TABLESPACE,
+          FOREIGN_DATA_WRAPPER,
+          FOREIGN_SERVER,
+          PARAMETER,
+          LARGE_OBJECT ->
+          "(SELECT oid FROM %s WHERE %s = %s::name)"
+              .formatted(descriptor().catalog(), descriptor().nameColumn(), nameArgument(text));
+    };
   }
 
   /**
@@ -110,7 +120,7 @@ enum Target {
    */
   String existing(String oid) {
     String filter = this == SEQUENCE ? " AND relkind = 'S'" : "";
-    return "(SELECT oid FROM " + table + " WHERE oid = " + oid + filter + ")";
+    return "(SELECT oid FROM " + descriptor().catalog() + " WHERE oid = " + oid + filter + ")";
   }
 
   /** Large objects come and go through function calls, which the cache cannot see. */
@@ -119,35 +129,21 @@ enum Target {
   }
 
   void requireFunction(Catalog catalog) throws SQLException {
-    if (this == PARAMETER) {
-      catalog.require(Feature.PARAMETER_PRIVILEGES);
-    } else if (this == LARGE_OBJECT) {
-      catalog.require(Feature.LARGE_OBJECT_PRIVILEGES);
-    }
+    catalog.require(since);
   }
 
   void require(Catalog catalog, Privilege privilege) throws SQLException {
     requireFunction(catalog);
-    if (privilege == TablePrivilege.MAINTAIN) {
-      catalog.require(Feature.MAINTAIN);
-    }
+    catalog.require(descriptor().since(privilege));
   }
 
   SQLException missing(ObjectRef object) {
-    String state =
-        switch (this) {
-          case TABLE, COLUMN, ANY_COLUMN, SEQUENCE -> "42P01";
-          case SCHEMA -> "3F000";
-          case DATABASE -> "3D000";
-          case ROUTINE -> "42883";
-          default -> "42704";
-        };
     ObjectKind named = kind == ObjectKind.COLUMN ? ObjectKind.TABLE : kind;
     return new SQLException(
         named.sqlKeyword().toLowerCase(Locale.ROOT)
             + (isByOid(object) ? " with OID " : " ")
             + object
             + " does not exist",
-        state);
+        descriptor().sqlState());
   }
 }

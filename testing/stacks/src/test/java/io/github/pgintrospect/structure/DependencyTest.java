@@ -42,6 +42,9 @@ class DependencyTest {
           ".audit.report",
           ".audit.cli");
 
+  private static final String VOCABULARY =
+      ROOT + "\\.(internal\\.query\\.Feature|(name\\.internal|privilege\\.internal\\.kind)\\..*)";
+
   private record Use(String user, String used) {}
 
   private static final List<Use> uses =
@@ -69,10 +72,11 @@ class DependencyTest {
   }
 
   @Test
-  void theAuditUsesOnlyTheExportedApi() {
+  void theAuditUsesOnlyTheExportedApiAndTheSharedVocabulary() {
     assertThat(uses)
         .filteredOn(use -> use.user.startsWith(ROOT + ".audit") && use.used.startsWith(ROOT))
         .filteredOn(use -> !use.used.startsWith(ROOT + ".audit"))
+        .filteredOn(use -> !use.used.matches(VOCABULARY))
         .isNotEmpty()
         .noneMatch(use -> use.used.contains(".internal.") || use.used.contains(".driver."));
   }

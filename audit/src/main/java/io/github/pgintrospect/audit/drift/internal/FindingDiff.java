@@ -2,53 +2,62 @@ package io.github.pgintrospect.audit.drift.internal;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
-import io.github.pgintrospect.access.SecuredObject;
-import io.github.pgintrospect.access.SequenceDetails;
-import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.internal.rule.Rules;
-import io.github.pgintrospect.sequence.DataCheck;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /** Compares the findings of two snapshots under the same rules. */
 public final class FindingDiff {
-  private final Map<String, Finding> older;
-  private final Map<String, Finding> newer;
+  /** One side's findings by identity: in all that it saw, and in what both saw. */
+  private record Findings(Map<String, Finding> whole, Map<String, Finding> shared) {
+    static Findings of(Overlap side, AccessFilter filter) {
+      Map<String, Finding> whole = findings(side.whole(), filter);
+      return new Findings(
+          whole, side.model().equals(side.whole()) ? whole : findings(side.model(), filter));
+    }
 
-  /** Applies the rules to both. */
-  public FindingDiff(AccessModel before, AccessModel after, AccessFilter filter) {
-    older = findings(before, after, filter);
-    newer = findings(after, before, filter);
+    /** The other side may have a finding for a cause that it could not see. */
+    List<Finding> surelyNotIn(Findings other) {
+      List<Finding> found = new ArrayList<>();
+      whole.forEach(
+          (identity, finding) -> {
+            Finding seenByBoth = shared.get(identity);
+            if (seenByBoth != null
+                && seenByBoth.path().equals(finding.path())
+                && !other.whole.containsKey(identity)
+                && !other.shared.containsKey(identity)) {
+              found.add(finding);
+            }
+          });
+      return List.copyOf(found);
+    }
   }
 
-  /** Whether a finding is about the values that a sequence gives out, and not about access. */
-  public static boolean isAboutValues(Finding finding) {
-    return finding.id().startsWith("sequence-") || finding.id().equals("column-too-narrow");
+  private final Findings older;
+  private final Findings newer;
+
+  /** Applies the rules to both. */
+  public FindingDiff(Overlap before, Overlap after, AccessFilter filter) {
+    older = Findings.of(before, filter);
+    newer = Findings.of(after, filter);
   }
 
   public List<Finding> added() {
-    return onlyIn(newer, older);
+    return newer.surelyNotIn(older);
   }
 
   public List<Finding> fixed() {
-    return onlyIn(older, newer);
+    return older.surelyNotIn(newer);
   }
 
-  private static List<Finding> onlyIn(Map<String, Finding> these, Map<String, Finding> those) {
-    return these.entrySet().stream()
-        .filter(entry -> !those.containsKey(entry.getKey()))
-        .map(Map.Entry::getValue)
-        .toList();
-  }
-
-  private static Map<String, Finding> findings(
-      AccessModel model, AccessModel other, AccessFilter filter) {
+  private static Map<String, Finding> findings(AccessModel model, AccessFilter filter) {
     String database = SqlText.name(model.snapshot().database());
     Map<String, Finding> found = new LinkedHashMap<>();
-    for (Finding finding : Rules.apply(asFarAsBothSaw(model, other), filter)) {
+    for (Finding finding : Rules.apply(model, filter)) {
       if (!finding.objectType().equals("database")) {
         found.put(finding.identity(), finding);
       } else if (finding.object().equals(database)) {
@@ -56,67 +65,5 @@ public final class FindingDiff {
       }
     }
     return found;
-  }
-
-  /** A position or data check that only one side has would make a finding look new, or fixed. */
-  private static AccessModel asFarAsBothSaw(AccessModel model, AccessModel other) {
-    Snapshot all = model.snapshot();
-    List<SecuredObject> objects =
-        all.objects().stream().map(object -> asFarAsBothSaw(object, other)).toList();
-    return objects.equals(all.objects())
-        ? model
-        : AccessModel.of(
-            new Snapshot(
-                all.database(),
-                all.serverVersion(),
-                all.serverMajor(),
-                all.takenAt(),
-                all.takenBy(),
-                all.searchPath(),
-                all.untrustedLanguages(),
-                all.roles(),
-                all.memberships(),
-                objects,
-                all.defaultPrivileges(),
-                all.gaps()));
-  }
-
-  @SuppressWarnings("NullAway") // It misses @Nullable on a nested type in another module.
-  private static SecuredObject asFarAsBothSaw(SecuredObject object, AccessModel other) {
-    SequenceDetails own = object.sequence();
-    SequenceDetails theirs =
-        own == null
-            ? null
-            : other.findObject(object.id()).map(SecuredObject::sequence).orElse(null);
-    if (own == null || theirs == null) {
-      return object;
-    }
-    boolean position = theirs.value() != null;
-    boolean data =
-        theirs.dataCheck() == DataCheck.Status.AHEAD
-            || theirs.dataCheck() == DataCheck.Status.BEHIND;
-    return new SecuredObject(
-        object.id(),
-        object.owner(),
-        object.acl(),
-        object.initialAcl(),
-        object.system(),
-        object.extension(),
-        object.comment(),
-        null,
-        null,
-        null,
-        new SequenceDetails(
-            own.type(),
-            own.start(),
-            own.increment(),
-            own.minValue(),
-            own.maxValue(),
-            own.cycle(),
-            own.columns(),
-            position ? own.state() : null,
-            position ? own.value() : null,
-            data ? own.dataCheck() : null,
-            data ? own.furthestValue() : null));
   }
 }

@@ -4,7 +4,6 @@ import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.DefaultPrivileges;
-import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
@@ -26,7 +25,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.stream.Stream;
 
 /** Compares two snapshots by name. */
 public final class SnapshotDiff {
@@ -55,21 +53,6 @@ public final class SnapshotDiff {
     changes.addAll(new AccessDiff(after, before, true, filter).changes(objects));
     changes.addAll(new AccessDiff(before, after, false, filter).changes(objects));
     return changes;
-  }
-
-  /** Returns what either side could not see. */
-  public List<Gap> gaps() {
-    return Stream.of(before, after)
-        .flatMap(side -> side.model().snapshot().gaps().stream())
-        .filter(gap -> gap.objects().isEmpty() || gap.objects().stream().anyMatch(filter::includes))
-        .map(
-            gap ->
-                new Gap(
-                    gap.subject(),
-                    gap.reason(),
-                    gap.objects().stream().filter(filter::includes).toList()))
-        .distinct()
-        .toList();
   }
 
   /** Returns every other difference, by topic. */

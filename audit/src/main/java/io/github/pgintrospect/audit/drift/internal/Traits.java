@@ -121,7 +121,7 @@ final class Traits {
     }
   }
 
-  /** Says how these differ from earlier ones. An expression that was not read is no change. */
+  /** Says how these differ from earlier ones. */
   List<String> since(Traits earlier) {
     Set<String> names = new LinkedHashSet<>(earlier.values.keySet());
     names.addAll(values.keySet());
@@ -135,7 +135,7 @@ final class Traits {
             (before == null ? "gained " : "lost ")
                 + name
                 + ("".equals(value) ? "" : " (" + value + ")"));
-      } else if (!before.equals(after) && !List.of(before, after).contains(RowPolicy.UNREAD)) {
+      } else if (!before.equals(after)) {
         changes.add(name + " was " + before + ", is now " + after);
       }
     }

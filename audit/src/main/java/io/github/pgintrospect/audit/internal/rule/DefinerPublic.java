@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.internal.rule;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.privilege.RoutinePrivilege;
 
 final class DefinerPublic extends Rule {
   DefinerPublic() {
@@ -22,7 +23,7 @@ final class DefinerPublic extends Rule {
   }
 
   private static Severity severity(Inspection in, SecuredObject routine) {
-    if (in.logins.outsiders("EXECUTE", routine.id(), routine.owner()).isEmpty()) {
+    if (in.logins.outsiders(RoutinePrivilege.EXECUTE, routine.id(), routine.owner()).isEmpty()) {
       return Severity.LOW;
     }
     return in.logins.isSuperuser(routine.owner()) ? Severity.HIGH : Severity.MEDIUM;

@@ -3,6 +3,8 @@ package io.github.pgintrospect.audit.internal.rule;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.RoutinePrivilege;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -19,7 +21,8 @@ final class DefinerSearchPath extends Rule {
   void check(Inspection in) {
     in.eachDefiner(
         (routine, details) -> {
-          Set<String> callers = in.logins.outsiders("EXECUTE", routine.id(), routine.owner());
+          Set<String> callers =
+              in.logins.outsiders(RoutinePrivilege.EXECUTE, routine.id(), routine.owner());
           if (details.searchPath() == null) {
             unset(in, routine, callers);
           } else {
@@ -58,7 +61,9 @@ final class DefinerSearchPath extends Rule {
     int temporary = path.elements().indexOf(SearchPath.TEMPORARY);
     if ((temporary < 0 || temporary < path.elements().size() - 1)
         && !callers.isEmpty()
-        && !in.logins.outsiders("TEMPORARY", in.database, routine.owner()).isEmpty()) {
+        && !in.logins
+            .outsiders(DatabasePrivilege.TEMPORARY, in.database, routine.owner())
+            .isEmpty()) {
       // With only pg_catalog to find, the body must qualify every table of its own.
       boolean qualified = Set.of("pg_catalog", SearchPath.TEMPORARY).containsAll(path.elements());
       in.problems.add(

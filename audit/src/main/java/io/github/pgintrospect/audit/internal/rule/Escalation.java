@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.internal.query.Feature;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -22,9 +23,6 @@ import org.jspecify.annotations.Nullable;
 final class Escalation {
   static final Set<String> SERVER_ROLES =
       Set.of("pg_read_server_files", "pg_write_server_files", "pg_execute_server_program");
-
-  /** Before this version CREATEROLE can grant any role that is no superuser. */
-  private static final int LIMITED_CREATEROLE = 16;
 
   private enum Means {
     SET,
@@ -125,7 +123,7 @@ final class Escalation {
       }
     }
     if (acts
-        && model.snapshot().serverMajor() < LIMITED_CREATEROLE
+        && !Feature.LIMITED_CREATEROLE.isIn(model.snapshot().serverMajor())
         && model.findRole(from.role()).filter(RoleEntry::createRole).isPresent()
         && !cuts.contains(new Cut(from.role(), null))) {
       model.snapshot().roles().stream()

@@ -7,6 +7,8 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.Privilege;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -42,7 +44,8 @@ final class Logins {
         link(actors, role, login);
         held.computeIfAbsent(role, this::held).forEach(source -> link(users, source, login));
       }
-      if (model.findObject(database).isEmpty() || model.has(login, "CONNECT", database)) {
+      if (model.findObject(database).isEmpty()
+          || model.has(login, DatabasePrivilege.CONNECT, database)) {
         connected.add(login);
       }
     }
@@ -87,7 +90,7 @@ final class Logins {
   }
 
   /** Those that can use a privilege but lack the rights of a role, or just PUBLIC if all can. */
-  Set<String> outsiders(String privilege, ObjectId object, String insider) {
+  Set<String> outsiders(Privilege privilege, ObjectId object, String insider) {
     Set<String> found = new TreeSet<>();
     for (Permission row : model.permissions(privilege, object)) {
       if (row.blockedBy().stream().allMatch(Blocker.NO_CONNECT::equals)) {

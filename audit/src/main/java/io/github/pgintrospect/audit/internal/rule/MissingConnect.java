@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.HashSet;
 import java.util.List;
@@ -48,7 +49,7 @@ final class MissingConnect extends Rule {
                 List.of(Words.grant(entry, entry.privileges(), example.id())),
                 List.of(
                     "-- If it is meant to stay out, revoke its grants or memberships instead",
-                    in.sql.grant(login, List.of("CONNECT"), in.database))));
+                    in.sql.grant(login, Set.of(DatabasePrivilege.CONNECT), in.database))));
       }
     }
   }

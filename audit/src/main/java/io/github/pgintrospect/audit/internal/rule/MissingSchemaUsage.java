@@ -8,9 +8,11 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 final class MissingSchemaUsage extends Rule {
@@ -55,7 +57,7 @@ final class MissingSchemaUsage extends Rule {
     }
     List<String> stuck =
         in.logins.beneficiaries(grantee).stream()
-            .filter(role -> !in.model.has(role, "USAGE", schema.id()))
+            .filter(role -> !in.model.has(role, SchemaPrivilege.USAGE, schema.id()))
             .toList();
     if (!stuck.isEmpty()) {
       in.problems.add(
@@ -70,7 +72,7 @@ final class MissingSchemaUsage extends Rule {
                       .formatted(SqlText.name(grantee), example.id(), Words.roles(stuck))),
               List.of(
                   "-- If the access is not wanted, revoke the grants on the objects instead",
-                  in.sql.grant(grantee, List.of("USAGE"), schema.id()))));
+                  in.sql.grant(grantee, Set.of(SchemaPrivilege.USAGE), schema.id()))));
     }
   }
 }

@@ -6,7 +6,9 @@ import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.SequencePrivilege;
 import java.util.List;
+import java.util.Set;
 
 final class MissingSequenceUsage extends Rule {
   MissingSequenceUsage() {
@@ -43,8 +45,8 @@ final class MissingSequenceUsage extends Rule {
       // nextval takes either privilege.
       List<String> stuck =
           in.logins.beneficiaries(grantee).stream()
-              .filter(role -> !in.model.has(role, "USAGE", sequence.id()))
-              .filter(role -> !in.model.has(role, "UPDATE", sequence.id()))
+              .filter(role -> !in.model.has(role, SequencePrivilege.USAGE, sequence.id()))
+              .filter(role -> !in.model.has(role, SequencePrivilege.UPDATE, sequence.id()))
               .toList();
       if (!stuck.isEmpty()) {
         in.problems.add(
@@ -60,7 +62,7 @@ final class MissingSequenceUsage extends Rule {
                 List.of(
                     grantee.equals(Snapshot.PUBLIC)
                         ? "-- Grant INSERT and USAGE on the sequence to named roles, not PUBLIC"
-                        : in.sql.grant(grantee, List.of("USAGE"), sequence.id()))));
+                        : in.sql.grant(grantee, Set.of(SequencePrivilege.USAGE), sequence.id()))));
       }
     }
   }

@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
 
 final class PublicData extends Rule {
   PublicData() {
@@ -33,7 +34,10 @@ final class PublicData extends Rule {
     }
     boolean reachable =
         id.schema() == null
-            || in.model.has(Snapshot.PUBLIC, "USAGE", ObjectId.of(ObjectKind.SCHEMA, id.schema()));
+            || in.model.has(
+                Snapshot.PUBLIC,
+                SchemaPrivilege.USAGE,
+                ObjectId.of(ObjectKind.SCHEMA, id.schema()));
     return reachable ? Severity.HIGH : Severity.MEDIUM;
   }
 }

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.Blocker;
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.audit.Severity;
 import java.util.HashSet;
@@ -14,8 +15,7 @@ final class RlsNoPolicy extends Rule {
 
   @Override
   void check(Inspection in) {
-    if (in.model.snapshot().gaps().stream()
-        .anyMatch(gap -> gap.subject().equals("row security policies"))) {
+    if (in.model.snapshot().lacks(Gap.Kind.POLICIES)) {
       return;
     }
     in.eachRelation(

@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.internal.query.Feature;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -15,7 +16,6 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 final class RlsViewBypass extends Rule {
-  private static final int SECURITY_INVOKER = 15;
 
   /** A table that a view reads as some role, and the table whose policies should govern that. */
   private record Read(ObjectId table, SecuredObject guard, String reader, boolean stored) {}
@@ -92,7 +92,7 @@ final class RlsViewBypass extends Rule {
                         read.table(),
                         SqlText.name(read.reader()),
                         everyRow ? "whom no policy binds there" : "whose policies differ")),
-            plain && in.model.snapshot().serverMajor() >= SECURITY_INVOKER
+            plain && Feature.SECURITY_INVOKER.isIn(in.model.snapshot().serverMajor())
                 ? List.of(
                     "-- Its users then need privileges of their own on what it reads",
                     "ALTER VIEW " + view.id() + " SET (security_invoker = true)")

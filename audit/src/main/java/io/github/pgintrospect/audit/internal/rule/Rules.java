@@ -2,44 +2,72 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.RuleDescription;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 
 /** Every rule. */
 public final class Rules {
   private static final List<Rule> ALL =
-      List.of(
-          new SuperuserReachable(),
-          new ServerAccess(),
-          new DefinerSearchPath(),
-          new DefinerPublic(),
-          new WritableSearchPath(),
-          new AlterSystem(),
-          new PublicCreate(),
-          new PublicData(),
-          new PublicForeignServer(),
-          new OpenDefaults(),
-          new SystemGrant(),
-          new GrantOption(),
-          new RlsDisabled(),
-          new RlsNoPolicy(),
-          new RlsAlwaysTrue(),
-          new RlsOwnerBypass(),
-          new RlsRoleBypass(),
-          new RlsViewBypass(),
-          new RlsPartitionBypass(),
-          new MissingSchemaUsage(),
-          new MissingConnect(),
-          new MissingSequenceUsage(),
-          new SequenceExhaustion(),
-          new SequenceTooNarrow(),
-          new ColumnTooNarrow(),
-          new SequenceBehind());
+      Stream.of(Category.values()).flatMap(category -> of(category).stream()).toList();
+  private static final Map<String, Category> CATEGORIES = new HashMap<>();
+
+  static {
+    for (Category category : Category.values()) {
+      of(category).forEach(rule -> CATEGORIES.put(rule.description.id(), category));
+    }
+  }
 
   private Rules() {}
+
+  private static List<Rule> of(Category category) {
+    return switch (category) {
+      case ESCALATION ->
+          List.of(
+              new SuperuserReachable(),
+              new ServerAccess(),
+              new DefinerSearchPath(),
+              new DefinerPublic(),
+              new WritableSearchPath(),
+              new AlterSystem());
+      case EXPOSURE ->
+          List.of(
+              new PublicCreate(),
+              new PublicData(),
+              new PublicForeignServer(),
+              new OpenDefaults(),
+              new SystemGrant(),
+              new GrantOption());
+      case ROW_SECURITY ->
+          List.of(
+              new RlsDisabled(),
+              new RlsNoPolicy(),
+              new RlsAlwaysTrue(),
+              new RlsOwnerBypass(),
+              new RlsRoleBypass(),
+              new RlsViewBypass(),
+              new RlsPartitionBypass());
+      case BROKEN_GRANTS ->
+          List.of(new MissingSchemaUsage(), new MissingConnect(), new MissingSequenceUsage());
+      case SEQUENCES ->
+          List.of(
+              new SequenceExhaustion(),
+              new SequenceTooNarrow(),
+              new ColumnTooNarrow(),
+              new SequenceBehind());
+      case OTHER -> List.of();
+    };
+  }
+
+  public static Category category(String id) {
+    return CATEGORIES.getOrDefault(id, Category.OTHER);
+  }
 
   public static List<RuleDescription> descriptions() {
     return ALL.stream().map(rule -> rule.description).toList();

@@ -4,7 +4,9 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -45,14 +47,14 @@ record SearchPath(Inspection in, String role, List<String> elements) {
           ? Optional.empty()
           : opening(
               name,
-              in.logins.outsiders("CREATE", in.database, role),
+              in.logins.outsiders(DatabasePrivilege.CREATE, in.database, role),
               false,
               "%s does not exist, and %s can create it");
     }
     // The server skips a schema that the role may not use, but its owner can grant that use.
     Set<String> owners = in.logins.withoutRightsOf(role, in.logins.using(schema.owner()));
-    Set<String> writers = in.logins.outsiders("CREATE", id, role);
-    return in.model.has(role, "USAGE", id) && !owners.containsAll(writers)
+    Set<String> writers = in.logins.outsiders(SchemaPrivilege.CREATE, id, role);
+    return in.model.has(role, SchemaPrivilege.USAGE, id) && !owners.containsAll(writers)
         ? opening(name, writers, true, "%s is open to new objects of %s")
         : opening(name, owners, false, "%s is owned by a role that %s can use");
   }

@@ -1,10 +1,9 @@
 package io.github.pgintrospect.audit.policy.internal;
 
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.audit.internal.text.Wildcard;
-import java.util.ArrayList;
+import io.github.pgintrospect.name.internal.TypedName;
+import io.github.pgintrospect.name.internal.Wildcard;
 import java.util.List;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,56 +19,18 @@ record NamePattern(List<Wildcard> parts, @Nullable String arguments) {
    * @throws IllegalArgumentException if it is malformed or has another number of parts
    */
   static NamePattern parse(String text, Section section) {
-    List<Wildcard> parts = new ArrayList<>();
-    List<String> pieces = new ArrayList<>();
-    StringBuilder piece = new StringBuilder();
-    String arguments = null;
-    boolean quoted = false;
-    for (int i = 0; i < text.length() && arguments == null; i++) {
-      char c = text.charAt(i);
-      if (quoted && text.startsWith("\"\"", i)) {
-        piece.append(text.charAt(i++));
-      } else if (c == '"') {
-        quoted = !quoted;
-      } else if (quoted) {
-        piece.append(c);
-      } else if (c == '(' && section == Section.ROUTINES && text.endsWith(")")) {
-        arguments = normalize(text.substring(i + 1, text.length() - 1));
-      } else if (c == '*' || (c == '.' && section.depth() > 1)) {
-        pieces.add(piece.toString());
-        piece.setLength(0);
-        if (c == '.') {
-          parts.add(new Wildcard(pieces));
-          pieces.clear();
-        }
-      } else {
-        piece.append(c >= 'A' && c <= 'Z' ? (char) (c + ('a' - 'A')) : c);
-      }
-    }
-    pieces.add(piece.toString());
-    parts.add(new Wildcard(pieces));
-    if (quoted || parts.size() != section.depth()) {
+    TypedName name =
+        section == Section.ROUTINES ? TypedName.parse(text) : TypedName.withoutArguments(text);
+    List<Wildcard> parts = name.patterns(section.depth() > 1);
+    if (parts.size() != section.depth()) {
       String form = List.of("name", "schema.name", "schema.table.column").get(section.depth() - 1);
-      throw new IllegalArgumentException(
-          quoted
-              ? text + " has an unclosed double quote"
-              : "expected " + form + ", but got " + text);
+      throw new IllegalArgumentException("expected " + form + ", but got " + text);
     }
     if (section == Section.COLUMNS && !parts.get(2).isExact()) {
       throw new IllegalArgumentException(
           "a column takes no wildcard; for every column, list the table under tables");
     }
-    return new NamePattern(List.copyOf(parts), arguments);
-  }
-
-  /** Drops the spacing and letter case that do not tell two lists of types apart. */
-  static String normalize(String arguments) {
-    String[] pieces = arguments.strip().split("\"", -1);
-    for (int i = 0; i < pieces.length; i += 2) {
-      pieces[i] =
-          pieces[i].toLowerCase(Locale.ROOT).replaceAll("\\s+", " ").replaceAll(" ?, ?", ",");
-    }
-    return String.join("\"", pieces);
+    return new NamePattern(parts, name.arguments());
   }
 
   /** Whether an object fits. For a pattern of columns, whether a table does. */
@@ -78,7 +39,7 @@ record NamePattern(List<Wildcard> parts, @Nullable String arguments) {
     String types = id.arguments();
     return (schema == null || parts.get(0).matches(schema))
         && parts.get(schema == null ? 0 : 1).matches(id.name())
-        && (arguments == null || (types != null && arguments.equals(normalize(types))));
+        && (arguments == null || (types != null && arguments.equals(TypedName.types(types))));
   }
 
   /** The name at a level, or null if it has a wildcard. */

@@ -10,6 +10,7 @@ import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.policy.Violation;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Link;
+import io.github.pgintrospect.internal.query.Feature;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -94,7 +95,7 @@ record RoleCheck(AccessModel model, Expectations policy, RoleEntry role) {
 
   /** Before PostgreSQL 16 every member may set the role, and inherits all its roles or none. */
   private boolean hasOptions() {
-    return model.snapshot().serverMajor() >= 16;
+    return Feature.MEMBERSHIP_OPTIONS.isIn(model.snapshot().serverMajor());
   }
 
   private String name() {

@@ -3,39 +3,51 @@ package io.github.pgintrospect.audit.policy.internal;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.privilege.ObjectKind;
-import java.util.Arrays;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.Locale;
+import java.util.Set;
 
 /** A key under a role, which lists its privileges on one kind of object. */
 enum Section {
   /** Has no name, so that one policy serves staging and production. */
-  DATABASE(ObjectKind.DATABASE, 1),
-  SCHEMAS(ObjectKind.SCHEMA, 1),
-  TABLES(ObjectKind.TABLE, 2),
-  COLUMNS(ObjectKind.COLUMN, 3),
-  SEQUENCES(ObjectKind.SEQUENCE, 2),
-  ROUTINES(ObjectKind.ROUTINE, 2),
-  TYPES(ObjectKind.TYPE, 2),
-  LANGUAGES(ObjectKind.LANGUAGE, 1),
-  TABLESPACES(ObjectKind.TABLESPACE, 1),
-  FOREIGN_DATA_WRAPPERS(ObjectKind.FOREIGN_DATA_WRAPPER, 1),
-  FOREIGN_SERVERS(ObjectKind.FOREIGN_SERVER, 1),
-  PARAMETERS(ObjectKind.PARAMETER, 1),
-  LARGE_OBJECTS(ObjectKind.LARGE_OBJECT, 1);
+  DATABASE(ObjectKind.DATABASE),
+  SCHEMAS(ObjectKind.SCHEMA),
+  TABLES(ObjectKind.TABLE),
+  COLUMNS(ObjectKind.COLUMN),
+  SEQUENCES(ObjectKind.SEQUENCE),
+  ROUTINES(ObjectKind.ROUTINE),
+  TYPES(ObjectKind.TYPE),
+  LANGUAGES(ObjectKind.LANGUAGE),
+  TABLESPACES(ObjectKind.TABLESPACE),
+  FOREIGN_DATA_WRAPPERS(ObjectKind.FOREIGN_DATA_WRAPPER),
+  FOREIGN_SERVERS(ObjectKind.FOREIGN_SERVER),
+  PARAMETERS(ObjectKind.PARAMETER),
+  LARGE_OBJECTS(ObjectKind.LARGE_OBJECT);
 
   private final ObjectKind kind;
-  private final int depth;
 
-  Section(ObjectKind kind, int depth) {
+  Section(ObjectKind kind) {
     this.kind = kind;
-    this.depth = depth;
   }
 
   static Section of(ObjectKind kind) {
-    return Arrays.stream(values())
-        .filter(section -> section.kind == kind)
-        .findFirst()
-        .orElseThrow();
+    return switch (kind) {
+      case TABLE -> TABLES;
+      case COLUMN -> COLUMNS;
+      case SEQUENCE -> SEQUENCES;
+      case ROUTINE -> ROUTINES;
+      case TYPE -> TYPES;
+      case SCHEMA -> SCHEMAS;
+      case DATABASE -> DATABASE;
+      case LANGUAGE -> LANGUAGES;
+      case TABLESPACE -> TABLESPACES;
+      case FOREIGN_DATA_WRAPPER -> FOREIGN_DATA_WRAPPERS;
+      case FOREIGN_SERVER -> FOREIGN_SERVERS;
+      case PARAMETER -> PARAMETERS;
+      case LARGE_OBJECT -> LARGE_OBJECTS;
+    };
   }
 
   /** Whether a role has a privilege on such an object without anyone having granted it. */
@@ -44,15 +56,13 @@ enum Section {
     if (!role.equals(Snapshot.PUBLIC)) {
       return publicSchema && role.equals("pg_database_owner");
     }
-    return switch (id.kind()) {
-      case DATABASE -> !privilege.equals("CREATE");
-      case ROUTINE, TYPE, LANGUAGE -> true;
-      default -> publicSchema && privilege.equals("USAGE");
-    };
+    Set<Privilege> given =
+        publicSchema ? Set.of(SchemaPrivilege.USAGE) : Descriptor.of(id.kind()).publicDefaults();
+    return given.stream().anyMatch(each -> each.sqlName().equals(privilege));
   }
 
   boolean hasOwner() {
-    return this != COLUMNS && this != PARAMETERS;
+    return Descriptor.of(kind).hasOwner();
   }
 
   String key() {
@@ -65,6 +75,6 @@ enum Section {
 
   /** The number of parts in the full name of such an object. */
   int depth() {
-    return depth;
+    return Descriptor.of(kind).nameParts();
   }
 }

@@ -12,6 +12,7 @@ import io.github.pgintrospect.audit.internal.text.Page;
 import io.github.pgintrospect.audit.internal.text.Page.Tone;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -76,7 +77,8 @@ final class RoleSummary {
   private boolean isBlockedForPublic(ObjectId id) {
     String schema = id.schema();
     return schema != null
-        && !model.has(Snapshot.PUBLIC, "USAGE", ObjectId.of(ObjectKind.SCHEMA, schema));
+        && !model.has(
+            Snapshot.PUBLIC, SchemaPrivilege.USAGE, ObjectId.of(ObjectKind.SCHEMA, schema));
   }
 
   private void add(Holding holding) {

@@ -4,10 +4,10 @@ import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
-import io.github.pgintrospect.audit.drift.internal.FindingDiff;
 import io.github.pgintrospect.audit.internal.text.Page;
 import io.github.pgintrospect.audit.internal.text.Page.Tone;
 import io.github.pgintrospect.audit.internal.text.Words;
@@ -19,11 +19,16 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** The sequences of a report: those behind their columns first, then the fullest. */
 public record SequenceList(List<Entry> entries, List<Finding> findings, List<Gap> gaps) {
+  /** The gaps that are about sequences. */
+  public static final Set<Gap.Kind> GAPS =
+      Set.of(Gap.Kind.SEQUENCE_DEFINITIONS, Gap.Kind.SEQUENCE_POSITION, Gap.Kind.SEQUENCE_DATA);
+
   /** One sequence. Its headroom is null if its position is unknown. */
   public record Entry(ObjectId id, SequenceDetails details, @Nullable Headroom headroom) {
     boolean behind() {
@@ -48,8 +53,10 @@ public record SequenceList(List<Entry> entries, List<Finding> findings, List<Gap
         Comparator.comparing(Entry::behind).thenComparingDouble(Entry::urgency).reversed());
     return new SequenceList(
         entries,
-        report.openFindings(Severity.INFO).stream().filter(FindingDiff::isAboutValues).toList(),
-        report.gaps().stream().filter(gap -> gap.subject().contains("sequence")).toList());
+        report.openFindings(Severity.INFO).stream()
+            .filter(finding -> finding.category() == Category.SEQUENCES)
+            .toList(),
+        report.gaps().stream().filter(gap -> GAPS.contains(gap.kind())).toList());
   }
 
   /** Writes a table, and then the findings with their remedies. */

@@ -6,20 +6,39 @@ import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.ColumnPrivilege;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.SequencePrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** The server's permission check, for all roles at once. */
 final class AclCheck {
-  private static final Set<String> WRITES = Set.of("INSERT", "UPDATE", "DELETE", "TRUNCATE");
-  private static final List<String> READ_ALL = List.of("pg_read_all_data");
-  private static final List<String> WRITE_ALL = List.of("pg_write_all_data");
-  private static final List<String> READ_OR_WRITE_ALL =
-      List.of("pg_read_all_data", "pg_write_all_data");
-  private static final List<String> MAINTAIN_ALL = List.of("pg_maintain");
+  private static final Set<Privilege> WRITES =
+      Set.of(
+          TablePrivilege.INSERT,
+          TablePrivilege.UPDATE,
+          TablePrivilege.DELETE,
+          TablePrivilege.TRUNCATE);
+  private static final String READ_ALL = "pg_read_all_data";
+  private static final String WRITE_ALL = "pg_write_all_data";
+
+  // A server that is too old for one of these roles does not have it, so it has no heirs.
+  private static final Map<Privilege, List<String>> PREDEFINED_HOLDERS =
+      Map.of(
+          SchemaPrivilege.USAGE, List.of(READ_ALL, WRITE_ALL),
+          TablePrivilege.SELECT, List.of(READ_ALL),
+          TablePrivilege.INSERT, List.of(WRITE_ALL),
+          TablePrivilege.UPDATE, List.of(WRITE_ALL),
+          TablePrivilege.DELETE, List.of(WRITE_ALL),
+          TablePrivilege.MAINTAIN, List.of("pg_maintain"),
+          SequencePrivilege.SELECT, List.of(READ_ALL),
+          SequencePrivilege.UPDATE, List.of(WRITE_ALL));
 
   private final RoleGraph graph;
   private final ObjectIndex index;
@@ -31,7 +50,8 @@ final class AclCheck {
     this.superusers = graph.where(RoleEntry::superuser);
   }
 
-  BitSet holders(String privilege, SecuredObject object) {
+  BitSet holders(Privilege privilege, SecuredObject object) {
+    String name = privilege.sqlName();
     BitSet holders = (BitSet) superusers.clone();
     if (object.id().column() != null) {
       holders.or(holders(privilege, index.whole(object)));
@@ -39,31 +59,32 @@ final class AclCheck {
       return holders;
     }
     for (AclEntry entry : object.acl()) {
-      if (entry.privileges().contains(privilege)) {
+      if (entry.privileges().contains(name)) {
         holders.or(graph.heirs(entry.grantee()));
       }
     }
-    for (String role : predefinedHolders(privilege, object.id().kind())) {
+    for (String role : predefinedHolders(privilege)) {
       holders.or(graph.heirs(role));
     }
     return holders;
   }
 
-  BitSet grantors(String privilege, SecuredObject object) {
+  BitSet grantors(Privilege privilege, SecuredObject object) {
+    String name = privilege.sqlName();
     BitSet grantors = (BitSet) superusers.clone();
     grantors.or(graph.heirs(object.owner()));
     if (object.id().column() != null) {
       grantors.or(grantors(privilege, index.whole(object)));
     }
     for (AclEntry entry : object.acl()) {
-      if (entry.grantable().contains(privilege)) {
+      if (entry.grantable().contains(name)) {
         grantors.or(graph.heirs(entry.grantee()));
       }
     }
     return grantors;
   }
 
-  List<AccessPath> paths(int role, String privilege, SecuredObject object) {
+  List<AccessPath> paths(int role, Privilege privilege, SecuredObject object) {
     List<AccessPath> paths = new ArrayList<>(2);
     if (superusers.get(role)) {
       paths.add(
@@ -73,7 +94,7 @@ final class AclCheck {
     SecuredObject whole = index.whole(object);
     if (!isCatalogWrite(privilege, whole)) {
       addGrants(paths, role, privilege, whole);
-      for (String holder : predefinedHolders(privilege, whole.id().kind())) {
+      for (String holder : predefinedHolders(privilege)) {
         for (List<String> chain : chains(role, holder)) {
           paths.add(new AccessPath(AccessPath.Source.PREDEFINED_ROLE, chain, null, false, false));
         }
@@ -85,14 +106,16 @@ final class AclCheck {
     return List.copyOf(paths);
   }
 
-  private void addGrants(List<AccessPath> paths, int role, String privilege, SecuredObject object) {
+  private void addGrants(
+      List<AccessPath> paths, int role, Privilege privilege, SecuredObject object) {
+    String name = privilege.sqlName();
     boolean onColumn = object.id().column() != null;
     for (AclEntry entry : object.acl()) {
-      if (!entry.privileges().contains(privilege)) {
+      if (!entry.privileges().contains(name)) {
         continue;
       }
       boolean owner = entry.grantee().equals(object.owner());
-      boolean grantable = owner || entry.grantable().contains(privilege);
+      boolean grantable = owner || entry.grantable().contains(name);
       if (entry.grantee().equals(Snapshot.PUBLIC)) {
         List<String> self = List.of(graph.name(role));
         paths.add(new AccessPath(AccessPath.Source.PUBLIC, self, entry.grantor(), false, onColumn));
@@ -113,26 +136,22 @@ final class AclCheck {
   }
 
   /** Only superusers write to a system catalog, whatever its ACL says. */
-  static boolean isCatalogWrite(String privilege, SecuredObject object) {
+  static boolean isCatalogWrite(Privilege privilege, SecuredObject object) {
     return object.system()
         && object.relation() != null
         && object.relation().form() != RelationDetails.Form.VIEW
         && "pg_catalog".equals(object.id().schema())
-        && WRITES.contains(privilege);
+        && WRITES.contains(onWhole(privilege));
   }
 
-  // A server that is too old for one of these roles does not have it, so it has no heirs.
-  private static List<String> predefinedHolders(String privilege, ObjectKind kind) {
-    if (kind == ObjectKind.SCHEMA) {
-      return privilege.equals("USAGE") ? READ_OR_WRITE_ALL : List.of();
-    } else if (kind != ObjectKind.TABLE && kind != ObjectKind.SEQUENCE) {
-      return List.of();
-    }
-    return switch (privilege) {
-      case "SELECT" -> READ_ALL;
-      case "INSERT", "UPDATE", "DELETE" -> WRITE_ALL;
-      case "MAINTAIN" -> MAINTAIN_ALL;
-      default -> List.of();
-    };
+  private static List<String> predefinedHolders(Privilege privilege) {
+    return PREDEFINED_HOLDERS.getOrDefault(onWhole(privilege), List.of());
+  }
+
+  /** The table's privilege for a column's, and any other itself. */
+  static Privilege onWhole(Privilege privilege) {
+    return privilege instanceof ColumnPrivilege
+        ? TablePrivilege.valueOf(privilege.name())
+        : privilege;
   }
 }

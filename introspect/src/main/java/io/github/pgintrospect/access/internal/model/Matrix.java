@@ -14,6 +14,8 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SetRolePermission;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -43,11 +45,11 @@ final class Matrix {
     return roles;
   }
 
-  List<Permission> ofOrdinaryRoles(String privilege, SecuredObject object) {
+  List<Permission> ofOrdinaryRoles(Privilege privilege, SecuredObject object) {
     return permissions(ordinary, privilege, object);
   }
 
-  List<Permission> permissions(BitSet roles, String privilege, SecuredObject object) {
+  List<Permission> permissions(BitSet roles, Privilege privilege, SecuredObject object) {
     BitSet holders = check.holders(privilege, object);
     holders.and(roles);
     BitSet grantors = check.grantors(privilege, object);
@@ -57,7 +59,7 @@ final class Matrix {
   }
 
   List<Permission> rows(BitSet roles, SecuredObject object) {
-    List<String> privileges = index.privileges(object.id().kind());
+    List<Privilege> privileges = index.privileges(object.id().kind());
     BitSet[] holders = new BitSet[privileges.size()];
     BitSet[] grantors = new BitSet[privileges.size()];
     BitSet any = new BitSet();
@@ -81,7 +83,7 @@ final class Matrix {
   }
 
   /** Leaves out, for a column, those that have the privilege on the whole table. */
-  private BitSet ownHolders(String privilege, SecuredObject object) {
+  private BitSet ownHolders(Privilege privilege, SecuredObject object) {
     BitSet holders = check.holders(privilege, object);
     if (object.id().column() != null) {
       holders.andNot(check.holders(privilege, index.whole(object)));
@@ -89,10 +91,10 @@ final class Matrix {
     return holders;
   }
 
-  Permission permission(int role, String privilege, SecuredObject object, BitSet grantors) {
+  Permission permission(int role, Privilege privilege, SecuredObject object, BitSet grantors) {
     return new Permission(
         graph.name(role),
-        privilege,
+        privilege.sqlName(),
         object.id(),
         grantors.get(role),
         obstacles.blockers(role, privilege, object));
@@ -120,7 +122,7 @@ final class Matrix {
 
   List<SetRolePermission> setRoleRows(List<Switch> switches, SecuredObject object) {
     List<SetRolePermission> rows = new ArrayList<>();
-    for (String privilege : index.privileges(object.id().kind())) {
+    for (Privilege privilege : index.privileges(object.id().kind())) {
       BitSet served = check.holders(privilege, object);
       BitSet targets = ownHolders(privilege, object);
       BitSet grantors = check.grantors(privilege, object);
@@ -136,7 +138,7 @@ final class Matrix {
 
   /** CONNECT is the business of the role that logs in, not of the one that it sets. */
   SetRolePermission afterSetRole(
-      List<String> chain, String privilege, SecuredObject object, BitSet grantors) {
+      List<String> chain, Privilege privilege, SecuredObject object, BitSet grantors) {
     String target = chain.get(chain.size() - 1);
     int number = graph.number(target);
     List<Blocker> blockers = new ArrayList<>(obstacles.blockers(number, privilege, object));
@@ -147,10 +149,11 @@ final class Matrix {
       blockers.add(0, Blocker.NO_CONNECT);
     }
     return new SetRolePermission(
-        chain, new Permission(target, privilege, object.id(), grantors.get(number), blockers));
+        chain,
+        new Permission(target, privilege.sqlName(), object.id(), grantors.get(number), blockers));
   }
 
-  Holders who(String privilege, SecuredObject object, List<SecuredObject> columns) {
+  Holders who(Privilege privilege, SecuredObject object, List<SecuredObject> columns) {
     BitSet holders = check.holders(privilege, object);
     BitSet grantors = check.grantors(privilege, object);
     List<SetRolePermission> afterSetRole = new ArrayList<>();
@@ -179,12 +182,13 @@ final class Matrix {
       acl.addAll(everywhere(entry, snapshot));
     }
     ObjectKind kind = entry.kind();
-    String schema = kind == ObjectKind.SCHEMA || kind == ObjectKind.LARGE_OBJECT ? null : "";
+    String schema = Descriptor.of(kind).inSchema() ? "" : null;
     ObjectId id = new ObjectId(kind, schema, "", kind == ObjectKind.ROUTINE ? "" : null, null);
     SecuredObject future = SecuredObject.of(id, entry.owner(), acl);
     List<FuturePermission> rows = new ArrayList<>();
     for (Permission row : rows(roles, future)) {
-      List<AccessPath> paths = check.paths(graph.number(row.role()), row.privilege(), future);
+      Privilege privilege = index.privilege(kind, row.privilege());
+      List<AccessPath> paths = check.paths(graph.number(row.role()), privilege, future);
       rows.add(
           new FuturePermission(
               row.role(),

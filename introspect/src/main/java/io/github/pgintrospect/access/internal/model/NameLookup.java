@@ -4,28 +4,20 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.name.Identifiers;
+import io.github.pgintrospect.name.internal.TypedName;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Finds the object that a user means by SQL text, with no server to ask. */
 record NameLookup(Snapshot snapshot, ObjectIndex index) {
-  private static final Pattern PARTS =
-      Pattern.compile("((?:[^\"(]++|\"[^\"]*+\")++)(?:\\((.*)\\)\\s*)?", Pattern.DOTALL);
-  private static final Pattern ESCAPED = Pattern.compile("[Uu]&(\"(?:[^\"]|\"\")*+\")|\"[^\"]*+\"");
-  private static final Pattern ESCAPE =
-      Pattern.compile("\\\\(?:\\\\|(\\p{XDigit}{4})|\\+((?:0\\p{XDigit}|10)\\p{XDigit}{4}))");
-  private static final Pattern TYPE_WORD = Pattern.compile("\"[^\"]*+\"|\\w+|\\S");
   private static final Set<String> SYSTEM_COLUMNS =
       Set.of("tableoid", "xmin", "cmin", "xmax", "cmax", "ctid");
   private static final Map<String, ObjectKind> SYNONYMS =
@@ -39,22 +31,9 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
           "aggregate", ObjectKind.ROUTINE,
           "domain", ObjectKind.TYPE,
           "server", ObjectKind.FOREIGN_SERVER);
-  private static final Map<String, String> TYPE_ALIASES =
-      Map.ofEntries(
-          Map.entry("int", "integer"),
-          Map.entry("int2", "smallint"),
-          Map.entry("int4", "integer"),
-          Map.entry("int8", "bigint"),
-          Map.entry("bool", "boolean"),
-          Map.entry("float4", "real"),
-          Map.entry("float8", "doubleprecision"),
-          Map.entry("decimal", "numeric"),
-          Map.entry("varchar", "charactervarying"),
-          Map.entry("timestamptz", "timestampwithtimezone"),
-          Map.entry("timetz", "timewithtimezone"));
 
   ObjectId resolve(String privilege, String text) throws SQLException {
-    String name = unescape(text.strip());
+    String name = text.strip();
     Set<ObjectKind> kinds = EnumSet.allOf(ObjectKind.class);
     Map<String, ObjectKind> words = new HashMap<>(SYNONYMS);
     kinds.forEach(kind -> words.put(kind.name().replace('_', ' '), kind));
@@ -106,7 +85,7 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
 
   /** The usual causes: quotes that the shell ate, and what a snapshot leaves out. */
   private String hint(String name, String privilege) {
-    String bare = name.replace("\"", "");
+    String bare = TypedName.withoutArguments(name).name().replace("\"", "");
     for (SecuredObject object : snapshot.objects()) {
       ObjectId id = object.id();
       if (id.column() == null
@@ -121,13 +100,9 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
   }
 
   private List<ObjectId> candidates(String text, Set<ObjectKind> kinds) throws SQLException {
-    Matcher split = PARTS.matcher(text);
-    boolean wellFormed = split.matches();
-    List<String> parts =
-        text.matches("\\d+")
-            ? List.of(text)
-            : Identifiers.parse(wellFormed ? split.group(1) : text);
-    String arguments = wellFormed && split.group(2) != null ? types(split.group(2)) : null;
+    TypedName typed = TypedName.parse(text);
+    List<String> parts = typed.parts();
+    String arguments = typed.arguments();
     List<ObjectId> found = new ArrayList<>();
     List<ObjectId> columns = new ArrayList<>();
     for (SecuredObject object : snapshot.objects()) {
@@ -138,7 +113,7 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
       if (kinds.contains(id.kind())
           && isNamed(id, parts)
           && (arguments == null
-              || (id.arguments() != null && arguments.equals(types(id.arguments()))))) {
+              || (id.arguments() != null && arguments.equals(TypedName.types(id.arguments()))))) {
         found.add(id);
       } else if (id.kind() == ObjectKind.TABLE
           && kinds.contains(ObjectKind.COLUMN)
@@ -173,46 +148,7 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
     };
   }
 
-  private static String types(String sql) {
-    return TYPE_WORD
-        .matcher(sql)
-        .results()
-        .map(word -> word.group())
-        .map(word -> word.startsWith("\"") ? word : word.toLowerCase(Locale.ROOT))
-        .map(word -> TYPE_ALIASES.getOrDefault(word, word))
-        .collect(Collectors.joining())
-        .replace("withouttimezone", "");
-  }
-
-  private static String unescape(String sql) {
-    return ESCAPED
-        .matcher(sql)
-        .replaceAll(
-            name ->
-                Matcher.quoteReplacement(
-                    name.group(1) == null ? name.group() : decode(name.group(1))));
-  }
-
-  private static String decode(String quoted) {
-    return ESCAPE
-        .matcher(quoted)
-        .replaceAll(
-            escape -> {
-              String hex = escape.group(1) != null ? escape.group(1) : escape.group(2);
-              String text = hex == null ? "\\" : Character.toString(Integer.parseInt(hex, 16));
-              return Matcher.quoteReplacement(text.replace("\"", "\"\""));
-            });
-  }
-
   static SQLException missing(ObjectKind kind, String what) {
-    String state =
-        switch (kind) {
-          case TABLE, COLUMN, SEQUENCE -> "42P01";
-          case SCHEMA -> "3F000";
-          case DATABASE -> "3D000";
-          case ROUTINE -> "42883";
-          default -> "42704";
-        };
-    return new SQLException("The snapshot has no " + what, state);
+    return new SQLException("The snapshot has no " + what, Descriptor.of(kind).sqlState());
   }
 }

@@ -7,6 +7,7 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.UnknownPrivilege;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -23,7 +24,8 @@ import org.jspecify.annotations.Nullable;
 /** The objects of a snapshot by name, and the privileges that each kind has. */
 final class ObjectIndex {
   private final Map<ObjectId, SecuredObject> objects;
-  private final Map<ObjectKind, List<String>> privileges = new EnumMap<>(ObjectKind.class);
+  private final Map<ObjectKind, List<Privilege>> privileges = new EnumMap<>(ObjectKind.class);
+  private final Map<ObjectKind, List<String>> sqlNames = new EnumMap<>(ObjectKind.class);
 
   ObjectIndex(Snapshot snapshot) {
     objects = new HashMap<>(snapshot.objects().size() * 2);
@@ -40,8 +42,16 @@ final class ObjectIndex {
       Set<String> all = new LinkedHashSet<>();
       kind.privileges(snapshot.serverMajor()).forEach(known -> all.add(known.sqlName()));
       all.addAll(names.getOrDefault(kind, Set.of()));
-      privileges.put(kind, List.copyOf(all));
+      sqlNames.put(kind, List.copyOf(all));
+      privileges.put(kind, all.stream().map(name -> typed(kind, name)).toList());
     }
+  }
+
+  /** A snapshot keeps the name of a newer server's privilege, but not its letter. */
+  private static Privilege typed(ObjectKind kind, String name) {
+    return kind.findPrivilege(name)
+        .filter(known -> known.sqlName().equals(name))
+        .orElseGet(() -> new UnknownPrivilege(kind, '?', name));
   }
 
   @Nullable SecuredObject find(ObjectId id) {
@@ -64,20 +74,25 @@ final class ObjectIndex {
     return object.id().column() == null ? object : get(object.id().withoutColumn());
   }
 
-  List<String> privileges(ObjectKind kind) {
+  List<Privilege> privileges(ObjectKind kind) {
     return privileges.getOrDefault(kind, List.of());
   }
 
-  Optional<String> findPrivilege(ObjectKind kind, String typed) {
-    List<String> all = privileges(kind);
-    if (all.contains(typed)) {
-      return Optional.of(typed);
-    }
-    String name = kind.findPrivilege(typed).map(Privilege::sqlName).orElse(typed);
-    return all.stream().filter(name::equalsIgnoreCase).findFirst();
+  List<String> sqlNames(ObjectKind kind) {
+    return sqlNames.getOrDefault(kind, List.of());
   }
 
-  String privilege(ObjectKind kind, String typed) {
+  Optional<Privilege> findPrivilege(ObjectKind kind, String typed) {
+    List<Privilege> all = privileges(kind);
+    int exact = sqlNames(kind).indexOf(typed);
+    if (exact >= 0) {
+      return Optional.of(all.get(exact));
+    }
+    String name = kind.findPrivilege(typed).map(Privilege::sqlName).orElse(typed);
+    return all.stream().filter(each -> each.sqlName().equalsIgnoreCase(name)).findFirst();
+  }
+
+  Privilege privilege(ObjectKind kind, String typed) {
     return findPrivilege(kind, typed)
         .orElseThrow(() -> new IllegalArgumentException(noSuchPrivilege(kind, typed)));
   }
@@ -87,6 +102,6 @@ final class ObjectIndex {
         .formatted(
             kind.name().toLowerCase(Locale.ROOT).replace('_', ' '),
             SqlText.name(typed),
-            String.join(", ", privileges(kind)));
+            String.join(", ", sqlNames(kind)));
   }
 }

@@ -8,9 +8,13 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.BitSet;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -19,9 +23,12 @@ import java.util.stream.Stream;
 
 /** What stands between having a privilege and using it. */
 final class Obstacles {
-  private static final Set<String> ROW_COMMANDS = Set.of("SELECT", "INSERT", "UPDATE", "DELETE");
-  private static final Set<ObjectKind> CLUSTER_WIDE =
-      EnumSet.of(ObjectKind.DATABASE, ObjectKind.TABLESPACE, ObjectKind.PARAMETER);
+  private static final Set<Privilege> ROW_COMMANDS =
+      Set.of(
+          TablePrivilege.SELECT,
+          TablePrivilege.INSERT,
+          TablePrivilege.UPDATE,
+          TablePrivilege.DELETE);
 
   private final Snapshot snapshot;
   private final RoleGraph graph;
@@ -40,19 +47,20 @@ final class Obstacles {
     superusers = graph.where(RoleEntry::superuser);
     exempt = graph.where(role -> role.superuser() || role.bypassRowSecurity());
     lockedOut = graph.where(RoleEntry::login);
-    lockedOut.andNot(holders("CONNECT", ObjectId.of(ObjectKind.DATABASE, snapshot.database())));
+    lockedOut.andNot(
+        holders(DatabasePrivilege.CONNECT, ObjectId.of(ObjectKind.DATABASE, snapshot.database())));
   }
 
-  private BitSet holders(String privilege, ObjectId id) {
+  private BitSet holders(Privilege privilege, ObjectId id) {
     SecuredObject object = index.find(id);
     return object == null ? graph.heirs(Snapshot.PUBLIC) : check.holders(privilege, object);
   }
 
   static boolean needsConnection(ObjectId object) {
-    return !CLUSTER_WIDE.contains(object.kind());
+    return Descriptor.of(object.kind()).scope() != Descriptor.Scope.CLUSTER;
   }
 
-  List<Blocker> blockers(int role, String privilege, SecuredObject object) {
+  List<Blocker> blockers(int role, Privilege privilege, SecuredObject object) {
     ObjectId id = object.id();
     List<Blocker> blockers = List.of();
     if (lockedOut.get(role) && needsConnection(id)) {
@@ -78,7 +86,7 @@ final class Obstacles {
     return known != null
         ? known
         : schemaUsers.computeIfAbsent(
-            schema, name -> holders("USAGE", ObjectId.of(ObjectKind.SCHEMA, name)));
+            schema, name -> holders(SchemaPrivilege.USAGE, ObjectId.of(ObjectKind.SCHEMA, name)));
   }
 
   boolean isUntrusted(int role, ObjectId object) {
@@ -87,9 +95,11 @@ final class Obstacles {
         && snapshot.untrustedLanguages().contains(object.name());
   }
 
-  RowSecurity rowSecurity(int role, String privilege, SecuredObject object) {
+  RowSecurity rowSecurity(int role, Privilege privilege, SecuredObject object) {
     RelationDetails table = index.whole(object).relation();
-    if (table == null || !table.rowSecurity() || !ROW_COMMANDS.contains(privilege)) {
+    if (table == null
+        || !table.rowSecurity()
+        || !ROW_COMMANDS.contains(AclCheck.onWhole(privilege))) {
       return RowSecurity.OFF;
     } else if (exempt.get(role)
         || (!table.forceRowSecurity() && graph.heirs(object.owner()).get(role))) {
@@ -101,14 +111,15 @@ final class Obstacles {
   }
 
   // A policy with only WITH CHECK shows no existing row, and one with no expression does nothing.
-  private static boolean admits(RowPolicy policy, String command) {
+  private static boolean admits(RowPolicy policy, Privilege command) {
     return policy.permissive()
-        && (policy.using() != null || (policy.check() != null && command.equals("INSERT")));
+        && (policy.using() != null
+            || (policy.check() != null && AclCheck.onWhole(command) == TablePrivilege.INSERT));
   }
 
-  List<RowPolicy> policies(int role, String command, RelationDetails table) {
+  List<RowPolicy> policies(int role, Privilege command, RelationDetails table) {
     return table.policies().stream()
-        .filter(policy -> policy.covers(command))
+        .filter(policy -> policy.covers(command.sqlName()))
         .filter(policy -> policy.roles().stream().anyMatch(name -> graph.heirs(name).get(role)))
         .toList();
   }

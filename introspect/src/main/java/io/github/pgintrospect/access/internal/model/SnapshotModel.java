@@ -15,6 +15,7 @@ import io.github.pgintrospect.access.SetRolePermission;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -63,7 +64,7 @@ public final class SnapshotModel implements AccessModel {
 
   @Override
   public List<String> privileges(ObjectKind kind) {
-    return index.privileges(kind);
+    return index.sqlNames(kind);
   }
 
   @Override
@@ -129,7 +130,7 @@ public final class SnapshotModel implements AccessModel {
       throw new SQLException("There is no role " + SqlText.name(role), "42704");
     }
     SecuredObject found = require(privilege, object);
-    String name = named(privilege, object);
+    Privilege name = named(privilege, object);
     StatementCheck statement = new StatementCheck(this, obstacles, graph, role, role, name, found);
     List<SetRolePermission> afterSetRole = new ArrayList<>();
     if (!statement.allowed()) {
@@ -150,9 +151,9 @@ public final class SnapshotModel implements AccessModel {
   @Override
   public Holders who(String privilege, ObjectId object) throws SQLException {
     SecuredObject found = require(privilege, object);
-    String name = named(privilege, object);
+    Privilege name = named(privilege, object);
     List<SecuredObject> columns =
-        privileges(ObjectKind.COLUMN).contains(name)
+        privileges(ObjectKind.COLUMN).contains(name.sqlName())
             ? snapshot.objects().stream()
                 .filter(
                     each -> each.id().column() != null && each.id().withoutColumn().equals(object))
@@ -171,7 +172,7 @@ public final class SnapshotModel implements AccessModel {
     return index.get(object);
   }
 
-  private String named(String privilege, ObjectId object) {
+  private Privilege named(String privilege, ObjectId object) {
     return index.privilege(object.kind(), privilege);
   }
 

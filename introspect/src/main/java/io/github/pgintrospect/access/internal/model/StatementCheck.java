@@ -3,6 +3,7 @@ package io.github.pgintrospect.access.internal.model;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
@@ -17,6 +18,8 @@ import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.SetRolePermission;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -34,6 +37,7 @@ final class StatementCheck {
   private final RoleGraph graph;
   private final String role;
   private final String privilege;
+  private final Privilege asked;
   private final SecuredObject object;
   private final Set<Explanation.Requirement> requirements = new LinkedHashSet<>();
   private final Set<String> sql = new LinkedHashSet<>();
@@ -48,13 +52,14 @@ final class StatementCheck {
       RoleGraph graph,
       String login,
       String role,
-      String privilege,
+      Privilege asked,
       SecuredObject object) {
     this.model = model;
     this.obstacles = obstacles;
     this.graph = graph;
     this.role = role;
-    this.privilege = privilege;
+    this.privilege = asked.sqlName();
+    this.asked = asked;
     this.object = object;
     ObjectId id = object.id();
     connect(login);
@@ -87,9 +92,7 @@ final class StatementCheck {
         allowed(),
         List.copyOf(requirements),
         rowSecurity,
-        bound && table != null
-            ? obstacles.policies(graph.number(role), privilege, table)
-            : List.of(),
+        bound && table != null ? obstacles.policies(graph.number(role), asked, table) : List.of(),
         afterSetRole,
         impossible ? List.of() : List.copyOf(sql),
         List.copyOf(notes));
@@ -138,7 +141,7 @@ final class StatementCheck {
           "The snapshot lacks the structure of tables and views, so column names, writes through"
               + " views, and what defaults and policies use were not checked.");
     }
-    if (AclCheck.isCatalogWrite(privilege, table) && !model.has(role, privilege, id)) {
+    if (AclCheck.isCatalogWrite(asked, table) && !model.has(role, privilege, id)) {
       refuse("Only superusers can write to a system catalog.");
     }
     if ((privilege.equals("UPDATE") || privilege.equals("DELETE"))
@@ -199,8 +202,7 @@ final class StatementCheck {
 
   /** Defaults run as the caller, even beneath a view with its owner's rights. */
   private void defaults(SecuredObject table) {
-    if (model.snapshot().gaps().stream()
-        .anyMatch(g -> g.subject().equals("sequence definitions"))) {
+    if (model.snapshot().lacks(Gap.Kind.SEQUENCE_DEFINITIONS)) {
       notes.add("The snapshot does not say which sequences the defaults need.");
     }
     for (SecuredObject candidate : model.snapshot().objects()) {
@@ -319,7 +321,7 @@ final class StatementCheck {
     RowSecurity treatment = model.rowSecurity(actor, command, table.id());
     if (treatment == RowSecurity.FILTERED || treatment == RowSecurity.DENIED) {
       obstacles
-          .policies(graph.number(actor), command, details)
+          .policies(graph.number(actor), TablePrivilege.valueOf(command), details)
           .forEach(each -> policy(actor, command, table, each));
     }
     if (treatment != RowSecurity.DENIED) {

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import java.sql.SQLException;
@@ -38,9 +39,9 @@ record Annotations(
 
   static Annotations read(Catalog catalog, Gaps gaps) throws SQLException {
     return new Annotations(
-        gaps.attempt("extension members", () -> catalog.ask(EXTENSIONS), Map.of()),
-        gaps.attempt("table comments", () -> catalog.ask(COMMENTS), Map.of()),
-        gaps.attempt("initial grants", () -> catalog.ask(INITIAL), Map.of()));
+        gaps.attempt(Gap.Kind.EXTENSION_MEMBERS, () -> catalog.ask(EXTENSIONS), Map.of()),
+        gaps.attempt(Gap.Kind.TABLE_COMMENTS, () -> catalog.ask(COMMENTS), Map.of()),
+        gaps.attempt(Gap.Kind.INITIAL_GRANTS, () -> catalog.ask(INITIAL), Map.of()));
   }
 
   private static Query<Map<Address, String>> query(String sql) {

@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.ObjectId;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -17,24 +18,33 @@ final class Gaps {
     T run() throws SQLException;
   }
 
-  private final Map<String, Map<String, Set<ObjectId>>> gaps = new TreeMap<>();
+  private record Key(Gap.Kind kind, String subject, String reason) {}
 
-  void add(String subject, String reason, ObjectId... objects) {
-    Collections.addAll(
-        gaps.computeIfAbsent(subject, key -> new TreeMap<>())
-            .computeIfAbsent(reason, key -> new TreeSet<>()),
-        objects);
+  private final Map<Key, Set<ObjectId>> gaps =
+      new TreeMap<>(Comparator.comparing(Key::subject).thenComparing(Key::reason));
+
+  void add(Gap.Kind kind, String reason, ObjectId... objects) {
+    Collections.addAll(objectsOf(new Key(kind, kind.subject(), reason)), objects);
+  }
+
+  /** For a kind whose subject ends in a name. */
+  void addNamed(Gap.Kind kind, String name, String reason) {
+    objectsOf(new Key(kind, kind.subject() + ' ' + name, reason));
+  }
+
+  private Set<ObjectId> objectsOf(Key key) {
+    return gaps.computeIfAbsent(key, first -> new TreeSet<>());
   }
 
   /** Hardened servers take catalogs away from PUBLIC. The rest is still worth reporting. */
-  <T> T attempt(String subject, Read<T> read, T otherwise) throws SQLException {
+  <T> T attempt(Gap.Kind kind, Read<T> read, T otherwise) throws SQLException {
     try {
       return read.run();
     } catch (SQLException e) {
       if (!"42501".equals(e.getSQLState())) {
         throw e;
       }
-      add(subject, "the auditing role may not read the catalog that holds them");
+      add(kind, "the auditing role may not read the catalog that holds them");
       return otherwise;
     }
   }
@@ -42,9 +52,8 @@ final class Gaps {
   List<Gap> list() {
     List<Gap> list = new ArrayList<>();
     gaps.forEach(
-        (subject, reasons) ->
-            reasons.forEach(
-                (reason, objects) -> list.add(new Gap(subject, reason, List.copyOf(objects)))));
+        (key, objects) ->
+            list.add(new Gap(key.subject(), key.reason(), List.copyOf(objects), key.kind())));
     return list;
   }
 }

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 
 /**
  * The query for each kind of object. All give catalog, oid, name, owner and acl. Those for routines
@@ -102,22 +103,14 @@ final class ObjectQueries {
       case TYPE -> TYPES;
       case LARGE_OBJECT -> LARGE_OBJECTS;
       case PARAMETER -> PARAMETERS;
-      case SCHEMA -> plain("pg_namespace n WHERE " + LASTING, "nspname", "nspowner", "nspacl", 'n');
-      case DATABASE -> plain("pg_database", "datname", "datdba", "datacl", 'd');
-      case LANGUAGE -> plain("pg_language", "lanname", "lanowner", "lanacl", 'l');
-      case TABLESPACE -> plain("pg_tablespace", "spcname", "spcowner", "spcacl", 't');
-      case FOREIGN_DATA_WRAPPER ->
-          plain("pg_foreign_data_wrapper", "fdwname", "fdwowner", "fdwacl", 'F');
-      case FOREIGN_SERVER -> plain("pg_foreign_server", "srvname", "srvowner", "srvacl", 'S');
+      case SCHEMA -> plain(kind) + " n WHERE " + LASTING;
+      case DATABASE, LANGUAGE, TABLESPACE, FOREIGN_DATA_WRAPPER, FOREIGN_SERVER -> plain(kind);
     };
   }
 
-  private static String plain(String from, String name, String owner, String acl, char code) {
-    return """
-        SELECT tableoid AS catalog, oid, %s AS name, %s AS owner,
-               COALESCE(%s, acldefault('%s', %2$s))::text AS acl
-        FROM %s
-        """
-        .formatted(name, owner, acl, code, from);
+  private static String plain(ObjectKind kind) {
+    Descriptor of = Descriptor.of(kind);
+    return "SELECT tableoid AS catalog, oid, %s AS name, %s AS owner, %s::text AS acl FROM %s"
+        .formatted(of.nameColumn(), of.ownerColumn(), of.aclSql(), of.catalog());
   }
 }

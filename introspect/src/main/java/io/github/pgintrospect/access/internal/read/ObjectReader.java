@@ -2,6 +2,7 @@ package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.DefaultPrivileges;
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoutineDetails;
@@ -12,27 +13,18 @@ import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Reads every object that has privileges, with one query for each kind. */
 final class ObjectReader {
-  private static final Map<String, ObjectKind> DEFAULT_KINDS =
-      Map.of(
-          "r", ObjectKind.TABLE,
-          "S", ObjectKind.SEQUENCE,
-          "f", ObjectKind.ROUTINE,
-          "T", ObjectKind.TYPE,
-          "n", ObjectKind.SCHEMA,
-          "L", ObjectKind.LARGE_OBJECT);
-
   private static final String DEFAULTS =
       """
       SELECT d.defaclrole, n.nspname, d.defaclobjtype, d.defaclacl::text AS acl
@@ -86,20 +78,23 @@ final class ObjectReader {
           kind == ObjectKind.ROUTINE || kind == ObjectKind.TYPE
               ? new Object[] {options.allSystemObjects()}
               : new Object[0];
-      String subject = kind.name().toLowerCase(Locale.ROOT).replace('_', ' ') + "s";
-      // Without these three no answer would mean anything.
+      Gap.Kind gap = Gap.Kind.hiding(kind).orElse(null);
       List<Draft> found =
-          kind == ObjectKind.TABLE || kind == ObjectKind.SCHEMA || kind == ObjectKind.DATABASE
-              ? catalog.ask(query)
-              : gaps.attempt(subject, () -> catalog.ask(query, arguments), List.of());
+          gap == null
+              ? catalog.ask(query, arguments)
+              : gaps.attempt(gap, () -> catalog.ask(query, arguments), List.of());
       if (kind == ObjectKind.LARGE_OBJECT && found.size() > ObjectQueries.MOST_LARGE_OBJECTS) {
         found = found.subList(0, ObjectQueries.MOST_LARGE_OBJECTS);
-        gaps.add(subject, "only the first " + found.size() + " were read, those with grants first");
+        gaps.add(
+            Gap.Kind.LARGE_OBJECTS,
+            "only the first " + found.size() + " were read, those with grants first");
       }
       drafts.addAll(found);
     }
     gaps.attempt(
-        "default privileges", () -> catalog.ask(Query.live(DEFAULTS, this::readDefaults)), false);
+        Gap.Kind.DEFAULT_PRIVILEGES,
+        () -> catalog.ask(Query.live(DEFAULTS, this::readDefaults)),
+        false);
   }
 
   private Draft draft(ObjectKind queried, Rows row) throws SQLException {
@@ -108,7 +103,7 @@ final class ObjectReader {
     ObjectKind kind = relkind.equals("S") ? ObjectKind.SEQUENCE : queried;
     ObjectId id = id(kind, row);
     if (kind == ObjectKind.ROUTINE && String.valueOf(id.arguments()).contains("???")) {
-      gaps.add("argument types", "a type was dropped during the snapshot", id);
+      gaps.add(Gap.Kind.ARGUMENT_TYPES, "a type was dropped during the snapshot", id);
     }
     long oid = row.number("oid");
     long catalog = row.number("catalog");
@@ -147,13 +142,12 @@ final class ObjectReader {
   }
 
   private ObjectId id(ObjectKind kind, Rows row) throws SQLException {
-    String name = row.text("name");
-    return switch (kind) {
-      case TABLE, SEQUENCE, TYPE -> ObjectId.of(kind, schema(row), name);
-      case COLUMN -> new ObjectId(kind, schema(row), name, null, row.text("attname"));
-      case ROUTINE -> new ObjectId(kind, schema(row), name, row.text("arguments"), null);
-      default -> ObjectId.of(kind, name);
-    };
+    return new ObjectId(
+        kind,
+        Descriptor.of(kind).inSchema() ? schema(row) : null,
+        row.text("name"),
+        kind == ObjectKind.ROUTINE ? row.text("arguments") : null,
+        kind == ObjectKind.COLUMN ? row.text("attname") : null);
   }
 
   private String schema(Rows row) throws SQLException {
@@ -174,9 +168,10 @@ final class ObjectReader {
   private boolean readDefaults(Rows rows) throws SQLException {
     while (rows.next()) {
       String code = rows.text("defaclobjtype");
-      ObjectKind kind = DEFAULT_KINDS.get(code);
+      ObjectKind kind = Descriptor.kindOfDefaults(code.charAt(0)).orElse(null);
       if (kind == null) {
-        gaps.add("default privileges of type " + code, "the server is newer than this release");
+        gaps.addNamed(
+            Gap.Kind.NEWER_DEFAULT_PRIVILEGES, code, "the server is newer than this release");
         continue;
       }
       defaults.add(

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RelationStructure;
@@ -88,11 +89,10 @@ final class RelationReader {
   RelationReader(Catalog catalog, RoleReader roles, Gaps gaps) throws SQLException {
     this.roles = roles;
     this.gaps = gaps;
-    policies =
-        gaps.attempt("row security policies", () -> policies(catalog, Printed.UNLOCKED), Map.of());
+    policies = gaps.attempt(Gap.Kind.POLICIES, () -> policies(catalog, Printed.UNLOCKED), Map.of());
     reads =
         gaps.attempt(
-            "the tables behind views",
+            Gap.Kind.VIEW_READS,
             () -> catalog.ask(Query.live(READS, RelationReader::reads)),
             Map.of());
     inherits = catalog.ask(Query.live(INHERITS, RelationReader::inherits));
@@ -190,7 +190,10 @@ final class RelationReader {
     List<RowPolicy> own = policies.getOrDefault(oid, List.of());
     for (RowPolicy policy : own) {
       if (RowPolicy.UNREAD.equals(policy.using()) || RowPolicy.UNREAD.equals(policy.check())) {
-        gaps.add("policy expression", "a lock or a concurrent change kept it from being read", id);
+        gaps.add(
+            Gap.Kind.POLICY_EXPRESSION,
+            "a lock or a concurrent change kept it from being read",
+            id);
       }
     }
     List<RelationDetails.Read> named = new ArrayList<>();

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
@@ -7,6 +8,8 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
+import io.github.pgintrospect.role.Membership;
+import io.github.pgintrospect.role.internal.CatalogRoles;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -21,6 +24,7 @@ import java.util.Set;
 final class RoleReader {
   private static final long FIRST_SUPERUSER = 10;
   private static final long ALL_ROLES = 0;
+  private static final String BUILT_IN_PATH = "\"$user\", public";
 
   private record PathSetting(long role, List<String> path) {}
 
@@ -70,18 +74,6 @@ final class RoleReader {
       FROM pg_roles
       """;
 
-  private static final String MEMBERSHIPS =
-      """
-      SELECT m.member, m.roleid, m.grantor, m.admin_option,
-             #if(MEMBERSHIP_OPTIONS) m.inherit_option, m.set_option
-             #else r.rolinherit AS inherit_option, true AS set_option #end
-      FROM pg_auth_members m JOIN pg_roles r ON r.oid = m.member
-      UNION ALL
-      SELECT d.datdba, o.oid, 0::oid, false, #if(MEMBERSHIP_OPTIONS) true #else r.rolinherit #end, true
-      FROM pg_database d JOIN pg_roles r ON r.oid = d.datdba, pg_roles o
-      WHERE d.datname = current_database() AND o.rolname = 'pg_database_owner'
-      """;
-
   private final Gaps gaps;
   private final Map<Long, String> names = new HashMap<>();
   private final Set<String> known = new HashSet<>(Set.of(Snapshot.PUBLIC));
@@ -92,18 +84,18 @@ final class RoleReader {
   RoleReader(Catalog catalog, Gaps gaps) throws SQLException {
     this.gaps = gaps;
     List<PathSetting> settings =
-        gaps.attempt("search paths", () -> catalog.ask(PATH_SETTINGS), List.of());
+        gaps.attempt(Gap.Kind.SEARCH_PATHS, () -> catalog.ask(PATH_SETTINGS), List.of());
     Map<Long, List<String>> paths = new HashMap<>();
     // A role's setting beats the database's, and each is beaten by its form for this database.
     settings.forEach(setting -> paths.put(setting.role(), setting.path()));
     List<String> shared = paths.get(ALL_ROLES);
     searchPath = shared != null ? shared : serverPath(catalog, gaps);
     Map<Long, String> comments =
-        gaps.attempt("role comments", () -> catalog.ask(COMMENTS), Map.of());
+        gaps.attempt(Gap.Kind.ROLE_COMMENTS, () -> catalog.ask(COMMENTS), Map.of());
     roles.addAll(
         catalog.ask(Query.live(ROLES, rows -> rows.list(row -> role(row, paths, comments)))));
     roles.sort(Comparator.comparing(RoleEntry::name));
-    memberships.addAll(catalog.ask(Query.live(MEMBERSHIPS, rows -> rows.list(this::membership))));
+    new CatalogRoles(catalog).memberships().forEach(each -> memberships.add(entry(each)));
     memberships.sort(
         Comparator.comparing(MembershipEntry::member)
             .thenComparing(MembershipEntry::role)
@@ -112,13 +104,16 @@ final class RoleReader {
 
   private static List<String> serverPath(Catalog catalog, Gaps gaps) throws SQLException {
     Optional<String> path =
-        gaps.attempt("search paths", () -> catalog.ask(SERVER_PATH), Optional.empty());
+        gaps.attempt(
+            Gap.Kind.SERVER_SEARCH_PATH,
+            () -> catalog.ask(SERVER_PATH),
+            Optional.of(BUILT_IN_PATH));
     if (path.isEmpty()) {
       gaps.add(
-          "the server's search path",
+          Gap.Kind.SERVER_SEARCH_PATH,
           "the auditing session has its own, so the built-in default was assumed");
     }
-    return SearchPaths.parse(path.orElse("\"$user\", public"));
+    return SearchPaths.parse(path.orElse(BUILT_IN_PATH));
   }
 
   private RoleEntry role(Rows row, Map<Long, List<String>> paths, Map<Long, String> comments)
@@ -140,14 +135,14 @@ final class RoleReader {
         comments.get(oid));
   }
 
-  private MembershipEntry membership(Rows row) throws SQLException {
+  private MembershipEntry entry(Membership membership) {
     return new MembershipEntry(
-        name(row.number("member")),
-        name(row.number("roleid")),
-        names.get(row.number("grantor")),
-        row.bool("admin_option"),
-        row.bool("inherit_option"),
-        row.bool("set_option"));
+        checked(membership.member().intern()),
+        checked(membership.role().intern()),
+        membership.grantor().filter(known::contains).map(String::intern).orElse(null),
+        membership.admin(),
+        membership.inherit(),
+        membership.set());
   }
 
   String name(long oid) {
@@ -158,8 +153,9 @@ final class RoleReader {
   /** The server prints an ACL with the names of now, not those of the transaction's snapshot. */
   String checked(String name) {
     if (!known.contains(name)) {
-      gaps.add(
-          "grants of " + SqlText.name(name),
+      gaps.addNamed(
+          Gap.Kind.ROLE_GRANTS,
+          SqlText.name(name),
           "the role was created, renamed or dropped during the snapshot");
     }
     return name;

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.SnapshotOptions;
@@ -65,7 +66,7 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
     Sequences server = new CatalogSequences(catalog);
     Map<ObjectId, SequenceDetails> details = new HashMap<>(all.size() * 2);
     if (!options.positions() && !all.isEmpty()) {
-      gaps.add("sequence position", "positions were not asked for");
+      gaps.add(Gap.Kind.SEQUENCE_POSITION, "positions were not asked for");
     }
     for (int from = 0; from < all.size(); from += PER_STEP) {
       List<Sequence> step = all.subList(from, Math.min(all.size(), from + PER_STEP));
@@ -95,11 +96,11 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
       ObjectId id, @Nullable SequencePosition position, @Nullable DataCheck check) {
     if (position != null && position.value().isEmpty()) {
       String state = position.state().name();
-      gaps.add("sequence position", REASONS.getOrDefault(state, state), id);
+      gaps.add(Gap.Kind.SEQUENCE_POSITION, REASONS.getOrDefault(state, state), id);
     }
     String reason = check == null ? null : REASONS.get(check.status().name());
     if (reason != null) {
-      gaps.add("data behind a sequence", reason, id);
+      gaps.add(Gap.Kind.SEQUENCE_DATA, reason, id);
     }
   }
 

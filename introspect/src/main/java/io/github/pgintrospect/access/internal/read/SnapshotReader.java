@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
@@ -64,7 +65,9 @@ public record SnapshotReader(Catalog catalog) {
         new SequenceReader(patient, options, gaps).read(frozen.sequences(), frozen.pinned());
     Server server = frozen.server();
     if (server.openLargeObjects()) {
-      gaps.add("large objects", "lo_compat_privileges is on, so the server ignores their ACLs");
+      gaps.add(
+          Gap.Kind.OPEN_LARGE_OBJECTS,
+          "lo_compat_privileges is on, so the server ignores their ACLs");
     }
     return new Snapshot(
         server.database(),
@@ -98,18 +101,19 @@ public record SnapshotReader(Catalog catalog) {
         server,
         roles,
         objects,
-        gaps.attempt("untrusted languages", () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
+        gaps.attempt(
+            Gap.Kind.UNTRUSTED_LANGUAGES, () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
         sequences(neutral, roles, options, gaps),
         options.sequenceDetails()
             ? gaps.attempt(
-                "sequence definitions", () -> inside.ask(SequenceReader.PINNED), Set.of())
+                Gap.Kind.SEQUENCE_DEFINITIONS, () -> inside.ask(SequenceReader.PINNED), Set.of())
             : Set.of());
   }
 
   private static List<Sequence> sequences(
       Catalog neutral, RoleReader roles, SnapshotOptions options, Gaps gaps) throws SQLException {
     if (!options.sequenceDetails()) {
-      gaps.add("sequence definitions", "they were not asked for");
+      gaps.add(Gap.Kind.SEQUENCE_DEFINITIONS, "they were not asked for");
       return List.of();
     }
     options.progress().accept("Reading sequences");
@@ -120,6 +124,6 @@ public record SnapshotReader(Catalog catalog) {
             .map(Identifiers::quote)
             .collect(Collectors.joining(","));
     Sequences sequences = new CatalogSequences(neutral.withSetting("search_path", usualPath));
-    return gaps.attempt("sequence definitions", sequences::all, List.of());
+    return gaps.attempt(Gap.Kind.SEQUENCE_DEFINITIONS, sequences::all, List.of());
   }
 }

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationStructure;
 import io.github.pgintrospect.access.RelationStructure.Dependency;
@@ -78,7 +79,7 @@ final class StructureReader {
   StructureReader(Catalog catalog, Gaps gaps, boolean wanted) throws SQLException {
     if (wanted) {
       gaps.attempt(
-          "the structure of tables and views",
+          Gap.Kind.STRUCTURE,
           () ->
               catalog.ask(Query.live(DEPENDENCIES, this::readDependencies))
                   && catalog.ask(Query.live(RELATIONS, this::readOutlines)),

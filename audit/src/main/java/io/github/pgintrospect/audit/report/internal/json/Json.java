@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 
 /** How records become JSON and come back. Their components' names are the stored format. */
 final class Json {
-  static final int VERSION = 1;
+
   static final int MAX_DEPTH = 32;
 
   static final ObjectMapper MAPPER =
@@ -61,6 +61,7 @@ final class Json {
                   .addSerializer(BigInteger.class, ToStringSerializer.instance)
                   .addSerializer(Instant.class, ToStringSerializer.instance)
                   .addDeserializer(Instant.class, new InstantReader()))
+          .addModule(earlierForms())
           .build();
 
   interface Fields {
@@ -69,12 +70,18 @@ final class Json {
 
   private Json() {}
 
+  private static SimpleModule earlierForms() {
+    SimpleModule module = new SimpleModule("earlier forms");
+    module.setValueInstantiators(new EarlierForms());
+    return module;
+  }
+
   /** Writes a document that starts with its kind and version. */
-  static void write(Writer out, String kind, Fields fields) throws IOException {
+  static void write(Writer out, Document document, Fields fields) throws IOException {
     JsonGenerator json = MAPPER.createGenerator(out).setPrettyPrinter(new RecordPerLine());
     json.writeStartObject();
-    json.writeStringField("format", "pgintrospect-" + kind);
-    json.writeNumberField("version", VERSION);
+    json.writeStringField("format", document.format());
+    json.writeNumberField("version", document.version);
     fields.writeTo(json);
     json.writeEndObject();
     json.writeRaw('\n');

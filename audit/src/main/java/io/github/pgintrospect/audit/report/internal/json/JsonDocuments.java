@@ -24,7 +24,7 @@ public final class JsonDocuments {
   public static void report(Report report, Writer out) throws IOException {
     Json.write(
         out,
-        "report",
+        Document.REPORT,
         json -> {
           json.writeObjectField("filter", report.filter());
           json.writeObjectField("findings", report.findings());
@@ -55,7 +55,7 @@ public final class JsonDocuments {
   }
 
   public static void why(Explanation answer, Writer out) throws IOException {
-    Json.write(out, "why", json -> json.writeObjectField("answer", answer));
+    Json.write(out, Document.WHY, json -> json.writeObjectField("answer", answer));
   }
 
   private static void write(
@@ -74,7 +74,7 @@ public final class JsonDocuments {
   public static void who(AccessModel model, Holders holders, Writer out) throws IOException {
     Json.write(
         out,
-        "who",
+        Document.WHO,
         json -> {
           write(json, "holders", model, holders.permissions());
           write(json, "onColumns", model, holders.onColumns());
@@ -85,7 +85,7 @@ public final class JsonDocuments {
   public static void sequences(SequenceList list, Writer out) throws IOException {
     Json.write(
         out,
-        "sequences",
+        Document.SEQUENCES,
         json -> {
           json.writeArrayFieldStart("sequences");
           for (SequenceList.Entry entry : list.entries()) {
@@ -110,7 +110,7 @@ public final class JsonDocuments {
   public static void diff(Drift drift, Writer out) throws IOException {
     Json.write(
         out,
-        "diff",
+        Document.DIFF,
         json -> {
           json.writeBooleanField("drift", drift.drifted());
           json.writeObjectField("access", drift.access());
@@ -122,6 +122,6 @@ public final class JsonDocuments {
   }
 
   public static void check(List<Violation> violations, Writer out) throws IOException {
-    Json.write(out, "check", json -> json.writeObjectField("violations", violations));
+    Json.write(out, Document.CHECK, json -> json.writeObjectField("violations", violations));
   }
 }

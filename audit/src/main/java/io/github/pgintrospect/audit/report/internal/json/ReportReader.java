@@ -36,7 +36,10 @@ public final class ReportReader {
   private @Nullable Snapshot snapshot;
   private @Nullable AccessFilter filter;
   private boolean hasFormat;
-  private boolean hasVersion;
+  private int version;
+
+  /** The first key that is absent as in an earlier version, whose number may come last. */
+  private @Nullable IOException absentKey;
 
   private ReportReader(Path file, JsonParser json) {
     this.file = file;
@@ -74,15 +77,17 @@ public final class ReportReader {
       } else if (problem == null) {
         problem = content(key);
       }
-      if (problem != null && hasFormat && hasVersion) {
+      if (problem != null && hasFormat && version > 0) {
         throw problem;
       }
       skipToEndOfField();
     }
-    if (!hasFormat || !hasVersion) {
+    if (!hasFormat || version == 0) {
       throw new IOException(file + ": " + NOT_A_REPORT);
     } else if (snapshot == null || filter == null) {
       throw error("the key \"" + (snapshot == null ? "snapshot" : "filter") + "\" is missing");
+    } else if (absentKey != null && version == Document.REPORT.version) {
+      throw absentKey;
     } else if (json.nextToken() != null) {
       throw error("there is more after the end of the report");
     }
@@ -92,20 +97,18 @@ public final class ReportReader {
   private void header(String key) throws IOException {
     if (key.equals("format")) {
       hasFormat = true;
-      if (!json.getText().equals("pgintrospect-report")) {
+      if (!json.getText().equals(Document.REPORT.format())) {
         throw error(NOT_A_REPORT);
       }
     } else {
-      hasVersion = true;
-      if (!json.getText().matches(Json.VERSION + "(\\.0)?")) {
+      if (!json.getText().matches("[1-9]\\d{0,8}(\\.0)?")) {
+        throw error(NOT_A_REPORT);
+      }
+      version = (int) Double.parseDouble(json.getText());
+      if (version > Document.REPORT.version) {
         throw error(
-            json.getText().matches("\\d+")
-                ? "this release reads report version "
-                    + Json.VERSION
-                    + ", not "
-                    + json.getText()
-                    + "; use a newer pgintrospect"
-                : NOT_A_REPORT);
+            "this release reads reports up to version %s, not %s; use a newer pgintrospect"
+                .formatted(Document.REPORT.version, version));
       }
     }
   }
@@ -113,9 +116,9 @@ public final class ReportReader {
   private @Nullable IOException content(String key) throws IOException {
     try {
       switch (key) {
-        case "snapshot" -> snapshot = json.readValueAs(Snapshot.class);
-        case "filter" -> filter = json.readValueAs(AccessFilter.class);
-        case "findings" -> addAcceptances(json.readValueAs(Finding[].class));
+        case "snapshot" -> snapshot = value(Snapshot.class);
+        case "filter" -> filter = value(AccessFilter.class);
+        case "findings" -> addAcceptances(value(Finding[].class));
         case "gaps", "access" -> json.skipChildren(); // They follow from the snapshot.
         default -> {
           return error("unknown key \"" + key + "\"");
@@ -128,6 +131,19 @@ public final class ReportReader {
       }
       return error(e);
     }
+  }
+
+  private <T> @Nullable T value(Class<T> type) throws IOException {
+    EarlierForms.Listener listener =
+        key -> absentKey = absentKey == null ? missing(key) : absentKey;
+    return Json.MAPPER
+        .readerFor(type)
+        .withAttribute(EarlierForms.Listener.class, listener)
+        .readValue(json);
+  }
+
+  private IOException missing(String key) {
+    return error("the key \"" + key + "\" is missing or null");
   }
 
   private void addAcceptances(Finding @Nullable [] findings) {
@@ -160,7 +176,7 @@ public final class ReportReader {
       } else if (e.getCause() instanceof IllegalArgumentException invalid) {
         return error(String.valueOf(invalid.getMessage()));
       } else if (e instanceof InvalidNullException || message.startsWith("Missing required")) {
-        return error("the key \"" + key + "\" is missing or null");
+        return missing(key);
       }
       return error("\"" + key + "\" has a value that it cannot take");
     } else if (e instanceof JsonEOFException

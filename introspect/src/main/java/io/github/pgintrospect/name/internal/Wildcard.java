@@ -1,4 +1,4 @@
-package io.github.pgintrospect.audit.internal.text;
+package io.github.pgintrospect.name.internal;
 
 import java.util.List;
 

@@ -1,0 +1,24 @@
+package io.github.pgintrospect.audit.report.internal.json;
+
+import java.util.Locale;
+
+/** The JSON documents. One that gains a key gets a new version, once in a release. */
+enum Document {
+  REPORT(2),
+  WHY(1),
+  WHO(1),
+  SEQUENCES(2),
+  DIFF(2),
+  CHECK(1);
+
+  final int version;
+
+  Document(int version) {
+    this.version = version;
+  }
+
+  /** The value of the key {@code format}. */
+  String format() {
+    return "pgintrospect-" + name().toLowerCase(Locale.ROOT);
+  }
+}
