@@ -6,11 +6,14 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.internal.rule.Rules;
+import io.github.pgintrospect.audit.internal.rule.Untrusted;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Finds who can do what in a database, and what is wrong with that.
@@ -23,19 +26,26 @@ import java.util.function.Consumer;
  * <p>It only reads, and needs no superuser. Immutable: each {@code with} method returns a copy.
  */
 public final class Audit {
+  /** The roles that are untrusted wherever they exist: those of Supabase and PostgREST. */
+  public static final List<String> UNTRUSTED_BY_DEFAULT =
+      List.of("anon", "authenticated", "web_anon");
+
   private final AccessFilter filter;
   private final boolean dataCheck;
   private final SnapshotOptions options;
+  private final List<String> untrusted;
 
-  private Audit(AccessFilter filter, boolean dataCheck, SnapshotOptions options) {
+  private Audit(
+      AccessFilter filter, boolean dataCheck, SnapshotOptions options, List<String> untrusted) {
     this.filter = filter;
     this.dataCheck = dataCheck;
     this.options = options;
+    this.untrusted = untrusted;
   }
 
   /** Returns an audit of everything but system objects, which reads no table data. */
   public static Audit defaults() {
-    return new Audit(AccessFilter.DEFAULT, false, SnapshotOptions.defaults());
+    return new Audit(AccessFilter.DEFAULT, false, SnapshotOptions.defaults(), List.of());
   }
 
   /** Describes every rule. */
@@ -45,33 +55,52 @@ public final class Audit {
 
   /** Narrows what is reported. The rules still take every role and object into account. */
   public Audit withFilter(AccessFilter narrower) {
-    return new Audit(narrower, dataCheck, options);
+    return new Audit(narrower, dataCheck, options, untrusted);
+  }
+
+  /**
+   * Adds roles, by their exact names, through which strangers reach the database. The rules treat
+   * what such a role can do as they treat a grant to PUBLIC. Roles that were added before still
+   * count, and so does {@link #UNTRUSTED_BY_DEFAULT}.
+   */
+  public Audit withUntrusted(Collection<String> roles) {
+    return new Audit(
+        filter,
+        dataCheck,
+        options,
+        Stream.concat(untrusted.stream(), List.copyOf(roles).stream()).toList());
+  }
+
+  /** As {@link #withUntrusted(Collection)}. */
+  public Audit withUntrusted(String... roles) {
+    return withUntrusted(List.of(roles));
   }
 
   /** Says whether to read table data, to find reported sequences that are behind their columns. */
   public Audit withDataCheck(boolean read) {
-    return new Audit(filter, read, options);
+    return new Audit(filter, read, options, untrusted);
   }
 
   /** As {@link SnapshotOptions#withPositions}. */
   public Audit withPositions(boolean read) {
-    return new Audit(filter, dataCheck, options.withPositions(read));
+    return new Audit(filter, dataCheck, options.withPositions(read), untrusted);
   }
 
   /** As {@link SnapshotOptions#withLockTimeout}. */
   public Audit withLockTimeout(Duration timeout) {
-    return new Audit(filter, dataCheck, options.withLockTimeout(timeout));
+    return new Audit(filter, dataCheck, options.withLockTimeout(timeout), untrusted);
   }
 
   /** As {@link SnapshotOptions#withProgress}. */
   public Audit withProgress(Consumer<String> listener) {
-    return new Audit(filter, dataCheck, options.withProgress(listener));
+    return new Audit(filter, dataCheck, options.withProgress(listener), untrusted);
   }
 
   /**
    * Takes a snapshot on a pgjdbc connection, leaves that as it was, and audits the snapshot.
    *
-   * @throws IllegalArgumentException if a pattern of the filter matches nothing
+   * @throws IllegalArgumentException if a pattern of the filter matches nothing, or a role that was
+   *     named as untrusted does not exist
    */
   public Report run(Connection connection) throws SQLException {
     boolean system =
@@ -88,12 +117,15 @@ public final class Audit {
   /**
    * Audits a snapshot, such as a stored one, with no connection.
    *
-   * @throws IllegalArgumentException if a pattern of the filter matches nothing
+   * @throws IllegalArgumentException if a pattern of the filter matches nothing, or a role that was
+   *     named as untrusted does not exist
    */
   public Report run(Snapshot snapshot) {
     filter.requireMatchesIn(snapshot);
     options.progress().accept("Applying the rules");
     AccessModel model = AccessModel.of(snapshot);
-    return new Report(model, filter, Rules.apply(model, filter));
+    Untrusted.requireIn(untrusted, model);
+    return new Report(
+        model, filter, Untrusted.in(model, untrusted), Rules.apply(model, filter, untrusted));
   }
 }

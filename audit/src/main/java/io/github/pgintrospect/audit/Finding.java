@@ -58,6 +58,12 @@ public record Finding(
     return acceptedBecause != null;
   }
 
+  /** Returns the severity, the identity and the reason on one line. */
+  @Override
+  public String toString() {
+    return severity + " " + identity() + (accepted() ? " (accepted): " : ": ") + reason;
+  }
+
   Finding accept(String why) {
     return new Finding(
         id, severity, objectType, object, roles, reason, path, remedy, extension, covers, why);

@@ -7,18 +7,25 @@ import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
 import java.util.stream.Stream;
 
 /** The outcome of an {@link Audit}. Immutable. */
 public final class Report {
   private final AccessModel model;
   private final AccessFilter filter;
+  private final List<String> untrusted;
   private final List<Finding> findings;
 
-  Report(AccessModel model, AccessFilter filter, List<Finding> findings) {
+  Report(AccessModel model, AccessFilter filter, List<String> untrusted, List<Finding> findings) {
+    this.untrusted = untrusted;
     this.model = model;
     this.filter = filter;
     this.findings = List.copyOf(findings);
@@ -37,6 +44,11 @@ public final class Report {
   /** Returns the filter that narrowed this report. */
   public AccessFilter filter() {
     return filter;
+  }
+
+  /** Returns the roles that counted as untrusted, named or by default, in order of name. */
+  public List<String> untrusted() {
+    return untrusted;
   }
 
   /** Returns the findings, accepted ones included: the worst first, then by rule and object. */
@@ -89,6 +101,25 @@ public final class Report {
               .map(acceptance -> finding.accept(acceptance.reason()))
               .orElse(finding));
     }
-    return new Report(model, filter, marked);
+    return new Report(model, filter, untrusted, marked);
+  }
+
+  /** Returns one line, such as {@code Audit of shop: 3 open findings (1 high, 2 low)}. */
+  @Override
+  public String toString() {
+    List<Finding> open = openFindings(Severity.INFO);
+    Map<Severity, Integer> counts = new LinkedHashMap<>();
+    open.forEach(finding -> counts.merge(finding.severity(), 1, Integer::sum));
+    StringJoiner parts = new StringJoiner(", ", " (", ")").setEmptyValue("");
+    counts.forEach((severity, count) -> parts.add(count + " " + Words.of(severity)));
+    int accepted = findings.size() - open.size();
+    int gaps = gaps().size();
+    return "Audit of "
+        + SqlText.name(snapshot().database())
+        + ": "
+        + Words.count(open.size(), "open finding")
+        + parts
+        + (accepted == 0 ? "" : ", " + accepted + " accepted")
+        + (gaps == 0 ? "" : ", " + Words.count(gaps, "thing") + " not checked");
   }
 }

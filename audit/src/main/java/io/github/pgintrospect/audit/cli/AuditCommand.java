@@ -50,6 +50,7 @@ final class AuditCommand extends Subcommand {
       description = "Read table data, to find sequences that are behind their columns.")
   boolean checkData;
 
+  @Mixin final UntrustedOption untrusted = new UntrustedOption();
   @Mixin final Scope scope = new Scope();
 
   AuditCommand(Console console) {
@@ -64,7 +65,9 @@ final class AuditCommand extends Subcommand {
     if (chosen == ReportFormat.CSV && failOn == null) {
       return writeMatrixAlone();
     }
-    Report report = accept(source.audit(scope, checkData, chosen == ReportFormat.JSON), policy);
+    Report report =
+        accept(
+            source.audit(scope, checkData, chosen == ReportFormat.JSON, untrusted.roles), policy);
     if (chosen == ReportFormat.TEXT) {
       output.page(chosen, new ReportPage(report)::write);
     } else {

@@ -11,6 +11,8 @@ import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -34,6 +36,7 @@ final class DiffCommand extends AnswerCommand {
       description = "A second report. Default: the database as it is now.")
   @Nullable Path newerFile;
 
+  @Mixin final UntrustedOption untrusted = new UntrustedOption();
   @Mixin final Scope scope = new Scope();
 
   DiffCommand(Console console) {
@@ -56,7 +59,10 @@ final class DiffCommand extends AnswerCommand {
     Snapshot older = Source.covering(filter, saved);
     Snapshot newer = source.snapshot(filter, SnapshotOptions.defaults().withStructure(false));
     console.progress("Comparing");
-    Drift drift = Drift.between(older, newer, filter);
+    List<String> strangers = new ArrayList<>(untrusted.roles);
+    strangers.addAll(saved.untrusted());
+    source.saved().ifPresent(other -> strangers.addAll(other.untrusted()));
+    Drift drift = Drift.between(older, newer, filter, strangers);
     output.answer(
         chosen,
         new DriftPage(older, newer, filter, drift)::write,

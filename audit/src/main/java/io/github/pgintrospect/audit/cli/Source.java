@@ -75,6 +75,12 @@ final class Source {
 
   /** Only a report that is saved needs the structure, for why to answer from it. */
   Report audit(Scope scope, boolean checkData, boolean structure) throws IOException, SQLException {
+    return audit(scope, checkData, structure, List.of());
+  }
+
+  /** The roles that were untrusted in the report of --from stay so, beside those named. */
+  Report audit(Scope scope, boolean checkData, boolean structure, List<String> untrusted)
+      throws IOException, SQLException {
     AccessFilter filter = scope.orSaved(saved());
     if (checkData && from != null) {
       throw new IllegalArgumentException(
@@ -83,6 +89,8 @@ final class Source {
     SnapshotOptions options = SnapshotOptions.defaults().withStructure(structure);
     return Audit.defaults()
         .withFilter(filter)
+        .withUntrusted(untrusted)
+        .withUntrusted(saved().map(SavedReport::untrusted).orElse(List.of()))
         .withProgress(console::progress)
         .run(snapshot(filter, checkData ? options.withDataCheck(filter) : options))
         .accepting(saved().map(SavedReport::acceptances).orElse(List.of()));

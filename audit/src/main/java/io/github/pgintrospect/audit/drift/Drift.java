@@ -9,6 +9,8 @@ import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.drift.internal.FindingDiff;
 import io.github.pgintrospect.audit.drift.internal.Overlap;
 import io.github.pgintrospect.audit.drift.internal.SnapshotDiff;
+import io.github.pgintrospect.audit.internal.rule.Untrusted;
+import java.util.Collection;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -25,11 +27,13 @@ public final class Drift {
   private final List<Finding> fixedFindings;
   private final List<Gap> gaps;
 
-  private Drift(AccessModel older, AccessModel newer, AccessFilter filter) {
+  private Drift(
+      AccessModel older, AccessModel newer, AccessFilter filter, Collection<String> untrusted) {
+    Untrusted.requireIn(untrusted, newer, older);
     Overlap before = new Overlap(older, newer, filter);
     Overlap after = new Overlap(newer, older, filter);
     SnapshotDiff snapshots = new SnapshotDiff(before.model(), after.model(), filter);
-    FindingDiff findings = new FindingDiff(before, after, filter);
+    FindingDiff findings = new FindingDiff(before, after, filter, untrusted);
     access = List.copyOf(snapshots.access());
     changes = List.copyOf(snapshots.changes());
     gaps = Stream.concat(before.gaps(), after.gaps()).distinct().toList();
@@ -48,12 +52,24 @@ public final class Drift {
    * @throws IllegalArgumentException if the filter fits neither snapshot
    */
   public static Drift between(Snapshot older, Snapshot newer, AccessFilter filter) {
+    return between(older, newer, filter, List.of());
+  }
+
+  /**
+   * Compares likewise, with the same roles {@linkplain
+   * io.github.pgintrospect.audit.Audit#withUntrusted(Collection) untrusted} on both sides.
+   *
+   * @throws IllegalArgumentException if the filter fits neither snapshot, or neither has such a
+   *     role
+   */
+  public static Drift between(
+      Snapshot older, Snapshot newer, AccessFilter filter, Collection<String> untrusted) {
     try {
       filter.requireMatchesIn(newer);
     } catch (IllegalArgumentException perhapsDropped) {
       filter.requireMatchesIn(older);
     }
-    return new Drift(AccessModel.of(older), AccessModel.of(newer), filter);
+    return new Drift(AccessModel.of(older), AccessModel.of(newer), filter, untrusted);
   }
 
   /**

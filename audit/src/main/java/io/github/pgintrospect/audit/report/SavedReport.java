@@ -16,11 +16,19 @@ import java.util.List;
  * @param snapshot the whole snapshot, whatever the filter
  * @param filter the filter that narrowed the report
  * @param acceptances one for each finding that was accepted in it
+ * @param untrusted the roles that counted as untrusted in it; none in a report of version 1
  */
-public record SavedReport(Snapshot snapshot, AccessFilter filter, List<Acceptance> acceptances) {
-  /** Copies the list. */
+public record SavedReport(
+    Snapshot snapshot, AccessFilter filter, List<Acceptance> acceptances, List<String> untrusted) {
+  /** Copies the lists. */
   public SavedReport {
     acceptances = List.copyOf(acceptances);
+    untrusted = List.copyOf(untrusted);
+  }
+
+  /** Makes one that names no untrusted role. */
+  public SavedReport(Snapshot snapshot, AccessFilter filter, List<Acceptance> acceptances) {
+    this(snapshot, filter, acceptances, List.of());
   }
 
   /**
@@ -33,8 +41,15 @@ public record SavedReport(Snapshot snapshot, AccessFilter filter, List<Acceptanc
     return ReportReader.read(file);
   }
 
-  /** Applies this release's rules to the snapshot, with the saved filter and acceptances. */
+  /**
+   * Applies this release's rules to the snapshot, with the saved filter, untrusted roles and
+   * acceptances.
+   */
   public Report audit() {
-    return Audit.defaults().withFilter(filter).run(snapshot).accepting(acceptances);
+    return Audit.defaults()
+        .withFilter(filter)
+        .withUntrusted(untrusted)
+        .run(snapshot)
+        .accepting(acceptances);
   }
 }

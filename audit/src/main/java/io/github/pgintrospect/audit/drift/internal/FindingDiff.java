@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.internal.rule.Rules;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,10 +15,11 @@ import java.util.Map;
 public final class FindingDiff {
   /** One side's findings by identity: in all that it saw, and in what both saw. */
   private record Findings(Map<String, Finding> whole, Map<String, Finding> shared) {
-    static Findings of(Overlap side, AccessFilter filter) {
-      Map<String, Finding> whole = findings(side.whole(), filter);
+    static Findings of(Overlap side, AccessFilter filter, Collection<String> untrusted) {
+      Map<String, Finding> whole = findings(side.whole(), filter, untrusted);
       return new Findings(
-          whole, side.model().equals(side.whole()) ? whole : findings(side.model(), filter));
+          whole,
+          side.model().equals(side.whole()) ? whole : findings(side.model(), filter, untrusted));
     }
 
     /** The other side may have a finding for a cause that it could not see. */
@@ -41,9 +43,10 @@ public final class FindingDiff {
   private final Findings newer;
 
   /** Applies the rules to both. */
-  public FindingDiff(Overlap before, Overlap after, AccessFilter filter) {
-    older = Findings.of(before, filter);
-    newer = Findings.of(after, filter);
+  public FindingDiff(
+      Overlap before, Overlap after, AccessFilter filter, Collection<String> untrusted) {
+    older = Findings.of(before, filter, untrusted);
+    newer = Findings.of(after, filter, untrusted);
   }
 
   public List<Finding> added() {
@@ -54,10 +57,11 @@ public final class FindingDiff {
     return older.surelyNotIn(newer);
   }
 
-  private static Map<String, Finding> findings(AccessModel model, AccessFilter filter) {
+  private static Map<String, Finding> findings(
+      AccessModel model, AccessFilter filter, Collection<String> untrusted) {
     String database = SqlText.name(model.snapshot().database());
     Map<String, Finding> found = new LinkedHashMap<>();
-    for (Finding finding : Rules.apply(model, filter)) {
+    for (Finding finding : Rules.apply(model, filter, untrusted)) {
       if (!finding.objectType().equals("database")) {
         found.put(finding.identity(), finding);
       } else if (finding.object().equals(database)) {

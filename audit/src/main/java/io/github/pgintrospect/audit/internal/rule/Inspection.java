@@ -36,6 +36,7 @@ final class Inspection {
 
   final AccessModel model;
   final AccessFilter filter;
+  final List<String> untrusted;
   final GrantSql sql;
   final ObjectId database;
   final Logins logins;
@@ -45,7 +46,8 @@ final class Inspection {
   private final Map<ObjectKind, List<SecuredObject>> byKind = new EnumMap<>(ObjectKind.class);
   private final Map<ObjectId, List<SecuredObject>> columns = new HashMap<>();
 
-  Inspection(AccessModel model, AccessFilter filter) {
+  Inspection(AccessModel model, AccessFilter filter, List<String> untrusted) {
+    this.untrusted = untrusted;
     this.model = model;
     this.filter = filter;
     sql = new GrantSql(model);

@@ -6,6 +6,7 @@ import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.RuleDescription;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -73,8 +74,9 @@ public final class Rules {
     return ALL.stream().map(rule -> rule.description).toList();
   }
 
-  public static List<Finding> apply(AccessModel model, AccessFilter filter) {
-    Inspection inspection = new Inspection(model, filter);
+  public static List<Finding> apply(
+      AccessModel model, AccessFilter filter, Collection<String> untrusted) {
+    Inspection inspection = new Inspection(model, filter, Untrusted.in(model, untrusted));
     List<Finding> findings = new ArrayList<>();
     for (Rule rule : ALL) {
       rule.check(inspection);

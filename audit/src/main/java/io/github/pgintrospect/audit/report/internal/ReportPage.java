@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
 
 /** An audit for people to read, with what matters first. */
 public record ReportPage(Report report) {
@@ -33,6 +34,9 @@ public record ReportPage(Report report) {
   public void write(Page page) throws IOException {
     page.text(0, Tone.STRONG, "Privilege audit of " + origin(report.snapshot()));
     writeScope(page, report.filter());
+    if (!report.untrusted().isEmpty()) {
+      page.text(0, untrusted(report));
+    }
     List<Finding> open = report.openFindings(Severity.INFO);
     List<Gap> gaps = report.gaps();
     page.gap();
@@ -155,6 +159,16 @@ public record ReportPage(Report report) {
         + ": "
         + gap.reason()
         + (objects.isEmpty() ? "" : " (" + Words.some(objects, 5) + ")");
+  }
+
+  /** Names the untrusted roles, and says which of them nobody had to name. */
+  public static String untrusted(Report report) {
+    return report.untrusted().stream()
+        .map(
+            role ->
+                SqlText.name(role)
+                    + (Audit.UNTRUSTED_BY_DEFAULT.contains(role) ? " (by default)" : ""))
+        .collect(Collectors.joining(", ", "Untrusted roles: ", ""));
   }
 
   static String origin(Snapshot snapshot) {

@@ -27,6 +27,7 @@ public final class JsonDocuments {
         Document.REPORT,
         json -> {
           json.writeObjectField("filter", report.filter());
+          json.writeObjectField("untrusted", report.untrusted());
           json.writeObjectField("findings", report.findings());
           json.writeObjectField("gaps", report.gaps());
           json.writeArrayFieldStart("access");

@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a JSON report as a stream, whatever the order of its keys. */
@@ -35,6 +36,7 @@ public final class ReportReader {
   private final List<Acceptance> acceptances = new ArrayList<>();
   private @Nullable Snapshot snapshot;
   private @Nullable AccessFilter filter;
+  private String @Nullable [] untrusted;
   private boolean hasFormat;
   private int version;
 
@@ -88,10 +90,13 @@ public final class ReportReader {
       throw error("the key \"" + (snapshot == null ? "snapshot" : "filter") + "\" is missing");
     } else if (absentKey != null && version == Document.REPORT.version) {
       throw absentKey;
+    } else if (untrusted == null ? version > 1 : Stream.of(untrusted).anyMatch(Objects::isNull)) {
+      throw missing("untrusted");
     } else if (json.nextToken() != null) {
       throw error("there is more after the end of the report");
     }
-    return new SavedReport(snapshot, filter, acceptances);
+    return new SavedReport(
+        snapshot, filter, acceptances, untrusted == null ? List.of() : List.of(untrusted));
   }
 
   private void header(String key) throws IOException {
@@ -118,6 +123,7 @@ public final class ReportReader {
       switch (key) {
         case "snapshot" -> snapshot = value(Snapshot.class);
         case "filter" -> filter = value(AccessFilter.class);
+        case "untrusted" -> untrusted = value(String[].class);
         case "findings" -> addAcceptances(value(Finding[].class));
         case "gaps", "access" -> json.skipChildren(); // They follow from the snapshot.
         default -> {
