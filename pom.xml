@@ -340,7 +340,7 @@
             <executions>
               <execution>
                 <id>javadoc-license</id>
-                <phase>package</phase>
+                <phase>post-integration-test</phase>
                 <goals>
                   <goal>copy-resources</goal>
                 </goals>

@@ -164,6 +164,7 @@ class ArchiveTest {
     String line = "echo 'tulip 7' | setsid -w pgintrospect sequences -U guarded";
     assertThat(type(line).expect(3)).contains("wants a password");
     type(line + " -W").expect(0);
+    assertThat(type("pgintrospect policy <&-").expect(0)).contains("guarded");
   }
 
   @Test

@@ -5,8 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.github.pgintrospect.CacheStatistics;
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.sequence.Headroom;
-import io.github.pgintrospect.sequence.Sequence;
-import io.github.pgintrospect.sequence.SequencePosition;
+import io.github.pgintrospect.sequence.SequenceUsage;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.MultiGauge;
@@ -138,8 +137,7 @@ final class Gauges implements MeterBinder, AutoCloseable {
 
   /** Fills in the values that are known, and returns the sequences that get gauges. */
   private List<Tags> read(Map<Series, Double> values) throws SQLException {
-    List<Sequence> all;
-    Map<Long, SequencePosition> positions;
+    List<SequenceUsage> all;
     try (Connection connection = source.getConnection()) {
       if (!connection.isWrapperFor(PGConnection.class)) {
         // Such as H2 in the application's tests.
@@ -158,17 +156,15 @@ final class Gauges implements MeterBinder, AutoCloseable {
         return List.of();
       }
       // Past the cache, whose counts are the application's.
-      all = pg.fresh().sequences().all();
-      positions = pg.sequences().positions(all);
+      all = pg.fresh().sequences().headrooms();
     }
     Map<Tags, Double> urgency = new HashMap<>();
     double unknown = 0;
-    for (Sequence sequence : all) {
+    for (SequenceUsage usage : all) {
       Tags tags =
-          Tags.of("sequence", sequence.name().toString())
-              .and("cycles", String.valueOf(sequence.cycle()));
-      Optional<Headroom> room =
-          Optional.ofNullable(positions.get(sequence.oid())).flatMap(sequence::headroom);
+          Tags.of("sequence", usage.sequence().name().toString())
+              .and("cycles", String.valueOf(usage.sequence().cycle()));
+      Optional<Headroom> room = usage.headroom();
       if (room.isPresent()) {
         values.put(new Series(Kind.USED, tags), room.get().usedFraction());
         values.put(new Series(Kind.REMAINING, tags), room.get().remaining().doubleValue());

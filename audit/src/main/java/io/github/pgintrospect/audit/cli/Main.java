@@ -107,7 +107,8 @@ public final class Main {
       console.complain(withoutSecrets(String.valueOf(e.getMessage()), arguments));
       return BAD_INPUT;
     } catch (SQLException e) {
-      console.complain(String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+      console.complain(
+          withoutSecrets(String.valueOf(e.getMessage()), arguments).lines().findFirst().orElse(""));
       return FAILED;
     } catch (OutOfMemoryError e) {
       console.complain(

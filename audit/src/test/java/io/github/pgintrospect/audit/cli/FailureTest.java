@@ -80,6 +80,7 @@ class FailureTest {
             "jdbc:postgresql://" + address + "/db?password=s3cret")) {
       assertThat(cli.run((Object[]) line.replace("URL", url).split(" ", -1)).expect(2).err())
           .doesNotContain("s3cret");
+      assertThat(cli.run("audit", "-U", url).expect(3).err()).doesNotContain("s3cret");
     }
   }
 
