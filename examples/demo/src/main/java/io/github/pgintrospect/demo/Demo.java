@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.cli.connection.PasswordPrompt;
 import io.github.pgintrospect.audit.cli.connection.Server;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.testkit.PostgresServer;
@@ -15,6 +16,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Audits a shop on an embedded server, or the database in the system property {@code db.url}. */
@@ -60,7 +62,8 @@ public final class Demo {
 
   /** Connects as the command line does, with its forms of URL and the PG* variables. */
   private static Report audit(String url) throws IOException, SQLException {
-    try (Connection connection = Server.resolve(url, System.getenv()).connect()) {
+    Server server = Server.resolve(url, Map.of(), System.getenv());
+    try (Connection connection = server.connect(server.database(), PasswordPrompt.NOBODY)) {
       return Audit.defaults().run(connection);
     }
   }
