@@ -1,8 +1,22 @@
 package io.github.pgintrospect.access;
 
 import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
 
-/** Takes a snapshot of all access in the database, for an {@link AccessModel} to explain. */
+/**
+ * Says whether a statement would work, and takes snapshots of all access in the database for an
+ * {@link AccessModel} to explain.
+ *
+ * <pre>{@code
+ * Explanation why = pg.access().why("clerk", "INSERT INTO sales.orders (total) VALUES (?)");
+ * why.allowed();  // false
+ * why.sql();      // [GRANT USAGE ON SEQUENCE sales.orders_id_seq TO clerk]
+ *
+ * AccessModel model = AccessModel.of(pg.access().snapshot());
+ * model.who("SELECT", model.resolve("SELECT", "sales.orders"));
+ * }</pre>
+ */
 public interface Access {
   /** Takes a snapshot with the {@linkplain SnapshotOptions#defaults default options}. */
   default Snapshot snapshot() throws SQLException {
@@ -17,4 +31,34 @@ public interface Access {
    * <p>If the caller has a transaction open, that one is used, at its isolation level.
    */
   Snapshot snapshot(SnapshotOptions options) throws SQLException;
+
+  /**
+   * Says whether a statement would work in a new session of a role, with that role's search path
+   * and stored settings. The server parses the statement, and never runs it. Its parse tree goes to
+   * the server's log, constants included, unless the current role may set {@code log_min_messages}.
+   *
+   * @param role an exact name, or {@link Snapshot#PUBLIC}
+   * @param sql one SELECT, INSERT, UPDATE, DELETE, MERGE, CALL, TRUNCATE, COPY, LOCK or REFRESH,
+   *     with parameters written {@code ?} or {@code $1}
+   * @throws java.sql.SQLFeatureNotSupportedException if it cannot tell, as for any other text
+   * @throws SQLException with the server's SQLState if there is no such role or the server cannot
+   *     parse the statement
+   */
+  default Explanation why(String role, String sql) throws SQLException {
+    return why(role, sql, SnapshotOptions.defaults().lockTimeout());
+  }
+
+  /** As {@link #why(String, String)}, with a limit other than 2 s on each wait for a lock. */
+  Explanation why(String role, String sql, Duration lockTimeout) throws SQLException;
+
+  /** As {@link #why(String, String)}, for this session with its current role and search path. */
+  Explanation why(String sql) throws SQLException;
+
+  /**
+   * Checks at start-up that this session could run each statement. None is run.
+   *
+   * @throws io.github.pgintrospect.privilege.MissingPrivilegesException if any would fail or cannot
+   *     be judged; its message has the {@link Explanation} of each, and their numbers in the list
+   */
+  void requireStatements(List<String> statements) throws SQLException;
 }

@@ -3,6 +3,7 @@ package io.github.pgintrospect.access;
 import io.github.pgintrospect.access.internal.model.SnapshotModel;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.role.RoleRight;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +24,9 @@ import java.util.stream.Stream;
  * taken to have no grants of its own.
  */
 public interface AccessModel {
+  /** Stands for ownership in {@link #resolve}, {@link #why} and {@link #who}. */
+  String OWNER = "OWNER";
+
   /** Builds the model of a snapshot. */
   static AccessModel of(Snapshot snapshot) {
     return new SnapshotModel(snapshot);
@@ -100,9 +104,9 @@ public interface AccessModel {
   Map<String, List<String>> settableRoles(String role);
 
   /**
-   * Says whether a statement that uses a privilege would work for a role. That takes CONNECT,
-   * schema USAGE, the privilege, a row security policy, and what column defaults, views and
-   * policies use.
+   * Says whether a statement that uses a privilege on every column would work for a role. It
+   * follows views, policies, defaults, constraints and foreign keys, and names what it cannot
+   * follow. For the text of a statement, see {@link Access#why(String, String)}.
    */
   Explanation why(String role, String privilege, ObjectId object) throws SQLException;
 
@@ -143,4 +147,10 @@ public interface AccessModel {
   default Holders who(Privilege privilege, ObjectId object) throws SQLException {
     return who(privilege.sqlName(), object.requireKindOf(privilege));
   }
+
+  /** Says whether a role has a right over another, as {@code pg_has_role} does, and why. */
+  RoleExplanation why(String role, RoleRight right, String target) throws SQLException;
+
+  /** Returns an answer for each role that has a right over another. */
+  List<RoleExplanation> who(RoleRight right, String target) throws SQLException;
 }

@@ -99,6 +99,8 @@ public record Gap(String subject, String reason, List<ObjectId> objects, Kind ki
     SEQUENCE_POSITION("sequence position"),
     /** How some or all sequences compare with the data in their columns. */
     SEQUENCE_DATA("data behind a sequence"),
+    /** All that one question does not need. See {@link SnapshotOptions#withFocus}. */
+    FOCUS("other objects"),
     /** What no other kind names. */
     OTHER("something else");
 

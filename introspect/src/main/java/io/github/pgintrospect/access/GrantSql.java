@@ -113,6 +113,11 @@ public final class GrantSql {
     return List.copyOf(sql);
   }
 
+  /** Returns the statement that gives privileges on future objects. */
+  public String grantDefault(String grantee, List<String> privileges, DefaultPrivileges objects) {
+    return alterDefault(" GRANT ", grantee, privileges, objects);
+  }
+
   /** Returns the statement that keeps privileges on future objects from a grantee. */
   public String revokeDefault(String grantee, List<String> privileges, DefaultPrivileges objects) {
     return alterDefault(" REVOKE ", grantee, privileges, objects);
@@ -186,7 +191,7 @@ public final class GrantSql {
         + list(objects.kind(), privileges, "")
         + " ON "
         + objects.kind().sqlKeyword()
-        + "S FROM "
+        + (verb.equals(" GRANT ") ? "S TO " : "S FROM ")
         + SqlText.role(grantee);
   }
 

@@ -10,17 +10,29 @@ import org.jspecify.annotations.Nullable;
  * @param writesTo the relation to which a simple view passes writes on; else null
  * @param insteadOf the commands that a view's INSTEAD triggers and rules take over
  * @param dependencies the routines that its definition calls, and what its policies read
+ * @param behavior all that a statement sets off; null if that was not read, as in a report of
+ *     version 1
  */
 public record RelationStructure(
     List<String> columns,
     @Nullable ObjectId writesTo,
     List<String> insteadOf,
-    List<Dependency> dependencies) {
+    List<Dependency> dependencies,
+    @Nullable RelationBehavior behavior) {
   /** Copies the lists. */
   public RelationStructure {
     columns = List.copyOf(columns);
     insteadOf = List.copyOf(insteadOf);
     dependencies = List.copyOf(dependencies);
+  }
+
+  /** Makes a structure without a behavior. */
+  public RelationStructure(
+      List<String> columns,
+      @Nullable ObjectId writesTo,
+      List<String> insteadOf,
+      List<Dependency> dependencies) {
+    this(columns, writesTo, insteadOf, dependencies, null);
   }
 
   /** A part of a relation's definition that runs with a statement. */

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param searchPath the schemas that ALTER ROLE set for its sessions in this database, or null if
  *     it gets {@link Snapshot#searchPath}
  * @param comment its comment, or null
+ * @param settings what its sessions in this database start with; null if that was not read
  */
 public record RoleEntry(
     String name,
@@ -28,10 +29,37 @@ public record RoleEntry(
     boolean replication,
     boolean bypassRowSecurity,
     @Nullable List<String> searchPath,
-    @Nullable String comment) {
+    @Nullable String comment,
+    @Nullable LoginSettings settings) {
   /** Copies the list. */
   public RoleEntry {
     searchPath = searchPath == null ? null : List.copyOf(searchPath);
+  }
+
+  /** Makes a role whose settings are unknown. */
+  public RoleEntry(
+      String name,
+      boolean superuser,
+      boolean login,
+      boolean inherit,
+      boolean createRole,
+      boolean createDatabase,
+      boolean replication,
+      boolean bypassRowSecurity,
+      @Nullable List<String> searchPath,
+      @Nullable String comment) {
+    this(
+        name,
+        superuser,
+        login,
+        inherit,
+        createRole,
+        createDatabase,
+        replication,
+        bypassRowSecurity,
+        searchPath,
+        comment,
+        null);
   }
 
   /** Returns whether the server made this role, as it did {@code pg_monitor}. */

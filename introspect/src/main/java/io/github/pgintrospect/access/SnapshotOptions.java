@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +15,8 @@ public final class SnapshotOptions {
   private @Nullable AccessFilter dataCheck;
   private Duration lockTimeout = Duration.ofSeconds(2);
   private Consumer<String> progress = step -> {};
+
+  private List<String> focus = List.of();
 
   private SnapshotOptions() {}
 
@@ -92,6 +95,22 @@ public final class SnapshotOptions {
     return copy;
   }
 
+  /**
+   * Reads only what {@link AccessModel#resolve}, {@code why} and {@code who} need for one privilege
+   * and one name, which takes as long in a large database as in a small one. The snapshot is good
+   * for no other question, and has a gap that says so.
+   */
+  public SnapshotOptions withFocus(String privilege, String name) {
+    SnapshotOptions copy = copy();
+    copy.focus = List.of(privilege, name);
+    return copy;
+  }
+
+  /** Returns the privilege and the name that {@link #withFocus} set, or nothing. */
+  public List<String> focus() {
+    return focus;
+  }
+
   /** Returns what {@link #withAllSystemObjects} set. */
   public boolean allSystemObjects() {
     return allSystemObjects;
@@ -136,6 +155,7 @@ public final class SnapshotOptions {
     copy.dataCheck = dataCheck;
     copy.lockTimeout = lockTimeout;
     copy.progress = progress;
+    copy.focus = focus;
     return copy;
   }
 }

@@ -7,8 +7,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Thrown by {@link RolePrivileges#require}, with SQLState 42501. The message has one line for each
- * check that failed.
+ * Thrown by {@link RolePrivileges#require} and {@code Access.requireStatements}, with SQLState
+ * 42501. The message has one line for each check that failed.
  */
 public final class MissingPrivilegesException extends SQLNonTransientException {
   private static final long serialVersionUID = 1L;
@@ -22,6 +22,12 @@ public final class MissingPrivilegesException extends SQLNonTransientException {
             .collect(joining("", "Required privileges are missing:", "")),
         "42501");
     this.failures = List.copyOf(failures);
+  }
+
+  /** Makes one about statements, which has no {@link #failures}. */
+  public MissingPrivilegesException(String explanation) {
+    super("Required privileges are missing:\n  " + explanation, "42501");
+    failures = List.of();
   }
 
   /** Returns the checks that failed, in the order given. Serialization keeps only the message. */

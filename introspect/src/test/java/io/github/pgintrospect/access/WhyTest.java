@@ -280,14 +280,17 @@ class WhyTest {
   }
 
   @Test
-  void aSnapshotWithoutSequenceDetailsKeepsTheirGrantsAndSaysWhatItLacks() throws SQLException {
+  void aSnapshotWithoutStructureKeepsTheGrantsAndSaysWhatItLacks() throws SQLException {
     db.execute("CREATE ROLE app; CREATE TABLE t (id serial); GRANT ALL ON t, t_id_seq TO app");
-    SnapshotOptions brief = SnapshotOptions.defaults().withSequenceDetails(false);
+    SnapshotOptions brief =
+        SnapshotOptions.defaults().withSequenceDetails(false).withStructure(false);
     AccessModel model = AccessModel.of(Introspector.of(admin).access().snapshot(brief));
     assertThat(model.permissions(AccessFilter.DEFAULT).toList())
         .isEqualTo(model().permissions(AccessFilter.DEFAULT).toList());
-    assertThat(model.why("app", "INSERT", model.resolve("INSERT", "t")).notes())
-        .contains("The snapshot does not say which sequences the defaults need.");
+    assertThat(model.why("app", "INSERT", model.resolve("INSERT", "t")).caveats())
+        .singleElement()
+        .asString()
+        .contains("lacks the full structure");
   }
 
   @Test

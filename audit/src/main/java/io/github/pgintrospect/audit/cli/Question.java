@@ -7,14 +7,19 @@ import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.name.internal.TypedName;
+import io.github.pgintrospect.role.RoleRight;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** A command that asks about one privilege on one object. */
 abstract class Question extends AnswerCommand {
   static final String OBJECT_HELP =
-      "Its SQL name, such as sales.orders, sales.orders.total or 'sales.f(integer)'. The kind may go first, as in schema sales.";
+      "Its SQL name, such as sales.orders, sales.orders.total or 'sales.f(integer)'. The kind may go first, as in schema sales or role readers.";
+  static final String PRIVILEGE_HELP =
+      "Its name in GRANT, such as SELECT, or OWNER. On a role: SET, ADMIN, MEMBER or USAGE.";
 
   Question(Console console) {
     super(console);
@@ -22,6 +27,10 @@ abstract class Question extends AnswerCommand {
 
   /** Answers from the model. An SQLException here is about what was typed, not the server. */
   abstract int answer(AccessModel model, String privilege, ObjectId object, ReportFormat chosen)
+      throws IOException, SQLException;
+
+  /** Answers likewise about a right over a role. */
+  abstract int answer(AccessModel model, RoleRight right, String target, ReportFormat chosen)
       throws IOException, SQLException;
 
   final int ask(String typed, List<String> words) throws IOException, SQLException {
@@ -34,13 +43,19 @@ abstract class Question extends AnswerCommand {
     String privilege = two ? "ALTER SYSTEM" : typed;
     String name = String.join(" ", words.subList(two ? 1 : 0, words.size()));
     SnapshotOptions options = SnapshotOptions.defaults().withPositions(false);
-    AccessModel model = AccessModel.of(source.snapshot(AccessFilter.DEFAULT, options));
-    if (source.from == null && !knows(model, privilege, name)) {
-      // Built-in routines and types are many and seldom meant, so they are read only now.
+    boolean onRole = name.matches("(?is)role\\s+.+");
+    AccessModel model =
+        AccessModel.of(source.snapshot(AccessFilter.DEFAULT, options.withFocus(privilege, name)));
+    if (source.from == null && !onRole && !knows(model, privilege, name)) {
+      // All the rest is read only to say what may have been meant.
       model = AccessModel.of(source.snapshot(AccessFilter.DEFAULT.withSystem(true), options));
     }
     source.warnOfGaps(model.snapshot());
     try {
+      if (onRole) {
+        return answer(
+            model, right(privilege), role(model, name.substring("role".length()).strip()), chosen);
+      }
       ObjectId object = model.resolve(privilege, name);
       if (object.column() != null
           && model
@@ -54,6 +69,23 @@ abstract class Question extends AnswerCommand {
     } catch (SQLException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }
+  }
+
+  private static RoleRight right(String typed) {
+    return Stream.of(RoleRight.values())
+        .filter(right -> right.name().equalsIgnoreCase(typed))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "On a role ask about SET, ADMIN, MEMBER or USAGE, not " + typed));
+  }
+
+  /** Takes an exact name, as elsewhere for roles, or SQL text, as elsewhere for objects. */
+  private static String role(AccessModel model, String typed) throws SQLException {
+    return model.findRole(typed).isPresent()
+        ? typed
+        : String.join(".", TypedName.withoutArguments(typed).parts());
   }
 
   private static boolean knows(AccessModel model, String privilege, String name) {

@@ -25,7 +25,11 @@ import picocli.CommandLine.Option;
 /** Where the snapshot comes from: a server, or a saved report. */
 final class Source {
   private static final Set<Gap.Kind> ONLY_FOR_RULES =
-      Set.of(Gap.Kind.SEARCH_PATHS, Gap.Kind.SERVER_SEARCH_PATH, Gap.Kind.POLICY_EXPRESSION);
+      Set.of(
+          Gap.Kind.SEARCH_PATHS,
+          Gap.Kind.SERVER_SEARCH_PATH,
+          Gap.Kind.POLICY_EXPRESSION,
+          Gap.Kind.FOCUS);
 
   @Mixin final Login login;
 
@@ -101,18 +105,23 @@ final class Source {
     if (report.isPresent()) {
       return covering(filter, report.get());
     }
-    if (!(lockTimeout >= 0.001 && lockTimeout <= 86_400)) {
-      throw new IllegalArgumentException("--lock-timeout takes from 0.001 to 86400 seconds");
-    }
+    Duration patience = lockTimeout();
     try (Connection connection = login.connect()) {
       return Introspector.of(connection)
           .access()
           .snapshot(
               options
                   .withAllSystemObjects(reachesSystem(filter))
-                  .withLockTimeout(Duration.ofMillis(Math.round(lockTimeout * 1000)))
+                  .withLockTimeout(patience)
                   .withProgress(console::progress));
     }
+  }
+
+  Duration lockTimeout() {
+    if (!(lockTimeout >= 0.001 && lockTimeout <= 86_400)) {
+      throw new IllegalArgumentException("--lock-timeout takes from 0.001 to 86400 seconds");
+    }
+    return Duration.ofMillis(Math.round(lockTimeout * 1000));
   }
 
   /** Refuses to pass a part of the system objects off as all of them. */

@@ -1,16 +1,55 @@
 package io.github.pgintrospect.access.internal;
 
 import io.github.pgintrospect.access.Access;
+import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
+import io.github.pgintrospect.access.internal.statement.StatementQuestion;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.privilege.MissingPrivilegesException;
 import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Joins what reads the server to the model. */
 public record CatalogAccess(Catalog catalog) implements Access {
   @Override
   public Snapshot snapshot(SnapshotOptions options) throws SQLException {
     return new SnapshotReader(catalog).read(options);
+  }
+
+  @Override
+  public Explanation why(String role, String sql, Duration lockTimeout) throws SQLException {
+    return new StatementQuestion(catalog, lockTimeout, sql).forLogin(role);
+  }
+
+  @Override
+  public Explanation why(String sql) throws SQLException {
+    return new StatementQuestion(catalog, SnapshotOptions.defaults().lockTimeout(), sql)
+        .forSession();
+  }
+
+  @Override
+  public void requireStatements(List<String> statements) throws SQLException {
+    List<String> failures = new ArrayList<>();
+    for (int i = 0; i < statements.size(); i++) {
+      String number = "Statement " + (i + 1) + ". ";
+      try {
+        Explanation why = why(statements.get(i));
+        if (!why.allowed()) {
+          failures.add(number + why.toString().replace("\n", "\n  "));
+        }
+      } catch (SQLException e) {
+        if (!StatementQuestion.isAboutTheText(e)) {
+          throw e;
+        }
+        failures.add(number + String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+      }
+    }
+    if (!failures.isEmpty()) {
+      throw new MissingPrivilegesException(String.join("\n  ", failures));
+    }
   }
 }

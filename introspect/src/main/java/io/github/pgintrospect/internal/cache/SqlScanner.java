@@ -14,6 +14,7 @@ import static io.github.pgintrospect.internal.cache.Effect.RUNS_DEFERRED;
 import static io.github.pgintrospect.internal.cache.Effect.SESSION;
 import static io.github.pgintrospect.internal.cache.Effect.SETTING;
 
+import io.github.pgintrospect.internal.query.Lexer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;

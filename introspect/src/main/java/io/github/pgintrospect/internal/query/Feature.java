@@ -12,6 +12,8 @@ public enum Feature {
   BARE_LABEL_KEYWORDS(14, "The barelabel column of pg_get_keywords"),
   COMMIT_ORIGIN(14, "pg_xact_commit_timestamp_origin"),
 
+  FOREIGN_TRUNCATE(14, "TRUNCATE of a foreign table"),
+  SCHEMA_PUBLICATIONS(15, "A publication of a schema"),
   PARAMETER_PRIVILEGES(15, "has_parameter_privilege"),
   ON_DELETE_COLUMNS(15, "ON DELETE SET NULL with a list of columns"),
   SETTING_FLAGS(15, "pg_settings_get_flags"),
@@ -20,6 +22,7 @@ public enum Feature {
   SECURITY_INVOKER(15, "A view with security_invoker"),
   LIMITED_CREATEROLE(16, "CREATEROLE that grants only the roles that it administers"),
   MEMBERSHIP_OPTIONS(16, "The SET and INHERIT options of a role membership"),
+  GRADED_LOCK_PRIVILEGES(16, "Taking a weaker lock with the privilege for a stronger one"),
   INPUT_VALIDATION(16, "pg_input_is_valid"),
   SYSTEM_USER(16, "system_user"),
 
@@ -33,6 +36,9 @@ public enum Feature {
 
   LARGE_OBJECT_PRIVILEGES(18, "has_largeobject_privilege"),
   SEQUENCE_DATA(18, "pg_get_sequence_data"),
+  UNENFORCED_CONSTRAINTS(18, "NOT ENFORCED"),
+  COPY_FROM_MATERIALIZED_VIEW(18, "COPY of a materialized view"),
+  COPY_FROM_PARTITIONED_TABLE(19, "COPY of a partitioned table"),
   LOADED_MODULES(18, "pg_get_loaded_modules"),
   NUMA(18, "pg_numa_available"),
 

@@ -52,11 +52,11 @@ record NameLookup(Snapshot snapshot, ObjectIndex index) {
           malformed.getMessage() + hint(name, ""), malformed.getSQLState(), malformed);
     }
     List<ObjectId> fitting =
-        found.stream().filter(id -> index.findPrivilege(id.kind(), privilege).isPresent()).toList();
+        found.stream().filter(id -> index.takes(id.kind(), privilege)).toList();
     if (found.isEmpty()) {
       ObjectKind likely =
           kinds.stream()
-              .filter(kind -> index.findPrivilege(kind, privilege).isPresent())
+              .filter(kind -> index.takes(kind, privilege))
               .findFirst()
               .orElse(ObjectKind.TYPE);
       throw missing(likely, "object " + text + hint(name, privilege));

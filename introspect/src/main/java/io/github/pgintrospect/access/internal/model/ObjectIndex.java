@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.UnknownPrivilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -90,6 +91,13 @@ final class ObjectIndex {
     }
     String name = kind.findPrivilege(typed).map(Privilege::sqlName).orElse(typed);
     return all.stream().filter(each -> each.sqlName().equalsIgnoreCase(name)).findFirst();
+  }
+
+  /** Whether it can be asked about, as ownership can too. */
+  boolean takes(ObjectKind kind, String typed) {
+    return SnapshotModel.isOwner(typed)
+        ? Descriptor.of(kind).hasOwner()
+        : findPrivilege(kind, typed).isPresent();
   }
 
   Privilege privilege(ObjectKind kind, String typed) {

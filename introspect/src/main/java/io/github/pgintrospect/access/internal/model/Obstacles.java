@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.internal.trace.PolicyText;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
@@ -112,9 +113,10 @@ final class Obstacles {
 
   // A policy with only WITH CHECK shows no existing row, and one with no expression does nothing.
   private static boolean admits(RowPolicy policy, Privilege command) {
-    return policy.permissive()
-        && (policy.using() != null
-            || (policy.check() != null && AclCheck.onWhole(command) == TablePrivilege.INSERT));
+    Privilege whole = AclCheck.onWhole(command);
+    String check = policy.check() != null ? policy.check() : policy.using();
+    String needed = whole == TablePrivilege.INSERT ? check : policy.using();
+    return policy.permissive() && needed != null && !PolicyText.isFalse(needed);
   }
 
   List<RowPolicy> policies(int role, Privilege command, RelationDetails table) {

@@ -23,7 +23,7 @@ import java.util.function.Predicate;
  * The roles of a snapshot as numbers, so that a set of them is a bit set. Number 0 is PUBLIC, and
  * the others follow in the snapshot's order.
  */
-final class RoleGraph {
+public final class RoleGraph {
   static final int PUBLIC = 0;
   private static final int MOST_CHAINS = 16;
   private static final BitSet NOBODY = new BitSet();
@@ -119,7 +119,8 @@ final class RoleGraph {
     return settable.computeIfAbsent(name(number(role)), start -> walk(sets, start));
   }
 
-  private static Map<String, List<String>> walk(Map<String, Set<String>> edges, String start) {
+  /** The roles that edges lead to, nearest first, each with its shortest chain. */
+  public static Map<String, List<String>> walk(Map<String, Set<String>> edges, String start) {
     Map<String, List<String>> reached = new LinkedHashMap<>();
     Queue<List<String>> queue = new ArrayDeque<>(List.of(List.of(start)));
     while (!queue.isEmpty()) {

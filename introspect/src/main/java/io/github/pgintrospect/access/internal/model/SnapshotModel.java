@@ -9,20 +9,27 @@ import io.github.pgintrospect.access.Holders;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SetRolePermission;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.trace.Relations;
+import io.github.pgintrospect.access.internal.trace.RoleRights;
+import io.github.pgintrospect.access.internal.trace.Statement;
+import io.github.pgintrospect.access.internal.trace.Typical;
+import io.github.pgintrospect.access.internal.trace.Verdict;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.role.RoleRight;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Checks the arguments of each question, and passes it to the class that answers it. */
 public final class SnapshotModel implements AccessModel {
@@ -32,6 +39,7 @@ public final class SnapshotModel implements AccessModel {
   private final AclCheck check;
   private final Obstacles obstacles;
   private final Matrix matrix;
+  private @Nullable Relations relations;
 
   public SnapshotModel(Snapshot snapshot) {
     this.snapshot = snapshot;
@@ -79,7 +87,9 @@ public final class SnapshotModel implements AccessModel {
 
   @Override
   public List<AccessPath> paths(String role, String privilege, ObjectId object) {
-    return check.paths(graph.number(role), named(privilege, object), index.get(object));
+    return isOwner(privilege)
+        ? Ownership.paths(this, role, index.get(object).id())
+        : check.paths(graph.number(role), named(privilege, object), index.get(object));
   }
 
   @Override
@@ -126,31 +136,55 @@ public final class SnapshotModel implements AccessModel {
 
   @Override
   public Explanation why(String role, String privilege, ObjectId object) throws SQLException {
-    if (!graph.contains(role)) {
+    requireRole(role);
+    require(privilege, object);
+    Statement statement =
+        new Typical(relations())
+            .statement(isOwner(privilege) ? null : named(privilege, object), object);
+    return Verdict.forLogin(relations(), role, statement);
+  }
+
+  @Override
+  public RoleExplanation why(String role, RoleRight right, String target) throws SQLException {
+    return new RoleRights(relations()).why(requireRealRole(role), right, requireRealRole(target));
+  }
+
+  @Override
+  public List<RoleExplanation> who(RoleRight right, String target) throws SQLException {
+    return new RoleRights(relations()).who(right, requireRealRole(target));
+  }
+
+  static boolean isOwner(String privilege) {
+    return privilege.equalsIgnoreCase(OWNER);
+  }
+
+  /** Made when it is first needed, which is never in most audits. */
+  private synchronized Relations relations() {
+    if (relations == null) {
+      relations = new Relations(this);
+    }
+    return relations;
+  }
+
+  private void requireRole(String role) throws SQLException {
+    if (!role.equals(Snapshot.PUBLIC)) {
+      requireRealRole(role);
+    }
+  }
+
+  private String requireRealRole(String role) throws SQLException {
+    if (graph.find(role).isEmpty()) {
       throw new SQLException("There is no role " + SqlText.name(role), "42704");
     }
-    SecuredObject found = require(privilege, object);
-    Privilege name = named(privilege, object);
-    StatementCheck statement = new StatementCheck(this, obstacles, graph, role, role, name, found);
-    List<SetRolePermission> afterSetRole = new ArrayList<>();
-    if (!statement.allowed()) {
-      BitSet grantors = check.grantors(name, found);
-      graph
-          .settable(role)
-          .forEach(
-              (target, chain) -> {
-                if (new StatementCheck(this, obstacles, graph, role, target, name, found)
-                    .allowed()) {
-                  afterSetRole.add(matrix.afterSetRole(chain, name, found, grantors));
-                }
-              });
-    }
-    return statement.explain(afterSetRole);
+    return role;
   }
 
   @Override
   public Holders who(String privilege, ObjectId object) throws SQLException {
     SecuredObject found = require(privilege, object);
+    if (isOwner(privilege)) {
+      return Ownership.holders(this, object);
+    }
     Privilege name = named(privilege, object);
     List<SecuredObject> columns =
         privileges(ObjectKind.COLUMN).contains(name.sqlName())
@@ -165,7 +199,7 @@ public final class SnapshotModel implements AccessModel {
   private SecuredObject require(String privilege, ObjectId object) throws SQLException {
     if (index.find(object.withoutColumn()) == null) {
       throw NameLookup.missing(object.kind(), object.withoutColumn().describe());
-    } else if (index.findPrivilege(object.kind(), privilege).isEmpty()) {
+    } else if (!index.takes(object.kind(), privilege)) {
       throw new SQLException(index.noSuchPrivilege(object.kind(), privilege), "22023");
     }
     new NameLookup(snapshot, index).requireColumn(object);

@@ -49,6 +49,10 @@ final class Gaps {
     }
   }
 
+  boolean has(Gap.Kind kind) {
+    return gaps.keySet().stream().anyMatch(key -> key.kind() == kind);
+  }
+
   List<Gap> list() {
     List<Gap> list = new ArrayList<>();
     gaps.forEach(

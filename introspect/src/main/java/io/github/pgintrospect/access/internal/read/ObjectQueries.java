@@ -2,6 +2,7 @@ package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.internal.kind.Descriptor;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The query for each kind of object. All give catalog, oid, name, owner and acl. Those for routines
@@ -105,6 +106,21 @@ final class ObjectQueries {
       case PARAMETER -> PARAMETERS;
       case SCHEMA -> plain(kind) + " n WHERE " + LASTING;
       case DATABASE, LANGUAGE, TABLESPACE, FOREIGN_DATA_WRAPPER, FOREIGN_SERVER -> plain(kind);
+    };
+  }
+
+  /** Returns null for a kind that is not needed. Routines and types also take the names. */
+  static @Nullable String focused(ObjectKind kind, Focus focus, StructureReader structures) {
+    String named = "SELECT * FROM (%s) o WHERE o.name = ANY (?::text[]::name[])";
+    boolean wanted = focus.kinds().contains(kind);
+    return switch (kind) {
+      case SCHEMA, DATABASE -> sql(kind);
+      case TABLE, SEQUENCE, COLUMN -> structures.narrow(sql(kind), "oid");
+      case ROUTINE ->
+          named.formatted(ROUTINES) + " OR " + Focus.among("o.oid", structures.routineOids());
+      case TYPE -> wanted ? named.formatted(TYPES.replace("AS MATERIALIZED", "AS")) : null;
+      case LANGUAGE, TABLESPACE, FOREIGN_DATA_WRAPPER, FOREIGN_SERVER, PARAMETER, LARGE_OBJECT ->
+          wanted ? sql(kind) : null;
     };
   }
 

@@ -52,31 +52,43 @@ final class ObjectReader {
   private final Annotations annotations;
   private final RelationReader relations;
   private final StructureReader structures;
-  private final Map<Long, ObjectId> routineIds = new HashMap<>();
+
   private final List<Draft> drafts = new ArrayList<>();
   private final Map<Long, ObjectId> relationIds = new HashMap<>();
   private final Map<Long, ObjectId> typeIds = new HashMap<>();
   private final Map<String, String> schemas = new HashMap<>();
   private final List<DefaultPrivileges> defaults = new ArrayList<>();
 
-  ObjectReader(Catalog catalog, RoleReader roles, Gaps gaps, SnapshotOptions options)
+  ObjectReader(
+      Catalog catalog,
+      RoleReader roles,
+      StructureReader structures,
+      @Nullable Focus focus,
+      Gaps gaps,
+      SnapshotOptions options)
       throws SQLException {
     this.major = catalog.major();
     this.roles = roles;
     this.gaps = gaps;
     acls = new AclReader(catalog, roles);
-    annotations = Annotations.read(catalog, gaps);
-    relations = new RelationReader(catalog, roles, gaps);
-    structures = new StructureReader(catalog, gaps, options.structure());
+    annotations =
+        focus == null
+            ? Annotations.read(catalog, gaps)
+            : new Annotations(Map.of(), Map.of(), Map.of());
+    relations = new RelationReader(catalog, roles, structures, gaps);
+    this.structures = structures;
     for (ObjectKind kind : ObjectKind.values()) {
-      if (kind == ObjectKind.SEQUENCE || kind.privileges(major).isEmpty()) {
+      String sql =
+          focus == null ? ObjectQueries.sql(kind) : ObjectQueries.focused(kind, focus, structures);
+      if (sql == null || kind == ObjectKind.SEQUENCE || kind.privileges(major).isEmpty()) {
         continue;
       }
-      Query<List<Draft>> query =
-          Query.live(ObjectQueries.sql(kind), rows -> rows.list(row -> draft(kind, row)));
+      Query<List<Draft>> query = Query.live(sql, rows -> rows.list(row -> draft(kind, row)));
       Object[] arguments =
           kind == ObjectKind.ROUTINE || kind == ObjectKind.TYPE
-              ? new Object[] {options.allSystemObjects()}
+              ? focus == null
+                  ? new Object[] {options.allSystemObjects()}
+                  : new Object[] {true, List.copyOf(focus.names())}
               : new Object[0];
       Gap.Kind gap = Gap.Kind.hiding(kind).orElse(null);
       List<Draft> found =
@@ -109,8 +121,6 @@ final class ObjectReader {
     long catalog = row.number("catalog");
     if (isRelation || kind == ObjectKind.TYPE) {
       (isRelation ? relationIds : typeIds).put(oid, id);
-    } else if (kind == ObjectKind.ROUTINE) {
-      routineIds.put(oid, id);
     }
     Annotations.Address whole = new Annotations.Address(catalog, oid, 0);
     String owner = roles.name(row.number("owner"));
@@ -211,11 +221,7 @@ final class ObjectReader {
               outline == null
                   ? null
                   : relations.complete(
-                      outline,
-                      draft.oid(),
-                      id,
-                      relationIds,
-                      structures.of(draft.oid(), relationIds, routineIds)),
+                      outline, draft.oid(), id, relationIds, structures.of(draft.oid())),
               draft.routine(),
               id.kind() == ObjectKind.SEQUENCE ? sequences.get(id) : null));
     }

@@ -80,22 +80,26 @@ final class RelationReader {
   private static final Set<String> DISTURBED = Set.of("55P03", "40P01", "XX000", "42P01");
 
   private final RoleReader roles;
+  private final StructureReader scope;
   private final Gaps gaps;
   private final Map<Long, List<RowPolicy>> policies;
   private final Map<Long, Map<Long, Set<String>>> reads;
   private final Map<Long, List<String>> inherits;
   private final Map<RelationDetails, RelationDetails> outlines = new HashMap<>();
 
-  RelationReader(Catalog catalog, RoleReader roles, Gaps gaps) throws SQLException {
+  RelationReader(Catalog catalog, RoleReader roles, StructureReader scope, Gaps gaps)
+      throws SQLException {
+    this.scope = scope;
     this.roles = roles;
     this.gaps = gaps;
     policies = gaps.attempt(Gap.Kind.POLICIES, () -> policies(catalog, Printed.UNLOCKED), Map.of());
     reads =
         gaps.attempt(
             Gap.Kind.VIEW_READS,
-            () -> catalog.ask(Query.live(READS, RelationReader::reads)),
+            () -> catalog.ask(Query.live(scope.narrow(READS, "ev_class"), RelationReader::reads)),
             Map.of());
-    inherits = catalog.ask(Query.live(INHERITS, RelationReader::inherits));
+    inherits =
+        catalog.ask(Query.live(scope.narrow(INHERITS, "inhrelid"), RelationReader::inherits));
   }
 
   private static Map<Long, List<String>> inherits(Rows rows) throws SQLException {
@@ -109,7 +113,7 @@ final class RelationReader {
   private Map<Long, List<RowPolicy>> policies(Catalog catalog, Printed printed)
       throws SQLException {
     try {
-      return catalog.ask(Query.live(POLICIES, this::policies), printed);
+      return catalog.ask(Query.live(scope.narrow(POLICIES, "polrelid"), this::policies), printed);
     } catch (SQLException e) {
       if (printed == Printed.CONSTANTS || !DISTURBED.contains(String.valueOf(e.getSQLState()))) {
         throw e;

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Reads roles, memberships and search paths, from catalogs that hold no password. */
 final class RoleReader {
@@ -26,22 +28,22 @@ final class RoleReader {
   private static final long ALL_ROLES = 0;
   private static final String BUILT_IN_PATH = "\"$user\", public";
 
-  private record PathSetting(long role, List<String> path) {}
+  private record Stored(long role, String name, String value) {}
 
-  private static final Query<List<PathSetting>> PATH_SETTINGS =
+  // Only these are selected, since other settings may hold secrets.
+  private static final Query<List<Stored>> STORED_SETTINGS =
       Query.live(
           """
-          SELECT r.setrole, p.path
+          SELECT r.setrole, name, substr(s, length(name) + 2) AS value
           FROM pg_db_role_setting r LEFT JOIN pg_database d ON d.oid = r.setdatabase,
-          LATERAL %s p (path)
-          WHERE r.setdatabase = 0::oid OR d.datname = current_database()
+            unnest(r.setconfig) s, lower(split_part(s, '=', 1)) name
+          WHERE (r.setdatabase = 0::oid OR d.datname = current_database())
+            AND name = ANY ('{search_path,role,default_transaction_read_only,row_security}')
           ORDER BY r.setdatabase
-          """
-              .formatted(SearchPaths.sqlFrom("r.setconfig")),
+          """,
           rows ->
               rows.list(
-                  row ->
-                      new PathSetting(row.number("setrole"), SearchPaths.parse(row.text("path")))));
+                  row -> new Stored(row.number("setrole"), row.text("name"), row.text("value"))));
 
   // A setting of the auditor's own role or connection hides the server's.
   private static final Query<Optional<String>> SERVER_PATH =
@@ -80,20 +82,25 @@ final class RoleReader {
   private final List<RoleEntry> roles = new ArrayList<>();
   private final List<MembershipEntry> memberships = new ArrayList<>();
   private final List<String> searchPath;
+  private final Map<Long, Map<String, String>> settings = new HashMap<>();
+  private final boolean settingsRead;
 
   RoleReader(Catalog catalog, Gaps gaps) throws SQLException {
     this.gaps = gaps;
-    List<PathSetting> settings =
-        gaps.attempt(Gap.Kind.SEARCH_PATHS, () -> catalog.ask(PATH_SETTINGS), List.of());
-    Map<Long, List<String>> paths = new HashMap<>();
+    List<Stored> stored =
+        gaps.attempt(Gap.Kind.SEARCH_PATHS, () -> catalog.ask(STORED_SETTINGS), List.of());
+    settingsRead = !gaps.has(Gap.Kind.SEARCH_PATHS);
     // A role's setting beats the database's, and each is beaten by its form for this database.
-    settings.forEach(setting -> paths.put(setting.role(), setting.path()));
-    List<String> shared = paths.get(ALL_ROLES);
-    searchPath = shared != null ? shared : serverPath(catalog, gaps);
+    stored.forEach(
+        each ->
+            settings
+                .computeIfAbsent(each.role(), role -> new HashMap<>())
+                .put(each.name(), each.value()));
+    String shared = own(ALL_ROLES, "search_path");
+    searchPath = shared != null ? SearchPaths.parse(shared) : serverPath(catalog, gaps);
     Map<Long, String> comments =
         gaps.attempt(Gap.Kind.ROLE_COMMENTS, () -> catalog.ask(COMMENTS), Map.of());
-    roles.addAll(
-        catalog.ask(Query.live(ROLES, rows -> rows.list(row -> role(row, paths, comments)))));
+    roles.addAll(catalog.ask(Query.live(ROLES, rows -> rows.list(row -> role(row, comments)))));
     roles.sort(Comparator.comparing(RoleEntry::name));
     new CatalogRoles(catalog).memberships().forEach(each -> memberships.add(entry(each)));
     memberships.sort(
@@ -116,12 +123,12 @@ final class RoleReader {
     return SearchPaths.parse(path.orElse(BUILT_IN_PATH));
   }
 
-  private RoleEntry role(Rows row, Map<Long, List<String>> paths, Map<Long, String> comments)
-      throws SQLException {
+  private RoleEntry role(Rows row, Map<Long, String> comments) throws SQLException {
     long oid = row.number("oid");
     String name = row.text("rolname").intern();
     names.put(oid, name);
     known.add(name);
+    String path = own(oid, "search_path");
     return new RoleEntry(
         name,
         row.bool("rolsuper"),
@@ -131,8 +138,31 @@ final class RoleReader {
         row.bool("rolcreatedb"),
         row.bool("rolreplication"),
         row.bool("rolbypassrls"),
-        paths.get(oid),
-        comments.get(oid));
+        path == null ? null : SearchPaths.parse(path),
+        comments.get(oid),
+        settingsRead ? settings(oid) : null);
+  }
+
+  private @Nullable String own(long role, String setting) {
+    return settings.getOrDefault(role, Map.of()).get(setting);
+  }
+
+  private @Nullable String effective(long role, String setting) {
+    String own = own(role, setting);
+    return own != null ? own : own(ALL_ROLES, setting);
+  }
+
+  private LoginSettings settings(long oid) {
+    String role = effective(oid, "role");
+    return new LoginSettings(
+        "none".equals(role) ? null : role,
+        isOn(effective(oid, "default_transaction_read_only"), false),
+        isOn(effective(oid, "row_security"), true));
+  }
+
+  /** The server stores a boolean as it was typed: on, 1, or the start of true or yes. */
+  private static boolean isOn(@Nullable String value, boolean otherwise) {
+    return value == null ? otherwise : value.matches("(?i)on|1|[ty].*");
   }
 
   private MembershipEntry entry(Membership membership) {

@@ -5,7 +5,7 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** Splits the value of {@code search_path} as the server does. */
-final class SearchPaths {
+public final class SearchPaths {
   private static final Pattern ELEMENT = Pattern.compile("\"((?:[^\"]|\"\")*+)\"|[^,\\s]+");
   private static final Pattern CAPITAL = Pattern.compile("[A-Z]");
 
@@ -17,7 +17,7 @@ final class SearchPaths {
         .formatted(settings);
   }
 
-  static List<String> parse(String value) {
+  public static List<String> parse(String value) {
     return ELEMENT
         .matcher(value)
         .results()

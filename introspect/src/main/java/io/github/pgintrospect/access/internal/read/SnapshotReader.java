@@ -1,10 +1,12 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.access.internal.tree.Dictionary;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.Identifiers;
@@ -17,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a snapshot: first the catalog in one transaction, then what takes locks. */
 public record SnapshotReader(Catalog catalog) {
@@ -51,8 +54,32 @@ public record SnapshotReader(Catalog catalog) {
       List<Sequence> sequences,
       Set<ObjectId> pinned) {}
 
+  /** A snapshot's model, and what the OIDs in its trees stand for. */
+  public record Result(AccessModel model, Dictionary names) {}
+
   public Snapshot read(SnapshotOptions options) throws SQLException {
+    List<String> typed = options.focus();
+    return read(
+        options,
+        typed.isEmpty() ? null : Focus.typed(typed.get(0), typed.get(1)),
+        new Dictionary());
+  }
+
+  public Result read(SnapshotOptions options, Focus focus) throws SQLException {
+    Dictionary names = new Dictionary();
+    return new Result(AccessModel.of(read(options, focus, names)), names);
+  }
+
+  private Snapshot read(SnapshotOptions asked, @Nullable Focus focus, Dictionary names)
+      throws SQLException {
     Gaps gaps = new Gaps();
+    SnapshotOptions options =
+        focus == null
+            ? asked
+            : asked.withSequenceDetails(false).withStructure(true).withAllSystemObjects(true);
+    if (focus != null) {
+      gaps.add(Gap.Kind.FOCUS, "only what one question needs was read");
+    }
     Catalog patient =
         catalog
             .withSetting("jit", "off")
@@ -60,7 +87,7 @@ public record SnapshotReader(Catalog catalog) {
             .withSetting("max_parallel_workers_per_gather", "0")
             .withSetting("work_mem", "16MB")
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
-    Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, gaps));
+    Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, focus, names, gaps));
     Map<ObjectId, SequenceDetails> sequences =
         new SequenceReader(patient, options, gaps).read(frozen.sequences(), frozen.pinned());
     Server server = frozen.server();
@@ -84,7 +111,8 @@ public record SnapshotReader(Catalog catalog) {
         gaps.list());
   }
 
-  private static Frozen freeze(Catalog inside, SnapshotOptions options, Gaps gaps)
+  private static Frozen freeze(
+      Catalog inside, SnapshotOptions options, @Nullable Focus focus, Dictionary names, Gaps gaps)
       throws SQLException {
     // Printed types and expressions must not depend on who audits.
     Catalog neutral =
@@ -96,7 +124,11 @@ public record SnapshotReader(Catalog catalog) {
     Server server = inside.ask(SERVER);
     RoleReader roles = new RoleReader(inside, gaps);
     options.progress().accept("Reading objects");
-    ObjectReader objects = new ObjectReader(neutral, roles, gaps, options);
+    StructureReader structures = new StructureReader(neutral, focus, names, roles.searchPath());
+    if (options.structure()) {
+      structures.read(gaps);
+    }
+    ObjectReader objects = new ObjectReader(neutral, roles, structures, focus, gaps, options);
     return new Frozen(
         server,
         roles,

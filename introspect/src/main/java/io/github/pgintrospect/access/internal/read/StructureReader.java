@@ -2,138 +2,288 @@ package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationBehavior.Trait;
 import io.github.pgintrospect.access.RelationStructure;
-import io.github.pgintrospect.access.RelationStructure.Dependency;
-import io.github.pgintrospect.access.RelationStructure.Part;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.internal.tree.Dictionary;
+import io.github.pgintrospect.access.internal.tree.Node;
+import io.github.pgintrospect.access.internal.tree.References;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
+import io.github.pgintrospect.internal.query.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
-import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads each relation's {@link RelationStructure}, from catalog rows alone and so with no lock. */
+/**
+ * Reads what relations do: of all of them, or of a {@link Focus} and all that it leads to. Each
+ * round reads the relations that the one before has come upon.
+ */
 final class StructureReader {
-  // The bits of tgtype: 64 is INSTEAD OF, and 4, 16 and 8 are INSERT, UPDATE and DELETE.
-  private static final String RELATIONS =
-      """
-      SELECT c.oid, ARRAY (SELECT attname::text FROM pg_attribute
-                           WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped
-                           ORDER BY attnum) AS columns,
-             CASE WHEN c.relkind = 'v' AND c.oid >= 16384::oid THEN
-               (SELECT ev_action::text FROM pg_rewrite WHERE ev_class = c.oid AND ev_type = '1')
-             END AS tree,
-             CASE WHEN c.relkind = 'v' THEN ARRAY (
-               SELECT command
-               FROM (VALUES ('INSERT', 68, '3'), ('UPDATE', 80, '2'), ('DELETE', 72, '4'))
-                 w (command, bits, event)
-               WHERE EXISTS (SELECT FROM pg_trigger
-                             WHERE tgrelid = c.oid AND (tgtype::int4 & bits) = bits)
-                  OR EXISTS (SELECT FROM pg_rewrite
-                             WHERE ev_class = c.oid AND is_instead AND ev_type::text = event)
-               ORDER BY command) ELSE '{}' END AS instead
-      FROM pg_class c WHERE c.relkind <> ALL ('{i,I,t,c,S}')
-      """;
+  private static final String ALL = "true";
 
-  // The catalog does not say which of a policy's expressions names an object, but their trees do.
-  private static final String DEPENDENCIES =
-      """
-      WITH d AS NOT MATERIALIZED (
-        SELECT classid, objid, refobjid, refobjsubid,
-               refclassid = 'pg_catalog.pg_proc'::regclass AS calls
-        FROM pg_depend
-        WHERE refclassid = 'pg_catalog.pg_proc'::regclass
-           OR refclassid = 'pg_catalog.pg_class'::regclass)
-      SELECT r.ev_class AS relation, 'QUERY' AS part, '' AS name, calls, refobjid, NULL AS attname
-      FROM pg_rewrite r JOIN d ON classid = 'pg_catalog.pg_rewrite'::regclass AND objid = r.oid
-      WHERE calls AND r.ev_type = '1'
-      UNION ALL
-      SELECT f.adrelid, 'DEFAULT', a.attname::text, calls, refobjid, NULL
-      FROM pg_attrdef f JOIN d ON classid = 'pg_catalog.pg_attrdef'::regclass AND objid = f.oid
-      JOIN pg_attribute a ON a.attrelid = f.adrelid AND a.attnum = f.adnum
-      WHERE calls
-      UNION ALL
-      SELECT p.polrelid, e.part, p.polname::text, calls, refobjid,
-             (SELECT attname::text FROM pg_attribute
-              WHERE NOT calls AND attrelid = refobjid AND attnum = refobjsubid)
-      FROM pg_policy p JOIN d ON classid = 'pg_catalog.pg_policy'::regclass AND objid = p.oid,
-        LATERAL (VALUES ('POLICY_USING', p.polqual::text), ('POLICY_CHECK', p.polwithcheck::text))
-          e (part, tree)
-      WHERE (calls OR refobjid <> p.polrelid) AND strpos(e.tree, concat('id ', refobjid, ' ')) > 0
-      """;
+  private final Catalog catalog;
+  private final @Nullable Focus focus;
+  private final Dictionary names;
+  private final References wanted;
 
-  private record Outline(List<String> columns, long target, List<String> insteadOf) {}
+  /** Relations of which only the columns matter, such as the other end of a foreign key. */
+  private final Set<Long> neighbours = new HashSet<>();
 
-  private record Named(
-      Part part, String name, boolean routine, long oid, Optional<String> column) {}
+  private final Map<Long, StructureDraft> drafts = new HashMap<>();
+  private final Set<Long> followed = new HashSet<>();
+  private final Set<Long> askedTypes = new HashSet<>();
+  private final List<String> path;
+  private boolean complete;
 
-  private final Map<Long, Outline> outlines = new HashMap<>();
-  private final Map<Long, List<Named>> named = new HashMap<>();
-
-  StructureReader(Catalog catalog, Gaps gaps, boolean wanted) throws SQLException {
-    if (wanted) {
-      gaps.attempt(
-          Gap.Kind.STRUCTURE,
-          () ->
-              catalog.ask(Query.live(DEPENDENCIES, this::readDependencies))
-                  && catalog.ask(Query.live(RELATIONS, this::readOutlines)),
-          false);
-    }
+  StructureReader(
+      Catalog catalog, @Nullable Focus focus, Dictionary names, List<String> usualPath) {
+    this.names = names;
+    this.catalog = catalog;
+    this.focus = focus;
+    wanted = focus == null ? new References() : focus.references();
+    path = focus == null || focus.path().isEmpty() ? usualPath : focus.path();
   }
 
-  private boolean readOutlines(Rows rows) throws SQLException {
-    while (rows.next()) {
-      outlines.put(
-          rows.number("oid"),
-          new Outline(
-              rows.texts("columns").stream().map(String::intern).toList(),
-              rows.optionalText("tree").map(ViewTree::target).orElse(0L),
-              rows.texts("instead")));
+  /** If a catalog is denied, relations have their columns but no behavior. */
+  void read(Gaps gaps) throws SQLException {
+    if (focus != null && !focus.names().isEmpty()) {
+      each(
+          StructureQueries.NAMED_RELATIONS,
+          row -> wanted.relations().add(row.number("oid")),
+          List.copyOf(focus.names()));
     }
-    return true;
+    complete = gaps.attempt(Gap.Kind.STRUCTURE, this::follow, false);
+    gaps.attempt(Gap.Kind.ROUTINES, this::routines, false);
   }
 
-  private boolean readDependencies(Rows rows) throws SQLException {
-    while (rows.next()) {
-      named
-          .computeIfAbsent(rows.number("relation"), relation -> new ArrayList<>())
-          .add(
-              new Named(
-                  Part.valueOf(rows.text("part")),
-                  rows.text("name"),
-                  rows.bool("calls"),
-                  rows.number("refobjid"),
-                  rows.optionalText("attname")));
+  private boolean follow() throws SQLException {
+    if (focus == null) {
+      columns(ALL);
+      drafts.keySet().stream()
+          .filter(oid -> oid >= References.FIRST_USER_OID)
+          .forEach(followed::add);
+      behavior("c.oid >= " + References.FIRST_USER_OID + "::oid", followed);
     }
-    return true;
-  }
-
-  /** Returns null if the structures were not read. */
-  @Nullable RelationStructure of(
-      long oid, Map<Long, ObjectId> relations, Map<Long, ObjectId> routines) {
-    Outline outline = outlines.get(oid);
-    if (outline == null) {
-      return null;
-    }
-    List<Dependency> dependencies = new ArrayList<>();
-    for (Named each : named.getOrDefault(oid, List.of())) {
-      ObjectId id = (each.routine() ? routines : relations).get(each.oid());
-      if (id != null && id.kind() != ObjectKind.SEQUENCE) {
-        dependencies.add(
-            new Dependency(each.part(), each.name(), each.column().map(id::withColumn).orElse(id)));
+    for (boolean more = true; more; ) {
+      types();
+      sequenceNames();
+      Set<Long> next = focus == null ? Set.of() : without(wanted.relations(), followed);
+      more = !next.isEmpty();
+      if (more) {
+        followed.addAll(next);
+        columns(Focus.among("c.oid", next));
+        behavior(Focus.among("c.oid", next), next);
       }
     }
-    dependencies.sort(
-        Comparator.comparing(Dependency::part)
-            .thenComparing(Dependency::name)
-            .thenComparing(Dependency::object));
-    return new RelationStructure(
-        outline.columns(), relations.get(outline.target()), outline.insteadOf(), dependencies);
+    Set<Long> rest = without(neighbours, drafts.keySet());
+    if (!rest.isEmpty()) {
+      columns(Focus.among("c.oid", rest));
+    }
+    return true;
+  }
+
+  private static Set<Long> without(Set<Long> oids, Set<Long> done) {
+    return oids.stream().filter(oid -> !done.contains(oid)).collect(Collectors.toSet());
+  }
+
+  private interface RowWork {
+    void accept(Rows row) throws SQLException;
+  }
+
+  private void each(String sql, RowWork work, Object... arguments) throws SQLException {
+    Query.Reader<Boolean> reader =
+        rows -> {
+          while (rows.next()) {
+            work.accept(rows);
+          }
+          return true;
+        };
+    catalog.ask(Query.live(sql, reader), arguments);
+  }
+
+  /** Passes over a relation that was made after its columns were read. */
+  private void eachOf(String sql, String scope, BiWork work) throws SQLException {
+    each(
+        sql.formatted(scope),
+        row -> {
+          StructureDraft draft = drafts.get(row.number("oid"));
+          if (draft != null) {
+            work.accept(draft, row);
+          }
+        });
+  }
+
+  private interface BiWork {
+    void accept(StructureDraft draft, Rows row) throws SQLException;
+  }
+
+  private void columns(String scope) throws SQLException {
+    each(
+        StructureQueries.RELATIONS.formatted(scope),
+        row -> {
+          StructureDraft draft = new StructureDraft(row);
+          drafts.put(row.number("oid"), draft);
+          names.relations().put(row.number("oid"), draft.relation);
+        });
+  }
+
+  private void behavior(String scope, Set<Long> oids) throws SQLException {
+    List<StructureDraft> round = oids.stream().map(drafts::get).filter(Objects::nonNull).toList();
+    if (round.stream().allMatch(draft -> draft.relation.id().kind() == ObjectKind.SEQUENCE)) {
+      return;
+    }
+    round.forEach(draft -> wanted.types().addAll(draft.types.values()));
+    Focus.Depth depth = focus == null ? Focus.Depth.READ : focus.depth();
+    eachOf(StructureQueries.CLAUSES, scope, (draft, row) -> draft.addClause(row, wanted));
+    eachOf(StructureQueries.FACTS, scope, StructureDraft::addFact);
+    if (round.stream().anyMatch(draft -> draft.foreign)) {
+      optional(
+          StructureQueries.FOREIGN_TABLES,
+          scope,
+          round,
+          draft -> draft.mapped.add(Snapshot.PUBLIC));
+    }
+    if (focus != null && depth == Focus.Depth.READ) {
+      return;
+    }
+    optional(
+        StructureQueries.PUBLISHED,
+        scope,
+        round,
+        draft -> draft.traits.add(Trait.PUBLICATIONS_UNREAD));
+    eachOf(StructureQueries.FOREIGN_KEYS, scope, StructureDraft::addKey);
+    for (StructureDraft draft : focus == null ? List.<StructureDraft>of() : round) {
+      wanted.relations().addAll(draft.children);
+      for (StructureDraft.Key key : draft.keys) {
+        neighbours.add(key.referenced());
+        (depth == Focus.Depth.TRUNCATE || key.writes() ? wanted.relations() : neighbours)
+            .add(key.table());
+      }
+    }
+  }
+
+  /** Hardened servers often hide these catalogs, and the rest is of use without them. */
+  private void optional(
+      String sql, String scope, List<StructureDraft> round, Consumer<StructureDraft> otherwise)
+      throws SQLException {
+    try {
+      eachOf(sql, scope, StructureDraft::addFact);
+    } catch (SQLException e) {
+      if (!"42501".equals(e.getSQLState())) {
+        throw e;
+      }
+      round.forEach(otherwise);
+    }
+  }
+
+  /** A domain's constraint may name another domain. */
+  private void types() throws SQLException {
+    while (!askedTypes.containsAll(wanted.types())) {
+      Set<Long> next = without(wanted.types(), askedTypes);
+      askedTypes.addAll(next);
+      each(
+          StructureQueries.TYPES.formatted(Focus.among("t.oid", next)),
+          row -> {
+            List<Node> checks = row.texts("checks").stream().map(wanted::parse).toList();
+            Node byDefault = row.optionalText("tree").map(wanted::parse).orElse(null);
+            ObjectId id = ObjectId.of(ObjectKind.TYPE, row.text("nspname"), row.text("typname"));
+            names
+                .types()
+                .put(
+                    row.number("oid"),
+                    new Dictionary.Type(id, row.bool("domain"), checks, byDefault));
+          });
+    }
+  }
+
+  private boolean routines() throws SQLException {
+    if (!wanted.routines().isEmpty()) {
+      each(
+          StructureQueries.ROUTINES.formatted(Focus.among("p.oid", wanted.routines())),
+          row -> {
+            ObjectId id =
+                new ObjectId(
+                    ObjectKind.ROUTINE,
+                    row.text("nspname"),
+                    row.text("proname"),
+                    row.text("arguments"),
+                    null);
+            names
+                .routines()
+                .put(
+                    row.number("oid"),
+                    new Dictionary.Routine(
+                        id, row.bool("guarded"), row.bool("opaque"), row.bool("volatile")));
+          });
+    }
+    return true;
+  }
+
+  /** A name that is malformed or fits nothing stays unknown. */
+  private void sequenceNames() throws SQLException {
+    Map<String, List<String>> parts = new HashMap<>();
+    for (String text : wanted.sequenceNames()) {
+      Tokens.split(text)
+          .forEach(
+              tokens ->
+                  parts.put(
+                      text,
+                      tokens.list().stream()
+                          .flatMap(token -> Stream.ofNullable(token.name()))
+                          .toList()));
+    }
+    wanted.sequenceNames().clear();
+    if (parts.isEmpty()) {
+      return;
+    }
+    Map<List<String>, Long> found = new HashMap<>();
+    each(
+        StructureQueries.NAMED_RELATIONS,
+        row -> found.put(List.of(row.text("nspname"), row.text("relname")), row.number("oid")),
+        parts.values().stream().flatMap(List::stream).toList());
+    parts.forEach(
+        (text, name) ->
+            (name.size() == 1
+                    ? path.stream().map(schema -> List.of(schema, name.get(0)))
+                    : Stream.of(name))
+                .filter(found::containsKey)
+                .findFirst()
+                .ifPresent(
+                    full -> {
+                      wanted.relations().add(found.get(full));
+                      names
+                          .sequences()
+                          .put(text, ObjectId.of(ObjectKind.SEQUENCE, full.get(0), full.get(1)));
+                    }));
+  }
+
+  /** Narrows a query to the rows whose column holds a relation that the focus has led to. */
+  String narrow(String sql, String column) {
+    Set<Long> all = new HashSet<>(wanted.relations());
+    all.addAll(neighbours);
+    return focus == null
+        ? sql
+        : "SELECT * FROM (" + sql + ") o WHERE " + Focus.among("o." + column, all);
+  }
+
+  Set<Long> routineOids() {
+    return wanted.routines();
+  }
+
+  /** Returns null if the relation was not read. */
+  @Nullable RelationStructure of(long oid) {
+    StructureDraft draft = drafts.remove(oid);
+    return draft == null ? null : draft.build(names, complete && followed.contains(oid));
   }
 }

@@ -5,8 +5,10 @@ import java.util.Locale;
 /** The JSON documents. One that gains a key gets a new version, once in a release. */
 enum Document {
   REPORT(2),
-  WHY(1),
+  WHY(2),
   WHO(1),
+  WHY_ROLE(1),
+  WHO_ROLE(1),
   SEQUENCES(2),
   DIFF(2),
   CHECK(1);
@@ -19,6 +21,6 @@ enum Document {
 
   /** The value of the key {@code format}. */
   String format() {
-    return "pgintrospect-" + name().toLowerCase(Locale.ROOT);
+    return "pgintrospect-" + name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.Holders;
 import io.github.pgintrospect.access.Permission;
+import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.drift.Drift;
 import io.github.pgintrospect.audit.policy.Violation;
@@ -81,6 +82,14 @@ public final class JsonDocuments {
           write(json, "onColumns", model, holders.onColumns());
           json.writeObjectField("afterSetRole", holders.afterSetRole());
         });
+  }
+
+  public static void why(RoleExplanation answer, Writer out) throws IOException {
+    Json.write(out, Document.WHY_ROLE, json -> json.writeObjectField("answer", answer));
+  }
+
+  public static void who(List<RoleExplanation> holders, Writer out) throws IOException {
+    Json.write(out, Document.WHO_ROLE, json -> json.writeObjectField("holders", holders));
   }
 
   public static void sequences(SequenceList list, Writer out) throws IOException {

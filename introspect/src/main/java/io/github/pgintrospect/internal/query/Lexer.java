@@ -1,9 +1,9 @@
-package io.github.pgintrospect.internal.cache;
+package io.github.pgintrospect.internal.query;
 
 import org.jspecify.annotations.Nullable;
 
 /** Splits SQL into tokens where the server would, in one pass and with no allocation. */
-final class Lexer {
+public final class Lexer {
   private enum Kind {
     WORD,
     QUOTED_NAME,
@@ -23,13 +23,13 @@ final class Lexer {
   private boolean sawUnicodeName;
 
   /** With backslash escapes, plain strings read as under standard_conforming_strings = off. */
-  Lexer(String sql, boolean backslashEscapes) {
+  public Lexer(String sql, boolean backslashEscapes) {
     this.sql = sql;
     this.backslashEscapes = backslashEscapes;
   }
 
   /** Moves to the first token of the next statement, if there is any text left. */
-  boolean nextStatement() {
+  public boolean nextStatement() {
     while (!atEnd()) {
       read();
     }
@@ -41,40 +41,40 @@ final class Lexer {
   }
 
   /** Moves to the next token, but never past the end of the statement. */
-  void next() {
+  public void next() {
     if (!atEnd()) {
       read();
     }
   }
 
-  boolean atEnd() {
+  public boolean atEnd() {
     return kind == Kind.END;
   }
 
   /** Whether a plain string held a backslash, so that the other reading may differ. */
-  boolean sawBackslash() {
+  public boolean sawBackslash() {
     return sawBackslash;
   }
 
   /** Whether a name was written {@code U&"..."}, which can spell anything. */
-  boolean sawUnicodeName() {
+  public boolean sawUnicodeName() {
     return sawUnicodeName;
   }
 
-  boolean is(char symbol) {
+  public boolean is(char symbol) {
     return kind == Kind.SYMBOL && sql.charAt(start) == symbol;
   }
 
   /** Whether the token is this keyword, given in lower case. */
-  boolean is(String keyword) {
+  public boolean is(String keyword) {
     return kind == Kind.WORD && end - start == keyword.length() && hasAt(start, keyword);
   }
 
-  boolean accept(char symbol) {
+  public boolean accept(char symbol) {
     return skipIf(is(symbol));
   }
 
-  boolean accept(String keyword) {
+  public boolean accept(String keyword) {
     return skipIf(is(keyword));
   }
 
@@ -85,30 +85,35 @@ final class Lexer {
     return found;
   }
 
-  boolean isWord() {
+  public boolean isWord() {
     return kind == Kind.WORD;
   }
 
-  boolean isName() {
+  public boolean isName() {
     return kind == Kind.WORD || kind == Kind.QUOTED_NAME;
   }
 
-  boolean isString() {
+  public boolean isString() {
     return kind == Kind.STRING || kind == Kind.ESCAPE_STRING || kind == Kind.DOLLAR_STRING;
   }
 
   /** Whether the token is a name, quoted or not, that starts with this lower-case text. */
-  boolean nameStartsWith(String prefix) {
+  public boolean nameStartsWith(String prefix) {
     return isName() && hasAt(kind == Kind.WORD ? start : start + 1, prefix);
   }
 
+  /** Where the token starts in the text. */
+  int start() {
+    return start;
+  }
+
   /** The token as it was written. */
-  String source() {
+  public String source() {
     return sql.substring(start, end);
   }
 
   /** The value of a name or a plain string; null where it depends on a setting or a locale. */
-  @Nullable String value() {
+  public @Nullable String value() {
     if (kind == Kind.WORD) {
       char[] folded = new char[end - start];
       for (int i = 0; i < folded.length; i++) {

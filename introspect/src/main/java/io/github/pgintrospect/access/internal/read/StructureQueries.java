@@ -1,0 +1,177 @@
+package io.github.pgintrospect.access.internal.read;
+
+/**
+ * The queries for what relations do. They read catalog rows alone, and so take no lock. In each,
+ * {@code %s} stands for a condition on the OID.
+ */
+final class StructureQueries {
+  private StructureQueries() {}
+
+  /** Each column is its kind of generation, a type that is not built in, and its name. */
+  static final String RELATIONS =
+      """
+      SELECT c.oid, n.nspname, c.relname, c.relkind, CASE WHEN c.relkind <> 'S' THEN ARRAY (
+        SELECT concat(attidentity, ':', CASE WHEN atttypid >= 16384::oid THEN atttypid END, ':',
+                      CASE WHEN NOT attisdropped THEN attname END)
+        FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 ORDER BY attnum) END AS columns
+      FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+      WHERE c.relkind <> ALL ('{i,I,t,c}') AND %s
+      """;
+
+  static final String NAMED_RELATIONS =
+      """
+      SELECT c.oid, n.nspname, c.relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+      WHERE c.relname = ANY (?::text[]::name[]) AND c.relkind <> ALL ('{i,I,t,c}')
+      """;
+
+  // Some built-in functions run SQL, or check rights of their own.
+  static final String ROUTINES =
+      """
+      SELECT p.oid, n.nspname, p.proname, oidvectortypes(p.proargtypes) AS arguments,
+             p.oid >= 16384::oid OR p.proacl IS NOT NULL AS guarded, p.provolatile = 'v' AS volatile,
+             CASE WHEN p.oid >= 16384::oid THEN p.prolang <> ALL ('{12,13}') OR p.prokind = 'a'
+                    OR p.proname ~ '^(dblink|crosstab|connectby)'
+                  ELSE p.proname ~ '^(lo_|lo(read|write)$|ts_stat$|lastval$|set_config$)|_to_xml'
+                    OR p.proname ~ '^(brin_|gin_clean|pg_(terminate|cancel)_backend|pg_.*_slot)'
+                    OR p.proname ~ '^pg_(sequence_|database_size|tablespace_size|read_|ls_|stat_file)'
+             END AS opaque
+      FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace WHERE %s
+      """;
+
+  static final String TYPES =
+      """
+      WITH RECURSIVE part (whole, oid) AS (
+        SELECT oid, oid FROM pg_type t WHERE %s
+        UNION
+        SELECT whole, CASE WHEN t.typtype = 'd' THEN t.typbasetype ELSE t.typelem END
+        FROM part JOIN pg_type t ON t.oid = part.oid)
+      SELECT t.oid, n.nspname, t.typname, t.typtype = 'd' AS domain, t.typdefaultbin::text AS tree, k.checks
+      FROM (SELECT whole, array_remove(array_agg(k.conbin::text ORDER BY k.oid), NULL) AS checks
+            FROM part LEFT JOIN pg_constraint k ON k.contypid = part.oid AND part.oid <> 0::oid
+            GROUP BY whole) k
+      JOIN pg_type t ON t.oid = k.whole JOIN pg_namespace n ON n.oid = t.typnamespace
+      """;
+
+  // The bits of tgtype: 4 is INSERT, 8 DELETE, 16 UPDATE, 32 TRUNCATE and 64 INSTEAD OF.
+  static final String CLAUSES =
+      """
+      WITH c AS NOT MATERIALIZED (SELECT oid, relispartition FROM pg_class c WHERE %s),
+        w (command, bit, event) AS (
+          VALUES ('INSERT', 4, '3'), ('UPDATE', 16, '2'), ('DELETE', 8, '4'), ('TRUNCATE', 32, ''))
+      SELECT c.oid, CASE WHEN a.attgenerated = '' THEN 'DEFAULT' ELSE 'GENERATED' END AS kind,
+             a.attname AS name, d.adbin::text AS tree, NULL::int2[]::text[] AS columns,
+             NULL::text[] AS commands, 0::oid AS routine, false AS instead
+      FROM c JOIN pg_attrdef d ON d.adrelid = c.oid
+      JOIN pg_attribute a ON a.attrelid = d.adrelid AND a.attnum = d.adnum
+      UNION ALL
+      SELECT c.oid, 'CHECK', conname, conbin::text, NULL, NULL, 0::oid, false
+      FROM c JOIN pg_constraint ON conrelid = c.oid
+      WHERE contype = 'c' #if(UNENFORCED_CONSTRAINTS) AND conenforced #end
+      UNION ALL
+      SELECT c.oid, 'CHECK', '', partexprs::text, NULL, NULL, 0::oid, false
+      FROM c, pg_partitioned_table
+      WHERE partexprs IS NOT NULL AND (partrelid = c.oid OR (c.relispartition
+        AND partrelid = ANY (SELECT pg_partition_ancestors(c.oid))))
+      UNION ALL
+      SELECT c.oid, 'INDEX', (SELECT relname FROM pg_class WHERE oid = indexrelid),
+             concat('(', indexprs, ' ', indpred, ')'), array_remove(indkey::int2[], 0::int2)::text[], NULL, 0::oid, false
+      FROM c JOIN pg_index ON indrelid = c.oid
+      WHERE indisready AND EXISTS (
+        SELECT FROM pg_index x WHERE x.indrelid = c.oid AND COALESCE(x.indexprs, x.indpred) IS NOT NULL)
+      UNION ALL
+      SELECT c.oid, e.kind, polname, e.tree, NULL, NULL, 0::oid, false
+      FROM c JOIN pg_policy ON polrelid = c.oid, LATERAL (
+        VALUES ('POLICY_USING', polqual::text), ('POLICY_CHECK', polwithcheck::text)) e (kind, tree)
+      WHERE e.tree IS NOT NULL
+      UNION ALL
+      SELECT c.oid, 'TRIGGER', tgname, tgqual::text, tgattr::int2[]::text[],
+             ARRAY (SELECT command FROM w WHERE (tgtype::int4 & w.bit) > 0), tgfoid, (tgtype::int4 & 64) > 0
+      FROM c JOIN pg_trigger ON tgrelid = c.oid
+      WHERE tgenabled = ANY ('{O,A}') AND (NOT tgisinternal OR (tgparentid <> 0::oid AND tgconstrindid = 0::oid))
+      UNION ALL
+      SELECT c.oid, CASE WHEN ev_type = '1' THEN 'QUERY' ELSE 'RULE' END, rulename,
+             CASE WHEN ev_type = '1' THEN ev_action::text END, NULL,
+             ARRAY (SELECT command FROM w WHERE w.event = ev_type::text), 0::oid, is_instead
+      FROM c JOIN pg_rewrite ON ev_class = c.oid
+      WHERE ev_enabled = ANY ('{O,A}')
+      """;
+
+  // No index leads from a table to the keys that refer to it, but its triggers do.
+  static final String FOREIGN_KEYS =
+      """
+      WITH c AS NOT MATERIALIZED (SELECT oid FROM pg_class c WHERE %s)
+      SELECT x.oid, conname, conrelid, conkey::text[] AS columns, confrelid,
+             confkey::text[] AS referenced, confupdtype, confdeltype
+      FROM (SELECT c.oid, k.oid AS key FROM c JOIN pg_constraint k ON k.conrelid = c.oid
+            WHERE k.contype = 'f' #if(UNENFORCED_CONSTRAINTS) AND k.conenforced #end AND NOT EXISTS (
+              SELECT FROM pg_constraint p WHERE p.oid = k.conparentid AND p.conrelid = k.conrelid)
+            UNION
+            SELECT c.oid, k.oid FROM c JOIN pg_trigger t ON t.tgrelid = c.oid
+            JOIN pg_constraint k ON k.oid = t.tgconstraint AND k.confrelid = c.oid
+            WHERE t.tgisinternal AND t.tgenabled = ANY ('{O,A}')) x
+      JOIN pg_constraint k ON k.oid = x.key
+      """;
+
+  /** Each row is a trait by its name, or a CHILD. */
+  static final String FACTS =
+      """
+      WITH c AS NOT MATERIALIZED (
+        SELECT oid, relkind, relispopulated, reloptions FROM pg_class c WHERE %s)
+      SELECT c.oid, 'CHILD' AS fact, inhrelid::text AS value FROM c JOIN pg_inherits ON inhparent = c.oid
+      UNION ALL
+      SELECT oid, 'UNPOPULATED', '' FROM c WHERE NOT relispopulated
+      UNION ALL
+      SELECT oid, 'NO_UNIQUE_INDEX', '' FROM c WHERE relkind = 'm' AND NOT EXISTS (
+        SELECT FROM pg_index
+        WHERE indrelid = c.oid AND indisunique AND indisvalid AND COALESCE(indexprs, indpred) IS NULL)
+      UNION ALL
+      SELECT oid, fact, '' FROM c, pg_options_to_table(reloptions), unnest('{CHECK_OPTION,CASCADED}'::text[]) fact
+      WHERE relkind = 'v' AND option_name = 'check_option'
+        AND (fact = 'CHECK_OPTION' OR lower(option_value) = 'cascaded')
+      UNION ALL
+      SELECT oid, 'OWNS_SEQUENCE', '' FROM c WHERE EXISTS (
+        SELECT FROM pg_depend d JOIN pg_sequence s ON s.seqrelid = d.objid
+        WHERE d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjid = c.oid
+          AND d.classid = d.refclassid AND d.deptype = ANY ('{a,i}'))
+      """;
+
+  // Which wrappers use a mapping or can write is not in the catalog, but is known of these two.
+  static final String FOREIGN_TABLES =
+      """
+      WITH f AS (
+        SELECT t.ftrelid AS oid, t.ftserver, t.ftoptions, p.proname AS handler
+        FROM pg_class c JOIN pg_foreign_table t ON t.ftrelid = c.oid
+        JOIN pg_foreign_server s ON s.oid = t.ftserver
+        JOIN pg_foreign_data_wrapper w ON w.oid = s.srvfdw LEFT JOIN pg_proc p ON p.oid = w.fdwhandler
+        WHERE %s)
+      SELECT oid, 'NO_HANDLER' AS fact, '' AS value FROM f WHERE handler IS NULL
+      UNION ALL
+      SELECT oid, 'READ_ONLY', '' FROM f
+      WHERE handler = 'file_fdw_handler' OR 'updatable=false' = ANY (ftoptions)
+      UNION ALL
+      SELECT oid, 'MAPPED', 'public' FROM f WHERE handler <> 'postgres_fdw_handler'
+      UNION ALL
+      SELECT f.oid, 'MAPPED', m.usename::text FROM f JOIN pg_user_mappings m ON m.srvid = f.ftserver
+      """;
+
+  static final String PUBLISHED =
+      """
+      SELECT DISTINCT c.oid, fact, '' AS value
+      FROM pg_publication p
+      JOIN (VALUES ('UPDATES_UNIDENTIFIED'), ('DELETES_UNIDENTIFIED')) f (fact)
+        ON CASE WHEN fact = 'UPDATES_UNIDENTIFIED' THEN p.pubupdate ELSE p.pubdelete END,
+      pg_class c
+      WHERE %s AND c.oid >= 16384::oid AND c.relkind = 'r' AND c.relpersistence = 'p' AND c.relreplident <> 'f'
+        AND NOT EXISTS (
+          SELECT FROM pg_index WHERE indrelid = c.oid AND indisvalid AND indimmediate
+            AND CASE WHEN c.relreplident = 'd' THEN indisprimary ELSE indisreplident END)
+        -- Beside FOR ALL TABLES, a listed table is an exception.
+        AND p.puballtables <> EXISTS (
+          SELECT FROM pg_class a
+          WHERE a.oid = ANY (c.oid || ARRAY (SELECT pg_partition_ancestors(c.oid)::oid))
+            AND (EXISTS (SELECT FROM pg_publication_rel WHERE prpubid = p.oid AND prrelid = a.oid)
+                 #if(SCHEMA_PUBLICATIONS) OR EXISTS (
+                   SELECT FROM pg_publication_namespace WHERE pnpubid = p.oid AND pnnspid = a.relnamespace)
+                 #end))
+      """;
+}

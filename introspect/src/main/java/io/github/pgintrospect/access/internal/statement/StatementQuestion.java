@@ -1,0 +1,359 @@
+package io.github.pgintrospect.access.internal.statement;
+
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.read.Focus;
+import io.github.pgintrospect.access.internal.read.SearchPaths;
+import io.github.pgintrospect.access.internal.read.SnapshotReader;
+import io.github.pgintrospect.access.internal.trace.Operation;
+import io.github.pgintrospect.access.internal.trace.Relations;
+import io.github.pgintrospect.access.internal.trace.Statement;
+import io.github.pgintrospect.access.internal.trace.Verdict;
+import io.github.pgintrospect.access.internal.tree.Node;
+import io.github.pgintrospect.access.internal.tree.StatementReader;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.ParseOnly;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.name.Identifiers;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.postgresql.core.Oid;
+import org.postgresql.util.PSQLException;
+import org.postgresql.util.ServerErrorMessage;
+
+/**
+ * Answers whether one statement would work: the server parses it, a snapshot reads what it touches,
+ * and the model gives the verdict.
+ */
+public final class StatementQuestion {
+  private static final Set<String> QUERIES =
+      Set.of("SELECT", "TABLE", "VALUES", "WITH", "INSERT", "UPDATE", "DELETE", "MERGE");
+
+  /** No such relation, function or operator, or type. */
+  private static final Set<String> NOT_FOUND = Set.of("42P01", "42883", "42704");
+
+  private static final Pattern PARAMETER = Pattern.compile("\\$(\\d+)");
+
+  private record Session(String login, String role, String path, boolean mayQuietLog) {}
+
+  private static final Query<Session> SESSION =
+      Query.live(
+          """
+          SELECT SESSION_USER AS login, CURRENT_USER AS who, current_setting('search_path') AS path,
+                 #if(PARAMETER_PRIVILEGES) has_parameter_privilege('log_min_messages', 'SET')
+                 #else current_setting('is_superuser')::bool #end AS quiet
+          """,
+          rows ->
+              new Session(
+                  rows.one().text("login"),
+                  rows.text("who"),
+                  rows.text("path"),
+                  rows.bool("quiet")));
+
+  /** What a statement does, and the part of the database that it touches. */
+  public record Parsed(Statement statement, AccessModel model) {}
+
+  /** Reads at least the part of the database that is in focus. */
+  public interface Source {
+    SnapshotReader.Result read(Focus focus) throws SQLException;
+  }
+
+  private final Catalog catalog;
+  private final Source source;
+  private final SnapshotOptions options;
+  private final Tokens tokens;
+  private final int[] givenTypes;
+  private final Session session;
+
+  /** The roles, the schemas, and what the statement's words may name. */
+  private final AccessModel outline;
+
+  /** Takes the OIDs of the parameters' types, as far as they are known. */
+  public StatementQuestion(Catalog catalog, Duration lockTimeout, String sql, int... types)
+      throws SQLException {
+    this(
+        catalog,
+        focus ->
+            new SnapshotReader(catalog)
+                .read(SnapshotOptions.defaults().withLockTimeout(lockTimeout), focus),
+        lockTimeout,
+        sql,
+        types);
+  }
+
+  public StatementQuestion(
+      Catalog catalog, Source source, Duration lockTimeout, String sql, int... types)
+      throws SQLException {
+    this.catalog = catalog;
+    this.source = source;
+    options = SnapshotOptions.defaults().withLockTimeout(lockTimeout);
+    givenTypes = types;
+    tokens = StatementText.only(sql);
+    String keyword = StatementText.keyword(tokens);
+    if (!QUERIES.contains(keyword) && !Utility.KEYWORDS.contains(keyword)) {
+      throw StatementText.cannotTell(
+          (keyword.matches("[A-Z]{1,12}") ? keyword + " is" : "the text starts with")
+              + " none of SELECT, INSERT, UPDATE, DELETE, MERGE, CALL, TRUNCATE, COPY, LOCK and REFRESH");
+    }
+    session = catalog.ask(SESSION);
+    outline =
+        read(QUERIES.contains(keyword) ? Focus.of(Set.of(), Focus.Depth.READ) : byNames()).model();
+  }
+
+  /** For a new session of a role, with its stored settings and search path. */
+  public Explanation forLogin(String login) throws SQLException {
+    if (!login.equals(Snapshot.PUBLIC) && outline.findRole(login).isEmpty()) {
+      throw new SQLException("There is no role " + SqlText.name(login), "42704");
+    }
+    List<String> path =
+        outline.findRole(login).map(RoleEntry::searchPath).orElse(outline.snapshot().searchPath());
+    Parsed parsed = parse(Verdict.startsAs(outline, login), path);
+    return Verdict.forLogin(new Relations(parsed.model), login, parsed.statement);
+  }
+
+  /** For the session that asks. */
+  public Explanation forSession() throws SQLException {
+    return forSession(session.role, session.path);
+  }
+
+  /** For a session with this current role and this value of {@code search_path}. */
+  public Explanation forSession(String role, String path) throws SQLException {
+    Parsed parsed = parse(role, SearchPaths.parse(path));
+    return Verdict.forSession(new Relations(parsed.model), role, parsed.statement);
+  }
+
+  private Focus byNames() {
+    return Focus.of(
+        tokens.names(), tokens.at(0).is("truncate") ? Focus.Depth.TRUNCATE : Focus.Depth.WRITE);
+  }
+
+  private SnapshotReader.Result read(Focus focus) throws SQLException {
+    return source.read(focus);
+  }
+
+  public Parsed parse(String role, List<String> path) throws SQLException {
+    Lookup lookup = Lookup.of(outline, role, path);
+    if (QUERIES.contains(StatementText.keyword(tokens))) {
+      return query(lookup, tokens, Set.of());
+    }
+    // This has the syntax checked. From PostgreSQL 16 it also says which procedure a CALL means.
+    ParseOnly.Result result = send(lookup, lookup.usablePath(), tokens, false);
+    if (result.tree() != null && StatementReader.isReadable(tree(result.tree()))) {
+      return query(lookup, tokens, Set.of());
+    } else if (result.failure() != null && !isAboutNames(result.failure())) {
+      throw result.failure();
+    }
+    Utility utility = new Utility(lookup, tokens);
+    String query = utility.query();
+    if (query == null) {
+      return new Parsed(utility.statement(null), outline);
+    }
+    Parsed inner = query(lookup, StatementText.only(query), tokens.names());
+    return new Parsed(utility.statement(inner.statement), inner.model);
+  }
+
+  /** Whether a question failed on what was asked, and not on the connection or the server. */
+  public static boolean isAboutTheText(SQLException failure) {
+    return String.valueOf(failure.getSQLState()).matches("(0A|22|3F|42|54)...");
+  }
+
+  private static boolean isAboutNames(SQLException failure) {
+    return "42501".equals(failure.getSQLState())
+        || NOT_FOUND.contains(String.valueOf(failure.getSQLState()));
+  }
+
+  private Parsed query(Lookup lookup, Tokens query, Set<String> otherNames) throws SQLException {
+    List<String> path = lookup.usablePath();
+    ParseOnly.Result result = send(lookup, path, query, true);
+    if (result.tree() == null
+        && result.failure() != null
+        && isAboutNames(result.failure())
+        && !path.equals(lookup.path())) {
+      // Perhaps the role cannot find a name only because it may not use a schema of its path.
+      path = lookup.path();
+      result = send(lookup, path, query, true);
+    }
+    SQLException failure = result.failure();
+    if (result.tree() == null) {
+      return unparsed(
+          lookup,
+          query,
+          failure != null ? failure : StatementText.cannotTell("the server sent no parse tree"));
+    }
+    Node tree = tree(result.tree());
+    if (!StatementReader.isReadable(tree)) {
+      throw StatementText.cannotTell("SELECT INTO makes a table");
+    }
+    try {
+      Focus focus =
+          Focus.of(
+              otherNames,
+              StatementReader.writes(tree) || !otherNames.isEmpty()
+                  ? Focus.Depth.WRITE
+                  : Focus.Depth.READ);
+      focus.references().add(tree);
+      SnapshotReader.Result read = read(focus.on(path));
+      Statement plain = new StatementReader(read.names(), lookup.database()).read(tree);
+      Set<String> schemas = new LinkedHashSet<>(plain.schemas());
+      Set<String> aliases = StatementReader.aliases(tree);
+      StatementText.qualifiers(query).stream()
+          .filter(name -> lookup.isSchema(name) && !aliases.contains(name))
+          .forEach(schemas::add);
+      if (!path.equals(lookup.usablePath())) {
+        // A type or an operator may be what was not found.
+        StatementReader.unnamedSchemas(tree, read.names(), query.names()).stream()
+            .filter(path::contains)
+            .forEach(schemas::add);
+      }
+      List<Operation> operations = new ArrayList<>(plain.operations());
+      // These two depend on the row security of the role that parsed. The model has the say there.
+      if (failure != null
+          && !Set.of("42P17", "42501").contains(String.valueOf(failure.getSQLState()))) {
+        if (!String.valueOf(failure.getSQLState()).matches("42...|0A000|55000")) {
+          throw failure;
+        }
+        operations.add(refused(failure));
+      }
+      unseen(lookup, path, query)
+          .ifPresent(
+              schema ->
+                  operations.add(
+                      new Operation.Unchecked(
+                          "%s may not use schema %s, so a name that the role finds there may have been taken for another."
+                              .formatted(SqlText.name(session.role), SqlText.name(schema)))));
+      return new Parsed(
+          new Statement(plain.command(), plain.subject(), List.copyOf(schemas), operations, true),
+          read.model());
+    } catch (Node.UnknownShape e) {
+      throw unknown(e);
+    }
+  }
+
+  private static Node tree(String text) throws SQLException {
+    try {
+      return Node.parse(text);
+    } catch (Node.UnknownShape e) {
+      throw unknown(e);
+    }
+  }
+
+  private static SQLException unknown(Node.UnknownShape e) {
+    return StatementText.cannotTell("the server's tree of the statement has " + e.getMessage());
+  }
+
+  private static Operation refused(SQLException failure) {
+    return new Operation.Refused(
+        "The server refuses it, whoever sends it: " + message(failure) + ".");
+  }
+
+  private Parsed unparsed(Lookup lookup, Tokens query, SQLException failure) throws SQLException {
+    if (failure instanceof PSQLException
+        && Set.of("0A000", "42809").contains(String.valueOf(failure.getSQLState()))) {
+      // The text is sound, but its object does not take that command.
+      return new Parsed(
+          new Statement(
+              StatementText.keyword(query),
+              lookup.database(),
+              List.of(),
+              List.of(refused(failure)),
+              true),
+          outline);
+    }
+    Optional<String> unseen =
+        isAboutNames(failure) ? unseen(lookup, lookup.path(), query) : Optional.empty();
+    if (unseen.isEmpty()) {
+      throw failure;
+    }
+    AccessModel model = read(byNames()).model();
+    Statement estimate =
+        new Estimate(new Lookup(model, lookup.role(), lookup.path()), query).statement();
+    if (estimate != null) {
+      return new Parsed(estimate, model);
+    }
+    throw StatementText.cannotTell(
+        "the server parses a statement only for a role that may use its schemas, and %s lacks USAGE on %s (%s)"
+            .formatted(SqlText.name(session.role), SqlText.name(unseen.get()), message(failure)));
+  }
+
+  private static String message(SQLException failure) {
+    ServerErrorMessage own =
+        failure instanceof PSQLException error ? error.getServerErrorMessage() : null;
+    return String.valueOf(own == null ? failure.getMessage() : own.getMessage());
+  }
+
+  /** A schema in which the statement may look, but the role that parses may not. */
+  private Optional<String> unseen(Lookup lookup, List<String> path, Tokens query) {
+    return unseen(lookup, parser(lookup, path, query), path, query).findFirst();
+  }
+
+  private static Stream<String> unseen(
+      Lookup lookup, String parser, List<String> path, Tokens query) {
+    return Stream.concat(
+            StatementText.qualifiers(query).stream().filter(lookup::isSchema), path.stream())
+        .filter(schema -> !lookup.mayUse(parser, schema));
+  }
+
+  /** Of the roles that this session can be, the first that sees the most. */
+  private String parser(Lookup lookup, List<String> path, Tokens query) {
+    return Stream.concat(
+            Stream.of(session.role, session.login),
+            outline.settableRoles(session.login).keySet().stream())
+        .min(Comparator.comparingLong(role -> unseen(lookup, role, path, query).count()))
+        .orElseThrow();
+  }
+
+  private ParseOnly.Result send(
+      Lookup lookup, List<String> path, Tokens statement, boolean preparable) throws SQLException {
+    Catalog parser =
+        session.mayQuietLog ? catalog.withSetting("log_min_messages", "fatal") : catalog;
+    String role = parser(lookup, path, statement);
+    String schemas = path.stream().map(Identifiers::quote).collect(Collectors.joining(","));
+    parser =
+        (role.equals(session.role) ? parser : parser.withSetting("role", role))
+            .withSetting("search_path", schemas)
+            .withSetting("row_security", "on")
+            .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
+    ParseOnly.Result result = send(parser, StatementText.of(statement, true), preparable);
+    if (result.failure() != null
+        && "42601".equals(result.failure().getSQLState())
+        && statement.list().stream().anyMatch(token -> token.is("?"))) {
+      ParseOnly.Result asOperators = send(parser, StatementText.of(statement, false), preparable);
+      return asOperators.tree() != null ? asOperators : result;
+    }
+    return result;
+  }
+
+  /** A parameter whose type nothing shows, as in {@code ? IS NULL}, is taken for text. */
+  private ParseOnly.Result send(Catalog parser, StatementText text, boolean preparable)
+      throws SQLException {
+    int[] types = Arrays.copyOf(givenTypes, text.parameters());
+    while (true) {
+      ParseOnly.Result result = ParseOnly.parse(parser, text.tokens(), types, preparable);
+      SQLException failure = result.failure();
+      Matcher number =
+          PARAMETER.matcher(
+              failure == null || !"42P18".equals(failure.getSQLState()) ? "" : message(failure));
+      int index = number.find() ? Integer.parseInt(number.group(1)) - 1 : types.length;
+      if (index >= types.length || types[index] == Oid.TEXT) {
+        return result;
+      }
+      types[index] = Oid.TEXT;
+    }
+  }
+}

@@ -1,0 +1,101 @@
+package io.github.pgintrospect.access.internal.statement;
+
+import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.query.Tokens.Token;
+import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.postgresql.core.Parser;
+
+/**
+ * One statement as a user or an application wrote it, with its parameters in the server's form.
+ *
+ * @param parameters how many it has
+ */
+record StatementText(Tokens tokens, int parameters) {
+  private static final Pattern CALL_ESCAPE =
+      Pattern.compile(
+          "(?is)\\s*\\{\\s*(?:\\?\\s*=\\s*)?call\\s+([^(]*?)\\s*(\\(.*\\))?\\s*\\}\\s*");
+  private static final int MOST_PARAMETERS = 65_535;
+
+  /** Takes JDBC's escapes too. */
+  static Tokens only(String sql) throws SQLException {
+    Matcher call = CALL_ESCAPE.matcher(sql);
+    String plain =
+        call.matches()
+            ? "SELECT * FROM " + call.group(1) + Objects.requireNonNullElse(call.group(2), "()")
+            : sql;
+    List<Tokens> statements = Tokens.split(plain);
+    if (statements.size() != 1) {
+      throw cannotTell(
+          statements.isEmpty()
+              ? "the text has no statement"
+              : "the text has " + statements.size() + " statements; ask about one at a time");
+    }
+    Tokens tokens = statements.get(0);
+    boolean escapes = tokens.list().stream().anyMatch(token -> token.is("{"));
+    return escapes
+        ? Tokens.split(Parser.replaceProcessing(tokens.text(), true, true)).get(0)
+        : tokens;
+  }
+
+  static SQLException cannotTell(String why) {
+    return new SQLFeatureNotSupportedException("Cannot tell: " + why, "0A000");
+  }
+
+  /** Beside {@code $1}, a question mark is an operator. As in JDBC, two of them are one too. */
+  static StatementText of(Tokens tokens, boolean marksAreParameters) throws SQLException {
+    int highest = 0;
+    for (int i = 0; i < tokens.size(); i++) {
+      Token next = tokens.at(i + 1);
+      if (tokens.at(i).is("$") && next.before().isEmpty() && next.source().matches("\\d{1,9}")) {
+        highest = Math.max(highest, Integer.parseInt(next.source()));
+      }
+    }
+    if (highest > MOST_PARAMETERS) {
+      throw cannotTell("a statement has at most " + MOST_PARAMETERS + " parameters");
+    } else if (highest > 0 || !marksAreParameters) {
+      return new StatementText(tokens, highest);
+    }
+    List<Token> numbered = new ArrayList<>();
+    for (int i = 0; i < tokens.size(); i++) {
+      Token token = tokens.at(i);
+      if (token.is("?") && tokens.at(i + 1).is("?") && tokens.at(i + 1).before().isEmpty()) {
+        i++;
+      } else if (token.is("?")) {
+        numbered.add(new Token(" ", "$", null));
+        token = new Token("", ++highest + " ", null);
+      }
+      numbered.add(token);
+    }
+    return new StatementText(new Tokens(numbered), highest);
+  }
+
+  /** The first word, in capitals. */
+  static String keyword(Tokens tokens) {
+    return tokens.list().stream()
+        .filter(token -> !token.is("("))
+        .findFirst()
+        .map(token -> token.name() == null ? "" : token.name().toUpperCase(Locale.ROOT))
+        .orElse("");
+  }
+
+  /** The names that stand before a dot: schemas, and tables before their columns. */
+  static Set<String> qualifiers(Tokens tokens) {
+    Set<String> names = new LinkedHashSet<>();
+    for (int i = 0; i < tokens.size(); i++) {
+      String name = tokens.at(i).name();
+      if (name != null && tokens.at(i + 1).is(".") && !tokens.at(i - 1).is(".")) {
+        names.add(name);
+      }
+    }
+    return names;
+  }
+}

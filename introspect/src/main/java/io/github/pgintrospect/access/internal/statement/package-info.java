@@ -1,0 +1,5 @@
+/** Has the server parse a statement, without running it, and asks the model about the result. */
+@NullMarked
+package io.github.pgintrospect.access.internal.statement;
+
+import org.jspecify.annotations.NullMarked;

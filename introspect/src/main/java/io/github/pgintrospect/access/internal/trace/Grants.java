@@ -1,0 +1,223 @@
+package io.github.pgintrospect.access.internal.trace;
+
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.AccessPath;
+import io.github.pgintrospect.access.Explanation.Requirement;
+import io.github.pgintrospect.access.GrantSql;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Holds needs against the grants that exist, and finds the fewest new ones that meet the rest. */
+final class Grants {
+  /** A privilege for a role on an object or on one column. Without a privilege, ownership. */
+  record Grant(String role, @Nullable Privilege privilege, ObjectId object) {
+    String name() {
+      return privilege == null ? AccessModel.OWNER : privilege.sqlName();
+    }
+  }
+
+  private final Relations relations;
+  private final AccessModel model;
+  private final Map<Grant, Requirement> requirements = new LinkedHashMap<>();
+  private final List<Grant> missing = new ArrayList<>();
+
+  Grants(Relations relations, Collection<Need> needs) {
+    this.relations = relations;
+    model = relations.model();
+    Map<ObjectId, List<Need>> unmet = new HashMap<>();
+    for (Need need : needs) {
+      if (need.certain()) {
+        for (Grant grant : meeting(need)) {
+          Requirement requirement =
+              new Requirement(grant.role, grant.name(), grant.object, need.purpose(), paths(grant));
+          if (requirements.putIfAbsent(grant, requirement) == null && !requirement.met()) {
+            missing.add(grant);
+          }
+        }
+        if (!isMet(need, List.of())) {
+          unmet.computeIfAbsent(need.object(), id -> new ArrayList<>()).add(need);
+        }
+      }
+    }
+    // One grant can meet several needs: through a group, or as UPDATE does for nextval and setval.
+    for (int i = missing.size() - 1; i >= 0; i--) {
+      Grant grant = missing.remove(i);
+      if (!unmet.getOrDefault(grant.object.withoutColumn(), List.of()).stream()
+          .allMatch(need -> isMet(need, missing))) {
+        missing.add(i, grant);
+      }
+    }
+  }
+
+  List<Requirement> requirements() {
+    return List.copyOf(requirements.values());
+  }
+
+  List<Grant> missing() {
+    return missing;
+  }
+
+  /** Whether a need is met once the missing grants are made. */
+  boolean willMeet(Need need) {
+    return isMet(need, missing);
+  }
+
+  /** The grants that meet a need, or would. They stay on columns if the role's grants do. */
+  private List<Grant> meeting(Need need) {
+    String role = need.role();
+    ObjectId object = need.object();
+    if (need.anyOf().isEmpty()) {
+      return List.of(new Grant(role, null, object));
+    }
+    Privilege privilege =
+        need.anyOf().stream()
+            .filter(each -> has(new Grant(role, each, object)))
+            .findFirst()
+            .orElse(need.anyOf().get(0));
+    Grant whole = new Grant(role, privilege, object);
+    List<String> columns = need.columns();
+    if (columns == null || has(whole)) {
+      return List.of(whole);
+    }
+    List<ObjectId> own = ownColumns(role, object);
+    if (!columns.isEmpty()) {
+      return own.isEmpty()
+          ? List.of(whole)
+          : columns.stream()
+              .map(column -> new Grant(role, privilege, object.withColumn(column)))
+              .toList();
+    }
+    // Any column will do. To lock rows, nobody should get the right to change all of them.
+    Relation table = relations.find(object);
+    boolean narrow = !own.isEmpty() || privilege == TablePrivilege.UPDATE;
+    List<Grant> choices =
+        Stream.concat(
+                own.stream(),
+                (table == null || !narrow ? List.<String>of() : table.columns())
+                    .stream().map(object::withColumn))
+            .map(column -> new Grant(role, privilege, column))
+            .toList();
+    return List.of(
+        choices.stream()
+            .filter(this::has)
+            .findFirst()
+            .orElse(choices.isEmpty() ? whole : choices.get(0)));
+  }
+
+  /** The columns on which a role has a grant of any privilege that is not on the whole table. */
+  private List<ObjectId> ownColumns(String role, ObjectId table) {
+    return relations.grantedColumns(table).stream()
+        .filter(
+            column ->
+                model.findObject(column).orElseThrow().acl().stream()
+                    .anyMatch(entry -> relations.inherits(role, entry.grantee())))
+        .toList();
+  }
+
+  private boolean isMet(Need need, List<Grant> added) {
+    ObjectId object = need.object();
+    if (need.anyOf().isEmpty()) {
+      return has(new Grant(need.role(), null, object), added);
+    }
+    List<String> columns = need.columns();
+    for (Privilege privilege : need.anyOf()) {
+      Predicate<ObjectId> held = id -> has(new Grant(need.role(), privilege, id), added);
+      if (held.test(object)) {
+        return true;
+      } else if (columns != null && !columns.isEmpty()) {
+        return columns.stream().map(object::withColumn).allMatch(held);
+      } else if (columns != null) {
+        return Stream.concat(
+                relations.grantedColumns(object).stream(), added.stream().map(Grant::object))
+            .filter(id -> id.withoutColumn().equals(object))
+            .anyMatch(held);
+      }
+    }
+    return false;
+  }
+
+  private boolean has(Grant wanted, List<Grant> added) {
+    return has(wanted)
+        || added.stream()
+            .filter(
+                grant ->
+                    grant.object.equals(wanted.object)
+                        && relations.inherits(wanted.role, grant.role))
+            .anyMatch(grant -> grant.privilege == null || grant.name().equals(wanted.name()));
+  }
+
+  private boolean has(Grant grant) {
+    return grant.privilege == null
+        ? !paths(grant).isEmpty()
+        : model.has(grant.role, grant.name(), grant.object);
+  }
+
+  private List<AccessPath> paths(Grant grant) {
+    return model.paths(grant.role, grant.name(), grant.object);
+  }
+
+  /**
+   * One statement for each role, privilege and object. Owners change last, and so can grant first.
+   */
+  List<String> sql() {
+    Map<Grant, List<String>> columns = new LinkedHashMap<>();
+    for (Grant grant : missing) {
+      List<String> own =
+          columns.computeIfAbsent(
+              new Grant(grant.role, grant.privilege, grant.object.withoutColumn()),
+              key -> new ArrayList<>());
+      Stream.ofNullable(grant.object.column()).forEach(own::add);
+    }
+    GrantSql sql = new GrantSql(model);
+    return columns.entrySet().stream()
+        .sorted(Comparator.comparing(entry -> entry.getKey().privilege == null))
+        .map(
+            entry -> {
+              Grant grant = entry.getKey();
+              if (grant.privilege == null) {
+                return changeOwner(grant);
+              }
+              return entry.getValue().isEmpty()
+                  ? sql.grant(grant.role, List.of(grant.name()), grant.object)
+                  : "GRANT %s (%s) ON TABLE %s TO %s"
+                      .formatted(
+                          grant.name(),
+                          entry.getValue().stream()
+                              .map(SqlText::name)
+                              .collect(Collectors.joining(", ")),
+                          grant.object,
+                          SqlText.role(grant.role));
+            })
+        .toList();
+  }
+
+  private String changeOwner(Grant grant) {
+    SecuredObject object = model.findObject(grant.object).orElseThrow();
+    ObjectKind kind = grant.object.kind();
+    boolean plain =
+        object.relation() == null
+            || object.typeName().endsWith("table")
+            || object.typeName().equals("relation");
+    String keyword =
+        plain
+            ? kind.sqlKeyword().replace("FOREIGN SERVER", "SERVER")
+            : object.typeName().toUpperCase(Locale.ROOT);
+    return "ALTER %s %s OWNER TO %s".formatted(keyword, grant.object, SqlText.role(grant.role));
+  }
+}

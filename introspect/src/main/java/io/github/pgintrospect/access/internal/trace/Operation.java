@@ -1,0 +1,88 @@
+package io.github.pgintrospect.access.internal.trace;
+
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One thing that a statement does, before views, policies and constraints are followed. */
+public sealed interface Operation {
+  /** Runs queries and expressions. */
+  record Evaluate(List<Use> uses) implements Operation {}
+
+  /** Uses a privilege in a way that takes nothing else. */
+  record Hold(Privilege privilege, ObjectId object) implements Operation {}
+
+  /** Does what only an owner may. */
+  record Own(ObjectId object) implements Operation {}
+
+  /**
+   * Changes the rows of a table or view.
+   *
+   * @param changes one for each command that it may carry out; an upsert has two
+   * @param selected the columns that it reads of the rows, or null if it needs no SELECT
+   * @param descendants whether it reaches the tables that inherit
+   */
+  record Write(
+      ObjectId table,
+      Form form,
+      List<Change> changes,
+      @Nullable List<String> selected,
+      boolean returning,
+      boolean descendants)
+      implements Operation {
+    /** How the write was put. */
+    public enum Form {
+      /** As INSERT, UPDATE or DELETE. */
+      PLAIN,
+      MERGE,
+      COPY,
+      /** As a privilege: the values are unknown, and none is taken to be NULL. */
+      TYPICAL
+    }
+
+    boolean has(TablePrivilege command) {
+      return changes.stream().anyMatch(change -> change.command() == command);
+    }
+  }
+
+  /**
+   * An INSERT, UPDATE or DELETE.
+   *
+   * @param columns those that it names, and so needs the privilege on
+   * @param given those that get a value in every row, and so no default
+   * @param nulls those of them that get the constant NULL
+   */
+  record Change(
+      TablePrivilege command, List<String> columns, List<String> given, List<String> nulls) {
+    public static Change of(TablePrivilege command, List<String> columns) {
+      return new Change(command, columns, columns, List.of());
+    }
+  }
+
+  /** A table that a statement names, without or with ONLY. */
+  record Named(ObjectId table, boolean descendants) {}
+
+  /** Empties tables. */
+  record Truncate(List<Named> tables, boolean cascade, boolean restart) implements Operation {}
+
+  /** Locks a table, in a mode such as {@code access share}. */
+  record Lock(ObjectId table, String mode) implements Operation {}
+
+  /** Refreshes a materialized view. */
+  record Refresh(ObjectId view, boolean fills, boolean concurrently) implements Operation {}
+
+  /** Copies a whole table out, which not every sort of relation allows. */
+  record CopyOut(ObjectId table) implements Operation {}
+
+  /** Uses a file or a program on the server, which takes a predefined role. */
+  record OnServer(String predefinedRole) implements Operation {}
+
+  /** The server refuses the statement, whoever sends it. */
+  record Refused(String reason) implements Operation {}
+
+  /** Something about the statement could not be found out. */
+  record Unchecked(String what) implements Operation {}
+}

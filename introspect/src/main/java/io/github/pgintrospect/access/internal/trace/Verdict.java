@@ -1,0 +1,234 @@
+package io.github.pgintrospect.access.internal.trace;
+
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.LoginSettings;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Obstacle;
+import io.github.pgintrospect.access.Permission;
+import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.RowSecurity;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.SetRolePermission;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.trace.Grants.Grant;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Whether a statement works for a role, with the least SQL that makes it work. */
+public final class Verdict {
+  private final Relations relations;
+  private final AccessModel model;
+  private final Statement statement;
+  private final @Nullable String login;
+  private final String role;
+  private final Trace trace;
+  private final Grants grants;
+
+  /** The login connects, unless it is null. The role, which may differ, runs the statement. */
+  private Verdict(Relations relations, @Nullable String login, String role, Statement statement) {
+    this.relations = relations;
+    this.statement = statement;
+    this.login = login;
+    this.role = role;
+    model = relations.model();
+    trace = new Trace(relations, role, statement);
+    List<Need> needs = new ArrayList<>();
+    if (login != null) {
+      model.findRole(login).ifPresent(entry -> logIn(entry, needs));
+    }
+    needs.addAll(trace.needs);
+    grants = new Grants(relations, needs);
+  }
+
+  /** Answers for a new session of a login, or for one that has set a role that cannot log in. */
+  public static Explanation forLogin(Relations relations, String login, Statement statement) {
+    return new Verdict(relations, login, startsAs(relations.model(), login), statement)
+        .explain(login);
+  }
+
+  /** Answers for a session that is there, and has this current role. */
+  public static Explanation forSession(Relations relations, String role, Statement statement) {
+    return new Verdict(relations, null, role, statement).explain(role);
+  }
+
+  /** The current role of a login's new session. The server ignores one that it may not set. */
+  public static String startsAs(AccessModel model, String login) {
+    RoleEntry entry = model.findRole(login).filter(RoleEntry::login).orElse(null);
+    String stored = entry == null || entry.settings() == null ? null : entry.settings().role();
+    return entry != null
+            && stored != null
+            && model.findRole(stored).isPresent()
+            && (entry.superuser() || model.settableRoles(login).containsKey(stored))
+        ? stored
+        : login;
+  }
+
+  private void logIn(RoleEntry entry, List<Need> needs) {
+    String name = SqlText.name(entry.name());
+    ObjectId database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
+    if (!entry.login()) {
+      trace.notes.add(name + " cannot log in, so this holds for a session that sets it.");
+      return;
+    }
+    ObjectId subject = statement.subject();
+    if (statement.literal()
+        || Descriptor.of(subject.kind()).scope() != Descriptor.Scope.CLUSTER
+        || (subject.equals(database) && !statement.command().equals("CONNECT"))) {
+      needs.add(
+          new Need(
+              entry.name(),
+              List.of(DatabasePrivilege.CONNECT),
+              database,
+              null,
+              "to connect",
+              true));
+    }
+    LoginSettings settings = entry.settings();
+    if (settings == null) {
+      trace.caveats.add("The settings that are stored for " + name + " were not checked.");
+      return;
+    }
+    String alter = "ALTER ROLE %s IN DATABASE %s SET ".formatted(name, database);
+    if (settings.readOnly() && trace.changesData) {
+      trace.obstacles.add(
+          new Obstacle(
+              Obstacle.Kind.SETTING,
+              database,
+              "The transactions of "
+                  + name
+                  + " are read-only, unless one begins with READ WRITE: default_transaction_read_only is on."));
+      trace.mends.add(alter + "default_transaction_read_only = off");
+    }
+    if (!settings.rowSecurity() && !trace.policies.binding.isEmpty()) {
+      trace.obstacles.add(
+          new Obstacle(
+              Obstacle.Kind.SETTING,
+              database,
+              "The sessions of %s have row_security off, so a statement fails where a policy would bind it, as on %s."
+                  .formatted(name, trace.policies.binding.iterator().next())));
+      trace.mends.add(alter + "row_security = on");
+    }
+  }
+
+  private boolean allowed() {
+    return trace.obstacles.isEmpty() && grants.missing().isEmpty();
+  }
+
+  private Explanation explain(String asked) {
+    for (Need need : trace.needs) {
+      if (!need.certain() && !grants.willMeet(need)) {
+        trace.caveats.add(
+            "For some rows %s also needs %s on %s, %s, and lacks it."
+                .formatted(
+                    SqlText.role(need.role()),
+                    need.anyOf().get(0).sqlName(),
+                    need.object().describe(),
+                    need.purpose()));
+      }
+    }
+    Set<String> notes = new LinkedHashSet<>();
+    trace.obstacles.forEach(obstacle -> notes.add(obstacle.reason()));
+    notes.addAll(trace.caveats);
+    if (!role.equals(asked)) {
+      notes.add(
+          "The sessions of %s start with SET ROLE %s, as ALTER ROLE stored it, so only that role's privileges count.%s"
+              .formatted(
+                  SqlText.name(asked),
+                  SqlText.name(role),
+                  !allowed() && worksAs(asked) ? " It works after SET ROLE NONE." : ""));
+    }
+    notes.addAll(trace.notes);
+    List<String> sql = new ArrayList<>();
+    if (!trace.hopeless) {
+      sql.addAll(grants.sql());
+      sql.addAll(trace.policies.sql());
+      sql.addAll(trace.mends);
+      advise(notes);
+    }
+    ObjectId subject = statement.subject();
+    Relation table = relations.find(subject.withoutColumn());
+    String command = statement.command();
+    RowSecurity rowSecurity = table == null ? RowSecurity.OFF : rowSecurity(table, command);
+    boolean bound = rowSecurity == RowSecurity.FILTERED || rowSecurity == RowSecurity.DENIED;
+    return new Explanation(
+        asked,
+        command,
+        subject,
+        allowed(),
+        grants.requirements().stream().filter(each -> !each.met() || !isPlumbing(each)).toList(),
+        rowSecurity,
+        bound && table != null ? trace.policies.applicable(role, table, command) : List.of(),
+        allowed() ? List.of() : afterSetRole(asked),
+        sql,
+        List.copyOf(notes),
+        statement.literal(),
+        List.copyOf(trace.obstacles),
+        List.copyOf(trace.caveats));
+  }
+
+  private RowSecurity rowSecurity(Relation table, String command) {
+    boolean governed = List.of("SELECT", "INSERT", "UPDATE", "DELETE").contains(command);
+    return governed ? model.rowSecurity(role, command, table.id()) : RowSecurity.OFF;
+  }
+
+  /** What the server's own views need of its catalogs is of no interest while they have it. */
+  private boolean isPlumbing(Explanation.Requirement requirement) {
+    return !requirement.role().equals(role)
+        && model
+            .findObject(requirement.object().withoutColumn())
+            .filter(SecuredObject::system)
+            .isPresent();
+  }
+
+  private void advise(Set<String> notes) {
+    Advice advice = new Advice(relations);
+    List<Grant> steps = new ArrayList<>(grants.missing());
+    steps.forEach(grant -> notes.addAll(advice.causes(grant)));
+    for (ObjectId table : trace.policies.proposedTables()) {
+      notes.add("A suggested policy admits every row, so narrow it before you run it.");
+      steps.add(new Grant(model.findObject(table).orElseThrow().owner(), null, table));
+    }
+    notes.addAll(advice.whoCanRun(steps));
+    if (!trace.mends.isEmpty()) {
+      notes.add(
+          "The login itself can run the ALTER ROLE, as can a role that manages it. It holds for new sessions.");
+    }
+  }
+
+  private boolean worksAs(String other) {
+    return new Verdict(relations, login, other, statement).allowed();
+  }
+
+  private List<SetRolePermission> afterSetRole(String asked) {
+    List<SetRolePermission> ways = new ArrayList<>();
+    ObjectId subject = statement.subject();
+    String command = statement.command();
+    boolean grantable =
+        model.findObject(subject.withoutColumn()).isPresent()
+            && model.privileges(subject.kind()).contains(command);
+    model
+        .settableRoles(asked)
+        .forEach(
+            (target, chain) -> {
+              if (worksAs(target)) {
+                ways.add(
+                    new SetRolePermission(
+                        chain,
+                        new Permission(
+                            target,
+                            command,
+                            subject,
+                            grantable && model.canGrant(target, command, subject),
+                            List.of())));
+              }
+            });
+    return ways;
+  }
+}

@@ -1,0 +1,113 @@
+package io.github.pgintrospect.access.internal.tree;
+
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The meaning of a QUERY node's fields, on every server version. */
+record QueryNode(Node node) {
+  // The bits of requiredPerms.
+  static final int SELECT = 2;
+  static final int UPDATE = 4;
+
+  /** A set of columns has the system columns first, so that column 1 is its member 8. */
+  private static final int COLUMN_OFFSET = 7;
+
+  /** What an entry of the range table stands for. */
+  enum Kind {
+    RELATION,
+    SUBQUERY,
+    JOIN,
+    CTE,
+    EXPRESSIONS
+  }
+
+  static Kind kind(Node entry) {
+    long kind = entry.number("rtekind");
+    if (kind <= 2) {
+      return List.of(Kind.RELATION, Kind.SUBQUERY, Kind.JOIN).get((int) kind);
+    } else if (entry.has("ctename")) {
+      return Kind.CTE;
+    } else if (Stream.of("functions", "tablefunc", "values_lists", "groupexprs", "enrname")
+        .anyMatch(entry.fields()::containsKey)) {
+      return Kind.EXPRESSIONS;
+    }
+    throw new Node.UnknownShape("a new sort of item in FROM");
+  }
+
+  Node entry(long number) {
+    return node.get("rtable").item(number);
+  }
+
+  boolean writes() {
+    return node.number("resultRelation") != 0;
+  }
+
+  Node target() {
+    return entry(node.number("resultRelation"));
+  }
+
+  boolean isTarget(Node entry) {
+    return writes() && target() == entry;
+  }
+
+  /** From PostgreSQL 16 the privileges of an entry stand in a list of their own. */
+  private Node permissions(Node entry) {
+    if (!entry.has("perminfoindex")) {
+      return entry;
+    }
+    long index = entry.number("perminfoindex");
+    return index == 0 ? Node.NIL : node.get("rteperminfos").item(index);
+  }
+
+  boolean needs(Node entry, int privilege) {
+    Node permissions = permissions(entry);
+    return permissions != Node.NIL && (permissions.number("requiredPerms") & privilege) != 0;
+  }
+
+  /** Takes the name of a set of columns, such as selectedCols. */
+  List<String> columns(Node entry, String set, Dictionary.Relation table) {
+    if (!permissions(entry).fields().containsKey(set)) {
+      throw new Node.UnknownShape("privileges without " + set);
+    }
+    return permissions(entry).get(set).items().stream()
+        .skip(1)
+        .flatMap(member -> table.columns(member.number() - COLUMN_OFFSET).stream())
+        .distinct()
+        .toList();
+  }
+
+  /** Whether the planner keeps the columns that nothing uses. It drops those of UNION ALL. */
+  boolean computesAllColumns() {
+    Node operations = node.get("setOperations");
+    return writes()
+        || (node.has("distinctClause") && !node.flag("hasDistinctOn"))
+        || (operations != Node.NIL
+            && Stream.of("sortClause", "limitCount", "limitOffset").anyMatch(node::has))
+        || operations.contains(
+            each -> each.is("SETOPERATIONSTMT") && (each.number("op") != 1 || !each.flag("all")));
+  }
+
+  /** Whether a row of the result is made of several rows, or one row makes several. */
+  boolean regroups() {
+    return Stream.of("hasAggs", "hasWindowFuncs", "hasTargetSRFs").anyMatch(node::flag)
+        || Stream.of("groupClause", "groupingSets", "havingQual", "distinctClause")
+            .anyMatch(node::has);
+  }
+
+  /** The entry that takes the writes to a view with this query, or NIL if it is not that simple. */
+  Node onlySource() {
+    List<Node> from = node.get("jointree").get("fromlist").items();
+    if (regroups()
+        || Stream.of("cteList", "limitOffset", "limitCount", "setOperations").anyMatch(node::has)
+        || from.size() != 1
+        || !from.get(0).is("RANGETBLREF")) {
+      return Node.NIL;
+    }
+    Node entry = entry(from.get(0).number("rtindex"));
+    boolean writable =
+        kind(entry) == Kind.RELATION
+            && "rpvf".contains(entry.get("relkind").word())
+            && !entry.has("tablesample");
+    return writable ? entry : Node.NIL;
+  }
+}

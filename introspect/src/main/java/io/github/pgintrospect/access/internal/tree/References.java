@@ -1,0 +1,106 @@
+package io.github.pgintrospect.access.internal.tree;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What trees refer to, and a {@link Dictionary} must therefore hold before they are read. */
+public record References(
+    Set<Long> relations, Set<Long> routines, Set<Long> types, Set<String> sequenceNames) {
+  /** Lower OIDs are those of built-in objects. */
+  public static final long FIRST_USER_OID = 16384;
+
+  private static final long REGCLASS = 2205;
+  private static final long TEXT_TO_REGCLASS = 1079;
+
+  public References() {
+    this(new HashSet<>(), new HashSet<>(), new HashSet<>(), new HashSet<>());
+  }
+
+  /** Adds what a stored tree refers to. One that cannot be read is reported where it is used. */
+  public Node parse(String text) {
+    try {
+      Node tree = Node.parse(text);
+      add(tree);
+      return tree;
+    } catch (Node.UnknownShape e) {
+      return Node.parse("{UNREADABLE :text <>}");
+    }
+  }
+
+  /** Returns whether any of them was new. */
+  public boolean addAll(References other) {
+    return Stream.of(
+            relations.addAll(other.relations),
+            routines.addAll(other.routines),
+            types.addAll(other.types),
+            sequenceNames.addAll(other.sequenceNames))
+        .toList()
+        .contains(true);
+  }
+
+  public void add(Node tree) {
+    for (Node node : tree.all()) {
+      addIfAny(relations, node.has("relid") ? node.number("relid") : namedRelation(node));
+      addIfAny(routines, routine(node));
+      addIfAny(types, type(node));
+      String name = lateName(node);
+      if (name != null) {
+        sequenceNames.add(name);
+      }
+    }
+  }
+
+  private static void addIfAny(Set<Long> oids, long oid) {
+    if (oid != 0) {
+      oids.add(oid);
+    }
+  }
+
+  /** The routine that a node calls, or 0. */
+  static long routine(Node node) {
+    return first(node, List.of("funcid", "opfuncid", "aggfnoid", "winfnoid"));
+  }
+
+  /** The type, not built in, of which a node makes a value, or 0. */
+  static long type(Node node) {
+    long oid = first(node, List.of("resulttype", "paramtype", "consttype"));
+    return oid < FIRST_USER_OID ? 0 : oid;
+  }
+
+  private static long first(Node node, List<String> fields) {
+    for (String field : fields) {
+      if (node.has(field)) {
+        return node.number(field);
+      }
+    }
+    return 0;
+  }
+
+  /** The relation in a constant of the type regclass, or 0. */
+  static long namedRelation(Node node) {
+    if (!node.is("CONST") || node.number("consttype") != REGCLASS || node.flag("constisnull")) {
+      return 0;
+    }
+    // The bytes are in the order of the server's processor, and the unused ones are zero.
+    ByteBuffer bytes = ByteBuffer.wrap(node.datum());
+    int little = bytes.order(ByteOrder.LITTLE_ENDIAN).getInt(0);
+    return Integer.toUnsignedLong(
+        little != 0 ? little : bytes.order(ByteOrder.BIG_ENDIAN).getInt(bytes.limit() - 4));
+  }
+
+  /** The name in {@code 'name'::text::regclass}, which is looked up anew at each call. */
+  static @Nullable String lateName(Node node) {
+    if (!node.is("FUNCEXPR") || node.number("funcid") != TEXT_TO_REGCLASS) {
+      return null;
+    }
+    byte[] text = node.get("args").item(1).datum();
+    return text.length > 4 ? new String(text, 4, text.length - 4, UTF_8) : null;
+  }
+}

@@ -1,0 +1,193 @@
+package io.github.pgintrospect.access.internal.tree;
+
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.trace.Operation;
+import io.github.pgintrospect.access.internal.trace.Operation.Change;
+import io.github.pgintrospect.access.internal.trace.Operation.Write;
+import io.github.pgintrospect.access.internal.trace.Statement;
+import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Makes a statement out of the tree that the server's parser gives, before any view is expanded.
+ *
+ * @param database the subject of a statement that names no object
+ */
+public record StatementReader(Dictionary names, ObjectId database) {
+  // The values of commandType, and of an ON CONFLICT clause's action.
+  private static final Map<Long, TablePrivilege> COMMANDS =
+      Map.of(2L, TablePrivilege.UPDATE, 3L, TablePrivilege.INSERT, 4L, TablePrivilege.DELETE);
+  private static final long DO_UPDATE = 2;
+
+  /** Whether a tree is that of a query or a call, and not of another utility statement. */
+  public static boolean isReadable(Node tree) {
+    return !tree.has("utilityStmt") || tree.get("utilityStmt").has("funcexpr");
+  }
+
+  /** Whether the statement or a WITH query in it changes rows. */
+  public static boolean writes(Node tree) {
+    return tree.contains(node -> node.is("QUERY") && new QueryNode(node).writes());
+  }
+
+  /** The names that the statement gives to its tables, which hide schemas of the same name. */
+  public static Set<String> aliases(Node tree) {
+    return tree.all().stream()
+        .filter(node -> node.is("ALIAS"))
+        .map(node -> node.get("aliasname").word().replaceAll("(?s)\\\\(.)", "$1"))
+        .collect(Collectors.toSet());
+  }
+
+  /** Throws {@link Node.UnknownShape} for a part without which no answer can be given. */
+  public Statement read(Node tree) {
+    UseReader reader = new UseReader(names, database);
+    Node call = tree.get("utilityStmt").get("funcexpr");
+    if (call == Node.NIL) {
+      reader.output(reader.open(tree), 0);
+    } else {
+      reader.walk(call, null, false);
+    }
+    List<Operation> operations = new ArrayList<>();
+    List<Use> uses = new ArrayList<>(reader.take());
+    reader.writes().forEach(query -> operations.add(write(query, uses)));
+    operations.add(new Operation.Evaluate(uses));
+
+    QueryNode top = new QueryNode(tree);
+    String command =
+        call != Node.NIL
+            ? "CALL"
+            : !top.writes()
+                ? "SELECT"
+                : tree.has("mergeActionList") ? "MERGE" : command(tree).sqlName();
+    ObjectId subject =
+        !reader.writes().isEmpty() ? names.relation((top.writes() ? top : reader.writes().get(0)).target().number("relid")).id()
+            : call != Node.NIL
+                ? routine(call).map(Dictionary.Routine::id).orElse(database)
+                : uses.stream()
+                    .map(Use::object)
+                    .filter(id -> id.kind() != ObjectKind.ROUTINE)
+                    .findFirst()
+                    .orElse(database);
+    return new Statement(
+        command, subject, schemas(call == Node.NIL ? tree : call), operations, true);
+  }
+
+  private Optional<Dictionary.Routine> routine(Node node) {
+    return Optional.ofNullable(names.routines().get(References.routine(node)));
+  }
+
+  /** A cast or an operator calls its function without naming it. */
+  private List<String> schemas(Node tree) {
+    Set<String> schemas = new LinkedHashSet<>();
+    for (Node node : tree.all()) {
+      long relation = node.has("relid") ? node.number("relid") : References.namedRelation(node);
+      Stream.concat(
+              Stream.ofNullable(names.relations().get(relation)).map(Dictionary.Relation::id),
+              routine(node).stream()
+                  .filter(
+                      routine ->
+                          !node.has("opfuncid")
+                              && (!node.is("FUNCEXPR") || node.number("funcformat") == 0))
+                  .map(Dictionary.Routine::id))
+          .forEach(id -> schemas.add(String.valueOf(id.schema())));
+    }
+    schemas.remove("pg_catalog");
+    return List.copyOf(schemas);
+  }
+
+  /** The schemas of the operators in a tree, and of the types that have one of these names. */
+  public static Set<String> unnamedSchemas(Node tree, Dictionary names, Set<String> words) {
+    return tree.all().stream()
+        .flatMap(
+            node ->
+                node.has("opfuncid")
+                    ? Stream.ofNullable(names.routines().get(References.routine(node)))
+                        .map(Dictionary.Routine::id)
+                    : Stream.ofNullable(names.types().get(References.type(node)))
+                        .map(Dictionary.Type::id)
+                        .filter(id -> words.contains(id.name())))
+        .map(id -> String.valueOf(id.schema()))
+        .collect(Collectors.toSet());
+  }
+
+  private static TablePrivilege command(Node node) {
+    TablePrivilege command = COMMANDS.get(node.number("commandType"));
+    if (command == null) {
+      throw new Node.UnknownShape("a new command");
+    }
+    return command;
+  }
+
+  private Write write(QueryNode query, List<Use> uses) {
+    Node node = query.node();
+    Node target = query.target();
+    Dictionary.Relation table = names.relation(target.number("relid"));
+    boolean merge = node.has("mergeActionList");
+    List<Change> changes = new ArrayList<>();
+    for (Node action : merge ? node.get("mergeActionList").items() : List.of(node)) {
+      if (!merge || COMMANDS.containsKey(action.number("commandType"))) {
+        changes.add(change(command(action), action.get("targetList"), query, table));
+      }
+    }
+    Node conflict = node.get("onConflict");
+    if (conflict != Node.NIL && conflict.number("action") == DO_UPDATE) {
+      changes.add(change(TablePrivilege.UPDATE, conflict.get("onConflictSet"), query, table));
+    }
+    List<String> selected =
+        query.needs(target, QueryNode.SELECT) ? query.columns(target, "selectedCols", table) : null;
+    if (query.needs(target, QueryNode.UPDATE)
+        && changes.stream().noneMatch(change -> change.command() == TablePrivilege.UPDATE)) {
+      // ON CONFLICT DO SELECT FOR UPDATE
+      uses.add(new Use(Use.Action.LOCK, table.id(), selected == null ? List.of() : selected, true));
+    }
+    return new Write(
+        table.id(),
+        merge ? Write.Form.MERGE : Write.Form.PLAIN,
+        changes,
+        selected,
+        node.has("returningList"),
+        target.flag("inh"));
+  }
+
+  private static Change change(
+      TablePrivilege command, Node assignments, QueryNode query, Dictionary.Relation table) {
+    List<String> columns = new ArrayList<>();
+    List<String> given = new ArrayList<>();
+    List<String> nulls = new ArrayList<>();
+    for (Node assignment : assignments.items()) {
+      if (assignment.flag("resjunk")) {
+        continue;
+      }
+      List<String> column = table.columns(assignment.number("resno"));
+      List<Node> values = values(assignment.get("expr"), query);
+      columns.addAll(column);
+      if (values.stream().noneMatch(value -> value.is("SETTODEFAULT"))) {
+        given.addAll(column);
+      }
+      if (values.stream()
+          .allMatch(value -> value.flag("constisnull") || value.get("arg").flag("constisnull"))) {
+        nulls.addAll(column);
+      }
+    }
+    return new Change(command, columns.stream().distinct().toList(), given, nulls);
+  }
+
+  /** With several rows, an INSERT refers to a column of its VALUES. */
+  private static List<Node> values(Node value, QueryNode query) {
+    Node rows =
+        value.is("VAR") && value.number("varlevelsup") == 0
+            ? query.entry(value.number("varno")).get("values_lists")
+            : Node.NIL;
+    return rows == Node.NIL
+        ? List.of(value)
+        : rows.items().stream().map(row -> row.item(value.number("varattno"))).toList();
+  }
+}

@@ -1,0 +1,167 @@
+package io.github.pgintrospect.access.internal.statement;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.ServerCatalog;
+import io.github.pgintrospect.testkit.Database;
+import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.Sql;
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.StringWriter;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.logging.Logger;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.postgresql.PGConnection;
+import org.postgresql.core.BaseConnection;
+
+/**
+ * Runs random statements as random roles. The answer is the server's; after a no the statement
+ * works with the suggested SQL, and fails without any one line of it.
+ */
+@PostgresTest
+class StatementProofTest {
+  private enum Outcome {
+    YES,
+    MENDED,
+    BEYOND_GRANTS,
+    /** It failed on a need that the answer gave as one for some rows only. */
+    QUALIFIED
+  }
+
+  private final Map<Outcome, Integer> outcomes = new EnumMap<>(Outcome.class);
+  private final List<String> differences = new ArrayList<>();
+  private Connection admin;
+  private String lastError;
+
+  @Test
+  void theAnswersAreTheServers(Database db) throws SQLException {
+    prove(
+        db, Integer.getInteger("proof.seed", 1), Integer.getInteger("proof.statements", 300), 150);
+  }
+
+  @Test
+  @Tag("long")
+  @Timeout(value = 2, unit = TimeUnit.HOURS)
+  void theAnswersAreTheServersManyTimesOver(Database db) throws SQLException {
+    prove(db, db.major() * 100_000, Integer.getInteger("proof.statements", 100_000), 250);
+    Logger.getLogger(getClass().getName()).info("PostgreSQL " + db.major() + ": " + outcomes);
+  }
+
+  private void prove(Database first, int seed, int statements, int perCatalog) throws SQLException {
+    for (int i = 0; i < statements / perCatalog && differences.size() < 6; i++) {
+      try (Database db = first.server().createDatabase()) {
+        proveOn(db, seed + i, perCatalog);
+      }
+    }
+    assertThat(String.join("\n\n", differences)).isEmpty();
+    assertThat(outcomes).containsKeys(Outcome.YES, Outcome.MENDED, Outcome.BEYOND_GRANTS);
+  }
+
+  private void proveOn(Database db, int seed, int count) throws SQLException {
+    RandomApplication app = new RandomApplication(seed, db.major());
+    admin = db.connectAs("postgres", "prepareThreshold=0");
+    for (String setUp : app.script()) {
+      // Not every random view can have a check option, or lock its rows.
+      if (attempt(setUp) < 0) {
+        Sql.execute(admin, setUp.replaceAll("WITH (LOCAL )?CHECK OPTION|FOR SHARE", ""));
+      }
+    }
+    Catalog catalog = new ServerCatalog(admin, admin.unwrap(BaseConnection.class));
+    StatementQuestion.Source remembered = new RememberedSource(catalog);
+    RandomStatements statements = new RandomStatements(app);
+    for (int i = 0; i < count; i++) {
+      String role = app.pick(RandomApplication.ROLES).replace("\"", "");
+      String statement = statements.next();
+      Explanation why =
+          new StatementQuestion(catalog, remembered, Duration.ofSeconds(2), statement)
+              .forLogin(role);
+      if (i % 25 == 0) {
+        assertThat(Introspector.of(admin).access().why(role, statement))
+            .as("seed %d: %s", seed, statement)
+            .isEqualTo(why);
+      }
+      String difference = check(why, statement);
+      if (!difference.isEmpty() && differences.size() < 6) {
+        differences.add(
+            "seed %d: %s\n%s (%s)\n%s".formatted(seed, statement, difference, lastError, why));
+      }
+    }
+  }
+
+  private String check(Explanation why, String statement) throws SQLException {
+    if (!why.allowed() && works(why.role(), List.of(), statement)) {
+      return "a wrong no";
+    } else if (!why.allowed() && why.sql().isEmpty()) {
+      outcomes.merge(Outcome.BEYOND_GRANTS, 1, Integer::sum);
+      return why.obstacles().isEmpty() ? "a no without a reason" : "";
+    } else if (!works(why.role(), why.sql(), statement)) {
+      outcomes.merge(Outcome.QUALIFIED, 1, Integer::sum);
+      String denied =
+          lastError.replaceFirst("(?s)ERROR: permission denied for \\w+ (\\w+).*", "$1");
+      boolean announced =
+          why.caveats().stream()
+              .anyMatch(each -> each.startsWith("For some rows") && each.contains("." + denied));
+      return announced ? "" : why.allowed() ? "a wrong yes" : "the SQL is not enough";
+    }
+    for (String line : why.sql().size() > 1 ? why.sql() : List.<String>of()) {
+      if (works(
+          why.role(),
+          why.sql().stream().filter(other -> !other.equals(line)).toList(),
+          statement)) {
+        return "it works without " + line;
+      }
+    }
+    outcomes.merge(why.allowed() ? Outcome.YES : Outcome.MENDED, 1, Integer::sum);
+    return "";
+  }
+
+  /** Row security can also keep a statement from working by hiding every row. */
+  private boolean works(String role, List<String> first, String statement) throws SQLException {
+    Sql.execute(
+        admin,
+        "BEGIN;"
+            + String.join(";", first)
+            + ";SET LOCAL SESSION AUTHORIZATION "
+            + SqlText.name(role));
+    try {
+      long rows = attempt(statement);
+      boolean both = statement.matches("MERGE.*WHEN MATCHED.*NOT MATCHED.*");
+      return rows >= (statement.matches("(TRUNCATE|LOCK|REFRESH|CALL).*") ? 0 : both ? 2 : 1);
+    } finally {
+      Sql.execute(admin, "ROLLBACK");
+    }
+  }
+
+  /** Returns the number of rows, or -1 after an error. */
+  private long attempt(String sql) {
+    lastError = "no row";
+    try (java.sql.Statement statement = admin.createStatement()) {
+      if (sql.startsWith("COPY")) {
+        var copy = admin.unwrap(PGConnection.class).getCopyAPI();
+        return sql.endsWith("STDIN")
+            ? copy.copyIn(sql, new StringReader("9\t1\n"))
+            : copy.copyOut(sql, new StringWriter());
+      }
+      return statement.execute(sql)
+          ? Sql.rows(statement.getResultSet()).size()
+          : Math.max(0, statement.getUpdateCount());
+    } catch (SQLException | IOException e) {
+      lastError = e.getMessage();
+      return -1;
+    }
+  }
+}
