@@ -178,7 +178,9 @@ public final class Overlap {
         relation.securityInvoker(),
         sawBoth(Gap.Kind.VIEW_READS) ? relation.reads() : List.of(),
         relation.inherits(),
-        theirs.structure() == null ? null : relation.structure());
+        theirs.structure() == null || theirs.structure().behavior() == null
+            ? null
+            : relation.structure());
   }
 
   private static RowPolicy cut(RowPolicy policy, RelationDetails table) {
@@ -239,6 +241,7 @@ public final class Overlap {
         role.replication(),
         role.bypassRowSecurity(),
         null,
-        role.comment());
+        role.comment(),
+        role.settings());
   }
 }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param columns null if only a grant on the whole object will do; else the columns on all of which
  *     a grant will do too, or none if one on any column will
  * @param purpose what for, such as {@code to connect}
- * @param certain false if the check is made only for some rows
+ * @param certain false if the check is made only for some rows or plans
  */
 public record Need(
     String role,

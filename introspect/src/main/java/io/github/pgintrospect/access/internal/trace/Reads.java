@@ -36,6 +36,9 @@ final class Reads {
   /** The views and the tables with policies that are being expanded, the outermost first. */
   private final List<ObjectId> expanding = new ArrayList<>();
 
+  /** If so, the server keeps whole rows of each view that the planner does not merge. */
+  boolean locksRows;
+
   Reads(Trace trace) {
     this.trace = trace;
   }
@@ -133,7 +136,8 @@ final class Reads {
     return table.is(Form.VIEW) ? view(step, table, locks) : trace.policies.read(step, table, locks);
   }
 
-  void lock(Step step, Relation table) {
+  private void lock(Step step, Relation table) {
+    locksRows = true;
     trace.changesData(step);
     trace.need(
         step.because("to lock rows, " + step.purpose()),
@@ -198,7 +202,9 @@ final class Reads {
         step,
         view,
         () -> {
-          followAll(inside.atMost(Reach.NEVER), view.clauses(Kind.OUTPUT));
+          followAll(
+              inside.atMost(locksRows ? Reach.SOMETIMES : Reach.NEVER).decisiveIf(false),
+              view.clauses(Kind.OUTPUT));
           return follow(inside, uses);
         });
   }

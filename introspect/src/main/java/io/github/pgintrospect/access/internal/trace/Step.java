@@ -12,7 +12,8 @@ record Step(String current, String reader, Reach reach, String purpose, boolean 
   /** Whether the server gets here. */
   enum Reach {
     ALWAYS,
-    FOR_SOME_ROWS,
+    /** That depends on the rows, or on the plan. */
+    SOMETIMES,
     /** It expands this part, which can recurse, but then drops it. */
     NEVER
   }

@@ -82,8 +82,7 @@ final class Storing {
       for (ObjectId id : children) {
         Relation child = trace.relation(step, id);
         if (child != null) {
-          Step there =
-              partitioned && children.size() == 1 ? step : step.atMost(Reach.FOR_SOME_ROWS);
+          Step there = partitioned && children.size() == 1 ? step : step.atMost(Reach.SOMETIMES);
           trace.reads.foreign(outer.atMost(there.reach()), child);
           follow(there, child, change, typical, true);
         }
@@ -102,7 +101,7 @@ final class Storing {
       } else if (table.clauses(Kind.TRIGGER).stream()
           .anyMatch(trigger -> trigger.commands().contains("UPDATE"))) {
         // A trigger that runs before the update may change any column.
-        trace.reads.follow(generating.atMost(Reach.FOR_SOME_ROWS), column.uses());
+        trace.reads.follow(generating.atMost(Reach.SOMETIMES), column.uses());
       }
     }
     for (Clause check : table.clauses(Kind.CHECK)) {
@@ -117,7 +116,7 @@ final class Storing {
             || indexes.stream().anyMatch(index -> !Collections.disjoint(changed, index.columns()));
     for (Clause index : indexes) {
       Step indexing = step.because("for index " + SqlText.name(index.name()) + of);
-      trace.reads.follow(certain ? indexing : indexing.atMost(Reach.FOR_SOME_ROWS), index.uses());
+      trace.reads.follow(certain ? indexing : indexing.atMost(Reach.SOMETIMES), index.uses());
     }
   }
 
@@ -194,7 +193,8 @@ final class Storing {
 
   private void react(Step step, Reference key, TablePrivilege command, boolean partitioned) {
     ForeignKey.Action action = command == DELETE ? key.onDelete() : key.onUpdate();
-    if (!partitioned && (action == ForeignKey.Action.NO_ACTION || action == ForeignKey.Action.SET_DEFAULT)) {
+    if (!partitioned
+        && (action == ForeignKey.Action.NO_ACTION || action == ForeignKey.Action.SET_DEFAULT)) {
       // Another row may have taken the key over. That is looked for in the row's own partition.
       lockRows(step, key.referenced(), key.referencedColumns());
     }

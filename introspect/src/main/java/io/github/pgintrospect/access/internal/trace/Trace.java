@@ -128,7 +128,7 @@ public final class Trace {
   /** Returns whether it is certain. If so, the caller proposes what removes it. */
   boolean obstruct(Step step, Obstacle.Kind kind, ObjectId object, String reason) {
     if (step.reach() != Reach.ALWAYS) {
-      caveat(step, "For some rows: " + reason);
+      caveat(step, "For some rows or plans: " + reason);
       return false;
     }
     obstacles.add(new Obstacle(kind, object, reason));

@@ -125,7 +125,7 @@ public final class Verdict {
     for (Need need : trace.needs) {
       if (!need.certain() && !grants.willMeet(need)) {
         trace.caveats.add(
-            "For some rows %s also needs %s on %s, %s, and lacks it."
+            "For some rows or plans, %s also needs %s on %s, %s, and lacks it."
                 .formatted(
                     SqlText.role(need.role()),
                     need.anyOf().get(0).sqlName(),

@@ -51,6 +51,8 @@ final class Writes {
       return;
     }
     trace.changesData(step);
+    trace.reads.locksRows |=
+        write.has(UPDATE) || write.has(DELETE) || write.form() == Write.Form.MERGE;
     for (Change change : write.changes()) {
       // Without a list of columns, only a grant on the table is known to cover them.
       boolean whole =
@@ -115,7 +117,8 @@ final class Writes {
       ObjectId id = table.id().withColumn(column);
       if (clause.kind() == Kind.DEFAULT && defaulted) {
         trace.reads.follow(step.because("for the default of " + id), clause.uses());
-      } else if (clause.kind() == Kind.DOMAIN && (!table.is(Form.VIEW) || change.command() == UPDATE)) {
+      } else if (clause.kind() == Kind.DOMAIN
+          && (!table.is(Form.VIEW) || change.command() == UPDATE)) {
         // A statement's tree shows the checks of the values that it gives. COPY checks no others.
         boolean fillsNull = defaulted && table.clauses(Kind.DEFAULT, column).isEmpty();
         if (form == Write.Form.COPY ? given : fillsNull || (typical && (given || defaulted))) {

@@ -68,7 +68,10 @@ public record StatementReader(Dictionary names, ObjectId database) {
                 ? "SELECT"
                 : tree.has("mergeActionList") ? "MERGE" : command(tree).sqlName();
     ObjectId subject =
-        !reader.writes().isEmpty() ? names.relation((top.writes() ? top : reader.writes().get(0)).target().number("relid")).id()
+        !reader.writes().isEmpty()
+            ? names
+                .relation((top.writes() ? top : reader.writes().get(0)).target().number("relid"))
+                .id()
             : call != Node.NIL
                 ? routine(call).map(Dictionary.Routine::id).orElse(database)
                 : uses.stream()
