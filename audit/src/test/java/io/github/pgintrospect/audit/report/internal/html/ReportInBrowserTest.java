@@ -16,6 +16,9 @@ import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresExtension;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -64,6 +67,22 @@ class ReportInBrowserTest {
   private static Path write(Report report, String name) throws IOException {
     ReportFormat.HTML.write(report, folder.resolve(name));
     return folder.resolve(name);
+  }
+
+  @Test
+  void aScriptsErrorAndARequestWouldBeNoticed() throws IOException {
+    Path page = folder.resolve("faulty.html");
+    try (ServerSocket own = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      String url = "http://127.0.0.1:" + own.getLocalPort() + "/pixel";
+      Files.writeString(page, "<script>fetch('" + url + "'); missing()</script>");
+      browser.load(page, "");
+
+      assertThat(browser.drainProblems())
+          .contains("Requested " + url)
+          .anyMatch(problem -> problem.contains("missing is not defined"));
+      browser.load(file, "");
+      browser.drainProblems();
+    }
   }
 
   @Test
