@@ -365,6 +365,8 @@
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>
               <detectOfflineLinks>false</detectOfflineLinks>
+              <!-- A package that is exported to one other module would be listed as if it were for all. -->
+              <excludePackageNames>*.internal:*.internal.*:*.cli:*.cli.*:*.driver.bean:*.driver.boot</excludePackageNames>
             </configuration>
             <executions>
               <execution>
