@@ -245,7 +245,8 @@ class HeadroomTest {
       int GENERATED ALWAYS AS IDENTITY | true  | CREATE TABLE b (id int2 REFERENCES a)
       bigserial                        | true  | ALTER TABLE a ALTER id SET DEFAULT nextval('a_id_seq')::int2
       serial                           | false | ALTER TABLE a ALTER id SET DEFAULT nextval('a_id_seq') + 1
-      serial                           | false | CREATE TABLE b (LIKE a INCLUDING DEFAULTS)
+      numeric DEFAULT 0                | false | CREATE SEQUENCE a_id_seq OWNED BY a.id; ALTER TABLE a ALTER id SET DEFAULT nextval('a_id_seq'); CREATE DOMAIN d AS numeric(3); CREATE TABLE b (id d REFERENCES a)
+          serial                           | false | CREATE TABLE b (LIKE a INCLUDING DEFAULTS)
       serial                           | false | CREATE DOMAIN d AS int DEFAULT nextval('a_id_seq'); CREATE TABLE b (id d)
       int GENERATED ALWAYS AS IDENTITY | false | CREATE TABLE b (id int2 DEFAULT nextval('a_id_seq'))
       serial                           | false | CREATE TABLE b (id int2 DEFAULT nextval('a_id_seq'::text))

@@ -80,7 +80,7 @@ final class ColumnLinks {
         AND d.classid = 'pg_catalog.pg_class'::regclass AND d.objsubid = 0
       LEFT JOIN LATERAL (SELECT oid, adbin::text AS tree FROM pg_attrdef
                          WHERE adrelid = a.attrelid AND adnum = a.attnum OFFSET 0) f ON true
-      WHERE a.attname = ?::text::name AND a.attrelid = (SELECT regclassin(?::text::cstring)::oid)
+      WHERE a.attname = ?::text::name AND a.attrelid = regclassin(?::text::cstring)::oid
         AND pg_partition_root(a.attrelid) IS NULL
         AND ARRAY(SELECT objid FROM pg_depend WHERE refclassid = 'pg_catalog.pg_class'::regclass
                     AND refobjid = d.objid AND deptype = 'n')

@@ -23,6 +23,11 @@ import java.util.Set;
 final class SequenceQueries {
   // A domain has its base type's output function, however deeply it is nested. The modifiers of
   // domains take a scan of all types, which as a subquery runs once, and only if a column needs it.
+  private static final String DOMAIN_TYPMOD =
+      """
+      COALESCE(((SELECT jsonb_object_agg(oid, typtypmod) FROM modified) ->> y.oid::text)::int4, -1)
+      """;
+
   private static final String DEFINITIONS =
       """
       WITH RECURSIVE modified AS (
@@ -44,9 +49,8 @@ final class SequenceQueries {
       LEFT JOIN (
         SELECT l.*, tn.nspname AS table_schema, t.relname AS table_name, a.attname,
                format_type(a.atttypid, a.atttypmod) AS column_type, y.typoutput::oid AS output,
-               COALESCE(CASE WHEN y.typtype = 'd' THEN
-                 (SELECT jsonb_object_agg(oid, typtypmod) FROM modified) ->> y.oid::text END::int4,
-                 a.atttypmod) AS typmod,
+               CASE WHEN y.typtype = 'd' AND y.typoutput::oid = 'pg_catalog.numeric_out'::regproc::oid
+                    THEN %s ELSE a.atttypmod END AS typmod,
                t.relpersistence = 't' AS temporary
         FROM reached l
         CROSS JOIN LATERAL ( -- As a plain join, the planner reads every column of the table.
@@ -88,13 +92,14 @@ final class SequenceQueries {
       definitions(
           "c.oid = regclassin(?::text::cstring)", "s.seqrelid = regclassin(?::text::cstring)");
 
-  /** Takes a column and its table. Empty unless {@link ColumnLinks#SOLE} applies. */
+  /**
+   * Takes a column and its table. Empty unless {@link ColumnLinks#SOLE} applies and no column is of
+   * a domain over numeric.
+   */
   static final Query<Optional<List<Sequence>>> OF_SOLE_COLUMN =
       Query.cached(
           DEFINITIONS.formatted(
-              ColumnLinks.SOLE,
-              ColumnLinks.REFERRING,
-              "s.seqrelid = (SELECT seq FROM reached LIMIT 1)"),
+              ColumnLinks.SOLE, ColumnLinks.REFERRING, "NULL::int4", "l.seq IS NOT NULL"),
           SequenceQueries::read);
 
   /** What a column of an existing relation is tied to. */
@@ -124,7 +129,10 @@ final class SequenceQueries {
   private static Query<Optional<List<Sequence>>> definitions(String linked, String condition) {
     return Query.cached(
         DEFINITIONS.formatted(
-            TIED.formatted(ColumnLinks.ALL, linked), ColumnLinks.REFERRING_OR_PARTITION, condition),
+            TIED.formatted(ColumnLinks.ALL, linked),
+            ColumnLinks.REFERRING_OR_PARTITION,
+            DOMAIN_TYPMOD,
+            condition),
         SequenceQueries::read);
   }
 
@@ -149,6 +157,9 @@ final class SequenceQueries {
       List<SequenceColumn> referring = new ArrayList<>();
       do {
         if (rows.optionalNumber("rel").isPresent()) {
+          if (rows.optionalInteger("typmod").isEmpty()) {
+            return Optional.empty();
+          }
           SequenceColumn column = column(rows);
           (column.use() == Use.REFERENCE ? referring : columns).add(column);
         }

@@ -20,7 +20,8 @@ public class ColumnSequence extends Turns {
     List<Samples> both = Jmh.inTurns(ColumnSequence.class, stage.catalog(Stage.LARGE), 2, 30, 100);
     return List.of(
         Comparison.cost(
-            "Sequence of a column, uncached : pg_get_serial_sequence", both.get(0), both.get(1)));
+                "Sequence of a column, uncached : pg_get_serial_sequence", both.get(0), both.get(1))
+            .atMost(3));
   }
 
   @Override
