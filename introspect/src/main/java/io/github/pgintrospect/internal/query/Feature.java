@@ -42,6 +42,7 @@ public enum Feature {
   LOADED_MODULES(18, "pg_get_loaded_modules"),
   NUMA(18, "pg_numa_available"),
 
+  ALL_DATA_LARGE_OBJECTS(19, "Large objects for pg_read_all_data and pg_write_all_data"),
   MULTIXACT_STATISTICS(19, "pg_get_multixact_stats"),
   CHECKPOINT_DECODING(19, "The logical_decoding column of pg_control_checkpoint"),
   PADDED_LSN(19, "An LSN with leading zeros");

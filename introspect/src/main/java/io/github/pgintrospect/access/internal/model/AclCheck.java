@@ -6,7 +6,9 @@ import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ColumnPrivilege;
+import io.github.pgintrospect.privilege.LargeObjectPrivilege;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
 import io.github.pgintrospect.privilege.SequencePrivilege;
@@ -31,20 +33,34 @@ final class AclCheck {
   // A server that is too old for one of these roles does not have it, so it has no heirs.
   private static final Map<Privilege, List<String>> PREDEFINED_HOLDERS =
       Map.of(
-          SchemaPrivilege.USAGE, List.of(READ_ALL, WRITE_ALL),
-          TablePrivilege.SELECT, List.of(READ_ALL),
-          TablePrivilege.INSERT, List.of(WRITE_ALL),
-          TablePrivilege.UPDATE, List.of(WRITE_ALL),
-          TablePrivilege.DELETE, List.of(WRITE_ALL),
-          TablePrivilege.MAINTAIN, List.of("pg_maintain"),
-          SequencePrivilege.SELECT, List.of(READ_ALL),
-          SequencePrivilege.UPDATE, List.of(WRITE_ALL));
+          SchemaPrivilege.USAGE,
+          List.of(READ_ALL, WRITE_ALL),
+          TablePrivilege.SELECT,
+          List.of(READ_ALL),
+          TablePrivilege.INSERT,
+          List.of(WRITE_ALL),
+          TablePrivilege.UPDATE,
+          List.of(WRITE_ALL),
+          TablePrivilege.DELETE,
+          List.of(WRITE_ALL),
+          TablePrivilege.MAINTAIN,
+          List.of("pg_maintain"),
+          LargeObjectPrivilege.SELECT,
+          List.of(READ_ALL),
+          LargeObjectPrivilege.UPDATE,
+          List.of(WRITE_ALL),
+          SequencePrivilege.SELECT,
+          List.of(READ_ALL),
+          SequencePrivilege.UPDATE,
+          List.of(WRITE_ALL));
 
   private final RoleGraph graph;
   private final ObjectIndex index;
   private final BitSet superusers;
+  private final boolean largeObjectsAreData;
 
-  AclCheck(RoleGraph graph, ObjectIndex index) {
+  AclCheck(RoleGraph graph, ObjectIndex index, int major) {
+    this.largeObjectsAreData = Feature.ALL_DATA_LARGE_OBJECTS.isIn(major);
     this.graph = graph;
     this.index = index;
     this.superusers = graph.where(RoleEntry::superuser);
@@ -144,8 +160,10 @@ final class AclCheck {
         && WRITES.contains(onWhole(privilege));
   }
 
-  private static List<String> predefinedHolders(Privilege privilege) {
-    return PREDEFINED_HOLDERS.getOrDefault(onWhole(privilege), List.of());
+  private List<String> predefinedHolders(Privilege privilege) {
+    return privilege instanceof LargeObjectPrivilege && !largeObjectsAreData
+        ? List.of()
+        : PREDEFINED_HOLDERS.getOrDefault(onWhole(privilege), List.of());
   }
 
   /** The table's privilege for a column's, and any other itself. */

@@ -45,7 +45,7 @@ public final class SnapshotModel implements AccessModel {
     this.snapshot = snapshot;
     graph = new RoleGraph(snapshot);
     index = new ObjectIndex(snapshot);
-    check = new AclCheck(graph, index);
+    check = new AclCheck(graph, index, snapshot.serverMajor());
     obstacles = new Obstacles(snapshot, graph, index, check);
     matrix = new Matrix(graph, index, check, obstacles);
   }
