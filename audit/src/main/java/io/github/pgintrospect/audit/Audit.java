@@ -86,6 +86,11 @@ public final class Audit {
     return new Audit(filter, dataCheck, options.withPositions(read), untrusted);
   }
 
+  /** As {@link SnapshotOptions#withSequenceColumn}. */
+  public Audit withSequenceColumn(String sequence, String column) {
+    return new Audit(filter, dataCheck, options.withSequenceColumn(sequence, column), untrusted);
+  }
+
   /** As {@link SnapshotOptions#withLockTimeout}. */
   public Audit withLockTimeout(Duration timeout) {
     return new Audit(filter, dataCheck, options.withLockTimeout(timeout), untrusted);

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
@@ -15,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** The outcome of an {@link Audit}. Immutable. */
@@ -76,14 +78,36 @@ public final class Report {
       gaps.add(
           Gap.of(Gap.Kind.SEQUENCE_DATA, "it reads table data and was not asked for", List.of()));
     }
+    addColumnGap(
+        gaps,
+        "no column is known for it, so only its own bound was checked; name one with --sequence-column",
+        sequence ->
+            sequence.columns().isEmpty()
+                && sequence.assumedColumns().isEmpty()
+                && !sequence.cycle());
+    addColumnGap(
+        gaps,
+        "the snapshot does not say which foreign keys refer to its columns",
+        sequence -> sequence.reach() == null && !sequence.storingColumns().isEmpty());
     return List.copyOf(gaps);
+  }
+
+  private void addColumnGap(List<Gap> gaps, String reason, Predicate<SequenceDetails> lacking) {
+    List<ObjectId> sequences =
+        snapshot().objects().stream()
+            .filter(o -> o.sequence() != null && lacking.test(o.sequence()) && filter.includes(o))
+            .map(SecuredObject::id)
+            .toList();
+    if (!sequences.isEmpty()) {
+      gaps.add(Gap.of(Gap.Kind.SEQUENCE_COLUMNS, reason, sequences));
+    }
   }
 
   private boolean lacksDataCheck(SecuredObject object) {
     SequenceDetails sequence = object.sequence();
     return sequence != null
         && sequence.dataCheck() == null
-        && !sequence.columns().isEmpty()
+        && (!sequence.columns().isEmpty() || !sequence.assumedColumns().isEmpty())
         && filter.includes(object);
   }
 

@@ -101,6 +101,8 @@ public record Gap(String subject, String reason, List<ObjectId> objects, Kind ki
     SEQUENCE_DATA("data behind a sequence"),
     /** All that one question does not need. See {@link SnapshotOptions#withFocus}. */
     FOCUS("other objects"),
+    /** Which columns hold the values of some sequences. */
+    SEQUENCE_COLUMNS("sequence columns"),
     /** What no other kind names. */
     OTHER("something else");
 

@@ -2,8 +2,10 @@ package io.github.pgintrospect.access;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a snapshot reads beyond the ACLs. Immutable: each {@code with} method returns a copy. */
@@ -13,6 +15,7 @@ public final class SnapshotOptions {
   private boolean structure = true;
   private boolean positions = true;
   private @Nullable AccessFilter dataCheck;
+  private List<Map.Entry<String, String>> sequenceColumns = List.of();
   private Duration lockTimeout = Duration.ofSeconds(2);
   private Consumer<String> progress = step -> {};
 
@@ -70,6 +73,20 @@ public final class SnapshotOptions {
   public SnapshotOptions withDataCheck(AccessFilter sequences) {
     SnapshotOptions copy = copy();
     copy.dataCheck = sequences;
+    return copy;
+  }
+
+  /**
+   * Adds a column that an application fills from a sequence, where neither the catalog nor the
+   * sequence's name shows that. Both are SQL names, such as {@code hibernate_sequence} and {@code
+   * sales.orders.id}. The snapshot fails if one does not exist.
+   */
+  public SnapshotOptions withSequenceColumn(String sequence, String column) {
+    SnapshotOptions copy = copy();
+    copy.sequenceColumns =
+        Stream.concat(sequenceColumns.stream(), Stream.of(Map.entry(sequence, column)))
+            .distinct()
+            .toList();
     return copy;
   }
 
@@ -136,6 +153,11 @@ public final class SnapshotOptions {
     return Optional.ofNullable(dataCheck);
   }
 
+  /** Returns each sequence and column that {@link #withSequenceColumn} added. */
+  public List<Map.Entry<String, String>> sequenceColumns() {
+    return sequenceColumns;
+  }
+
   /** Returns what {@link #withLockTimeout} set. */
   public Duration lockTimeout() {
     return lockTimeout;
@@ -153,6 +175,7 @@ public final class SnapshotOptions {
     copy.structure = structure;
     copy.positions = positions;
     copy.dataCheck = dataCheck;
+    copy.sequenceColumns = sequenceColumns;
     copy.lockTimeout = lockTimeout;
     copy.progress = progress;
     copy.focus = focus;

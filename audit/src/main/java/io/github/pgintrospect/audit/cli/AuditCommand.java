@@ -44,12 +44,7 @@ final class AuditCommand extends Subcommand {
       description = "Honour the accepted findings of this policy.")
   @Nullable Path policyFile;
 
-  @Option(
-      names = "--check-data",
-      order = 5,
-      description = "Read table data, to find sequences that are behind their columns.")
-  boolean checkData;
-
+  @Mixin final SequenceOptions sequences = new SequenceOptions();
   @Mixin final UntrustedOption untrusted = new UntrustedOption();
   @Mixin final Scope scope = new Scope();
 
@@ -67,7 +62,7 @@ final class AuditCommand extends Subcommand {
     }
     Report report =
         accept(
-            source.audit(scope, checkData, chosen == ReportFormat.JSON, untrusted.roles), policy);
+            source.audit(scope, sequences, chosen == ReportFormat.JSON, untrusted.roles), policy);
     if (chosen == ReportFormat.TEXT) {
       output.page(chosen, new ReportPage(report)::write);
     } else {

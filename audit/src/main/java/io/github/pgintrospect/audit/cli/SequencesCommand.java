@@ -22,12 +22,7 @@ final class SequencesCommand extends AnswerCommand {
       description = "Exit with 1 for a finding about a sequence of this severity or worse.")
   @Nullable Severity failOn;
 
-  @Option(
-      names = "--check-data",
-      order = 5,
-      description = "Read table data, to find sequences that are behind their columns.")
-  boolean checkData;
-
+  @Mixin final SequenceOptions sequences = new SequenceOptions();
   @Mixin final Scope scope = new Scope();
 
   SequencesCommand(Console console) {
@@ -37,7 +32,7 @@ final class SequencesCommand extends AnswerCommand {
   @Override
   int run() throws IOException, SQLException {
     ReportFormat chosen = chosenFormat();
-    SequenceList list = SequenceList.of(source.audit(scope, checkData, false));
+    SequenceList list = SequenceList.of(source.audit(scope, sequences, false));
     output.answer(chosen, list::write, out -> JsonDocuments.sequences(list, out));
     Severity least = failOn;
     return status(

@@ -78,17 +78,17 @@ final class Source {
   }
 
   /** Only a report that is saved needs the structure, for why to answer from it. */
-  Report audit(Scope scope, boolean checkData, boolean structure) throws IOException, SQLException {
-    return audit(scope, checkData, structure, List.of());
+  Report audit(Scope scope, SequenceOptions sequences, boolean structure)
+      throws IOException, SQLException {
+    return audit(scope, sequences, structure, List.of());
   }
 
   /** The roles that were untrusted in the report of --from stay so, beside those named. */
-  Report audit(Scope scope, boolean checkData, boolean structure, List<String> untrusted)
+  Report audit(Scope scope, SequenceOptions sequences, boolean structure, List<String> untrusted)
       throws IOException, SQLException {
     AccessFilter filter = scope.orSaved(saved());
-    if (checkData && from != null) {
-      throw new IllegalArgumentException(
-          "--check-data reads the database, so it does not go with --from");
+    if (from != null) {
+      sequences.requireNoneForSavedReport();
     }
     SnapshotOptions options = SnapshotOptions.defaults().withStructure(structure);
     return Audit.defaults()
@@ -96,7 +96,7 @@ final class Source {
         .withUntrusted(untrusted)
         .withUntrusted(saved().map(SavedReport::untrusted).orElse(List.of()))
         .withProgress(console::progress)
-        .run(snapshot(filter, checkData ? options.withDataCheck(filter) : options))
+        .run(snapshot(filter, sequences.addTo(options, filter)))
         .accepting(saved().map(SavedReport::acceptances).orElse(List.of()));
   }
 

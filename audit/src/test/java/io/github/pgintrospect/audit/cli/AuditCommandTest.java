@@ -322,4 +322,33 @@ class AuditCommandTest {
         .isEqualTo("767");
     database.execute("DROP TABLE twin.late");
   }
+
+  @Test
+  void sequencesNameTheForeignKeyAndTakeAColumnAsAnOption(Database database) throws Exception {
+    Cli owner = Cli.on(database, "postgres");
+    database.execute(
+        """
+        CREATE SEQUENCE twin."a=b" START 32767; CREATE TABLE twin.shelf (id int8 PRIMARY KEY);
+        CREATE TABLE twin.label (shelf int2 REFERENCES twin.shelf)
+        """);
+    try {
+      assertThat(owner.run("sequences", "--schema", "twin", "--fail-on", "low").expect(0).words())
+          .containsSubsequence("Not checked", "no column is known", "twin.\"a=b\"");
+      String option = "--sequence-column=twin.\"a=b\"=twin.shelf.id";
+      assertThat(
+              owner
+                  .run("sequences", "--schema", "twin", option, "--fail-on", "high")
+                  .expect(1)
+                  .words())
+          .contains(
+              "assumed to fill twin.shelf.id",
+              "limited by the smallint foreign key twin.label.shelf");
+      owner.run("audit", "--sequence-column", "shelf").refused(2, "SEQUENCE=TABLE.COLUMN");
+      assertThat(owner.run("audit", "--sequence-column", "s=twin.shelf.no").err())
+          .hasLineCount(1)
+          .contains("Cannot match s with twin.shelf.no");
+    } finally {
+      database.execute("DROP TABLE twin.label, twin.shelf; DROP SEQUENCE twin.\"a=b\"");
+    }
+  }
 }

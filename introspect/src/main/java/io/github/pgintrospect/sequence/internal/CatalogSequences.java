@@ -101,7 +101,13 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
 
   @Override
   public DataCheck checkAgainstData(Sequence sequence) throws SQLException {
-    List<SequenceColumn> columns = new ArrayList<>();
+    return checkAgainstData(sequence, List.of());
+  }
+
+  /** Also compares it with some {@link AssumedColumns}. */
+  public DataCheck checkAgainstData(Sequence sequence, List<SequenceColumn> assumed)
+      throws SQLException {
+    List<SequenceColumn> columns = new ArrayList<>(assumed);
     for (SequenceColumn column : sequence.columns()) {
       if (column.use() != SequenceColumn.Use.NONE || !isFilledByAnother(column, sequence)) {
         columns.add(column);

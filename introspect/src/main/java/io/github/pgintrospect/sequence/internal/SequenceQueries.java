@@ -102,6 +102,20 @@ final class SequenceQueries {
               ColumnLinks.SOLE, ColumnLinks.REFERRING, "NULL::int4", "l.seq IS NOT NULL"),
           SequenceQueries::read);
 
+  /** Takes lists of sequences, tables and column numbers, which stand in for the real links. */
+  static final Query<Optional<List<Sequence>>> WITH_COLUMNS =
+      Query.live(
+          DEFINITIONS.formatted(
+              """
+              SELECT seq, rel, num, false AS owner, 'NONE' AS use, NULL::int4 AS cast_max
+              FROM ROWS FROM (unnest(?::text[]::oid[]), unnest(?::text[]::oid[]),
+                              unnest(?::text[]::int2[])) AS u (seq, rel, num)
+              """,
+              ColumnLinks.REFERRING_OR_PARTITION,
+              DOMAIN_TYPMOD,
+              "l.seq IS NOT NULL"),
+          SequenceQueries::read);
+
   /** What a column of an existing relation is tied to. */
   record Tie(boolean columnExists, OptionalLong sequence) {}
 

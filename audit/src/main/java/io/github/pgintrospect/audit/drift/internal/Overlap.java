@@ -212,10 +212,23 @@ public final class Overlap {
         && filter.includes(object)) {
       gaps.add(Gap.of(Gap.Kind.SEQUENCE_DATA, "only one snapshot read table data", List.of()));
     }
+    // One side may have been told a column that the other was not.
+    boolean sameColumns = assumed(sequence).equals(assumed(theirs));
+    boolean reach = sameColumns && theirs.reach() != null;
+    if (!reach
+        && !sequence.storingColumns().stream().allMatch(sequence.columns()::contains)
+        && filter.includes(object)) {
+      gaps.add(
+          Gap.of(
+              Gap.Kind.SEQUENCE_COLUMNS,
+              "the snapshots do not know the same columns for a sequence",
+              List.of()));
+    }
     boolean position = theirs.value() != null || sequence.value() == null;
     boolean data =
-        theirs.dataCheck() == DataCheck.Status.AHEAD
-            || theirs.dataCheck() == DataCheck.Status.BEHIND;
+        sameColumns
+            && (theirs.dataCheck() == DataCheck.Status.AHEAD
+                || theirs.dataCheck() == DataCheck.Status.BEHIND);
     return new SequenceDetails(
         sequence.type(),
         sequence.start(),
@@ -227,7 +240,12 @@ public final class Overlap {
         position ? sequence.state() : null,
         position ? sequence.value() : null,
         data ? sequence.dataCheck() : null,
-        data ? sequence.furthestValue() : null);
+        data ? sequence.furthestValue() : null,
+        reach ? sequence.reach() : null);
+  }
+
+  private static List<ObjectId> assumed(SequenceDetails sequence) {
+    return sequence.assumedColumns().stream().map(SequenceDetails.Column::id).toList();
   }
 
   private static RoleEntry withoutPath(RoleEntry role) {

@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.audit.Severity;
+import java.util.ArrayList;
 import java.util.List;
 
 final class ColumnTooNarrow extends Rule {
@@ -11,21 +12,22 @@ final class ColumnTooNarrow extends Rule {
 
   @Override
   void check(Inspection in) {
-    in.eachSequence(
-        (sequence, details) -> {
-          Widening range = new Widening(in, sequence, details);
-          for (SequenceDetails.Column column : range.columns()) {
-            if (range.isBefore(range.bound(column), range.bound())) {
-              in.problems.add(
-                  sequence,
-                  new Problem(
-                      Severity.LOW,
-                      List.of(),
-                      "A column will overflow while this sequence still looks far from its end,"
-                          + " so monitoring the sequence alone gives no warning.",
-                      List.of(range.describe(), range.describe(column)),
-                      range.widen(List.of(column), false)));
-            }
+    SequenceRange.each(
+        in,
+        range -> {
+          List<SequenceDetails.Column> narrow = range.columnsEndingBefore(range.bound());
+          if (!narrow.isEmpty()) {
+            List<String> path = new ArrayList<>(List.of(range.describe()));
+            narrow.forEach(column -> path.add(range.describe(column)));
+            in.problems.add(
+                range.sequence(),
+                new Problem(
+                    Severity.LOW,
+                    List.of(),
+                    "A column will overflow while this sequence still looks far from its end,"
+                        + " so monitoring the sequence alone gives no warning.",
+                    path,
+                    new Widening(range).ofColumns()));
           }
         });
   }

@@ -5,42 +5,76 @@ import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.sequence.DataCheck;
+import io.github.pgintrospect.sequence.Headroom;
+import io.github.pgintrospect.sequence.SequencePosition;
+import java.math.BigInteger;
 import java.util.List;
 import java.util.Locale;
+import java.util.OptionalLong;
 
 final class SequenceBehind extends Rule {
+  private static final BigInteger ROOM_ENOUGH = BigInteger.valueOf(1_000_000);
+
   SequenceBehind() {
     super("sequence-behind", Severity.HIGH, "A sequence is behind the values in its column");
   }
 
   @Override
   void check(Inspection in) {
-    in.eachSequence(
-        (sequence, details) -> {
+    SequenceRange.each(
+        in,
+        range -> {
+          SequenceDetails details = range.details();
           Long position = details.value();
           Long furthest = details.furthestValue();
           if (details.dataCheck() == DataCheck.Status.BEHIND
               && position != null
               && furthest != null) {
             List<String> columns =
-                new Widening(in, sequence, details)
-                    .columns().stream().map(column -> column.id().toString()).toList();
+                range.filledColumns().stream()
+                    .map(
+                        column ->
+                            column.id()
+                                + (range.isAssumed(column) ? " (assumed to be its column)" : ""))
+                    .toList();
             in.problems.add(
-                sequence,
+                range.sequence(),
                 new Problem(
                     Severity.HIGH,
                     List.of(),
                     "It has yet to pass values that rows already have, as happens after an import."
                         + " An INSERT will fail on a duplicate key, or store one.",
                     List.of(
-                        sequence.id() + " is at " + Words.number(position),
+                        range.sequence().id() + " is at " + Words.number(position),
                         "the data in "
                             + Words.some(columns, 3)
                             + " reaches "
                             + Words.number(furthest)),
-                    List.of(repair(sequence, details, furthest))));
+                    remedy(range, furthest)));
           }
         });
+  }
+
+  /** One stray row near the end of the range would cost the sequence all the values before it. */
+  private static List<String> remedy(SequenceRange range, long furthest) {
+    String repair = repair(range.sequence(), range.details(), furthest);
+    Headroom after =
+        range
+            .details()
+            .headroomAt(
+                new SequencePosition(SequencePosition.State.AT_VALUE, OptionalLong.of(furthest)))
+            .orElseThrow();
+    BigInteger before = range.details().headroom().orElseThrow().remaining();
+    if (after.usedFraction() < SequenceExhaustion.NEAR
+        || after.remaining().compareTo(ROOM_ENOUGH.min(before.shiftRight(1)).max(BigInteger.ONE))
+            > 0) {
+      return List.of(repair);
+    }
+    return List.of(
+        "-- This leaves room for "
+            + after.remaining()
+            + " more, and then every INSERT fails. First make room, or renumber the furthest rows",
+        "-- " + repair);
   }
 
   /**

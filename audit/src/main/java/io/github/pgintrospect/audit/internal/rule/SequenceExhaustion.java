@@ -1,6 +1,5 @@
 package io.github.pgintrospect.audit.internal.rule;
 
-import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.sequence.Headroom;
 import java.util.ArrayList;
@@ -8,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 
 final class SequenceExhaustion extends Rule {
-  private static final double NEAR = 0.75;
+  static final double NEAR = 0.75;
   private static final double URGENT = 0.9;
 
   SequenceExhaustion() {
@@ -18,21 +17,28 @@ final class SequenceExhaustion extends Rule {
 
   @Override
   void check(Inspection in) {
-    in.eachSequence(
-        (sequence, details) ->
-            details
+    SequenceRange.each(
+        in,
+        range ->
+            range
+                .details()
                 .headroom()
                 .filter(room -> !room.wraps() && room.usedFraction() >= NEAR)
-                .ifPresent(room -> report(in, new Widening(in, sequence, details), room)));
+                .ifPresent(room -> report(in, range, room)));
   }
 
-  private static void report(Inspection in, Widening range, Headroom room) {
-    long widest = range.ascends() ? Long.MAX_VALUE : Long.MIN_VALUE;
-    List<SequenceDetails.Column> narrow =
-        range.columns().stream().filter(column -> range.bound(column) != widest).toList();
+  private static void report(Inspection in, SequenceRange range, Headroom room) {
     List<String> path = new ArrayList<>(List.of(range.describe()));
-    narrow.forEach(column -> path.add(range.describe(column)));
-    List<String> remedy = range.widen(narrow, range.bound() != widest && !range.details().cycle());
+    range
+        .columnsEndingBefore(range.boundOfType(Long.MAX_VALUE))
+        .forEach(column -> path.add(range.describe(column)));
+    Widening widening = new Widening(range);
+    // A chosen bound can stay while only a column is in the way.
+    boolean columnsSuffice =
+        !range.endsWithItsType()
+            && room.limitingColumn().isPresent()
+            && room.limit() / (double) range.bound() < NEAR;
+    List<String> remedy = new ArrayList<>(columnsSuffice ? widening.ofColumns() : widening.ofAll());
     if (remedy.isEmpty()) {
       remedy.add("-- No wider sequence exists. Restart it in a range that no row uses");
     }

@@ -1,103 +1,140 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.access.SequenceDetails.Column;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.text.Printable;
-import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.name.Identifiers;
-import io.github.pgintrospect.sequence.SequenceColumn;
+import io.github.pgintrospect.sequence.SequenceColumn.Use;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** Compares a sequence's range with its columns', and writes the SQL that makes them bigint. */
-record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) {
-  boolean ascends() {
-    return details.increment() > 0;
+/**
+ * Writes the SQL that gives a sequence more room. The rules' remedies meet in one script, so all of
+ * them get the same type for a sequence, and a column only ever gets its widest. Where one step
+ * would fail or may stop legitimate work, all steps are comments: a key must not outgrow what
+ * refers to it.
+ */
+record Widening(SequenceRange range) {
+  private static final Pattern NUMERIC = Pattern.compile("numeric\\((\\d+),(-?\\d+)\\)");
+  private static final int BIGINT_DIGITS = 19;
+
+  /** Lets the columns hold all that the sequence gives out today. */
+  List<String> ofColumns() {
+    return script(range.columnsEndingBefore(range.bound()), List.of(), List.of());
   }
 
-  /** The bound that the sequence is heading for. */
-  long bound() {
-    return ascends() ? details.maxValue() : details.minValue();
-  }
-
-  /** The furthest value that a column holds in that direction. */
-  long bound(SequenceDetails.Column column) {
-    return ascends() ? column.maxValue() : column.minValue();
-  }
-
-  boolean isBefore(long value, long other) {
-    return ascends() ? value < other : value > other;
-  }
-
-  /**
-   * The columns that store its values as they are. A partition's or child's follow their parent's.
-   */
-  List<SequenceDetails.Column> columns() {
-    List<SequenceDetails.Column> storing =
-        details.columns().stream().filter(c -> c.use() != SequenceColumn.Use.EXPRESSION).toList();
-    if (storing.size() < 2) {
-      return storing;
+  /** Lets the sequence go further, and the columns with it. Empty if nothing is wider. */
+  List<String> ofAll() {
+    long widest = range.boundOfType(Long.MAX_VALUE);
+    if (range.bound() == widest || range.details().cycle()) {
+      return ofColumns();
     }
-    Set<ObjectId> ids =
-        storing.stream().map(SequenceDetails.Column::id).collect(Collectors.toSet());
-    return storing.stream().filter(column -> sources(column).noneMatch(ids::contains)).toList();
+    ObjectId id = range.sequence().id();
+    String bound = range.ascends() ? "MAXVALUE" : "MINVALUE";
+    if (!range.endsWithItsType()) {
+      return script(
+          range.columnsEndingBefore(widest),
+          List.of("ALTER SEQUENCE %s AS bigint NO %s".formatted(id, bound)),
+          List.of(
+              "Its "
+                  + bound
+                  + " was chosen. Values beyond it may break a format, or collide with another sequence's"));
+    }
+    // Integer columns leave a smallint sequence room enough, with no table rewritten.
+    long integer = range.boundOfType(Integer.MAX_VALUE);
+    List<Column> filled = range.filledColumns();
+    boolean fitsInteger =
+        range.isBefore(range.bound(), integer)
+            && filled.stream().anyMatch(column -> range.bound(column) == integer)
+            && filled.stream().noneMatch(column -> range.isBefore(range.bound(column), integer));
+    return script(
+        range.columnsEndingBefore(fitsInteger ? integer : widest),
+        List.of("ALTER SEQUENCE %s AS %s".formatted(id, fitsInteger ? "integer" : "bigint")),
+        List.of());
   }
 
-  /** The same column in each table of which its own is a partition or child. */
-  private Stream<ObjectId> sources(SequenceDetails.Column column) {
-    return in.model.findObject(column.id().withoutColumn()).stream()
-        .flatMap(table -> in.lineage(table).stream())
-        .map(parent -> parent.id().withColumn(name(column)));
-  }
-
-  /** Gives advice alone where the server would refuse, which would undo a whole script. */
-  List<String> widen(List<SequenceDetails.Column> columns, boolean sequenceToo) {
+  private List<String> script(List<Column> columns, List<String> last, List<String> cautions) {
     List<String> sql = new ArrayList<>();
-    for (SequenceDetails.Column column : columns) {
+    List<String> warnings = new ArrayList<>(cautions);
+    for (Column column : columns) {
       String alter =
           "ALTER TABLE %s ALTER COLUMN %s "
-              .formatted(column.id().withoutColumn(), SqlText.name(name(column)));
-      if (!column.type().equals("bigint")) {
-        sql.add("-- This locks and rewrites the table. Columns that refer to it need widening too");
-        sql.add(alter + "TYPE bigint");
+              .formatted(
+                  column.id().withoutColumn(), SqlText.name(String.valueOf(column.id().column())));
+      String type = wider(column.type());
+      if (!type.equals(column.type())) {
+        sql.add(alter + "TYPE " + type);
+        warnings.addAll(objections(column));
       }
-      if (column.use() == SequenceColumn.Use.DEFAULT) {
+      if (column.use() == Use.DEFAULT) {
         // A new type keeps a narrow cast in the old default, and loses a domain's default.
         sql.add(alter + "SET DEFAULT pg_catalog.nextval(" + literal() + ")");
       }
     }
-    if (sequenceToo) {
-      sql.add(
-          "ALTER SEQUENCE %s AS bigint NO %s"
-              .formatted(sequence.id(), ascends() ? "MAXVALUE" : "MINVALUE"));
+    sql.addAll(last);
+    List<String> lines = new ArrayList<>();
+    warnings.forEach(warning -> lines.add("-- " + warning));
+    if (columns.stream().anyMatch(column -> !wider(column.type()).equals(column.type()))) {
+      lines.add(
+          "-- A new type locks the table while it is rewritten. Code that declares the old type needs the new one");
     }
-    List<String> pinned =
-        columns.stream().filter(this::isPinned).map(c -> c.id().toString()).toList();
-    if (!pinned.isEmpty()) {
-      sql.replaceAll(line -> line.startsWith("--") ? line : "-- " + line);
-      sql.add(
-          0,
-          "-- First drop the view, policy, trigger, generated column or partition key that uses "
-              + Words.some(pinned, 3));
-    }
-    return sql;
+    sql.forEach(statement -> lines.add(warnings.isEmpty() ? statement : "-- " + statement));
+    return lines;
   }
 
-  private boolean isPinned(SequenceDetails.Column column) {
-    return !column.type().equals("bigint")
-        && (column.pinned()
-            || details.columns().stream()
-                .anyMatch(other -> other.pinned() && sources(other).anyMatch(column.id()::equals)));
+  /** A numeric stays one: it keeps its fractions, and cannot refer to an integer key. */
+  private static String wider(String type) {
+    Matcher numeric = NUMERIC.matcher(type);
+    if (!numeric.matches()) {
+      return type.equals("numeric") ? type : "bigint";
+    }
+    int scale = Integer.parseInt(numeric.group(2));
+    int precision =
+        Math.max(Integer.parseInt(numeric.group(1)), BIGINT_DIGITS + Math.max(scale, 0));
+    return "numeric(" + precision + "," + scale + ")";
+  }
+
+  private List<String> objections(Column column) {
+    List<String> objections = new ArrayList<>();
+    ObjectId id = column.id();
+    // A report of version 1 has a child's use of the column on the child alone.
+    if (column.pinned()
+        || range.details().columns().stream()
+            .anyMatch(other -> other.pinned() && range.sources(other).anyMatch(id::equals))) {
+      objections.add(
+          "First drop the view, policy, trigger, generated column or partition key that uses "
+              + id);
+    }
+    if (range.isAssumed(column)) {
+      objections.add(
+          "First widen the application's field for "
+              + id
+              + ", or an ORM that validates the schema will not start");
+    }
+    SequenceDetails.Hindrance hindrance = column.hindrance();
+    if (hindrance != null) {
+      objections.add(
+          switch (hindrance) {
+            case INHERITED ->
+                id + " has its type from a parent table or a composite type. Change it there";
+            case ROW_TYPE_IN_USE ->
+                "First drop the column that stores whole rows of " + id.withoutColumn();
+            case DOMAIN ->
+                id
+                    + " would lose the checks, default or scale of its domain. Give it a wider domain";
+          });
+    }
+    return objections;
   }
 
   /** The sequence's name as a string constant on one line. A regclass takes no U&"..." name. */
   private String literal() {
-    ObjectId id = sequence.id();
+    ObjectId id = range.sequence().id();
     String plain =
         Identifiers.quoteLiteral(Identifiers.quote(String.valueOf(id.schema()), id.name()));
     String escaped =
@@ -107,17 +144,5 @@ record Widening(Inspection in, SecuredObject sequence, SequenceDetails details) 
                 c -> Printable.isInvisible(c) ? "\\U%08X".formatted(c) : Character.toString(c))
             .collect(Collectors.joining());
     return escaped.equals(plain) || plain.startsWith("E") ? escaped : "E" + escaped;
-  }
-
-  String describe() {
-    return sequence.id() + " ends at " + Words.number(bound());
-  }
-
-  String describe(SequenceDetails.Column column) {
-    return "column " + column.id() + " ends at " + Words.number(bound(column));
-  }
-
-  private static String name(SequenceDetails.Column column) {
-    return String.valueOf(column.id().column());
   }
 }

@@ -11,8 +11,10 @@ import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Page;
 import io.github.pgintrospect.audit.internal.text.Page.Tone;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.sequence.DataCheck;
 import io.github.pgintrospect.sequence.Headroom;
+import io.github.pgintrospect.sequence.SequenceColumn;
 import io.github.pgintrospect.sequence.SequencePosition;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -27,7 +29,11 @@ import org.jspecify.annotations.Nullable;
 public record SequenceList(List<Entry> entries, List<Finding> findings, List<Gap> gaps) {
   /** The gaps that are about sequences. */
   public static final Set<Gap.Kind> GAPS =
-      Set.of(Gap.Kind.SEQUENCE_DEFINITIONS, Gap.Kind.SEQUENCE_POSITION, Gap.Kind.SEQUENCE_DATA);
+      Set.of(
+          Gap.Kind.SEQUENCE_DEFINITIONS,
+          Gap.Kind.SEQUENCE_POSITION,
+          Gap.Kind.SEQUENCE_DATA,
+          Gap.Kind.SEQUENCE_COLUMNS);
 
   /** One sequence. Its headroom is null if its position is unknown. */
   public record Entry(ObjectId id, SequenceDetails details, @Nullable Headroom headroom) {
@@ -36,7 +42,9 @@ public record SequenceList(List<Entry> entries, List<Finding> findings, List<Gap
     }
 
     double urgency() {
-      return headroom == null ? -2 : headroom.wraps() ? -1 : headroom.usedFraction();
+      return headroom == null
+          ? -2
+          : headroom.wraps() || details.leftOver() ? -1 : headroom.usedFraction();
     }
   }
 
@@ -83,6 +91,15 @@ public record SequenceList(List<Entry> entries, List<Finding> findings, List<Gap
     ReportPage.writeGaps(page, "Not checked", gaps);
   }
 
+  private static String limit(SequenceColumn column) {
+    ObjectId id =
+        ObjectId.of(ObjectKind.TABLE, column.table().schema(), column.table().name())
+            .withColumn(column.name());
+    return column.use() == SequenceColumn.Use.REFERENCE
+        ? "limited by the " + column.type() + " foreign key " + id
+        : "limited by its " + column.type() + " column";
+  }
+
   private static List<String> row(Entry entry) {
     Headroom room = entry.headroom();
     SequencePosition.State state = entry.details().state();
@@ -101,8 +118,15 @@ public record SequenceList(List<Entry> entries, List<Finding> findings, List<Gap
     if (room.wraps()) {
       note.add("cycles");
     }
-    room.limitingColumn()
-        .ifPresent(column -> note.add("limited by its " + column.type() + " column"));
+    if (entry.details().leftOver()) {
+      note.add("left over: another sequence fills its column");
+    }
+    List<String> assumed =
+        entry.details().assumedColumns().stream().map(column -> column.id().toString()).toList();
+    if (!assumed.isEmpty()) {
+      note.add("assumed to fill " + Words.some(assumed, 2));
+    }
+    room.limitingColumn().ifPresent(column -> note.add(limit(column)));
     // Rounded down, so that 100% means that nothing is left.
     double percent =
         room.remaining().signum() == 0

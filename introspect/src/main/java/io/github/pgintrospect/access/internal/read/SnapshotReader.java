@@ -10,14 +10,10 @@ import io.github.pgintrospect.access.internal.tree.Dictionary;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.Identifiers;
-import io.github.pgintrospect.sequence.Sequence;
-import io.github.pgintrospect.sequence.Sequences;
-import io.github.pgintrospect.sequence.internal.CatalogSequences;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -51,8 +47,7 @@ public record SnapshotReader(Catalog catalog) {
       RoleReader roles,
       ObjectReader objects,
       List<String> untrustedLanguages,
-      List<Sequence> sequences,
-      Set<ObjectId> pinned) {}
+      SequenceCatalog sequences) {}
 
   /** A snapshot's model, and what the OIDs in its trees stand for. */
   public record Result(AccessModel model, Dictionary names) {}
@@ -89,7 +84,7 @@ public record SnapshotReader(Catalog catalog) {
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
     Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, focus, names, gaps));
     Map<ObjectId, SequenceDetails> sequences =
-        new SequenceReader(patient, options, gaps).read(frozen.sequences(), frozen.pinned());
+        new SequenceReader(patient, options, gaps).read(frozen.sequences());
     Server server = frozen.server();
     if (server.openLargeObjects()) {
       gaps.add(
@@ -135,18 +130,14 @@ public record SnapshotReader(Catalog catalog) {
         objects,
         gaps.attempt(
             Gap.Kind.UNTRUSTED_LANGUAGES, () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
-        sequences(neutral, roles, options, gaps),
-        options.sequenceDetails()
-            ? gaps.attempt(
-                Gap.Kind.SEQUENCE_DEFINITIONS, () -> inside.ask(SequenceReader.PINNED), Set.of())
-            : Set.of());
+        sequences(neutral, roles, options, gaps));
   }
 
-  private static List<Sequence> sequences(
+  private static SequenceCatalog sequences(
       Catalog neutral, RoleReader roles, SnapshotOptions options, Gaps gaps) throws SQLException {
     if (!options.sequenceDetails()) {
       gaps.add(Gap.Kind.SEQUENCE_DEFINITIONS, "they were not asked for");
-      return List.of();
+      return SequenceCatalog.NONE;
     }
     options.progress().accept("Reading sequences");
     // A default that names its sequence as text finds it by the application's search path.
@@ -155,7 +146,10 @@ public record SnapshotReader(Catalog catalog) {
             .filter(schema -> !schema.equals("$user"))
             .map(Identifiers::quote)
             .collect(Collectors.joining(","));
-    Sequences sequences = new CatalogSequences(neutral.withSetting("search_path", usualPath));
-    return gaps.attempt(Gap.Kind.SEQUENCE_DEFINITIONS, sequences::all, List.of());
+    Catalog usual = neutral.withSetting("search_path", usualPath);
+    return gaps.attempt(
+        Gap.Kind.SEQUENCE_DEFINITIONS,
+        () -> SequenceCatalog.read(usual, options),
+        SequenceCatalog.NONE);
   }
 }

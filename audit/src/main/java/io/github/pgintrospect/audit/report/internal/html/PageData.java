@@ -29,6 +29,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -164,7 +165,8 @@ final class PageData {
         .put("furthest", number(sequence.furthestValue()))
         .putPOJO(
             "columns",
-            sequence.columns().stream()
+            Stream.concat(sequence.columns().stream(), sequence.storingColumns().stream())
+                .distinct()
                 .map(column -> column.id() + " (" + Printable.text(column.type()) + ')')
                 .toList());
     sequence
