@@ -39,12 +39,18 @@ class AwkwardNamesTest {
           "é 日本 \u202Eabc",
           "back\\slash");
 
+  private List<String> names;
   private Cli cli;
 
   @BeforeEach
   void create(Database database) throws SQLException {
+    // From 19 a role's name cannot hold a line break.
+    names =
+        database.major() < 19
+            ? NAMES
+            : NAMES.stream().map(name -> name.replace('\n', '\f')).toList();
     database.execute("CREATE ROLE middle; REVOKE CREATE ON SCHEMA public FROM PUBLIC");
-    for (String name : NAMES) {
+    for (String name : names) {
       database.execute(
           """
           CREATE ROLE NAME LOGIN;
@@ -69,9 +75,9 @@ class AwkwardNamesTest {
                 .filter(row -> row.get(1).equals("column"))
                 .map(row -> row.get(4)))
         .containsExactlyInAnyOrderElementsOf(
-            NAMES.stream().map(name -> name.replaceFirst("^[=@]", "'$0")).toList());
+            names.stream().map(name -> name.replaceFirst("^[=@]", "'$0")).toList());
     assertThat(cli.run("audit", "-f", "json").json().at("/snapshot/roles").findValuesAsText("name"))
-        .containsAll(NAMES);
+        .containsAll(names);
     assertThat(
             cli.run("audit", "-f", "sarif").json().at("/runs/0/results").findValuesAsText("text"))
         .anyMatch(text -> text.contains("{{0}}"))
@@ -120,7 +126,7 @@ class AwkwardNamesTest {
     cli.run("audit", "-o", report).expect(0);
     cli.run("check", policy).expect(0);
 
-    for (String name : NAMES) {
+    for (String name : names) {
       database.execute(
           "REVOKE UPDATE ON NAME.NAME FROM NAME; GRANT EXECUTE ON PROCEDURE NAME.NAME TO NAME; GRANT DELETE ON NAME.NAME TO NAME"
               .replace("NAME", Identifiers.quote(name)));

@@ -84,8 +84,10 @@ class ChangeRouteTest {
         named(
             "old strings",
             c -> {
-              Sql.execute(c, "SET standard_conforming_strings = off");
-              Sql.execute(c, "SELECT '\\'';" + REVOKE + ";SELECT ''");
+              // From 19 the setting can only be on, and only an E string has escapes.
+              boolean old = c.getMetaData().getDatabaseMajorVersion() < 19;
+              Sql.execute(c, "SET standard_conforming_strings = " + !old);
+              Sql.execute(c, "SELECT " + (old ? "" : "E") + "'\\'';" + REVOKE + ";SELECT ''");
             }),
         named("DO", c -> Sql.execute(c, "DO $$ BEGIN " + REVOKE + "; END $$")),
         named("commit, then begin", c -> Sql.execute(c, "BEGIN;" + REVOKE + ";COMMIT;BEGIN")),

@@ -122,8 +122,9 @@ class SqlScannerTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void findsAStatementExactlyWhereTheServerRunsIt(boolean conforming, Database db)
-      throws SQLException {
+  void findsAStatementExactlyWhereTheServerRunsIt(boolean wanted, Database db) throws SQLException {
+    // From 19 the setting can only be on.
+    boolean conforming = wanted || db.major() >= 19;
     Connection connection = db.connectAs("postgres", "preferQueryMode=simple");
     Sql.execute(connection, "SET standard_conforming_strings = " + conforming);
     String[] parts = "' E' \\ '' $$ $a$ \" /* */ -- \n a '\n'".split(" ", -1);
