@@ -79,8 +79,9 @@ final class AclCheck {
         holders.or(graph.heirs(entry.grantee()));
       }
     }
-    for (String role : predefinedHolders(privilege)) {
-      holders.or(graph.heirs(role));
+    // A column has these through its table, where a catalog's are ruled out.
+    if (object.id().column() == null) {
+      predefinedHolders(privilege).forEach(role -> holders.or(graph.heirs(role)));
     }
     return holders;
   }
