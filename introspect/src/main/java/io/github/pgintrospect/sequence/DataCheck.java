@@ -40,6 +40,12 @@ public record DataCheck(
     /** Another transaction's lock kept the table from being read. */
     LOCKED,
     /** The table or column was dropped or renamed after the definition was read. */
-    DROPPED
+    DROPPED,
+    /**
+     * Reading the table could make the open transaction fail, because that is SERIALIZABLE, or
+     * because the table is temporary and the server allows two-phase commit. Ask again outside a
+     * transaction.
+     */
+    WOULD_DISTURB_TRANSACTION
   }
 }

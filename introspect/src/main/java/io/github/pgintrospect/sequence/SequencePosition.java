@@ -33,10 +33,17 @@ public record SequencePosition(State state, OptionalLong value) {
     /** It was dropped after its definition was read. */
     DROPPED,
     /**
-     * The role cannot SELECT from it, and reading more than 500 such sequences would keep too many
-     * locks in the open transaction. Ask again outside a transaction.
+     * The open transaction is SERIALIZABLE, and would keep too many predicate locks if one call
+     * read more than 500 sequences. Ask again outside a transaction.
      */
-    TOO_MANY_LOCKS
+    TOO_MANY_LOCKS,
+    /**
+     * Reading it would leave a mark on the open transaction: a lock until its end, since the role
+     * cannot SELECT from it, or the use of a temporary object on a server that allows two-phase
+     * commit. Neither applies once the transaction has drawn from it. Ask again outside a
+     * transaction.
+     */
+    WOULD_DISTURB_TRANSACTION
   }
 
   /**

@@ -99,11 +99,16 @@ class SequencePositionTest {
 
     Connection app = db.connectAs("app");
     assertThat(of(app).positions(all)).isEqualTo(positions);
-    Sql.execute(app, "BEGIN");
+    Sql.execute(app, "BEGIN; SELECT nextval('s1')");
     assertThat(of(app).positions(all).values())
+        .filteredOn(p -> p.state() == State.WOULD_DISTURB_TRANSACTION)
+        .hasSize(619);
+    assertThat(Sql.number(app, LOCKS)).isOne();
+
+    Sql.execute(admin, "ROLLBACK; BEGIN ISOLATION LEVEL SERIALIZABLE");
+    assertThat(of(admin).positions(all).values())
         .filteredOn(p -> p.state() == State.TOO_MANY_LOCKS)
         .hasSize(120);
-    assertThat(Sql.number(app, LOCKS)).isEqualTo(500);
   }
 
   @Test

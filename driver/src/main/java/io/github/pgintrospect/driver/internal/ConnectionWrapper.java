@@ -15,9 +15,9 @@ import java.sql.Statement;
 import java.sql.Wrapper;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.copy.CopyManager;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.jdbc.PgResultSet;
-import org.postgresql.util.PSQLWarning;
 
 /** Tells the cache of everything that can change the catalog, the session or the transaction. */
 public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConnection {
@@ -38,7 +38,7 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
     T run() throws SQLException;
   }
 
-  private interface Action {
+  interface Action {
     void run() throws SQLException;
   }
 
@@ -48,6 +48,7 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
   final ConnectionCache cache;
   final Options options;
   private @Nullable MetaDataWrapper metaData;
+  private @Nullable CopyApi copyApi;
 
   ConnectionWrapper(
       Connection delegate, BaseConnection pgjdbc, ConnectionCache cache, Options options) {
@@ -62,32 +63,23 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
     return delegate;
   }
 
-  /** Runs a call, of a statement if there is one, and reports its effect even if it fails. */
+  /**
+   * Runs a call, of pgjdbc's statement if there is one, and reports its effect even if it fails. No
+   * other thread's statement or question comes in between.
+   */
   final <T> T call(Effect effect, @Nullable Statement statement, Call<T> call) throws SQLException {
-    Effect narrowed = cache.narrow(effect);
+    Effect narrowed = cache.begin(effect);
     boolean succeeded = false;
     try {
       T result = call.run();
       succeeded = true;
-      if (narrowed.concernsOneRelation() && statement != null && droppedNothing(statement)) {
-        narrowed = Effect.NONE;
-      }
       return result;
     } finally {
-      cache.executed(narrowed, succeeded);
+      cache.end(narrowed, statement, succeeded);
     }
   }
 
-  /**
-   * The notice of DROP IF EXISTS is known by the server's routine, since its text is translated.
-   */
-  private static boolean droppedNothing(Statement statement) throws SQLException {
-    return statement.getWarnings() instanceof PSQLWarning notice
-        && notice.getNextWarning() == null
-        && "DropErrorMsgNonExistent".equals(notice.getServerErrorMessage().getRoutine());
-  }
-
-  private void run(Effect effect, Action action) throws SQLException {
+  final void run(Effect effect, Action action) throws SQLException {
     call(
         effect,
         null,
@@ -115,9 +107,14 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
     return Generated.result(this, null, result);
   }
 
-  /** Wraps a value if it is a ref cursor's result. */
+  /** Wraps a value if it is a ref cursor's result, for which pgjdbc has run a FETCH. */
   final @Nullable Object adoptCursor(@Nullable Object value) {
-    return value instanceof PgResultSet cursor ? adopt(cursor) : value;
+    return value instanceof PgResultSet cursor ? adoptFetched(cursor) : value;
+  }
+
+  private ResultSet adoptFetched(ResultSet cursor) {
+    cache.end(cache.begin(Effect.FETCH), null, true);
+    return adopt(cursor);
   }
 
   @Override
@@ -234,6 +231,23 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
   }
 
   @Override
+  public void setReadOnly(boolean readOnly) throws SQLException {
+    // pgjdbc refuses in an open transaction, which must not be another thread's snapshot.
+    run(Effect.NONE, () -> delegate.setReadOnly(readOnly));
+  }
+
+  @Override
+  public CopyManager getCopyAPI() throws SQLException {
+    CopyManager own = pgjdbc.getCopyAPI();
+    CopyApi known = copyApi;
+    if (known == null && own != null) {
+      known = new CopyApi(this);
+      copyApi = known;
+    }
+    return known == null ? own : known;
+  }
+
+  @Override
   public void setSchema(@Nullable String schema) throws SQLException {
     run(Effect.ofSchema(schema), () -> delegate.setSchema(schema));
   }
@@ -262,7 +276,7 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
     if (options.ownsSession()) {
       cache.closed();
     } else {
-      cache.executed(Effect.NONE, true);
+      cache.settle();
     }
   }
 }

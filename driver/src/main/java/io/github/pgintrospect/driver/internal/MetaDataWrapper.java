@@ -7,6 +7,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Wrapper;
 import java.util.Arrays;
+import java.util.ConcurrentModificationException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,12 +31,35 @@ public abstract class MetaDataWrapper extends JdbcWrapper implements DatabaseMet
     return connection.adopt(result);
   }
 
+  /** The first argument, if there is any, is the catalog. */
   private ResultSet cached(MetadataCache.Call call, String method, @Nullable Object... arguments)
       throws SQLException {
     return wrap(
-        connection.options.cacheMetadata() && !connection.isClosed()
+        isCached(arguments.length == 0 ? null : arguments[0])
             ? new MetadataCache(connection.pgjdbc, connection.cache).get(call, method, arguments)
             : call.run());
+  }
+
+  /** About another catalog pgjdbc may answer by itself, and then begins no transaction. */
+  private boolean isCached(@Nullable Object catalog) throws SQLException {
+    return connection.options.cacheMetadata()
+        && !connection.isClosed()
+        && (catalog == null || catalog.equals(connection.pgjdbc.getCatalog()));
+  }
+
+  /** What pgjdbc says of a domain's base type depends on which types it has met so far. */
+  private int typesMet() {
+    int count = 0;
+    try {
+      for (var types = connection.pgjdbc.getTypeInfo().getPGTypeOidsWithSQLTypes();
+          types.hasNext();
+          types.next()) {
+        count++;
+      }
+    } catch (ConcurrentModificationException e) {
+      return -1;
+    }
+    return count;
   }
 
   @Override
@@ -145,15 +169,12 @@ public abstract class MetaDataWrapper extends JdbcWrapper implements DatabaseMet
       @Nullable String toSchema,
       @Nullable String toTable)
       throws SQLException {
-    return cached(
-        () -> delegate.getCrossReference(catalog, schema, table, toCatalog, toSchema, toTable),
-        "getCrossReference",
-        catalog,
-        schema,
-        table,
-        toCatalog,
-        toSchema,
-        toTable);
+    MetadataCache.Call call =
+        () -> delegate.getCrossReference(catalog, schema, table, toCatalog, toSchema, toTable);
+    if (!isCached(toCatalog)) {
+      return wrap(call.run());
+    }
+    return cached(call, "getCrossReference", catalog, schema, table, toCatalog, toSchema, toTable);
   }
 
   @Override
@@ -279,13 +300,12 @@ public abstract class MetaDataWrapper extends JdbcWrapper implements DatabaseMet
       @Nullable String name,
       int @Nullable [] types)
       throws SQLException {
-    return cached(
-        () -> delegate.getUDTs(catalog, schema, name, types),
-        "getUDTs",
-        catalog,
-        schema,
-        name,
-        Arrays.toString(types));
+    MetadataCache.Call call = () -> delegate.getUDTs(catalog, schema, name, types);
+    int met = isCached(catalog) ? typesMet() : -1;
+    if (met < 0) {
+      return wrap(call.run());
+    }
+    return cached(call, "getUDTs", catalog, schema, name, Arrays.toString(types), met);
   }
 
   @Override

@@ -1,9 +1,14 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.internal.cache.Effect;
+import java.sql.ParameterMetaData;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.jdbc.PreferQueryMode;
 
 /** Scans its text once, and reports the effect at each execution. */
 public abstract class PreparedStatementWrapper extends StatementWrapper
@@ -26,6 +31,24 @@ public abstract class PreparedStatementWrapper extends StatementWrapper
   @Override
   public ResultSet executeQuery() throws SQLException {
     return remember(call(effect, prepared::executeQuery));
+  }
+
+  @Override
+  public @Nullable ResultSetMetaData getMetaData() throws SQLException {
+    return call(ofDescribing(), () -> Optional.ofNullable(prepared.getMetaData())).orElse(null);
+  }
+
+  @Override
+  public ParameterMetaData getParameterMetaData() throws SQLException {
+    return call(ofDescribing(), prepared::getParameterMetaData);
+  }
+
+  /** In simple mode pgjdbc cannot ask for a description, and runs the statement instead. */
+  private Effect ofDescribing() {
+    boolean runs =
+        !effect.equals(Effect.NONE)
+            && connection.pgjdbc.getPreferQueryMode() == PreferQueryMode.SIMPLE;
+    return runs ? effect.uncertain() : Effect.NONE;
   }
 
   @Override

@@ -8,6 +8,7 @@ import java.sql.Statement;
 import java.sql.Wrapper;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGRefCursorResultSet;
+import org.postgresql.jdbc.PgResultSet;
 
 /** Leads back to wrapped statements. Reading a row runs only generated code. */
 @SuppressWarnings("deprecation") // pgjdbc's results implement PGRefCursorResultSet
@@ -44,6 +45,27 @@ public abstract class ResultSetWrapper extends JdbcWrapper
               : connection.wrap(own);
     }
     return statement;
+  }
+
+  @Override
+  public void insertRow() throws SQLException {
+    connection.run(rowChange(), delegate::insertRow);
+  }
+
+  @Override
+  public void updateRow() throws SQLException {
+    connection.run(rowChange(), delegate::updateRow);
+  }
+
+  @Override
+  public void deleteRow() throws SQLException {
+    connection.run(rowChange(), delegate::deleteRow);
+  }
+
+  private Effect rowChange() throws SQLException {
+    // Above a pool, the delegate is the pool's.
+    boolean pooled = connection.delegate != connection.pgjdbc && !delegate.isClosed();
+    return Effect.ofRowChange(pooled ? delegate.unwrap(PgResultSet.class) : delegate);
   }
 
   @Override

@@ -128,17 +128,19 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
 
   @Override
   public boolean executeWithFlags(String sql, int flags) throws SQLException {
-    return call(Effect.of(sql), () -> pgjdbc.executeWithFlags(sql, flags));
+    return call(Effect.of(sql).uncertain(), () -> pgjdbc.executeWithFlags(sql, flags));
   }
 
   @Override
   public boolean executeWithFlags(CachedQuery query, int flags) throws SQLException {
-    return call(Effect.of(query.query.toString(null)), () -> pgjdbc.executeWithFlags(query, flags));
+    return call(
+        Effect.of(query.query.toString(null)).uncertain(),
+        () -> pgjdbc.executeWithFlags(query, flags));
   }
 
   @Override
   public boolean executeWithFlags(int flags) throws SQLException {
-    return call(effect(), () -> pgjdbc.executeWithFlags(flags));
+    return call(effect().uncertain(), () -> pgjdbc.executeWithFlags(flags));
   }
 
   @Override
@@ -164,9 +166,10 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
   }
 
   /** pgjdbc empties the batch before it runs it. */
-  private Effect takeBatch() {
+  private Effect takeBatch() throws SQLException {
     Effect all = batch.or(effect());
     batch = Effect.NONE;
-    return all;
+    // With auto-commit, an entry can be committed although a later one opens a transaction.
+    return connection.cache.commitsAtOnce() ? all.or(Effect.COMMIT) : all;
   }
 }

@@ -1,7 +1,6 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.internal.cache.ConnectionCache;
-import io.github.pgintrospect.internal.cache.Effect;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -50,13 +49,6 @@ public final class XaConnectionWrapper implements XAConnection {
     return cache;
   }
 
-  void executed(Effect effect, boolean succeeded) {
-    ConnectionCache known = cache;
-    if (known != null) {
-      known.executed(effect, succeeded);
-    }
-  }
-
   @Override
   public Connection getConnection() throws SQLException {
     Connection handle = delegate.getConnection();
@@ -67,7 +59,7 @@ public final class XaConnectionWrapper implements XAConnection {
       cache = known;
     }
     // A new handle ends the transaction of the last one.
-    known.executed(Effect.NONE, true);
+    known.settle();
     return Generated.connection(
         handle,
         pgjdbc,

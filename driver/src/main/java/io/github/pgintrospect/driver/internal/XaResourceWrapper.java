@@ -22,15 +22,51 @@ final class XaResourceWrapper implements XAResource {
     this.connection = connection;
   }
 
+  private interface Call {
+    int run() throws XAException;
+  }
+
+  private interface Action {
+    void run() throws XAException;
+  }
+
+  /**
+   * pgjdbc looks at the transaction's state, which must not be that of another thread's question.
+   */
+  private int call(Effect effect, Call call) throws XAException {
+    ConnectionCache cache = connection.cache();
+    if (cache == null) {
+      return call.run();
+    }
+    Effect begun = cache.begin(effect);
+    boolean succeeded = false;
+    try {
+      int result = call.run();
+      succeeded = true;
+      return result;
+    } finally {
+      cache.end(begun, null, succeeded);
+    }
+  }
+
+  private void run(Effect effect, Action action) throws XAException {
+    call(
+        effect,
+        () -> {
+          action.run();
+          return XA_OK;
+        });
+  }
+
   @Override
   public int prepare(Xid xid) throws XAException {
-    ConnectionCache cache = connection.cache();
-    preparedUnchanged = cache == null || !cache.hasUncommittedChange() ? xid : null;
-    try {
-      return delegate.prepare(xid);
-    } finally {
-      connection.executed(Effect.COMMIT, true);
-    }
+    return call(
+        Effect.COMMIT,
+        () -> {
+          ConnectionCache cache = connection.cache();
+          preparedUnchanged = cache == null || !cache.hasUncommittedChange() ? xid : null;
+          return delegate.prepare(xid);
+        });
   }
 
   @Override
@@ -38,9 +74,8 @@ final class XaResourceWrapper implements XAResource {
     boolean unchanged = onePhase || (xid != null && xid.equals(preparedUnchanged));
     preparedUnchanged = null;
     try {
-      delegate.commit(xid, onePhase);
+      run(unchanged ? Effect.COMMIT : Effect.COMMIT_PREPARED, () -> delegate.commit(xid, onePhase));
     } finally {
-      connection.executed(unchanged ? Effect.COMMIT : Effect.COMMIT_PREPARED, true);
       if (!unchanged && connection.cache() == null) {
         Servers.publishChange(null);
       }
@@ -49,11 +84,7 @@ final class XaResourceWrapper implements XAResource {
 
   @Override
   public void rollback(Xid xid) throws XAException {
-    try {
-      delegate.rollback(xid);
-    } finally {
-      connection.executed(Effect.ROLLBACK, true);
-    }
+    run(Effect.ROLLBACK, () -> delegate.rollback(xid));
   }
 
   @Override
@@ -63,7 +94,7 @@ final class XaResourceWrapper implements XAResource {
 
   @Override
   public void start(Xid xid, int flags) throws XAException {
-    delegate.start(xid, flags);
+    run(Effect.NONE, () -> delegate.start(xid, flags));
   }
 
   @Override

@@ -20,7 +20,7 @@ class MutationTest {
   @ParameterizedTest
   @CsvSource({
     "Servers, publishChange, CacheModelTest, everyAnswerEqualsTheServers",
-    "ConnectionCache, executed, CacheModelTest, everyAnswerEqualsTheServers",
+    "ConnectionCache, report, CacheModelTest, everyAnswerEqualsTheServers",
     "Servers, publishChange, RevokeRaceTest, readersOnOtherThreadsNeverLag",
     "ServerCache, changed, RevokeRaceTest, aLoadInFlightIsNeverServed",
     "ServerCache, isCurrent, StalenessTest, anotherClientsChangeShowsAtTheLimit"

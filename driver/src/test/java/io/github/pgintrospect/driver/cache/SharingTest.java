@@ -98,7 +98,6 @@ class SharingTest {
     for (String sql :
         List.of(
             "CREATE TEMP TABLE orders (id int)",
-            "DROP TABLE IF EXISTS absent",
             "CREATE TEMP SEQUENCE s",
             "DROP SEQUENCE s",
             "CREATE INDEX ON orders (id)",

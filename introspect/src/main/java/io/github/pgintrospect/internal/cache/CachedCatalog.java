@@ -18,23 +18,12 @@ public final class CachedCatalog implements Catalog {
   @Override
   @SuppressWarnings("unchecked") // the query is part of the key
   public <T> T ask(Query<T> query, Object... arguments) throws SQLException {
-    if (!query.isCacheable() || !cache.isInUse()) {
+    if (!query.isCacheable()) {
       return server.ask(query, arguments);
     }
     server.requireOpen();
     Object found = cache.find(query, arguments);
-    return found != null ? (T) found : load(query, arguments);
-  }
-
-  private <T> T load(Query<T> query, Object[] arguments) throws SQLException {
-    return cache.load(
-        query,
-        arguments,
-        () -> {
-          var both = server.askBoth(SessionContext.QUERY, query, arguments);
-          SessionContext context = both.first() != null ? both.first() : cache.probe();
-          return new ConnectionCache.Loaded<>(both.second(), (int) (both.bytes() / 400), context);
-        });
+    return found != null ? (T) found : cache.load(server, query, arguments);
   }
 
   @Override

@@ -1,12 +1,15 @@
 package io.github.pgintrospect.internal.cache;
 
 import io.github.pgintrospect.CacheStatistics;
-import io.github.pgintrospect.internal.query.Feature;
+import io.github.pgintrospect.internal.cache.SessionState.Belief;
+import io.github.pgintrospect.internal.query.Link;
+import io.github.pgintrospect.internal.query.PgjdbcInternals;
+import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.locks.Lock;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
@@ -29,34 +32,21 @@ import org.postgresql.core.TransactionState;
  * commit began in an earlier generation, so it is never served, whenever it finishes. What we
  * cannot see is bounded by the same moment's age.
  *
- * <p>No connection waits for another's load, and the lock is not held while this class does I/O.
+ * <p><b>Threads.</b> A statement with its report, and a load with its filing, each hold the
+ * connection's turn, so the session's state hears of them in the order in which the server ran
+ * them. A hit takes no lock, and no connection waits for another's load.
  */
 public final class ConnectionCache {
-  /** An answer, its size, and the context that it was read in. */
-  record Loaded<T>(T answer, int rows, SessionContext context) {}
-
-  interface Loader<T> {
-    Loaded<T> load() throws SQLException;
-  }
-
-  /** All that a hit needs, behind one volatile read. */
-  private record View(
-      ServerCache server, String context, Moment asOf, boolean keepsSnapshots, boolean awaitsEnd) {}
-
   private final BaseConnection connection;
   private final long maxAgeNanos;
   private final long maxEntries;
   private final LongSupplier clock;
-
-  private final ReentrantLock lock = new ReentrantLock();
-  private final SessionState state = new SessionState();
-  private boolean keepsSnapshots;
+  final Lock turn;
+  final SessionState state;
   private volatile @Nullable ServerCache server;
-  private volatile @Nullable View view;
-  private volatile boolean awaitsEnd;
-  private volatile boolean apart;
-  private volatile boolean madeTemporary;
-  private final AtomicInteger effectCount = new AtomicInteger();
+
+  /** Whether a backslash in a plain string has ever been an escape. Guarded by the turn. */
+  private boolean hadEscapes;
 
   /** Takes pgjdbc's own connection, and a clock in nanoseconds. Does no I/O. */
   public ConnectionCache(
@@ -65,193 +55,209 @@ public final class ConnectionCache {
     this.maxAgeNanos = TimeUnit.MILLISECONDS.toNanos(maxStalenessMillis);
     this.maxEntries = maxEntries;
     this.clock = clock;
+    turn = Link.of(connection).turn();
+    state = SessionState.of(connection);
+    // Above a pool, anything may have been set since the last loan.
+    report(new Effect(Effect.SESSION), false);
   }
 
   /**
-   * Narrows an effect just before its SQL runs. DDL on a temporary table concerns no one else, but
-   * only the server knows what a name means; it is asked only in a session that has made one.
+   * Takes the turn for a call that may run SQL or end the transaction. Returns the effect to pass
+   * to {@link #end}, which must follow.
    */
-  public Effect narrow(Effect effect) {
-    String relation = effect.relation();
-    return relation != null && madeTemporary && isTemporary(relation)
-        ? new Effect(Effect.SESSION)
-        : effect;
+  public Effect begin(Effect effect) {
+    turn.lock();
+    try {
+      settle();
+      return effect.changesNothing() ? effect : narrow(effect);
+    } catch (RuntimeException | Error e) {
+      turn.unlock();
+      throw e;
+    }
   }
 
-  private boolean isTemporary(String relation) {
+  /**
+   * DDL on a temporary table concerns no one else, but only the server knows what a name means. It
+   * is asked only in a session that has made one.
+   */
+  private Effect narrow(Effect effect) {
+    hadEscapes |= !connection.getStandardConformingStrings();
+    String relation = effect.relation();
     try {
-      return catalog().ask(SessionContext.IS_TEMPORARY, relation);
+      boolean temporary =
+          relation != null
+              && state.hasMadeTemporary()
+              && catalog().ask(SessionContext.IS_TEMPORARY, relation);
+      return temporary ? new Effect(Effect.SESSION) : effect;
     } catch (SQLException e) {
       // The application's statement reports what is wrong, and counts as a change.
-      return false;
+      return effect;
     }
   }
 
-  /** Takes in SQL that ran or failed, or a call that may have ended the transaction. */
-  public void executed(Effect effect, boolean succeeded) {
-    if (!awaitsEnd && effect.changesNothing()) {
-      return;
+  /** Takes in a call that ran or failed, with pgjdbc's statement if any, and gives the turn up. */
+  public void end(Effect effect, @Nullable Statement statement, boolean succeeded) {
+    try {
+      if (!effect.changesNothing()) {
+        hadEscapes |= !connection.getStandardConformingStrings();
+        boolean either = effect.withEscapes() != null && (hadEscapes || effect.has(Effect.SETTING));
+        Effect read = either ? effect.uncertain() : effect;
+        boolean unfinished =
+            read.flags() != 0 && statement != null && PgjdbcInternals.hasRowsToFetch(statement);
+        report(unfinished ? read.or(new Effect(Effect.UNFINISHED)) : read, succeeded);
+      } else if (state.awaitsEnd()) {
+        report(effect, succeeded);
+      }
+    } finally {
+      turn.unlock();
     }
-    boolean either = effect.withEscapes() != null && !connection.getStandardConformingStrings();
-    apply(either ? effect.or(Effect.NONE) : effect, succeeded, false);
+    ServerCache shared = server;
+    if (shared != null) {
+      shared.dropExpiredIfDue(clock.getAsLong(), maxAgeNanos);
+    }
   }
 
-  /** Takes in that the application has let go of the connection. */
+  /** Notices that the transaction has ended beneath the wrapper, which counts as a commit. */
+  public void settle() {
+    if (state.awaitsEnd()) {
+      report(Effect.NONE, true);
+    }
+  }
+
+  /** Takes in that the application has let go of the connection. It waits for no statement. */
   public void closed() {
-    apply(new Effect(Effect.SESSION), false, true);
+    // A pool may commit what was left open, now or during another loan.
+    report(new Effect(Effect.SESSION | Effect.COMMITS), false);
+    state.leaveServer();
     server = null;
     if (connection.getQueryExecutor().isClosed()) {
       Servers.detach(connection);
     }
   }
 
-  private void apply(Effect effect, boolean succeeded, boolean closed) {
-    boolean publish;
-    lock.lock();
-    try {
-      // On a broken connection the outcome is unknown, which counts as a commit.
-      boolean idle = closed || connection.getQueryExecutor().isClosed() || isIdle();
-      if (!idle && effect.flags() == 0) {
-        return;
-      }
-      publish = state.apply(effect, succeeded, idle, now());
-      if (effect.has(Effect.MAKES_TEMP)) {
-        madeTemporary = true;
-      }
-      effectCount.incrementAndGet();
-      refresh();
-    } finally {
-      lock.unlock();
-    }
-    if (publish) {
+  private void report(Effect effect, boolean succeeded) {
+    // On a broken connection the outcome is unknown, which counts as a commit.
+    boolean idle = isIdle() || connection.getQueryExecutor().isClosed();
+    if ((idle || effect.flags() != 0) && state.ran(effect, succeeded, idle, now())) {
       Servers.publishChange(connection);
     }
   }
 
-  private void refresh() {
-    awaitsEnd = state.awaitsEnd();
-    apart = state.isApart();
-    String context = apart ? null : state.context();
-    ServerCache shared = server;
-    View old = view;
-    if (context == null || shared == null) {
-      view = null;
-    } else {
-      // Entries keep their context alive, so let them share one.
-      String kept = old != null && old.context.equals(context) ? old.context : context;
-      view = new View(shared, kept, state.asOf(), keepsSnapshots, awaitsEnd);
-    }
+  /** Whether a statement would now be a transaction of its own. */
+  public boolean commitsAtOnce() throws SQLException {
+    return isIdle() && !connection.isClosed() && connection.getAutoCommit();
   }
 
   /** Whether the open transaction may have changed the catalog. */
   public boolean hasUncommittedChange() {
-    lock.lock();
-    try {
-      return state.hasUncommittedChange();
-    } finally {
-      lock.unlock();
-    }
+    return state.hasUncommittedChange();
   }
 
   /** The counts of this connection's server, which takes a round trip to learn at first. */
   public CacheStatistics statistics() throws SQLException {
     ServerCache shared = server;
-    return (shared != null ? shared : attach(probe())).statistics();
-  }
-
-  /** Whether questions should go to the cache at all just now. */
-  boolean isInUse() {
-    if (apart) {
-      // The transaction may have ended beneath the wrapper.
-      executed(Effect.NONE, true);
+    if (shared == null) {
+      SessionContext context = probe();
+      if (context == null) {
+        return new CacheStatistics(0, 0, 0, 0);
+      }
+      shared = attach(context);
     }
-    return maxAgeNanos > 0 && !apart;
+    return shared.statistics(clock.getAsLong());
   }
 
   /** The entry's answer, or null if there is none that may be used. */
   @Nullable Object find(Object question, @Nullable Object[] arguments) {
-    View known = view;
+    Belief known = state.belief();
     if (known == null) {
       return null;
     }
     TransactionState transaction = connection.getTransactionState();
-    if (transaction == TransactionState.IDLE && known.awaitsEnd) {
-      executed(Effect.NONE, true);
-      return null;
-    } else if (transaction != TransactionState.IDLE
-        && (transaction == TransactionState.FAILED || known.keepsSnapshots)) {
+    if (transaction == TransactionState.IDLE
+        ? known.awaitsEnd()
+        : transaction == TransactionState.FAILED || known.keepsSnapshots()) {
       return null;
     }
-    ServerCache shared = known.server;
-    ServerCache.Entry entry = shared.get(new ServerCache.Key(known.context, question, arguments));
     long nanos = clock.getAsLong();
-    if (entry == null
-        || !shared.isCurrent(entry.asOf(), nanos, maxAgeNanos)
-        || !shared.isCurrent(known.asOf, nanos, maxAgeNanos)) {
-      return null;
-    }
-    shared.hits.increment();
-    return entry.answer();
+    ServerCache shared = known.server();
+    return shared.isCurrent(known.asOf(), nanos, maxAgeNanos)
+        ? shared.find(new ServerCache.Key(known.context(), question, arguments), nanos, maxAgeNanos)
+        : null;
   }
 
-  /** Loads an answer, and files it if it may be shared. */
-  <T> T load(Object question, @Nullable Object[] arguments, Loader<T> loader) throws SQLException {
-    int before = effectCount.get();
-    Moment asOf = now();
-    Loaded<T> loaded = loader.load();
-    View known = learn(loaded.context(), before, asOf);
-    attach(loaded.context()).misses.increment();
-    if (known != null) {
-      known.server.put(
-          new ServerCache.Key(known.context, question, arguments),
-          new ServerCache.Entry(loaded.answer(), loaded.rows(), asOf));
-    }
-    return loaded.answer();
+  /** Asks the server, and files the answer if it may be shared. */
+  <T> T load(ServerCatalog catalog, Query<T> query, Object[] arguments) throws SQLException {
+    return catalog.exclusively(
+        held -> {
+          if (!isInUse()) {
+            return catalog.ask(query, arguments);
+          }
+          Moment asOf = now();
+          var both = catalog.askBoth(SessionContext.QUERY, query, arguments);
+          file(learn(both.first(), asOf), query, arguments, both.second(), both.bytes());
+          return both.second();
+        });
+  }
+
+  /** Whether it is worth asking for the context just now. The caller has the turn. */
+  boolean isInUse() {
+    settle();
+    Moment refused = state.refusedAt;
+    // Each refusal is an error in the server's log.
+    boolean refusedLately =
+        refused != null
+            && refused.generation() == Servers.generation()
+            && clock.getAsLong() - refused.nanos() < maxAgeNanos;
+    return maxAgeNanos > 0 && !refusedLately && !state.bypassesCache();
   }
 
   /**
-   * Learns the context in a round trip of its own, unless it is known. Returns false where the
-   * cache can neither serve nor keep an answer, and leaves any error for pgjdbc to report.
+   * Learns the context in a round trip of its own. Returns what to file the next answer under, or
+   * null. The caller has the turn.
    */
-  boolean ensureContext() throws SQLException {
-    if (connection.isClosed()
-        || connection.getTransactionState() == TransactionState.FAILED
-        || !catalog().has(Feature.INTROSPECTION)) {
-      return false;
-    }
-    View known = view;
+  @Nullable Belief learn() throws SQLException {
     Moment asOf = now();
-    if (known != null && known.server.isCurrent(known.asOf, asOf.nanos(), maxAgeNanos)) {
-      return true;
+    return learn(probe(), asOf);
+  }
+
+  private @Nullable Belief learn(@Nullable SessionContext context, Moment asOf) {
+    if (context == null) {
+      state.refusedAt = asOf;
+      return null;
     }
-    int before = effectCount.get();
-    return learn(probe(), before, asOf) != null;
+    return state.reported(attach(context), context, asOf, isIdle());
   }
 
-  SessionContext probe() throws SQLException {
-    return catalog().ask(SessionContext.QUERY);
+  /** Counts a miss, and keeps its answer if there is a belief to file it under. */
+  void file(
+      @Nullable Belief under,
+      Object question,
+      @Nullable Object[] arguments,
+      Object answer,
+      long bytes) {
+    ServerCache shared = server;
+    if (shared != null) {
+      shared.misses.increment();
+      shared.dropExpiredIfDue(clock.getAsLong(), maxAgeNanos);
+    }
+    if (under != null) {
+      under
+          .server()
+          .put(
+              new ServerCache.Key(under.context(), question, arguments),
+              new ServerCache.Entry(answer, bytes, under.asOf(), maxAgeNanos));
+    }
   }
 
-  /** Returns the view of a context whose answers may be shared, or null. */
-  private @Nullable View learn(SessionContext context, int effectsBefore, Moment asOf) {
-    attach(context);
-    boolean idle = isIdle();
-    boolean shareable = !context.written() && (!context.oldSnapshot() || idle);
-    lock.lock();
+  /** Null if the server refuses. */
+  private @Nullable SessionContext probe() throws SQLException {
     try {
-      if (effectCount.get() != effectsBefore) {
-        // Another thread used the connection meanwhile.
+      return catalog().ask(SessionContext.QUERY);
+    } catch (SQLException e) {
+      if (ServerCatalog.isRefusal(e)) {
         return null;
-      } else if (shareable) {
-        state.confirm(context, asOf, idle);
-      } else {
-        state.confirmAtEnd(context, asOf);
       }
-      keepsSnapshots = context.keepsSnapshots();
-      refresh();
-      return shareable ? view : null;
-    } finally {
-      lock.unlock();
+      throw e;
     }
   }
 
@@ -265,7 +271,7 @@ public final class ConnectionCache {
     return shared;
   }
 
-  private ServerCatalog catalog() {
+  ServerCatalog catalog() {
     return new ServerCatalog(connection, connection);
   }
 

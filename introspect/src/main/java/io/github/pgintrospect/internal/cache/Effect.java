@@ -1,7 +1,9 @@
 package io.github.pgintrospect.internal.cache;
 
+import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.name.Identifiers;
 import java.lang.ref.WeakReference;
+import java.sql.ResultSet;
 import java.util.List;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
@@ -53,12 +55,17 @@ public record Effect(
   /** Creates a temporary relation. */
   static final int MAKES_TEMP = 1 << 11;
 
-  static final int SESSION = TEMP | ROLE | PATH | SETTING;
+  /** Has rows left to fetch, each of which may have the effect again. */
+  static final int UNFINISHED = 1 << 12;
+
+  static final int SETTINGS = ROLE | PATH | SETTING;
+  static final int SESSION = TEMP | SETTINGS;
   static final int ANYTHING = CATALOG | SESSION;
 
   public static final Effect NONE = new Effect(0);
   public static final Effect COMMIT = new Effect(COMMITS);
   public static final Effect ROLLBACK = new Effect(ROLLS_BACK);
+  public static final Effect FETCH = new Effect(RUNS_DEFERRED);
   public static final Effect ISOLATION = new Effect(SETTING);
   public static final Effect COMMIT_PREPARED = new Effect(ANYTHING | COMMITS);
 
@@ -107,9 +114,14 @@ public record Effect(
     return path.toString();
   }
 
-  /** Whether it is DDL on one relation, which may turn out to be absent or temporary. */
-  public boolean concernsOneRelation() {
-    return relation != null;
+  /** The effect of changing a row through an updatable result of pgjdbc. */
+  public static Effect ofRowChange(ResultSet result) {
+    return PgjdbcInternals.isOfOrdinaryTable(result) ? NONE : new Effect(ANYTHING);
+  }
+
+  /** The effect of a text that may or may not have run, in either reading of its strings. */
+  public Effect uncertain() {
+    return or(NONE);
   }
 
   /** The effect of running any part of both, as a batch does. */
@@ -124,6 +136,16 @@ public record Effect(
 
   boolean has(int anyOf) {
     return (flags & anyOf) != 0;
+  }
+
+  /**
+   * Whether the role and the path that it names still hold when the text has succeeded.
+   *
+   * @param idle whether no transaction is open then
+   */
+  boolean valuesLast(boolean idle) {
+    // Whatever may change temporary objects may also be a routine, which can set anything.
+    return !has(COMMITS | ROLLS_BACK | TEMP) && !(idle && has(LOCAL));
   }
 
   /** Whether it matters only to a transaction that has already changed something. */

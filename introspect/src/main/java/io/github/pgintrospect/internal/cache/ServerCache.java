@@ -40,21 +40,30 @@ final class ServerCache {
     }
   }
 
-  /** An answer, and the moment before its load began. */
-  record Entry(Object answer, int rows, Moment asOf) {}
+  /**
+   * An answer.
+   *
+   * @param bytes about how much heap it takes
+   * @param asOf the moment before its load began
+   * @param maxAgeNanos the staleness limit of the connection that loaded it
+   */
+  record Entry(Object answer, long bytes, Moment asOf, long maxAgeNanos) {}
 
-  private static final int ROWS_PER_ENTRY = 100;
+  private static final int BYTES_PER_ENTRY = 4096;
+  private static final long LEAST_NANOS_BETWEEN_SWEEPS = 250_000_000;
 
   final String identity;
 
   /** Where its connections have found it. Guarded by {@link Servers}. */
   final Set<String> addresses = new HashSet<>();
 
-  final LongAdder hits = new LongAdder();
+  private final LongAdder hits = new LongAdder();
   final LongAdder misses = new LongAdder();
   private final LongAdder invalidations = new LongAdder();
   private final Cache<Key, Entry> entries;
+  private final Policy<Key, Entry> policy;
   private volatile long changedAt;
+  private volatile long sweptAt;
 
   ServerCache(String identity, long maxEntries, long generation) {
     this.identity = identity;
@@ -63,8 +72,14 @@ final class ServerCache {
         Caffeine.newBuilder()
             .executor(Runnable::run)
             .maximumWeight(maxEntries)
-            .<Key, Entry>weigher((key, entry) -> 1 + entry.rows() / ROWS_PER_ENTRY)
+            .weigher(ServerCache::weight)
             .build();
+    policy = entries.policy();
+  }
+
+  private static int weight(Key key, Entry entry) {
+    long bytes = entry.bytes() + Arrays.toString(key.arguments).length();
+    return (int) Math.min(Integer.MAX_VALUE, 1 + bytes / BYTES_PER_ENTRY);
   }
 
   /** Whether what was true at a moment may still be used. */
@@ -72,8 +87,16 @@ final class ServerCache {
     return asOf.generation() >= changedAt && nanos - asOf.nanos() < maxAgeNanos;
   }
 
-  @Nullable Entry get(Key key) {
-    return entries.getIfPresent(key);
+  /** The answer, if it may still be used. */
+  @Nullable Object find(Key key, long nanos, long maxAgeNanos) {
+    // Telling the eviction policy of a read costs more than the read. One in 16 tells it enough.
+    boolean sampled = (nanos & 0xF000) == 0;
+    Entry entry = sampled ? entries.getIfPresent(key) : policy.getIfPresentQuietly(key);
+    if (entry == null || !isCurrent(entry.asOf(), nanos, maxAgeNanos)) {
+      return null;
+    }
+    hits.increment();
+    return entry.answer();
   }
 
   void put(Key key, Entry entry) {
@@ -88,19 +111,32 @@ final class ServerCache {
     invalidations.increment();
   }
 
+  /** The cache has no thread, so loads and the application's statements take turns at this. */
+  void dropExpiredIfDue(long nanos, long maxAgeNanos) {
+    if (Math.abs(nanos - sweptAt) > Math.max(LEAST_NANOS_BETWEEN_SWEEPS, maxAgeNanos / 4)) {
+      dropExpired(nanos);
+    }
+  }
+
+  private void dropExpired(long nanos) {
+    sweptAt = nanos;
+    entries.asMap().values().removeIf(entry -> !isCurrent(entry.asOf, nanos, entry.maxAgeNanos));
+  }
+
   void clear() {
     entries.invalidateAll();
   }
 
   /** Of the limits that the connections give, the smallest holds. */
   void limitTo(long maxEntries) {
-    Policy.Eviction<Key, Entry> size = entries.policy().eviction().orElseThrow();
+    Policy.Eviction<Key, Entry> size = policy.eviction().orElseThrow();
     if (maxEntries < size.getMaximum()) {
       size.setMaximum(maxEntries);
     }
   }
 
-  CacheStatistics statistics() {
+  CacheStatistics statistics(long nanos) {
+    dropExpired(nanos);
     entries.cleanUp();
     return new CacheStatistics(
         hits.sum(), misses.sum(), invalidations.sum(), entries.estimatedSize());

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.cache;
 
+import io.github.pgintrospect.internal.query.Link;
 import java.sql.SQLException;
 import java.util.Collections;
 import java.util.HashSet;
@@ -63,18 +64,20 @@ public final class Servers {
   }
 
   /**
-   * Outdates the answers of a connection's server. One that has never asked a question does not
-   * know its server, since connecting costs no round trip, and outdates those of all.
+   * Outdates the answers of a connection's server, or of all if that is not known. One that has
+   * never asked a question does not know, since connecting costs no round trip. Nor does one behind
+   * a pooler, which may have been pointed at another server since.
    *
    * <p>Servers that share an address go together. After a restart or a failover, connections to the
    * old one may not have noticed, and would go on answering.
    */
   public static void publishChange(@Nullable BaseConnection connection) {
+    boolean direct = connection != null && Link.of(connection).isDirect();
     Set<ServerCache> changed;
     synchronized (Servers.class) {
       ServerCache own = ATTACHED.get(connection);
       changed = new HashSet<>(ATTACHED.values());
-      if (own != null) {
+      if (own != null && direct) {
         changed.removeIf(server -> Collections.disjoint(server.addresses, own.addresses));
       }
       long next = generation + 1;

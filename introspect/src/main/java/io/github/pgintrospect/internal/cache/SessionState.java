@@ -1,139 +1,287 @@
 package io.github.pgintrospect.internal.cache;
 
-import java.util.List;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseConnection;
 
 /**
- * What is known of one session's context, and of what its open transaction has changed. It holds no
- * connection and is not thread-safe.
+ * What we believe of one server session: its {@link SessionContext}, and what its open transaction
+ * has changed. There is one for each of pgjdbc's connections, so it outlives a pool's loan.
+ *
+ * <p>It hears of two things. {@link #reported} takes the context that came back with a load. {@link
+ * #ran} takes the {@link Effect} of the application's SQL, and follows it where the new value can
+ * be read off the text. Whatever cannot be followed is forgotten, until the next report. That
+ * includes all that a transaction touched, once it ends or rolls back to a savepoint.
  */
 final class SessionState {
-  private static final AtomicLong TEMP_VERSIONS = new AtomicLong();
+  /**
+   * All that a hit needs, behind one volatile read.
+   *
+   * @param context what answers are filed under
+   * @param asOf when the oldest part of the context was known
+   * @param keepsSnapshots whether a transaction that is open reads an old catalog
+   * @param awaitsEnd whether this belief ends with the transaction
+   */
+  record Belief(
+      ServerCache server, String context, Moment asOf, boolean keepsSnapshots, boolean awaitsEnd) {}
 
-  /** One part of the context. A transaction that touched it leaves it unknown when it ends. */
-  private static final class Part {
-    final int flags;
-    @Nullable String value;
-    Moment asOf = new Moment(0, 0);
-    boolean touched;
+  /** The parts of a context that change independently. */
+  private enum Part {
+    ROLE(Effect.ROLE),
+    PATH(Effect.PATH),
+    OTHER_SETTINGS(Effect.SETTING | Effect.TEMP);
 
-    Part(int flags) {
-      this.flags = flags;
-    }
+    final int changedBy;
 
-    void set(@Nullable String known, Moment now) {
-      value = known;
-      asOf = now;
+    Part(int changedBy) {
+      this.changedBy = changedBy;
     }
   }
+
+  private record Known(String value, Moment asOf) {}
 
   private record Report(SessionContext context, Moment asOf) {}
 
-  private final Part role = new Part(Effect.ROLE);
-  private final Part path = new Part(Effect.PATH);
-  private final Part rest = new Part(Effect.SETTING | Effect.TEMP);
-  private final List<Part> parts = List.of(role, path, rest);
-  private @Nullable Report postponed;
-  private long tempVersion = TEMP_VERSIONS.incrementAndGet();
+  /** What has happened since the session was last idle. */
+  private static final class Transaction {
+    final Set<Part> touched = EnumSet.noneOf(Part.class);
 
-  // The flags of the open transaction so far, and of the whole session.
-  private int transaction;
-  private int session;
+    /** Other sessions must hear of its commit. */
+    boolean changedCatalog;
 
-  /** Takes in an effect, and says whether other sessions may now see a change. */
-  boolean apply(Effect effect, boolean succeeded, boolean idle, Moment now) {
-    int flags = effect.flags();
-    if (effect.has(Effect.RUNS_DEFERRED) && ((session | flags) & Effect.DEFERS) != 0) {
-      flags |= Effect.ANYTHING;
+    /** Shared answers may be wrong for it, and its answers for others. */
+    boolean bypassesCache;
+
+    /** It has run a query, so the server has begun it and taken its first snapshot. */
+    boolean hasQueried;
+
+    /** A report that may be believed only when the transaction is over. */
+    @Nullable Report postponed;
+
+    boolean needsItsEnd() {
+      return changedCatalog
+          || bypassesCache
+          || hasQueried
+          || postponed != null
+          || !touched.isEmpty();
     }
-    session |= flags;
-    transaction |= flags & (Effect.ANYTHING | Effect.OLD_SNAPSHOT);
-    if ((flags & Effect.TEMP) != 0) {
-      tempVersion = TEMP_VERSIONS.incrementAndGet();
-    }
-    if (idle && postponed != null) {
-      // What the transaction touched is forgotten again below.
-      learn(postponed.context(), postponed.asOf());
-      postponed = null;
-    }
-    boolean undoes = effect.has(Effect.COMMITS | Effect.ROLLS_BACK);
-    boolean holds =
-        succeeded && !undoes && (flags & Effect.TEMP) == 0 && !(idle && effect.has(Effect.LOCAL));
-    for (Part part : parts) {
-      if ((flags & part.flags) != 0) {
-        String set = part == role ? effect.role() : part == path ? effect.path() : null;
-        part.set(holds ? set : null, now);
-        part.touched = true;
-      } else if (part.touched && (undoes || idle)) {
-        part.value = null;
-      }
-      part.touched &= !idle;
-    }
-    boolean rolledBack = succeeded && flags == Effect.ROLLS_BACK;
-    boolean publish = hasUncommittedChange() && !rolledBack && (idle || effect.has(Effect.COMMITS));
-    transaction = idle ? 0 : transaction;
-    return publish;
   }
 
-  /** Takes in what the server said. */
-  void confirm(SessionContext context, Moment asOf, boolean idle) {
-    if (!idle) {
-      noticeHiddenChange(context);
+  private static final Map<BaseConnection, SessionState> SESSIONS = new WeakHashMap<>();
+  private static final AtomicLong TOKENS = new AtomicLong();
+
+  /** Tells this session from every other. */
+  final long id = TOKENS.incrementAndGet();
+
+  private final Map<Part, Known> parts = new EnumMap<>(Part.class);
+  private Transaction transaction = new Transaction();
+  private @Nullable ServerCache server;
+  private boolean keepsSnapshots;
+
+  /** Changes with the session's temporary objects, and keeps answers about them to itself. */
+  private long temporaryVersion = id;
+
+  /** A prepared statement or a cursor has been seen that changes something when it runs. */
+  private boolean holdsDeferredEffect;
+
+  private volatile boolean madeTemporary;
+  private volatile @Nullable Belief belief;
+  private volatile boolean awaitsEnd;
+
+  /** When the server last refused to report the context. */
+  volatile @Nullable Moment refusedAt;
+
+  static SessionState of(BaseConnection connection) {
+    synchronized (SESSIONS) {
+      SessionState state = SESSIONS.get(connection);
+      if (state == null) {
+        state = new SessionState();
+        SESSIONS.put(connection, state);
+      }
+      return state;
     }
-    postponed = null;
-    learn(context, asOf);
   }
 
   /**
-   * Takes in what the server said in a transaction that may see a catalog of its own. To renew the
-   * context now would let shared answers hide that catalog for as long as the transaction lasts.
+   * Takes in SQL that ran or failed, and says whether other sessions may now see a change.
+   *
+   * @param idle whether no transaction is open afterwards
    */
-  void confirmAtEnd(SessionContext context, Moment asOf) {
-    noticeHiddenChange(context);
-    postponed = new Report(context, asOf);
+  synchronized boolean ran(Effect written, boolean succeeded, boolean idle, Moment now) {
+    Effect effect = withDeferred(written);
+    noteInTransaction(effect);
+    if (effect.has(Effect.MAKES_TEMP)) {
+      madeTemporary = true;
+    }
+    if (effect.has(Effect.TEMP)) {
+      temporaryVersion = TOKENS.incrementAndGet();
+    }
+    if (idle && transaction.postponed != null) {
+      believe(transaction.postponed);
+    }
+    if (idle || effect.has(Effect.COMMITS | Effect.ROLLS_BACK)) {
+      parts.keySet().removeAll(transaction.touched);
+      transaction.hasQueried = false;
+    }
+    follow(effect, succeeded && effect.valuesLast(idle), now);
+
+    boolean surelyRolledBack = succeeded && effect.flags() == Effect.ROLLS_BACK;
+    boolean mayHaveCommitted = !surelyRolledBack && (idle || effect.has(Effect.COMMITS));
+    boolean changeIsVisible = transaction.changedCatalog && mayHaveCommitted;
+    if (idle) {
+      transaction = new Transaction();
+    }
+    updateBelief();
+    return changeIsVisible;
   }
 
-  /** A function has set the role or the path, perhaps only for this transaction. */
-  private void noticeHiddenChange(SessionContext context) {
-    for (Part part : List.of(role, path)) {
-      String actual = part == role ? context.role() : context.path();
-      if (part.value != null && !part.value.equals(actual)) {
-        part.value = null;
-        part.touched = true;
-        transaction |= part.flags;
+  /** EXECUTE and FETCH run a text that came earlier, perhaps from a routine or beneath a pool. */
+  private Effect withDeferred(Effect effect) {
+    holdsDeferredEffect |= effect.has(Effect.DEFERS);
+    if (!effect.has(Effect.RUNS_DEFERRED)) {
+      return effect;
+    }
+    return effect.or(new Effect(holdsDeferredEffect ? Effect.ANYTHING : Effect.SETTINGS));
+  }
+
+  private void noteInTransaction(Effect effect) {
+    transaction.changedCatalog |= effect.has(Effect.CATALOG);
+    transaction.bypassesCache |=
+        effect.has(Effect.CATALOG | Effect.TEMP | Effect.OLD_SNAPSHOT | Effect.UNFINISHED);
+  }
+
+  private void follow(Effect effect, boolean valuesHold, Moment now) {
+    for (Part part : Part.values()) {
+      if (effect.has(part.changedBy)) {
+        transaction.touched.add(part);
+        String value = valuesHold ? valueSetBy(effect, part) : null;
+        if (value == null) {
+          parts.remove(part);
+        } else {
+          parts.put(part, new Known(value, now));
+        }
       }
     }
   }
 
-  private void learn(SessionContext context, Moment asOf) {
-    role.set(context.role(), asOf);
-    path.set(context.path(), asOf);
-    rest.set(context.temporary() ? context.rest() + tempVersion : context.rest(), asOf);
+  private static @Nullable String valueSetBy(Effect effect, Part part) {
+    return switch (part) {
+      case ROLE -> effect.role();
+      case PATH -> effect.path();
+      case OTHER_SETTINGS -> null;
+    };
   }
 
-  /** The context that answers are filed under, or null if it is unknown. */
-  @Nullable String context() {
-    return role.value == null || path.value == null || rest.value == null
-        ? null
-        : role.value + '\0' + path.value + '\0' + rest.value;
+  /**
+   * Takes in the context of a load. Returns the belief to file its answer under, or null if the
+   * load may have seen a catalog that other sessions do not.
+   */
+  synchronized @Nullable Belief reported(
+      ServerCache from, SessionContext context, Moment asOf, boolean idle) {
+    if (from != server) {
+      parts.clear();
+      server = from;
+    }
+    keepsSnapshots = context.keepsSnapshots();
+    if (!idle) {
+      noticeHiddenChanges(context);
+      transaction.bypassesCache |= context.oldSnapshot();
+    }
+    // After a write, a trigger may have changed the catalog. To renew the context then would let
+    // shared answers hide that change for as long as the transaction lasts.
+    boolean shareable = idle || !(context.written() || context.oldSnapshot());
+    Report report = new Report(context, asOf);
+    transaction.postponed = shareable ? null : report;
+    if (shareable) {
+      believe(report);
+    }
+    updateBelief();
+    return shareable ? belief : null;
   }
 
-  Moment asOf() {
-    return role.asOf.earlier(path.asOf).earlier(rest.asOf);
+  /** A function has changed a setting, perhaps only for this transaction. */
+  private void noticeHiddenChanges(SessionContext context) {
+    for (Part part : Part.values()) {
+      Known known = parts.get(part);
+      if (known != null && !known.value().equals(valueIn(context, part))) {
+        parts.remove(part);
+        transaction.touched.add(part);
+      }
+    }
   }
 
-  boolean hasUncommittedChange() {
-    return (transaction & Effect.CATALOG) != 0;
+  private void believe(Report report) {
+    for (Part part : Part.values()) {
+      parts.put(part, new Known(valueIn(report.context(), part), report.asOf()));
+    }
   }
 
-  /** Whether the open transaction sees a catalog of its own. */
-  boolean isApart() {
-    return (transaction & (Effect.TEMP | Effect.OLD_SNAPSHOT)) != 0;
+  private String valueIn(SessionContext context, Part part) {
+    return switch (part) {
+      case ROLE -> context.role();
+      case PATH -> context.path();
+      case OTHER_SETTINGS ->
+          context.temporary() ? context.rest() + temporaryVersion : context.rest();
+    };
   }
 
-  /** Whether the end of the open transaction will matter. */
+  private void updateBelief() {
+    awaitsEnd = transaction.needsItsEnd();
+    Known role = parts.get(Part.ROLE);
+    Known path = parts.get(Part.PATH);
+    Known other = parts.get(Part.OTHER_SETTINGS);
+    if (role == null
+        || path == null
+        || other == null
+        || server == null
+        || transaction.bypassesCache) {
+      belief = null;
+      return;
+    }
+    // Interned, so that a hit compares it by identity and entries share one copy.
+    String context = (role.value() + '\0' + path.value() + '\0' + other.value()).intern();
+    Moment asOf = role.asOf().earlier(path.asOf()).earlier(other.asOf());
+    belief = new Belief(server, context, asOf, keepsSnapshots, awaitsEnd);
+  }
+
+  /** Stops keeping the server's cache alive. */
+  synchronized void leaveServer() {
+    server = null;
+    updateBelief();
+  }
+
+  /** Notes that the open transaction runs a query, and says whether it is the first one noted. */
+  synchronized boolean noteQuery() {
+    boolean first = !transaction.hasQueried;
+    transaction.hasQueried = true;
+    updateBelief();
+    return first;
+  }
+
+  /** Null where no entry may be used. */
+  @Nullable Belief belief() {
+    return belief;
+  }
+
+  /** Whether the end of the open transaction has to be reported to {@link #ran}. */
   boolean awaitsEnd() {
-    return transaction != 0 || postponed != null;
+    return awaitsEnd;
+  }
+
+  boolean hasMadeTemporary() {
+    return madeTemporary;
+  }
+
+  synchronized boolean hasUncommittedChange() {
+    return transaction.changedCatalog;
+  }
+
+  synchronized boolean bypassesCache() {
+    return transaction.bypassesCache;
   }
 }

@@ -13,6 +13,7 @@ import static io.github.pgintrospect.internal.cache.Effect.ROLLS_BACK;
 import static io.github.pgintrospect.internal.cache.Effect.RUNS_DEFERRED;
 import static io.github.pgintrospect.internal.cache.Effect.SESSION;
 import static io.github.pgintrospect.internal.cache.Effect.SETTING;
+import static io.github.pgintrospect.internal.cache.Effect.SETTINGS;
 
 import io.github.pgintrospect.internal.query.Lexer;
 import java.util.ArrayList;
@@ -99,10 +100,10 @@ final class SqlScanner {
       case "select", "insert", "update", "delete", "merge", "with", "values", "table", "copy" ->
           query();
       case "show", "listen", "unlisten", "notify", "lock", "truncate" -> 0;
-      case "savepoint", "release", "close", "deallocate", "checkpoint" -> 0;
+      case "savepoint", "release", "close", "deallocate", "checkpoint", "wait" -> 0;
       case "execute", "fetch", "move" -> RUNS_DEFERRED | query();
-      // A procedure before BEGIN may have committed by itself.
-      case "begin", "start" -> isolation() | ((flags & CATALOG) == 0 ? 0 : COMMITS);
+      // What came before BEGIN may have been a transaction of its own.
+      case "begin", "start" -> isolation() | ((flags & (CATALOG | LOCAL)) == 0 ? 0 : COMMITS);
       case "rollback", "abort" -> ROLLS_BACK;
       case "" -> ANYTHING;
       default -> {
@@ -162,6 +163,9 @@ final class SqlScanner {
         found |= target();
       } else if (token.accept("delete")) {
         found |= token.accept("from") ? target() : 0;
+      } else if (token.accept("inherits")) {
+        // A temporary child shows among the children of its permanent parent.
+        found |= token.is('(') ? ANYTHING : 0;
       } else if (token.nameStartsWith("set_config") && "set_config".equals(token.value())) {
         found |= setConfig();
       } else {
@@ -206,7 +210,7 @@ final class SqlScanner {
     while (token.accept(':')) {
       skip("text", "varchar");
     }
-    int found = name != null && token.is(',') ? setting(name) : ROLE | PATH | SETTING;
+    int found = name != null && token.is(',') ? setting(name) : SETTINGS;
     forget(found);
     return found;
   }
@@ -235,10 +239,11 @@ final class SqlScanner {
     return token.accept("temp") || token.accept("temporary");
   }
 
-  /** Notes the relation that starts here, unless it heads a list. */
+  /** Notes the relation that starts here, unless the statement may reach others too. */
   private void readRelation() {
+    skip("concurrently", "if", "exists", "verbose");
     StringBuilder name = new StringBuilder();
-    while (token.isName()) {
+    while (token.isName() && !token.is("all")) {
       name.append(token.source());
       token.next();
       if (!token.accept('.')) {
@@ -247,7 +252,8 @@ final class SqlScanner {
       name.append('.');
     }
     int depth = 0;
-    while (!token.atEnd() && !(depth == 0 && token.is(','))) {
+    while (!token.atEnd()
+        && !(depth == 0 && (token.is(',') || token.is("cascade") || token.is("inherit")))) {
       depth += token.is('(') ? 1 : token.is(')') ? -1 : 0;
       token.next();
     }
@@ -284,7 +290,7 @@ final class SqlScanner {
     }
     List<String> values = new ArrayList<>();
     do {
-      String value = token.is("default") ? null : token.value();
+      String value = token.is("default") || token.is("null") ? null : token.value();
       if (value == null) {
         return List.of();
       }
@@ -299,7 +305,7 @@ final class SqlScanner {
     return switch (lower) {
       case "role" -> ROLE;
       case "search_path", "schema" -> PATH;
-      case "all", "authorization", "session_authorization" -> ROLE | PATH | SETTING;
+      case "all", "authorization", "session_authorization" -> SETTINGS;
       case "time", "characteristics", "default_transaction_isolation" -> SETTING;
       case "transaction_isolation" -> OLD_SNAPSHOT;
       default -> PRINT_SETTINGS.contains(lower) ? SETTING : 0;

@@ -25,6 +25,7 @@ import org.postgresql.jdbc.AutoSave;
  * application's statement cache, and would not tell which of them failed.
  */
 final class Exchange extends ResultHandlerBase {
+  @SuppressWarnings("ArrayRecordComponent") // as pgjdbc gives and takes them
   private record Result(String status, Field[] fields, List<Tuple> tuples) {}
 
   private static final Field[] NO_FIELDS = {};

@@ -7,16 +7,21 @@ import java.lang.invoke.VarHandle;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
+import java.sql.Statement;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.Field;
 import org.postgresql.core.QueryExecutorBase;
+import org.postgresql.core.ResultCursor;
 import org.postgresql.core.v3.QueryExecutorImpl;
 import org.postgresql.jdbc.PgResultSet;
+import org.postgresql.jdbc.PgStatement;
 import org.postgresql.jdbc.ResourceLock;
+import org.postgresql.jdbc.ResultWrapper;
 import org.postgresql.jdbc.TypeInfoCache;
 
 /**
@@ -28,11 +33,17 @@ public final class PgjdbcInternals {
       find(QueryExecutorImpl.class, "lockedFor", Object.class);
   private static final @Nullable VarHandle FIELDS =
       find(PgResultSet.class, "fields", Field[].class);
+  private static final @Nullable VarHandle RESULTS =
+      find(PgStatement.class, "firstUnclosedResult", ResultWrapper.class);
+  private static final @Nullable VarHandle PORTAL =
+      find(PgResultSet.class, "cursor", ResultCursor.class);
   private static final @Nullable VarHandle PROTOCOL_LOCK =
       find(QueryExecutorBase.class, "lock", ResourceLock.class);
   private static final @Nullable VarHandle TYPE_LOCK =
       find(TypeInfoCache.class, "lock", ResourceLock.class);
   private static final @Nullable MethodHandle NEW_FIELD = findFieldConstructor();
+
+  private static final int FIRST_USER_OID = 16_384;
 
   private PgjdbcInternals() {}
 
@@ -88,10 +99,36 @@ public final class PgjdbcInternals {
   }
 
   /** During a COPY, pgjdbc makes any query wait for its end: for ever, on the copying thread. */
-  static boolean isCopying(BaseConnection connection) {
+  public static boolean isCopying(BaseConnection connection) {
     return COPY != null
         && connection.getQueryExecutor() instanceof QueryExecutorImpl executor
         && COPY.get(executor) != null;
+  }
+
+  /** Whether the server may have stopped a statement's query at its fetch size. */
+  public static boolean hasRowsToFetch(Statement statement) {
+    if (RESULTS == null || PORTAL == null || !(statement instanceof PgStatement own)) {
+      return true;
+    }
+    for (var next = (ResultWrapper) RESULTS.get(own); next != null; next = next.getNext()) {
+      if (next.getResultSet() instanceof PgResultSet result && PORTAL.get(result) != null) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether a result is known to come from a table, and from no catalog. */
+  public static boolean isOfOrdinaryTable(ResultSet result) {
+    if (FIELDS == null || !(result instanceof PgResultSet)) {
+      return false;
+    }
+    return Stream.of(fields(result))
+            .mapToLong(field -> Integer.toUnsignedLong(field.getTableOid()))
+            .filter(table -> table != 0)
+            .min()
+            .orElse(0)
+        >= FIRST_USER_OID;
   }
 
   public static boolean readsFields() {

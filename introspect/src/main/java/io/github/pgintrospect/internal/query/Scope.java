@@ -12,6 +12,7 @@ import java.util.regex.Pattern;
  * Statements that go around our own, so that these leave nothing behind. None of them calls a
  * function or needs a privilege.
  */
+@SuppressWarnings("ImmutableEnumChecker") // the lists come from List.of
 enum Scope {
   /** On an idle connection, a query is its own transaction. */
   NONE(List.of(), List.of()),

@@ -288,7 +288,7 @@ public final class ServerCatalog implements Catalog {
   }
 
   /** Fails at once where a query would wait for the end of a COPY. */
-  public void requireNoCopy() throws SQLException {
+  private void requireNoCopy() throws SQLException {
     requireOpen();
     if (PgjdbcInternals.isCopying(connection)) {
       throw new SQLException(

@@ -24,8 +24,8 @@ import java.util.Optional;
 public record CatalogSequences(Catalog catalog) implements Sequences {
   private static final Query<Optional<Long>> OID =
       Query.cached(
-          "SELECT seqrelid FROM pg_sequence WHERE seqrelid = regclassin(?::text::cstring)",
-          rows -> rows.first(row -> row.number("seqrelid")));
+          "SELECT oid FROM pg_class WHERE oid = regclassin(?::text::cstring) AND relkind = 'S'",
+          rows -> rows.first(row -> row.number("oid")));
 
   @Override
   public List<Sequence> all() throws SQLException {

@@ -32,13 +32,14 @@ record DataChecker(Catalog catalog, Sequence sequence) {
           "42703", Status.DROPPED,
           "3F000", Status.DROPPED);
 
-  private record Table(boolean numbers, long root, boolean rowSecurity) {}
+  private record Table(boolean numbers, long root, boolean rowSecurity, boolean temporary) {}
 
   private static final Query<List<Optional<Table>>> TABLES =
       Query.live(
           """
           SELECT c.oid IS NOT NULL AS found, row_security_active(u.oid) AS secured,
                  COALESCE(pg_partition_root(u.oid), 0)::oid AS root,
+                 c.relpersistence = 't' AS temporary,
                  c.relkind = ANY ('{r,p}') AND t.typoutput::oid = ANY (ARRAY[
                    'pg_catalog.int2out', 'pg_catalog.int4out', 'pg_catalog.int8out',
                    'pg_catalog.numeric_out']::regproc[]::oid[]) AS numbers
@@ -55,7 +56,10 @@ record DataChecker(Catalog catalog, Sequence sequence) {
                       row.bool("found")
                           ? Optional.of(
                               new Table(
-                                  row.bool("numbers"), row.number("root"), row.bool("secured")))
+                                  row.bool("numbers"),
+                                  row.number("root"),
+                                  row.bool("secured"),
+                                  row.bool("temporary")))
                           : Optional.empty()));
 
   private record Reading(SequenceColumn column, Optional<Status> failure, OptionalLong value) {
@@ -65,7 +69,8 @@ record DataChecker(Catalog catalog, Sequence sequence) {
   }
 
   DataCheck check() throws SQLException {
-    List<Reading> readings = sequence.cycle() ? List.of() : readColumns();
+    List<Reading> readings =
+        sequence.cycle() ? List.of() : catalog.exclusively(held -> readColumns());
     // Read last, so that a concurrent INSERT cannot make the data look ahead of it.
     SequencePosition position = PositionReader.readOne(catalog, sequence.oid());
     Comparator<Reading> order = Comparator.comparingLong(r -> r.value().getAsLong());
@@ -103,6 +108,8 @@ record DataChecker(Catalog catalog, Sequence sequence) {
             columns.stream().map(SequenceColumn::name).toList());
     Set<Map.Entry<Long, String>> listed = new HashSet<>();
     columns.forEach(c -> listed.add(Map.entry(c.tableOid(), c.name())));
+    // Another session's write to a table that we had read could make the transaction fail.
+    boolean serializable = Traces.keepsPredicateLocks(catalog);
     List<Reading> readings = new ArrayList<>();
     for (int i = 0; i < columns.size(); i++) {
       SequenceColumn column = columns.get(i);
@@ -115,8 +122,17 @@ record DataChecker(Catalog catalog, Sequence sequence) {
       boolean readThroughRoot =
           table.root() != column.tableOid()
               && listed.contains(Map.entry(table.root(), column.name()));
-      if (table.numbers() && !readThroughRoot) {
-        readings.add(table.rowSecurity() ? new Reading(column, Status.ROW_SECURITY) : read(column));
+      if (!table.numbers() || readThroughRoot) {
+        continue;
+      }
+      if (table.rowSecurity()) {
+        readings.add(new Reading(column, Status.ROW_SECURITY));
+      } else if (table.temporary()
+          ? Traces.wouldPreventPrepare(catalog, column.tableOid())
+          : serializable) {
+        readings.add(new Reading(column, Status.WOULD_DISTURB_TRANSACTION));
+      } else {
+        readings.add(read(column));
       }
     }
     return readings;

@@ -19,12 +19,13 @@ import java.util.OptionalLong;
 /**
  * Reads the positions for one call. A plain SELECT is preferred: it shows what an unused sequence
  * gives next, does not wait for ALTER SEQUENCE, and its lock ends with our savepoint. The function
- * needs fewer privileges, but its lock lasts until the top transaction ends. Outside a transaction
- * that is at once, and the function is much faster, so there it gets the first try.
+ * needs fewer privileges, but its lock lasts until the top transaction ends, so in the caller's
+ * transaction it is used only where that lock is held already. Outside a transaction the lock ends
+ * at once, and the function is much faster, so there it gets the first try.
  */
 final class PositionReader {
   private static final int CHUNK = 200;
-  private static final int MOST_KEPT_LOCKS = 500;
+  private static final int MOST_PREDICATE_LOCKS = 500;
 
   private static final Map<String, State> FAILURES =
       Map.of(
@@ -38,16 +39,14 @@ final class PositionReader {
           "42809", State.DROPPED);
 
   /** The way is SELECT, FUNCTION, or the name of the state that rules both out. */
-  private record Route(long oid, QualifiedName name, String way) {}
+  private record Route(long oid, QualifiedName name, String persistence, String way) {}
 
   private static final Query<List<Route>> ROUTES =
       Query.live(
           """
-          SELECT c.oid, n.nspname, c.relname,
+          SELECT c.oid, n.nspname, c.relname, c.relpersistence,
             CASE WHEN has_sequence_privilege(c.oid, 'SELECT') IS NULL THEN 'DROPPED'
-                 WHEN pg_is_other_temp_schema(n.oid)
-                   OR NOT has_sequence_privilege(c.oid, 'SELECT,USAGE') THEN 'NOT_PERMITTED'
-                 WHEN c.relpersistence = 'u' AND pg_is_in_recovery() THEN 'UNAVAILABLE_ON_STANDBY'
+                 WHEN NOT has_sequence_privilege(c.oid, 'SELECT,USAGE') THEN 'NOT_PERMITTED'
                  WHEN has_sequence_privilege(c.oid, 'SELECT')
                    AND has_schema_privilege(n.oid, 'USAGE') THEN 'SELECT'
                  ELSE 'FUNCTION' END AS way
@@ -60,7 +59,16 @@ final class PositionReader {
                       new Route(
                           row.number("oid"),
                           new QualifiedName(row.text("nspname"), row.text("relname")),
+                          row.text("relpersistence"),
                           row.text("way"))));
+
+  // Apart, so that an ordinary sequence needs no right to these functions.
+  private static final Query<Boolean> ON_STANDBY =
+      Query.live("SELECT WHERE pg_is_in_recovery()", Rows::next);
+  private static final Query<Boolean> OF_ANOTHER_SESSION =
+      Query.live(
+          "SELECT FROM pg_class WHERE oid = ?::int8::oid AND pg_is_other_temp_schema(relnamespace)",
+          Rows::next);
 
   private static final Query<List<Long>> BLOCKED =
       Query.live(
@@ -101,7 +109,7 @@ final class PositionReader {
   private final Catalog catalog;
   private boolean undisturbed = true;
   private final Map<Long, SequencePosition> found = new HashMap<>();
-  private int keptLocks;
+  private int selected;
 
   private PositionReader(Catalog catalog) {
     this.catalog = catalog;
@@ -110,10 +118,16 @@ final class PositionReader {
   static Map<Long, SequencePosition> read(Catalog catalog, List<Long> oids) throws SQLException {
     PositionReader reader = new PositionReader(catalog);
     for (int from = 0; from < oids.size(); from += CHUNK) {
-      List<Long> rest = reader.tryFirst(oids.subList(from, Math.min(oids.size(), from + CHUNK)));
-      if (!rest.isEmpty()) {
-        reader.readChunk(rest, true);
-      }
+      List<Long> chunk = oids.subList(from, Math.min(oids.size(), from + CHUNK));
+      // The way depends on whether a transaction is open, which another thread could change.
+      catalog.exclusively(
+          held -> {
+            List<Long> rest = reader.tryFirst(chunk);
+            if (!rest.isEmpty()) {
+              reader.readChunk(rest, true);
+            }
+            return rest;
+          });
     }
     return Map.copyOf(reader.found);
   }
@@ -149,18 +163,47 @@ final class PositionReader {
     List<Route> selects = new ArrayList<>();
     List<Route> calls = new ArrayList<>();
     for (Route route : catalog.ask(ROUTES, oids)) {
-      if (route.way().equals("SELECT")) {
-        selects.add(route);
-      } else if (!route.way().equals("FUNCTION")) {
-        mark(route.oid(), State.valueOf(route.way()));
-      } else if (mayRetry && catalog.inTransaction() && ++keptLocks > MOST_KEPT_LOCKS) {
-        mark(route.oid(), State.TOO_MANY_LOCKS);
-      } else {
-        calls.add(route);
+      String way = way(route);
+      switch (way) {
+        case "SELECT" -> selects.add(route);
+        case "FUNCTION" -> calls.add(route);
+        default -> mark(route.oid(), State.valueOf(way));
       }
+    }
+    if (mayRetry) {
+      int room = Math.max(0, MOST_PREDICATE_LOCKS - selected);
+      selected += selects.size();
+      if (selects.size() > room && Traces.keepsPredicateLocks(catalog)) {
+        leaveOut(selects, selects.subList(room, selects.size()), State.TOO_MANY_LOCKS);
+      }
+    }
+    if (!calls.isEmpty() && catalog.inTransaction()) {
+      List<Long> held = Traces.alreadyDrawnFrom(catalog, calls.stream().map(Route::oid).toList());
+      List<Route> others = calls.stream().filter(r -> !held.contains(r.oid())).toList();
+      leaveOut(calls, others, State.WOULD_DISTURB_TRANSACTION);
     }
     readGroup(selects, false, mayRetry);
     readGroup(calls, true, mayRetry);
+  }
+
+  private String way(Route route) throws SQLException {
+    if (!route.way().equals("SELECT") && !route.way().equals("FUNCTION")) {
+      return route.way();
+    } else if (route.persistence().equals("u") && catalog.ask(ON_STANDBY)) {
+      return State.UNAVAILABLE_ON_STANDBY.name();
+    } else if (!route.persistence().equals("t")) {
+      return route.way();
+    } else if (catalog.ask(OF_ANOTHER_SESSION, route.oid())) {
+      return State.NOT_PERMITTED.name();
+    }
+    return Traces.wouldPreventPrepare(catalog, route.oid())
+        ? State.WOULD_DISTURB_TRANSACTION.name()
+        : route.way();
+  }
+
+  private void leaveOut(List<Route> routes, List<Route> some, State reason) {
+    some.forEach(route -> mark(route.oid(), reason));
+    routes.removeAll(List.copyOf(some));
   }
 
   private void readGroup(List<Route> routes, boolean byFunction, boolean mayRetry)
@@ -191,7 +234,9 @@ final class PositionReader {
     List<Long> oids = routes.stream().map(Route::oid).toList();
     // One look at the locks saves waiting for each sequence that a migration holds.
     List<Long> blocked =
-        failure == State.LOCKED ? catalog.ask(BLOCKED, oids, byFunction) : List.of();
+        failure == State.LOCKED
+            ? Traces.noneIfRefused(catalog, BLOCKED, oids, byFunction)
+            : List.of();
     if (!blocked.isEmpty()) {
       blocked.forEach(oid -> mark(oid, State.LOCKED));
       List<Route> rest = routes.stream().filter(r -> !blocked.contains(r.oid())).toList();

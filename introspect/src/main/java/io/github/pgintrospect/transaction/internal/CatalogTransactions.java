@@ -113,6 +113,10 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
 
   @Override
   public long forceIdAssignment() throws SQLException {
+    return catalog.exclusively(held -> assignId());
+  }
+
+  private long assignId() throws SQLException {
     if (!catalog.inTransaction()) {
       throw new SQLException(
           "No transaction is open to assign an id to; turn auto-commit off and run a statement first",

@@ -27,6 +27,7 @@ record SequenceReader(Catalog catalog, SnapshotOptions options, Gaps gaps) {
           "LOCKED", "another transaction holds a lock on it",
           "DROPPED", "it was dropped during the snapshot",
           "TOO_MANY_LOCKS", "the open transaction would have kept too many locks",
+          "WOULD_DISTURB_TRANSACTION", "reading it would have disturbed the open transaction",
           "ROW_SECURITY", "row security may hide rows from the auditing role",
           "POSITION_UNKNOWN", "the sequence's position is unknown",
           "UNUSED", "it is unused or was restarted, and its next value needs SELECT to read");
