@@ -14,6 +14,7 @@ import io.github.pgintrospect.testkit.RoundTrips;
 import io.github.pgintrospect.testkit.Sql;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
@@ -24,6 +25,8 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyOut;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.BaseStatement;
 
@@ -79,6 +82,41 @@ class ChangeRouteTest {
               assertThat(clerkReads(c)).isTrue();
               statement.executeUpdate();
             }),
+        named(
+            "batch that opens a transaction",
+            c -> {
+              Statement statement = c.createStatement();
+              for (String sql : List.of("BEGIN", REVOKE, "COMMIT", "BEGIN")) {
+                statement.addBatch(sql);
+              }
+              statement.executeBatch();
+            }),
+        named(
+            "updatable result of a catalog",
+            c -> {
+              ResultSet row =
+                  c.createStatement(ResultSet.TYPE_FORWARD_ONLY, ResultSet.CONCUR_UPDATABLE)
+                      .executeQuery("SELECT oid, relacl FROM pg_class WHERE relname = 'orders'");
+              row.next();
+              row.updateNull("relacl");
+              if (c.getMetaData().getDatabaseMajorVersion() < 14) {
+                // Catalogs have had primary keys only since, and pgjdbc needs one.
+                Sql.execute(c, REVOKE);
+              } else {
+                row.updateRow();
+              }
+            }),
+        named(
+            "COPY of a write to a catalog",
+            c -> {
+              String write = "UPDATE pg_class SET relacl = NULL WHERE relname = 'orders'";
+              CopyOut out =
+                  ((PGConnection) c)
+                      .getCopyAPI()
+                      .copyOut("COPY (" + write + " RETURNING 1) TO STDOUT");
+              assertThat(out.readFromCopy()).isNotNull();
+              assertThat(out.readFromCopy()).isNull();
+            }),
         named("comments", c -> Sql.execute(c, "/* /* */ SELECT */ --\n" + REVOKE)),
         named("strings", c -> Sql.execute(c, "SELECT $a$'$a$, E'\\'';" + REVOKE + ";SELECT ''")),
         named(
@@ -121,6 +159,13 @@ class ChangeRouteTest {
         named("END", c -> Sql.execute(c, "END")),
         named("AND CHAIN", c -> Sql.execute(c, "COMMIT AND CHAIN")),
         named(
+            "beneath the wrapper, before a rollback",
+            c -> {
+              c.unwrap(BaseConnection.class).commit();
+              Sql.execute(c, "SELECT");
+              c.rollback();
+            }),
+        named(
             "beneath the wrapper",
             c -> {
               c.unwrap(BaseConnection.class).commit();
@@ -162,6 +207,7 @@ class ChangeRouteTest {
       strings = {
         "PREPARE q AS SELECT set_config('role', 'guest', false)|EXECUTE q",
         "BEGIN; DECLARE c CURSOR FOR SELECT set_config('role', 'guest', false)|FETCH c",
+        "DO $$ BEGIN EXECUTE 'PREPARE q AS SELECT set_config(''role'', ''guest'', false)'; END $$|EXECUTE q",
         "SELECT|SET SESSION AUTHORIZATION guest",
         "SET ROLE guest; BEGIN; SET LOCAL ROLE clerk|COMMIT",
         "BEGIN; SET ROLE guest; SAVEPOINT s; SET ROLE clerk|ROLLBACK TO s"

@@ -57,6 +57,8 @@ public final class MetadataCache {
   /** Answers a call from the cache, or makes it. The arguments are immutable values. */
   public ResultSet get(Call call, String method, @Nullable Object... arguments)
       throws SQLException {
+    // pgjdbc would wait for its end: for ever, on the copying thread.
+    cache.catalog().requireNoCopy();
     cache.turn.lock();
     try {
       return isUsable() ? findOrLoad(call, method, arguments) : call.run();
@@ -68,7 +70,6 @@ public final class MetadataCache {
   private boolean isUsable() {
     return PgjdbcInternals.readsFields()
         && connection.getTransactionState() != TransactionState.FAILED
-        && !PgjdbcInternals.isCopying(connection)
         && cache.catalog().has(Feature.INTROSPECTION)
         && cache.isInUse();
   }

@@ -3,6 +3,7 @@ package io.github.pgintrospect.internal.query;
 import java.sql.SQLException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One SELECT, written as {@link CatalogSql} describes, and the code that reads its rows. Keep it in
@@ -20,6 +21,7 @@ public final class Query<T> {
   private final Reader<T> reader;
   private final boolean cacheable;
   private final Map<Integer, String> sqlByVersion = new ConcurrentHashMap<>();
+  private @Nullable String guard;
 
   private Query(String template, Reader<T> reader, boolean cacheable) {
     this.template = template;
@@ -46,6 +48,16 @@ public final class Query<T> {
 
   String sql(int major) {
     return sqlByVersion.computeIfAbsent(major, version -> CatalogSql.render(template, version));
+  }
+
+  /** What must go before it in the caller's transaction, or the empty string. */
+  String guard() {
+    String known = guard;
+    if (known == null) {
+      known = TemporaryGuard.of(template);
+      guard = known;
+    }
+    return known;
   }
 
   T read(Rows rows) throws SQLException {

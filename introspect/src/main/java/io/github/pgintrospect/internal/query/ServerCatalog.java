@@ -5,9 +5,11 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
@@ -59,23 +61,29 @@ public final class ServerCatalog implements Catalog {
    */
   public record Both<A, B>(@Nullable A first, B second, long bytes) {}
 
+  /** What a question is sent with unless that has just failed. */
+  private enum Extra {
+    NAME,
+    GUARD
+  }
+
   private interface Held<T> {
     T run(Link link) throws SQLException;
   }
 
   @Override
   public <T> T ask(Query<T> query, Object... arguments) throws SQLException {
-    return hold(link -> run(link, null, query, arguments, true).second());
+    return hold(link -> run(link, null, query, arguments, Set.of()).second());
   }
 
   /** Asks a question, with its arguments, and in the same round trip one that it can do without. */
   public <A, B> Both<A, B> askBoth(Query<A> first, Query<B> second, Object... arguments)
       throws SQLException {
-    return hold(link -> run(link, first, second, arguments, true));
+    return hold(link -> run(link, first, second, arguments, Set.of()));
   }
 
   private <A, B> Both<A, B> run(
-      Link link, @Nullable Query<A> first, Query<B> query, Object[] arguments, boolean mayName)
+      Link link, @Nullable Query<A> first, Query<B> query, Object[] arguments, Set<Extra> failed)
       throws SQLException {
     List<String> setLocals = setLocals();
     Scope scope =
@@ -84,28 +92,38 @@ public final class ServerCatalog implements Catalog {
     texts.addAll(setLocals);
     int backendAt = link.route == Link.Route.UNKNOWN ? add(texts, BACKEND) : -1;
     int firstAt = first == null ? -1 : add(texts, first.sql(major()));
+    boolean guarded =
+        scope == Scope.SAVEPOINT
+            && arguments.length > 0
+            && !failed.contains(Extra.GUARD)
+            && !query.guard().isEmpty();
+    int guardAt = guarded ? add(texts, query.guard()) : -1;
     int queryAt = add(texts, query.sql(major()));
     texts.addAll(scope.undoing);
 
     int threshold = connection.getPrepareThreshold();
-    boolean kept = mayName && link.isDirect() && settings.isEmpty();
+    boolean kept = !failed.contains(Extra.NAME) && link.isDirect() && settings.isEmpty();
     CachedQuery parsed = kept ? link.kept(connection, texts) : Link.parse(connection, texts);
     parsed.increaseExecuteCount();
     boolean named = kept && threshold != 0 && parsed.getExecuteCount() >= threshold;
     Exchange exchange = new Exchange(connection);
     try {
-      exchange.send(parsed.query, arguments, named);
+      exchange.send(parsed.query, guarded ? TemporaryGuard.withNames(arguments) : arguments, named);
     } catch (SQLException e) {
       if (!undoAfter(e, scope, exchange)) {
         throw e;
       } else if (named && "26000".equals(e.getSQLState())) {
         link.forget(texts);
-        return run(link, first, query, arguments, false);
+        return run(link, first, query, arguments, with(failed, Extra.NAME));
+      } else if (guarded && exchange.failedAt() == guardAt && TemporaryGuard.hasStopped(e)) {
+        throw TemporaryGuard.refusal();
+      } else if (isRefusal(e) && guarded && exchange.failedAt() == guardAt) {
+        return run(link, first, query, arguments, with(failed, Extra.GUARD));
       } else if (isRefusal(e) && backendAt >= 0 && exchange.failedAt() == backendAt) {
         link.route = Link.Route.PERHAPS_POOLED;
-        return run(link, first, query, arguments, mayName);
+        return run(link, first, query, arguments, failed);
       } else if (isRefusal(e) && firstAt >= 0 && exchange.failedAt() == firstAt) {
-        return run(link, null, query, arguments, mayName);
+        return run(link, null, query, arguments, failed);
       }
       throw e;
     } finally {
@@ -122,6 +140,12 @@ public final class ServerCatalog implements Catalog {
         first == null ? null : first.read(exchange.rows(firstAt)),
         query.read(exchange.rows(queryAt)),
         first == null ? 0 : exchange.bytes(queryAt));
+  }
+
+  private static Set<Extra> with(Set<Extra> extras, Extra another) {
+    Set<Extra> all = EnumSet.of(another);
+    all.addAll(extras);
+    return all;
   }
 
   private static int add(List<String> texts, String text) {
@@ -288,7 +312,7 @@ public final class ServerCatalog implements Catalog {
   }
 
   /** Fails at once where a query would wait for the end of a COPY. */
-  private void requireNoCopy() throws SQLException {
+  public void requireNoCopy() throws SQLException {
     requireOpen();
     if (PgjdbcInternals.isCopying(connection)) {
       throw new SQLException(

@@ -34,6 +34,9 @@ class SqlScannerTest {
         "EXPLAIN (ANALYZE, FORMAT JSON) SELECT 1",
         "BEGIN ISOLATION LEVEL READ COMMITTED; SAVEPOINT a; LOCK t; TRUNCATE t; RELEASE a",
         "PREPARE p AS SELECT 1; DECLARE c CURSOR FOR SELECT 1; LISTEN a; SHOW role",
+        "WAIT FOR LSN '0/1' WITH (TIMEOUT '1s', NO_THROW); CHECKPOINT (MODE FAST)",
+        "INSERT INTO t VALUES (1) ON CONFLICT (a) DO SELECT FOR UPDATE RETURNING *",
+        "UPDATE t FOR PORTION OF during FROM ? TO ? SET a = 1",
         "SELECT a FROM t WHERE b LIKE ? ESCAPE '\\'"
       })
   void ordinaryWorkHasNoEffect(String sql) {
@@ -66,6 +69,9 @@ class SqlScannerTest {
         "COMMIT PREPARED 'x'",
         "CREATE TABLE temp (a int)",
         "SELECT U&\"set\\005fconfig\"('role', 'a', false)",
+        "REPACK (ANALYZE) t USING INDEX i",
+        "CREATE PROPERTY GRAPH g",
+        "CREATE TEMP TABLE child () INHERITS (t)",
         "FUTURE COMMAND"
       })
   void whatMayChangeTheCatalogDoes(String sql) {
@@ -156,6 +162,25 @@ class SqlScannerTest {
   @ValueSource(strings = {"(", "/*", "$a", "'", "\\", "\"", "explain ", "set ", ";", "$a$$b$"})
   void survivesLongRepetition(String unit) {
     SqlScannerFuzzer.check(unit.repeat(100_000));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "DROP TABLE t CASCADE",
+        "DROP TABLE t, u",
+        "ALTER TABLE t INHERIT u",
+        "ALTER TABLE ALL IN TABLESPACE a SET TABLESPACE b"
+      })
+  void ddlThatMayReachOtherRelationsNamesNone(String sql) {
+    assertThat(Effect.of(sql).relation()).isNull();
+    assertThat(Effect.of("DROP INDEX CONCURRENTLY IF EXISTS i").relation()).isEqualTo("i");
+  }
+
+  @Test
+  void aNullPathIsNoSchemasName() {
+    assertThat(Effect.of("SET search_path = NULL").path()).isNull();
+    assertThat(Effect.of("SET search_path = \"null\"").path()).isEqualTo("\"null\"");
   }
 
   @Test
