@@ -24,6 +24,9 @@ import java.sql.SQLException;
  * does not exist throws {@link SQLException} with the server's SQLState, and one that the server is
  * too old for throws {@link java.sql.SQLFeatureNotSupportedException}.
  *
+ * <p>Threads may share it, and its connection: no call ends or undoes their work. A call that
+ * cannot be harmless in an open transaction says so in its result, or throws with SQLState 25001.
+ *
  * <p>An introspector holds no resource, and is valid while the application holds its connection.
  * Like the interfaces that it returns, it gains methods in later releases and is not for
  * implementing.

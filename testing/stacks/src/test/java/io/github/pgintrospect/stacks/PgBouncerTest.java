@@ -7,6 +7,7 @@ import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PgBouncer;
 import io.github.pgintrospect.testkit.PostgresExtension;
+import io.github.pgintrospect.testkit.PostgresServer;
 import io.github.pgintrospect.testkit.Sql;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -115,6 +116,29 @@ class PgBouncerTest {
     assertThat(clerkMayRead(client)).isTrue();
     Sql.execute(db.connectWrapped(), Parcels.REVOKE);
     assertThat(clerkMayRead(client)).isFalse();
+  }
+
+  @Test
+  void aCommitOutdatesTheServerThatItWasPointedAtSince(Database db, @TempDir Path folder)
+      throws Exception {
+    try (PostgresServer next = PostgresServer.start();
+        Database moved = next.createDatabase();
+        PgBouncer switching = new PgBouncer(db, folder);
+        Connection client =
+            DriverManager.getConnection(
+                "jdbc:pgintrospect:" + switching.address() + Parcels.QUERY)) {
+      moved.execute(Tour.SCHEMA);
+      Connection direct = moved.connectWrapped();
+      assertThat(clerkMayRead(client) || clerkMayRead(direct)).isFalse();
+      switching.pointAt(moved);
+      String port = String.valueOf(next.port());
+      for (int i = 0; i < 500 && !port.equals(Sql.text(client, "SHOW port")); i++) {
+        Thread.sleep(10);
+      }
+      assertThat(Sql.text(client, "SHOW port")).isEqualTo(port);
+      Sql.execute(client, Parcels.GRANT);
+      assertThat(clerkMayRead(direct)).isTrue();
+    }
   }
 
   @Test

@@ -7,6 +7,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 
 /** PgBouncer in transaction mode on a loopback port. The program must be installed. */
 public final class PgBouncer implements AutoCloseable {
@@ -17,6 +18,7 @@ public final class PgBouncer implements AutoCloseable {
   private final Process process;
   private final int port;
   private final String database;
+  private final Path settings;
 
   /** Starts it with further lines of its configuration. */
   public PgBouncer(Database db, Path folder, String... lines)
@@ -25,7 +27,7 @@ public final class PgBouncer implements AutoCloseable {
     try (ServerSocket free = new ServerSocket(0, 1, loopback)) {
       port = free.getLocalPort();
     }
-    Path settings = folder.resolve("pgbouncer.ini");
+    settings = folder.resolve("pgbouncer.ini");
     Files.writeString(
         settings,
         """
@@ -70,6 +72,17 @@ public final class PgBouncer implements AutoCloseable {
     } catch (ConnectException e) {
       return false;
     }
+  }
+
+  /** Has it send the next transactions to another database. It does so a moment later. */
+  public void pointAt(Database other) throws IOException, InterruptedException {
+    String target = "host=127.0.0.1 port=" + other.server().port() + " dbname=" + other.name();
+    Files.writeString(
+        settings, Files.readString(settings).replaceFirst("host=127.0.0.1 port=\\d+", target));
+    // By now it may run as another user.
+    Files.setPosixFilePermissions(
+        settings.resolveSibling("."), PosixFilePermissions.fromString("rwx--x--x"));
+    new ProcessBuilder("sh", "-c", "kill -HUP " + process.pid()).start().waitFor();
   }
 
   /** What follows the prefix of a JDBC URL. */
