@@ -1,6 +1,7 @@
 /** A drop-in JDBC driver that wraps pgjdbc, so that catalog answers can be cached. */
 module io.github.pgintrospect.driver {
   requires transitive io.github.pgintrospect;
+  requires com.github.benmanes.caffeine;
   requires transitive java.naming;
   requires transitive org.postgresql.jdbc;
   // Both only for the build.

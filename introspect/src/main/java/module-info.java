@@ -23,8 +23,11 @@ module io.github.pgintrospect {
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.cache to
       io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.access.internal.statement to
+      io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.query to
-      io.github.pgintrospect.audit;
+      io.github.pgintrospect.audit,
+      io.github.pgintrospect.driver;
   exports io.github.pgintrospect.name.internal to
       io.github.pgintrospect.audit;
   exports io.github.pgintrospect.privilege.internal.kind to

@@ -8,6 +8,7 @@ import java.sql.DriverPropertyInfo;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Properties;
 import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +35,17 @@ abstract class DelegatingDriver implements Driver {
     }
     ConnectionRequest request = ConnectionRequest.parse(url.substring(prefix.length()), info);
     Connection connection = delegate.connect(request.safeUrl(), request.properties());
-    return connection == null ? null : request.settings().wrap(connection, request.url());
+    Settings settings = request.settings();
+    return connection == null
+        ? null
+        : settings.wrap(
+            connection,
+            request.url(),
+            settings.explainErrors()
+                ? () ->
+                    Objects.requireNonNull(
+                        delegate.connect(request.safeUrl(), request.properties()))
+                : null);
   }
 
   /** Says whether the URL has this driver's prefix. */

@@ -34,13 +34,17 @@ public final class IntrospectingDataSource extends DelegatingSource<DataSource>
    */
   @Override
   public Connection getConnection() throws SQLException {
-    return settings.wrap(delegate.getConnection(), null);
+    return settings.wrap(
+        delegate.getConnection(), null, settings.explainErrors() ? delegate::getConnection : null);
   }
 
   /** Returns a wrapped connection of this user, as {@link #getConnection()} does. */
   @Override
   public Connection getConnection(String username, String password) throws SQLException {
-    return settings.wrap(delegate.getConnection(username, password), null);
+    return settings.wrap(
+        delegate.getConnection(username, password),
+        null,
+        settings.explainErrors() ? () -> delegate.getConnection(username, password) : null);
   }
 
   /** Returns this, the wrapped source, or what that one wraps. */

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver;
 
 import io.github.pgintrospect.driver.bean.BeanSettings;
+import io.github.pgintrospect.driver.internal.Settings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import javax.naming.Reference;
@@ -23,7 +24,11 @@ public final class IntrospectingPGSimpleDataSource extends PGSimpleDataSource {
   @Override
   public Connection getConnection(@Nullable String user, @Nullable String password)
       throws SQLException {
-    return settings.get().wrap(super.getConnection(user, password), null);
+    Settings own = settings.get();
+    return own.wrap(
+        super.getConnection(user, password),
+        null,
+        own.explainErrors() ? () -> super.getConnection(user, password) : null);
   }
 
   /** Takes a URL with or without {@code pgintrospect:}, and its {@code introspect.} properties. */
@@ -79,5 +84,15 @@ public final class IntrospectingPGSimpleDataSource extends PGSimpleDataSource {
   /** Sets {@code introspect.cacheMetadata}. */
   public void setCacheMetadata(boolean value) {
     settings.set("introspect.cacheMetadata", value);
+  }
+
+  /** Returns {@code introspect.explainErrors}. */
+  public boolean getExplainErrors() {
+    return settings.get().explainErrors();
+  }
+
+  /** Sets {@code introspect.explainErrors}. */
+  public void setExplainErrors(boolean value) {
+    settings.set("introspect.explainErrors", value);
   }
 }

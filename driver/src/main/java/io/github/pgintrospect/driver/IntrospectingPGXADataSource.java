@@ -21,7 +21,7 @@ public final class IntrospectingPGXADataSource extends PGXADataSource {
   @Override
   public XAConnection getXAConnection(@Nullable String user, @Nullable String password)
       throws SQLException {
-    return new XaConnectionWrapper(super.getXAConnection(user, password), settings.get());
+    return new XaConnectionWrapper(() -> super.getXAConnection(user, password), settings.get());
   }
 
   /** Takes a URL with or without {@code pgintrospect:}, and its {@code introspect.} properties. */
@@ -77,5 +77,15 @@ public final class IntrospectingPGXADataSource extends PGXADataSource {
   /** Sets {@code introspect.cacheMetadata}. */
   public void setCacheMetadata(boolean value) {
     settings.set("introspect.cacheMetadata", value);
+  }
+
+  /** Returns {@code introspect.explainErrors}. */
+  public boolean getExplainErrors() {
+    return settings.get().explainErrors();
+  }
+
+  /** Sets {@code introspect.explainErrors}. */
+  public void setExplainErrors(boolean value) {
+    settings.set("introspect.explainErrors", value);
   }
 }

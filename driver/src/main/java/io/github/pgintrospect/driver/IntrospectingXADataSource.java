@@ -29,12 +29,12 @@ public final class IntrospectingXADataSource extends DelegatingSource<XADataSour
   /** Returns an XA connection whose connections are wrapped. */
   @Override
   public XAConnection getXAConnection() throws SQLException {
-    return new XaConnectionWrapper(delegate.getXAConnection(), settings);
+    return new XaConnectionWrapper(delegate::getXAConnection, settings);
   }
 
   /** Returns an XA connection of this user, whose connections are wrapped. */
   @Override
   public XAConnection getXAConnection(String user, String password) throws SQLException {
-    return new XaConnectionWrapper(delegate.getXAConnection(user, password), settings);
+    return new XaConnectionWrapper(() -> delegate.getXAConnection(user, password), settings);
   }
 }

@@ -10,6 +10,8 @@
  *       <td>The most answers kept for one server
  *   <tr><td>{@code introspect.cacheMetadata}</td><td>false</td>
  *       <td>Whether the catalog calls of {@link java.sql.DatabaseMetaData} are cached too
+ *   <tr><td>{@code introspect.explainErrors}</td><td>false</td>
+ *       <td>Whether a "permission denied" carries an {@link io.github.pgintrospect.driver.ExplainedError}
  * </table>
  */
 @NullMarked

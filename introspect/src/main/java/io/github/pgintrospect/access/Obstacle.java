@@ -25,6 +25,8 @@ public record Obstacle(Kind kind, ObjectId object, String reason) {
     /** A setting that is stored for the login forbids it. */
     SETTING,
     /** It takes a superuser, or a predefined role such as {@code pg_read_server_files}. */
-    RESERVED
+    RESERVED,
+    /** The server refused it when it ran: inside a routine, or for the values of a row. */
+    REFUSED
   }
 }

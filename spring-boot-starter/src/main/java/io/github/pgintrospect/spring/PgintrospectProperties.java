@@ -14,6 +14,8 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  *     cache off.
  * @param maxEntries The most answers kept for one server.
  * @param cacheMetadata Whether the catalog calls of DatabaseMetaData are cached too.
+ * @param explainErrors Whether the stack trace of a permission denied error shows all that is
+ *     missing, and the fix.
  */
 @ConfigurationProperties(prefix = "pgintrospect", ignoreUnknownFields = false)
 record PgintrospectProperties(
@@ -21,6 +23,7 @@ record PgintrospectProperties(
     @DefaultValue("5s") Duration maxStaleness,
     @DefaultValue("10000") long maxEntries,
     @DefaultValue("false") boolean cacheMetadata,
+    @DefaultValue("false") boolean explainErrors,
     @DefaultValue Metrics metrics) {
 
   PgintrospectProperties {
@@ -57,6 +60,7 @@ record PgintrospectProperties(
     put(driver, "maxStalenessMillis", maxStaleness.toMillis());
     put(driver, "maxEntries", maxEntries);
     put(driver, "cacheMetadata", cacheMetadata);
+    put(driver, "explainErrors", explainErrors);
     return driver;
   }
 

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.cache.Effect;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
@@ -17,6 +18,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.copy.CopyManager;
 import org.postgresql.core.BaseConnection;
+import org.postgresql.core.BaseStatement;
 import org.postgresql.jdbc.PgResultSet;
 
 /** Tells the cache of everything that can change the catalog, the session or the transaction. */
@@ -26,8 +28,13 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
    *
    * @param url what its metadata reports, if not what the delegate's does; it may hold a password
    * @param ownsSession false where the session and its cache outlive this handle
+   * @param explainer null unless errors are explained
    */
-  record Options(@Nullable String url, boolean cacheMetadata, boolean ownsSession) {
+  record Options(
+      @Nullable String url,
+      boolean cacheMetadata,
+      boolean ownsSession,
+      @Nullable Explainer explainer) {
     @Override
     public String toString() {
       return "connection options";
@@ -67,7 +74,35 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
    * Runs a call, of pgjdbc's statement if there is one, and reports its effect even if it fails. No
    * other thread's statement or question comes in between.
    */
-  final <T> T call(Effect effect, @Nullable Statement statement, Call<T> call) throws SQLException {
+  final <T> T call(Effect effect, @Nullable BaseStatement statement, Call<T> call)
+      throws SQLException {
+    return call(effect, statement, null, call);
+  }
+
+  /** Takes the text too, unless the statement was prepared with it. */
+  final <T> T call(
+      Effect effect, @Nullable BaseStatement statement, @Nullable String sql, Call<T> call)
+      throws SQLException {
+    Explainer explainer = options.explainer();
+    if (explainer == null) {
+      return observed(effect, statement, call);
+    }
+    try {
+      return observed(
+          effect,
+          statement,
+          () -> {
+            explainer.before(effect, statement != null || sql != null);
+            return call.run();
+          });
+    } catch (SQLException e) {
+      explainer.explain(e, effect, statement, sql);
+      throw e;
+    }
+  }
+
+  private <T> T observed(Effect effect, @Nullable Statement statement, Call<T> call)
+      throws SQLException {
     Effect narrowed = cache.begin(effect);
     boolean succeeded = false;
     try {

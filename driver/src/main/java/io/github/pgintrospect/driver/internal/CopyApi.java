@@ -35,7 +35,7 @@ final class CopyApi extends CopyManager {
       Class<T> type, String sql, ConnectionWrapper.Call<T> start) throws SQLException {
     // A COPY does its work after it has started, so its effect is reported again at its end.
     Effect effect = Effect.of(sql).uncertain();
-    T copy = connection.call(effect, null, start);
+    T copy = connection.call(effect, null, sql, start);
     if (copy == null || effect.equals(Effect.NONE)) {
       return copy;
     }

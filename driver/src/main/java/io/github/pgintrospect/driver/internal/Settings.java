@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.Connection;
@@ -20,11 +21,19 @@ import org.postgresql.core.BaseConnection;
  * <p>Connecting runs no lambda and no pattern: each costs a new JVM milliseconds.
  */
 public record Settings(
-    long maxStalenessMillis, long maxEntries, boolean cacheMetadata, LongSupplier clock) {
+    long maxStalenessMillis,
+    long maxEntries,
+    boolean cacheMetadata,
+    boolean explainErrors,
+    LongSupplier clock) {
   static final String PREFIX = "introspect.";
   private static final String MAX_STALENESS = "introspect.maxStalenessMillis";
   private static final String MAX_ENTRIES = "introspect.maxEntries";
   private static final String CACHE_METADATA = "introspect.cacheMetadata";
+
+  private static final String EXPLAIN_ERRORS = "introspect.explainErrors";
+  private static final List<String> NAMES =
+      List.of(MAX_STALENESS, MAX_ENTRIES, CACHE_METADATA, EXPLAIN_ERRORS);
 
   private static final class SystemClock implements LongSupplier {
     @Override
@@ -56,21 +65,25 @@ public record Settings(
 
   static Settings of(Map<String, String> values) {
     for (String name : values.keySet()) {
-      if (!List.of(MAX_STALENESS, MAX_ENTRIES, CACHE_METADATA).contains(name)) {
+      if (!NAMES.contains(name)) {
         throw new IllegalArgumentException(
-            "Unknown property %s; pgintrospect has %s, %s and %s"
-                .formatted(name, MAX_STALENESS, MAX_ENTRIES, CACHE_METADATA));
+            "Unknown property %s; pgintrospect has %s".formatted(name, String.join(", ", NAMES)));
       }
-    }
-    String metadata = values.getOrDefault(CACHE_METADATA, "false").strip();
-    if (!metadata.equalsIgnoreCase("true") && !metadata.equalsIgnoreCase("false")) {
-      throw invalid(CACHE_METADATA, "true or false", metadata);
     }
     return new Settings(
         number(MAX_STALENESS, values.getOrDefault(MAX_STALENESS, "5000"), 0),
         number(MAX_ENTRIES, values.getOrDefault(MAX_ENTRIES, "10000"), 1),
-        Boolean.parseBoolean(metadata),
+        flag(values, CACHE_METADATA),
+        flag(values, EXPLAIN_ERRORS),
         new SystemClock());
+  }
+
+  private static boolean flag(Map<String, String> values, String name) {
+    String value = values.getOrDefault(name, "false").strip();
+    if (!value.equalsIgnoreCase("true") && !value.equalsIgnoreCase("false")) {
+      throw invalid(name, "true or false", value);
+    }
+    return Boolean.parseBoolean(value);
   }
 
   private static long number(String name, String value, long least) {
@@ -100,7 +113,11 @@ public record Settings(
             "How long a change that the driver cannot see may stay hidden; 0 turns the cache off"),
         describe(MAX_ENTRIES, maxEntries, "The most answers kept for one server"),
         describe(
-            CACHE_METADATA, cacheMetadata, "Whether DatabaseMetaData's catalog calls are cached"));
+            CACHE_METADATA, cacheMetadata, "Whether DatabaseMetaData's catalog calls are cached"),
+        describe(
+            EXPLAIN_ERRORS,
+            explainErrors,
+            "Whether a permission denied error shows all that is missing, and the fix"));
   }
 
   private static DriverPropertyInfo describe(String name, Object value, String description) {
@@ -110,8 +127,15 @@ public record Settings(
     return info;
   }
 
-  /** Wraps a connection, or closes it and fails. The URL is the one that its metadata reports. */
-  public Connection wrap(Connection connection, @Nullable String url) throws SQLException {
+  /**
+   * Wraps a connection, or closes it and fails.
+   *
+   * @param url the one that its metadata reports
+   * @param opener opens another like it; null unless errors are explained
+   */
+  public Connection wrap(
+      Connection connection, @Nullable String url, Explainer.@Nullable Opener opener)
+      throws SQLException {
     try {
       if (connection.isWrapperFor(Introspector.class)) {
         return connection;
@@ -121,7 +145,11 @@ public record Settings(
           connection,
           pgjdbc,
           newCache(pgjdbc),
-          new ConnectionWrapper.Options(url, cacheMetadata, true));
+          new ConnectionWrapper.Options(
+              url,
+              cacheMetadata,
+              true,
+              opener == null ? null : new Explainer(pgjdbc, opener, connection == pgjdbc)));
     } catch (SQLException | RuntimeException e) {
       try (connection) {
         throw e;

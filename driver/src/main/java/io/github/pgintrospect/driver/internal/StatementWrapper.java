@@ -6,9 +6,12 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Wrapper;
+import java.util.StringJoiner;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseStatement;
 import org.postgresql.core.CachedQuery;
+import org.postgresql.core.Parser;
 import org.postgresql.jdbc.PgStatement;
 
 /** Reports the effect of each text that a statement runs. */
@@ -17,6 +20,7 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
   @Forward final BaseStatement pgjdbc;
   final ConnectionWrapper connection;
   private Effect batch = Effect.NONE;
+  private @Nullable StringJoiner batchText;
   private @Nullable ResultSetWrapper lastResult;
 
   StatementWrapper(ConnectionWrapper connection, Statement statement) throws SQLException {
@@ -37,6 +41,31 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
 
   final <T> T call(Effect effect, ConnectionWrapper.Call<T> call) throws SQLException {
     return connection.call(effect, pgjdbc, call);
+  }
+
+  private <T> T call(String sql, ConnectionWrapper.Call<T> call) throws SQLException {
+    return connection.call(Effect.of(sql), pgjdbc, sql, call);
+  }
+
+  private String sent(String sql, int generatedKeys) throws SQLException {
+    return generatedKeys == RETURN_GENERATED_KEYS ? sent(sql, new String[] {"*"}) : sql;
+  }
+
+  /** For generated keys pgjdbc adds a RETURNING clause, which needs privileges of its own. */
+  private String sent(String sql, String @Nullable [] keys) throws SQLException {
+    return connection.options.explainer() == null || keys == null || keys.length == 0 || sql == null
+        ? sql
+        : Parser.parseJdbcSql(
+                sql,
+                connection.pgjdbc.getStandardConformingStrings(),
+                false,
+                true,
+                false,
+                true,
+                keys)
+            .stream()
+            .map(query -> query.nativeSql)
+            .collect(Collectors.joining("\n;"));
   }
 
   /** Asking twice for the current result gives one object, as in pgjdbc. */
@@ -63,67 +92,67 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
 
   @Override
   public ResultSet executeQuery(String sql) throws SQLException {
-    return remember(call(Effect.of(sql), () -> statement.executeQuery(sql)));
+    return remember(call(sql, () -> statement.executeQuery(sql)));
   }
 
   @Override
   public boolean execute(String sql) throws SQLException {
-    return call(Effect.of(sql), () -> statement.execute(sql));
+    return call(sql, () -> statement.execute(sql));
   }
 
   @Override
   public boolean execute(String sql, int generatedKeys) throws SQLException {
-    return call(Effect.of(sql), () -> statement.execute(sql, generatedKeys));
+    return call(sent(sql, generatedKeys), () -> statement.execute(sql, generatedKeys));
   }
 
   @Override
   public boolean execute(String sql, int[] columnIndexes) throws SQLException {
-    return call(Effect.of(sql), () -> statement.execute(sql, columnIndexes));
+    return call(sql, () -> statement.execute(sql, columnIndexes));
   }
 
   @Override
   public boolean execute(String sql, String[] columnNames) throws SQLException {
-    return call(Effect.of(sql), () -> statement.execute(sql, columnNames));
+    return call(sent(sql, columnNames), () -> statement.execute(sql, columnNames));
   }
 
   @Override
   public int executeUpdate(String sql) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeUpdate(sql));
+    return call(sql, () -> statement.executeUpdate(sql));
   }
 
   @Override
   public int executeUpdate(String sql, int generatedKeys) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeUpdate(sql, generatedKeys));
+    return call(sent(sql, generatedKeys), () -> statement.executeUpdate(sql, generatedKeys));
   }
 
   @Override
   public int executeUpdate(String sql, int[] columnIndexes) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeUpdate(sql, columnIndexes));
+    return call(sql, () -> statement.executeUpdate(sql, columnIndexes));
   }
 
   @Override
   public int executeUpdate(String sql, String[] columnNames) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeUpdate(sql, columnNames));
+    return call(sent(sql, columnNames), () -> statement.executeUpdate(sql, columnNames));
   }
 
   @Override
   public long executeLargeUpdate(String sql) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql));
+    return call(sql, () -> statement.executeLargeUpdate(sql));
   }
 
   @Override
   public long executeLargeUpdate(String sql, int generatedKeys) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, generatedKeys));
+    return call(sent(sql, generatedKeys), () -> statement.executeLargeUpdate(sql, generatedKeys));
   }
 
   @Override
   public long executeLargeUpdate(String sql, int[] columnIndexes) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnIndexes));
+    return call(sql, () -> statement.executeLargeUpdate(sql, columnIndexes));
   }
 
   @Override
   public long executeLargeUpdate(String sql, String[] columnNames) throws SQLException {
-    return call(Effect.of(sql), () -> statement.executeLargeUpdate(sql, columnNames));
+    return call(sent(sql, columnNames), () -> statement.executeLargeUpdate(sql, columnNames));
   }
 
   @Override
@@ -147,29 +176,36 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
   public void addBatch(String sql) throws SQLException {
     statement.addBatch(sql);
     batch = batch.or(Effect.of(sql));
+    if (connection.options.explainer() != null) {
+      batchText = (batchText == null ? new StringJoiner("\n;") : batchText).add(sql);
+    }
   }
 
   @Override
   public void clearBatch() throws SQLException {
     statement.clearBatch();
+    batchText = null;
     batch = Effect.NONE;
   }
 
   @Override
   public int[] executeBatch() throws SQLException {
-    return call(takeBatch(), statement::executeBatch);
+    return runBatch(statement::executeBatch);
   }
 
   @Override
   public long[] executeLargeBatch() throws SQLException {
-    return call(takeBatch(), statement::executeLargeBatch);
+    return runBatch(statement::executeLargeBatch);
   }
 
   /** pgjdbc empties the batch before it runs it. */
-  private Effect takeBatch() throws SQLException {
+  private <T> T runBatch(ConnectionWrapper.Call<T> call) throws SQLException {
+    String text = batchText == null ? null : batchText.toString();
+    batchText = null;
     Effect all = batch.or(effect());
     batch = Effect.NONE;
     // With auto-commit, an entry can be committed although a later one opens a transaction.
-    return connection.cache.commitsAtOnce() ? all.or(Effect.COMMIT) : all;
+    return connection.call(
+        connection.cache.commitsAtOnce() ? all.or(Effect.COMMIT) : all, pgjdbc, text, call);
   }
 }

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.driver.internal;
 
+import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.Connection;
@@ -16,14 +17,22 @@ import org.postgresql.core.BaseConnection;
 
 /** One session, whose successive handles and whose XA resource report to one cache. */
 public final class XaConnectionWrapper implements XAConnection {
+  /** Opens a session. An explained error may take a second one. */
+  public interface Opener {
+    XAConnection open() throws SQLException;
+  }
+
+  private final Opener opener;
   private final XAConnection delegate;
   private final Settings settings;
   private final List<ConnectionEventListener> listeners = new CopyOnWriteArrayList<>();
   private volatile @Nullable ConnectionCache cache;
+  private @Nullable Explainer explainer;
   private @Nullable XAResource resource;
 
-  public XaConnectionWrapper(XAConnection delegate, Settings settings) {
-    this.delegate = delegate;
+  public XaConnectionWrapper(Opener opener, Settings settings) throws SQLException {
+    this.opener = opener;
+    delegate = opener.open();
     this.settings = settings;
     // A pool finds its entry by the source of the event.
     delegate.addConnectionEventListener(
@@ -57,6 +66,11 @@ public final class XaConnectionWrapper implements XAConnection {
     if (known == null) {
       known = settings.newCache(pgjdbc);
       cache = known;
+      explainer =
+          settings.explainErrors()
+              ? new Explainer(
+                  pgjdbc, () -> CatalogIntrospector.pgjdbcOf(opener.open().getConnection()), true)
+              : null;
     }
     // A new handle ends the transaction of the last one.
     known.settle();
@@ -64,7 +78,7 @@ public final class XaConnectionWrapper implements XAConnection {
         handle,
         pgjdbc,
         known,
-        new ConnectionWrapper.Options(null, settings.cacheMetadata(), false));
+        new ConnectionWrapper.Options(null, settings.cacheMetadata(), false, explainer));
   }
 
   @Override

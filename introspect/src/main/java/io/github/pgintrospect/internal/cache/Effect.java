@@ -134,6 +134,15 @@ public record Effect(
     return withEscapes == null ? flags : flags | withEscapes.flags;
   }
 
+  public boolean mayChangeRoleOrPath() {
+    return (allFlags() & (ROLE | PATH | RUNS_DEFERRED)) != 0;
+  }
+
+  /** Whether it commits or rolls back, which undoes settings. */
+  public boolean endsWork() {
+    return has(COMMITS | ROLLS_BACK);
+  }
+
   boolean has(int anyOf) {
     return (flags & anyOf) != 0;
   }

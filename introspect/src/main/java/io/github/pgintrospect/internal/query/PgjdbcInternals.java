@@ -11,10 +11,14 @@ import java.sql.Statement;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
+import org.postgresql.core.BaseStatement;
+import org.postgresql.core.CachedQuery;
 import org.postgresql.core.Field;
+import org.postgresql.core.ParameterList;
 import org.postgresql.core.QueryExecutorBase;
 import org.postgresql.core.ResultCursor;
 import org.postgresql.core.v3.QueryExecutorImpl;
@@ -46,6 +50,52 @@ public final class PgjdbcInternals {
   private static final int FIRST_USER_OID = 16_384;
 
   private PgjdbcInternals() {}
+
+  /** Apart, since only an explained error needs them. */
+  private static final class Prepared {
+    static final @Nullable VarHandle QUERY =
+        find(
+            PgStatement.class.getPackageName() + ".PgPreparedStatement",
+            "preparedQuery",
+            CachedQuery.class);
+    static final @Nullable VarHandle PARAMETERS =
+        find(
+            PgStatement.class.getPackageName() + ".PgPreparedStatement",
+            "preparedParameters",
+            ParameterList.class);
+
+    private static @Nullable VarHandle find(String owner, String field, Class<?> type) {
+      try {
+        return PgjdbcInternals.find(Class.forName(owner), field, type);
+      } catch (ClassNotFoundException e) {
+        return null;
+      }
+    }
+  }
+
+  /**
+   * What a prepared statement sends, with escapes replaced and RETURNING added for generated keys.
+   */
+  public static List<String> nativeTexts(BaseStatement prepared) {
+    if (Prepared.QUERY == null || !Prepared.QUERY.coordinateTypes().get(0).isInstance(prepared)) {
+      return List.of();
+    }
+    org.postgresql.core.Query query = ((CachedQuery) Prepared.QUERY.get(prepared)).query;
+    org.postgresql.core.Query[] parts = query.getSubqueries();
+    return (parts == null ? Stream.of(query) : Stream.of(parts))
+        .map(org.postgresql.core.Query::getNativeSql)
+        .toList();
+  }
+
+  /** The OIDs of the types with which a prepared statement's parameters were last set. */
+  public static List<Integer> parameterTypes(BaseStatement prepared) {
+    return Prepared.PARAMETERS == null
+            || !Prepared.PARAMETERS.coordinateTypes().get(0).isInstance(prepared)
+        ? List.of()
+        : IntStream.of(((ParameterList) Prepared.PARAMETERS.get(prepared)).getTypeOIDs())
+            .boxed()
+            .toList();
+  }
 
   /** Its third parameter, the type's length, is an int in older releases and a short in newer. */
   private static @Nullable MethodHandle findFieldConstructor() {

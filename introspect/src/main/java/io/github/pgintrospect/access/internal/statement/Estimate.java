@@ -19,13 +19,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a statement seems to do, going by the names in it. This is for a role that lacks USAGE on a
- * schema, where nobody who has it can ask the server. The answer is no in any case, and the
- * estimate spares the user a second round.
+ * What a statement seems to do, going by the names in it. This is only for one that is known to
+ * fail and that the server will not parse: the role lacks USAGE on a schema, or it comes from a
+ * routine and has variables. The estimate spares the user a second round.
  */
 record Estimate(Lookup lookup, Tokens tokens) {
-  /** Returns null unless it names something in a schema that the role may not use. */
-  @Nullable Statement statement() throws SQLException {
+  Statement statement() throws SQLException {
     Typical typical = new Typical(new Relations(lookup.model()));
     List<Operation> operations = new ArrayList<>();
     Set<String> schemas = new LinkedHashSet<>(StatementText.qualifiers(tokens));
@@ -59,12 +58,9 @@ record Estimate(Lookup lookup, Tokens tokens) {
         }
       }
     }
-    if (schemas.stream().allMatch(schema -> lookup.mayUse(lookup.role(), schema))) {
-      return null;
-    }
     operations.add(
         new Operation.Unchecked(
-            "Without USAGE on its schemas the server does not parse the statement. What it needs besides is estimated from the names in it, for whole tables. Ask again once USAGE is granted."));
+            "The server would not parse a statement, so what it needs is estimated from the names in it, for whole tables."));
     return new Statement(
         StatementText.keyword(tokens),
         subject == null ? lookup.database() : subject,

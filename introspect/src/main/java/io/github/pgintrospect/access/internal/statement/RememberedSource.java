@@ -6,7 +6,9 @@ import io.github.pgintrospect.access.internal.read.SnapshotReader;
 import io.github.pgintrospect.access.internal.tree.References;
 import io.github.pgintrospect.internal.query.Catalog;
 import java.sql.SQLException;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,7 @@ public final class RememberedSource implements StatementQuestion.Source {
   private final Catalog catalog;
   private final Set<String> names = new HashSet<>();
   private final References references = new References();
+  private Focus.Depth depth = Focus.Depth.READ;
   private SnapshotReader.@Nullable Result known;
 
   public RememberedSource(Catalog catalog) {
@@ -28,8 +31,10 @@ public final class RememberedSource implements StatementQuestion.Source {
   public SnapshotReader.Result read(Focus focus) throws SQLException {
     boolean grown = names.addAll(focus.names());
     grown |= references.addAll(focus.references());
+    grown |= focus.depth().compareTo(depth) > 0;
     if (known == null || grown) {
-      Focus all = Focus.of(names, Focus.Depth.TRUNCATE).on(focus.path());
+      depth = Collections.max(List.of(depth, focus.depth()));
+      Focus all = Focus.of(names, depth).on(focus.path());
       all.references().addAll(references);
       known = new SnapshotReader(catalog).read(SnapshotOptions.defaults(), all);
     }

@@ -129,13 +129,8 @@ public final class StatementQuestion {
 
   /** For the session that asks. */
   public Explanation forSession() throws SQLException {
-    return forSession(session.role, session.path);
-  }
-
-  /** For a session with this current role and this value of {@code search_path}. */
-  public Explanation forSession(String role, String path) throws SQLException {
-    Parsed parsed = parse(role, SearchPaths.parse(path));
-    return Verdict.forSession(new Relations(parsed.model), role, parsed.statement);
+    Parsed parsed = parse(session.role, SearchPaths.parse(session.path));
+    return Verdict.forSession(new Relations(parsed.model), session.role, parsed.statement);
   }
 
   private Focus byNames() {
@@ -257,6 +252,11 @@ public final class StatementQuestion {
     return StatementText.cannotTell("the server's tree of the statement has " + e.getMessage());
   }
 
+  Parsed estimate(String role, List<String> path) throws SQLException {
+    AccessModel model = read(byNames()).model();
+    return new Parsed(new Estimate(Lookup.of(model, role, path), tokens).statement(), model);
+  }
+
   private static Operation refused(SQLException failure) {
     return new Operation.Refused(
         "The server refuses it, whoever sends it: " + message(failure) + ".");
@@ -280,11 +280,10 @@ public final class StatementQuestion {
     if (unseen.isEmpty()) {
       throw failure;
     }
-    AccessModel model = read(byNames()).model();
-    Statement estimate =
-        new Estimate(new Lookup(model, lookup.role(), lookup.path()), query).statement();
-    if (estimate != null) {
-      return new Parsed(estimate, model);
+    Parsed estimate = estimate(lookup.role(), lookup.path());
+    if (estimate.statement.schemas().stream()
+        .anyMatch(schema -> !lookup.mayUse(lookup.role(), schema))) {
+      return estimate;
     }
     throw StatementText.cannotTell(
         "the server parses a statement only for a role that may use its schemas, and %s lacks USAGE on %s (%s)"

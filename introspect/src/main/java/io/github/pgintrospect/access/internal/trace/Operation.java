@@ -83,6 +83,12 @@ public sealed interface Operation {
   /** The server refuses the statement, whoever sends it. */
   record Refused(String reason) implements Operation {}
 
+  /** Runs another statement inside a routine, perhaps as that routine's owner. */
+  record Inside(String role, String purpose, Statement statement) implements Operation {}
+
+  /** The server has denied the statement, which a grant may mend. */
+  record Denied(String reason) implements Operation {}
+
   /** Something about the statement could not be found out. */
   record Unchecked(String what) implements Operation {}
 }

@@ -48,10 +48,11 @@ public final class Trace {
     this.relations = relations;
     model = relations.model();
     subject = statement.subject();
-    Step step = Step.start(role);
-    for (String schema : statement.schemas()) {
-      lookUp(step.because("to look the name up"), schema);
-    }
+    follow(Step.start(role), statement);
+  }
+
+  private void follow(Step step, Statement statement) {
+    statement.schemas().forEach(schema -> lookUp(step.because("to look the name up"), schema));
     statement.operations().forEach(operation -> follow(step, operation));
   }
 
@@ -74,6 +75,10 @@ public final class Trace {
       if (!hopeless) {
         refuse(step, Obstacle.Kind.UNSUPPORTED, subject, refused.reason());
       }
+    } else if (operation instanceof Operation.Inside inside) {
+      follow(step.as(inside.role()).because(inside.purpose()), inside.statement());
+    } else if (operation instanceof Operation.Denied denied) {
+      obstruct(step, Obstacle.Kind.REFUSED, subject, denied.reason());
     } else if (operation instanceof Operation.Unchecked unchecked) {
       caveat(step, unchecked.what());
     } else {

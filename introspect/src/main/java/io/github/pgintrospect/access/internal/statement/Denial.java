@@ -1,0 +1,285 @@
+package io.github.pgintrospect.access.internal.statement;
+
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Clause;
+import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RelationStructure;
+import io.github.pgintrospect.access.RoutineDetails;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.read.Focus;
+import io.github.pgintrospect.access.internal.read.SearchPaths;
+import io.github.pgintrospect.access.internal.trace.Operation;
+import io.github.pgintrospect.access.internal.trace.Relations;
+import io.github.pgintrospect.access.internal.trace.Statement;
+import io.github.pgintrospect.access.internal.trace.Verdict;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.SessionRole;
+import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A "permission denied" of the server, which names only the first obstacle and not its schema.
+ *
+ * @param statements what was sent; none if that is not known, as for a deferred trigger
+ * @param types the OIDs of the parameters' types, if there is one statement
+ * @param message the server's message
+ * @param context the server's call stack, the innermost first; empty if there is none
+ */
+public record Denial(List<String> statements, List<Integer> types, String message, String context) {
+  private static final Duration LOCK_TIMEOUT = Duration.ofMillis(500);
+
+  private static final Pattern FRAME =
+      Pattern.compile(
+          "(?m)^(?:PL/pgSQL function (.+?)\\(.*\\) (?:line|during|while)|SQL function \"(.+)\" (?:statement|during))");
+  private static final Pattern INNER =
+      Pattern.compile("(?s)SQL statement \"(.*?)\"\nPL/pgSQL function .*");
+  private static final Pattern NAMED =
+      Pattern.compile(
+          "(?s)(permission denied for|must be owner of) (?:materialized |foreign )?(\\w+) (.+)");
+
+  /** Returns null if the catalog has nothing to add to the message. */
+  public @Nullable Explanation explain(Catalog catalog, SessionRole session) throws SQLException {
+    RememberedSource source = new RememberedSource(catalog);
+    List<String> path = SearchPaths.parse(session.path());
+    List<Statement> parts = new ArrayList<>();
+    for (String sql : statements) {
+      int[] known = types.stream().mapToInt(Integer::intValue).toArray();
+      unlessUnreadable(
+              () ->
+                  new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql, known)
+                      .parse(session.role(), path))
+          .ifPresent(parts::add);
+    }
+    List<List<String>> frames = frames();
+    Matcher named = NAMED.matcher(message);
+    Set<String> names = new HashSet<>(named.matches() ? List.of(named.group(3)) : List.of());
+    frames.forEach(names::addAll);
+    Focus focus = Focus.of(names, Focus.Depth.READ);
+    Lookup lookup = Lookup.of(source.read(focus).model(), session.role(), path);
+
+    List<Operation> operations = new ArrayList<>();
+    List<SecuredObject> routines =
+        frames.stream()
+            .flatMap(name -> find(lookup, name, object -> object.routine() != null).stream())
+            .toList();
+    Optional<SecuredObject> object =
+        named.matches()
+            ? find(lookup, List.of(named.group(3)), each -> isCalled(each, named.group(2)))
+            : Optional.empty();
+    String said =
+        "The server said: "
+            + object
+                .map(each -> named.group(1) + " " + each.typeName() + " " + each.id())
+                .orElse(message);
+    List<Operation> byMessage =
+        object
+            .map(each -> fromMessage(each.id(), named.group(1).startsWith("must")))
+            .orElse(List.of());
+    if (!routines.isEmpty()) {
+      SecuredObject routine = routines.get(0);
+      String role =
+          routines.stream()
+              .filter(each -> details(each).securityDefiner())
+              .findFirst()
+              .map(SecuredObject::owner)
+              .orElse(session.role());
+      List<String> innerPath =
+          routines.stream()
+              .flatMap(each -> Stream.ofNullable(details(each).searchPath()))
+              .findFirst()
+              .orElse(path);
+      Statement inner =
+          inner(catalog, source, role, innerPath)
+              .orElse(new Statement("", routine.id(), List.of(), byMessage, true));
+      operations.add(
+          new Operation.Denied(
+              said
+                  + ", for "
+                  + SqlText.name(role)
+                  + " inside "
+                  + stack(lookup.model(), routines)
+                  + "."));
+      operations.add(new Operation.Inside(role, "inside " + routine.id().describe(), inner));
+    } else if (parts.isEmpty() && byMessage.isEmpty()) {
+      return null;
+    } else if (parts.size() < Math.max(1, statements.size())) {
+      operations.addAll(byMessage);
+    }
+
+    Relations relations = new Relations(source.read(focus).model());
+    ObjectId subject =
+        parts.isEmpty()
+            ? object.map(SecuredObject::id).orElse(lookup.database())
+            : parts.get(0).subject();
+    String command =
+        statements.size() > 1 ? "batch" : parts.isEmpty() ? "statement" : parts.get(0).command();
+    List<String> schemas =
+        parts.stream().flatMap(part -> part.schemas().stream()).distinct().toList();
+    operations.addAll(0, parts.stream().flatMap(part -> part.operations().stream()).toList());
+    Statement whole =
+        new Statement(
+            command,
+            statements.size() > 1 ? lookup.database() : subject,
+            schemas,
+            operations,
+            true);
+    Explanation why = Verdict.forSession(relations, session.role(), whole);
+    if (!why.allowed()) {
+      return why;
+    }
+    String policies =
+        why.policies().stream()
+            .map(policy -> SqlText.name(policy.name()))
+            .collect(Collectors.joining(", "));
+    operations.add(
+        new Operation.Denied(
+            said
+                + ". No privilege that the catalog shows is missing."
+                + (policies.isEmpty()
+                    ? ""
+                    : " The row must pass these policies: " + policies + ".")));
+    return Verdict.forSession(relations, session.role(), whole);
+  }
+
+  private interface Parsing {
+    StatementQuestion.Parsed run() throws SQLException;
+  }
+
+  private static Optional<Statement> unlessUnreadable(Parsing parsing) throws SQLException {
+    try {
+      return Optional.of(parsing.run().statement());
+    } catch (SQLException e) {
+      if (!StatementQuestion.isAboutTheText(e)) {
+        throw e;
+      }
+      return Optional.empty();
+    }
+  }
+
+  /** The statement that failed in a routine. The server cannot parse one with variables. */
+  private Optional<Statement> inner(
+      Catalog catalog, RememberedSource source, String role, List<String> path)
+      throws SQLException {
+    Matcher sql = INNER.matcher(context);
+    if (!sql.matches()) {
+      return Optional.empty();
+    }
+    Optional<Statement> exact =
+        unlessUnreadable(
+            () ->
+                new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql.group(1))
+                    .parse(role, path));
+    return exact.isPresent()
+        ? exact
+        : unlessUnreadable(
+            () ->
+                new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql.group(1))
+                    .estimate(role, path));
+  }
+
+  private List<List<String>> frames() {
+    return FRAME
+        .matcher(context)
+        .results()
+        .map(
+            frame ->
+                frame.group(1) == null
+                    ? List.of(frame.group(2))
+                    : Tokens.split(frame.group(1)).stream()
+                        .flatMap(tokens -> tokens.list().stream())
+                        .flatMap(token -> Stream.ofNullable(token.name()))
+                        .toList())
+        .filter(name -> !name.isEmpty())
+        .toList();
+  }
+
+  /** The server's texts leave the schema out, whether it is on the path or not. */
+  private static Optional<SecuredObject> find(
+      Lookup lookup, List<String> name, Predicate<SecuredObject> fits) {
+    List<SecuredObject> found = lookup.find(name, fits);
+    if (found.isEmpty()) {
+      found =
+          lookup.model().snapshot().objects().stream()
+              .filter(object -> List.of(object.id().name()).equals(name))
+              .filter(fits)
+              .toList();
+    }
+    return found.size() == 1 ? Optional.of(found.get(0)) : Optional.empty();
+  }
+
+  private static boolean isCalled(SecuredObject object, String word) {
+    return object.typeName().endsWith(word)
+        || (word.equals("relation") && object.relation() != null);
+  }
+
+  private static RoutineDetails details(SecuredObject routine) {
+    return Objects.requireNonNull(routine.routine());
+  }
+
+  /** Such as {@code routine public.f(), called by routine public.g(), run by trigger t on a.b}. */
+  private static String stack(AccessModel model, List<SecuredObject> routines) {
+    Use outermost = Use.of(Use.Action.RUN, routines.get(routines.size() - 1).id());
+    StringBuilder text =
+        new StringBuilder(
+            routines.stream()
+                .map(each -> each.id().describe())
+                .distinct()
+                .collect(Collectors.joining(", called by ")));
+    for (SecuredObject table : model.snapshot().objects()) {
+      Optional.ofNullable(table.relation())
+          .map(RelationDetails::structure)
+          .map(RelationStructure::behavior)
+          .stream()
+          .flatMap(behavior -> behavior.clauses(Clause.Kind.TRIGGER).stream())
+          .filter(trigger -> table.parent() == null && trigger.uses().contains(outermost))
+          .forEach(
+              trigger ->
+                  text.append(
+                      ", run by trigger " + SqlText.name(trigger.name()) + " on " + table.id()));
+    }
+    return text.toString();
+  }
+
+  /**
+   * The message does not say which privilege is missing, but for most kinds there is little choice.
+   */
+  private List<Operation> fromMessage(ObjectId id, boolean owner) {
+    boolean creates =
+        statements.stream()
+            .flatMap(sql -> Tokens.split(sql).stream())
+            .anyMatch(tokens -> tokens.at(0).is("create"));
+    if (owner) {
+      return List.of(new Operation.Own(id));
+    } else if (id.kind() == ObjectKind.SCHEMA) {
+      return List.of(
+          new Operation.Hold(creates ? SchemaPrivilege.CREATE : SchemaPrivilege.USAGE, id));
+    } else if (id.kind() == ObjectKind.DATABASE) {
+      return List.of(new Operation.Hold(DatabasePrivilege.CREATE, id));
+    } else if (id.kind() == ObjectKind.ROUTINE) {
+      return List.of(new Operation.Evaluate(List.of(Use.of(Use.Action.CALL, id))));
+    }
+    return id.kind() == ObjectKind.SEQUENCE
+        ? List.of(new Operation.Evaluate(List.of(Use.of(Use.Action.NEXTVAL, id))))
+        : List.of();
+  }
+}
