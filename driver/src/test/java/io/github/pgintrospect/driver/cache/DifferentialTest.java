@@ -59,8 +59,11 @@ class DifferentialTest {
           "SELECT * FROM item ORDER BY id",
           "SELECT 1/0",
           "SELECT current_user, lastval(), current_setting('lock_timeout')",
-          "SELECT mode FROM pg_locks WHERE pid = pg_backend_pid()"
-              + " AND relation = ANY (ARRAY['item', 'item_id_seq']::regclass[]) ORDER BY 1",
+          // A predicate lock on a sequence may stay, since nextval does not heed it.
+          """
+          SELECT mode FROM pg_locks WHERE pid = pg_backend_pid() AND (relation = 'item'::regclass
+            OR relation = 'item_id_seq'::regclass AND mode <> 'SIReadLock') ORDER BY 1
+          """,
           "SAVEPOINT s",
           "ROLLBACK TO s",
           "RELEASE s",
