@@ -39,6 +39,8 @@ import org.postgresql.core.BaseConnection;
 
 /** Hands each family the catalog of one connection. */
 public final class CatalogIntrospector implements Introspector {
+  private static final String WRAPPERS = "io.github.pgintrospect.driver.internal";
+
   private final Catalog catalog;
   private final BaseConnection connection;
   private final @Nullable ConnectionCache cache;
@@ -56,7 +58,9 @@ public final class CatalogIntrospector implements Introspector {
     }
     if (handle.isWrapperFor(Introspector.class)
         && handle.unwrap(Introspector.class) instanceof CatalogIntrospector own) {
-      return of(handle, own.connection, own.cache);
+      // The driver's wrapper is closed when its delegate is, so a hit need not ask both.
+      boolean wrapper = handle.getClass().getPackageName().equals(WRAPPERS);
+      return wrapper ? own : of(handle, own.connection, own.cache);
     }
     return of(handle, pgjdbcOf(handle), null);
   }
