@@ -29,6 +29,7 @@ public final class Benchmarks {
     ROWS.put("csv", AuditProcess::measure);
     ROWS.put("reports", AuditProcess::measureReports);
     ROWS.put("scale", AuditProcess::measureScale);
+    ROWS.put("why", WhyProcess::measure);
     ROWS.put("launcher", Launcher::measure);
   }
 
