@@ -16,6 +16,8 @@
   <properties>
     <!-- The oldest that is supported. testing/consumer-boot runs the same jar on the newest. -->
     <boot.version>3.5.16</boot.version>
+    <!-- Javadoc finds no sources in an automatic module, so it gets a class path. -->
+    <legacyMode>true</legacyMode>
   </properties>
 
   <dependencies>
