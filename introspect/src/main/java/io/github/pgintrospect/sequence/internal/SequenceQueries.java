@@ -99,7 +99,9 @@ final class SequenceQueries {
   static final Query<Optional<List<Sequence>>> OF_SOLE_COLUMN =
       Query.cached(
           DEFINITIONS.formatted(
-              ColumnLinks.SOLE, ColumnLinks.REFERRING, "NULL::int4",
+              ColumnLinks.SOLE,
+              ColumnLinks.REFERRING,
+              "NULL::int4",
               // As a plain join, the planner reads all sequences.
               "s.seqrelid = (SELECT seq FROM reached LIMIT 1)"),
           SequenceQueries::read);
