@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
+import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
@@ -89,7 +90,23 @@ public final class Report {
         gaps,
         "the snapshot does not say which foreign keys refer to its columns",
         sequence -> sequence.reach() == null && !sequence.storingColumns().isEmpty());
+    if (!snapshot().lacks(Gap.Kind.STRUCTURE)
+        && snapshot().objects().stream().anyMatch(this::lacksStructure)) {
+      gaps.add(
+          Gap.of(
+              Gap.Kind.STRUCTURE,
+              "it is not in this snapshot, so unusable grants, recursive policies, secret columns and some of what a remedy would stop are unknown",
+              List.of()));
+    }
     return List.copyOf(gaps);
+  }
+
+  private boolean lacksStructure(SecuredObject object) {
+    RelationDetails relation = object.relation();
+    return relation != null
+        && !object.system()
+        && (relation.structure() == null || relation.structure().behavior() == null)
+        && filter.includes(object);
   }
 
   private void addColumnGap(List<Gap> gaps, String reason, Predicate<SequenceDetails> lacking) {

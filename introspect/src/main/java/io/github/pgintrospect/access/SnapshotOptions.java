@@ -50,8 +50,8 @@ public final class SnapshotOptions {
   }
 
   /**
-   * Says whether to read each relation's {@link RelationStructure}, which only {@link
-   * AccessModel#why} and the lookup of columns need.
+   * Says whether to read each relation's {@link RelationStructure}, which {@link AccessModel#why},
+   * the lookup of columns and some rules of an audit need.
    */
   public SnapshotOptions withStructure(boolean read) {
     SnapshotOptions copy = copy();

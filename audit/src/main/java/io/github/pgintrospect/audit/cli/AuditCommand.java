@@ -60,9 +60,7 @@ final class AuditCommand extends Subcommand {
     if (chosen == ReportFormat.CSV && failOn == null) {
       return writeMatrixAlone();
     }
-    Report report =
-        accept(
-            source.audit(scope, sequences, chosen == ReportFormat.JSON, untrusted.roles), policy);
+    Report report = accept(source.audit(scope, sequences, true, untrusted.roles), policy);
     if (chosen == ReportFormat.TEXT) {
       output.page(chosen, new ReportPage(report)::write);
     } else {

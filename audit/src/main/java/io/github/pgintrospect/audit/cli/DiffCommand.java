@@ -57,7 +57,7 @@ final class DiffCommand extends AnswerCommand {
     SavedReport saved = source.read(olderFile);
     AccessFilter filter = scope.orSaved(Optional.of(saved));
     Snapshot older = Source.covering(filter, saved);
-    Snapshot newer = source.snapshot(filter, SnapshotOptions.defaults().withStructure(false));
+    Snapshot newer = source.snapshot(filter, SnapshotOptions.defaults());
     console.progress("Comparing");
     List<String> strangers = new ArrayList<>(untrusted.roles);
     strangers.addAll(saved.untrusted());

@@ -77,7 +77,7 @@ final class Source {
     return snapshot(filter, SnapshotOptions.defaults().withPositions(false).withStructure(false));
   }
 
-  /** Only a report that is saved needs the structure, for why to answer from it. */
+  /** The rules for sequences need no structure, which takes time to read. */
   Report audit(Scope scope, SequenceOptions sequences, boolean structure)
       throws IOException, SQLException {
     return audit(scope, sequences, structure, List.of());

@@ -107,6 +107,11 @@ class WhyCommandTest {
                     "lending.members",
                     "--from",
                     Cli.resource("report-v1.json"))
-                .expect(0).words()).contains("Yes, as far as could be checked", "has USAGE on sequence lending.members_id_seq", "constraints, triggers");
+                .expect(0)
+                .words())
+        .contains(
+            "Yes, as far as could be checked",
+            "has USAGE on sequence lending.members_id_seq",
+            "constraints, triggers");
   }
 }

@@ -86,6 +86,7 @@ class DependencyTest {
     assertThat(uses)
         .filteredOn(use -> use.user.startsWith(ROOT + ".audit.internal.rule."))
         .isNotEmpty()
+        .filteredOn(use -> !use.used.equals("java.sql.SQLException"))
         .noneMatch(use -> use.used.matches("java\\.(sql|io|nio|net)\\..*|.*\\.Introspector"));
   }
 

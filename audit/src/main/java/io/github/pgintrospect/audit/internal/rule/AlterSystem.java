@@ -1,10 +1,9 @@
 package io.github.pgintrospect.audit.internal.rule;
 
-import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.audit.Severity;
-import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.ParameterPrivilege;
 import java.util.List;
 import java.util.regex.Pattern;
 
@@ -19,21 +18,18 @@ final class AlterSystem extends Rule {
 
   @Override
   void check(Inspection in) {
-    List<String> privilege = List.of("ALTER SYSTEM");
+
     for (SecuredObject parameter : in.objects(ObjectKind.PARAMETER)) {
+      OpenGrants grants =
+          OpenGrants.to(
+              in.logins::isChecked, in, parameter, List.of(ParameterPrivilege.ALTER_SYSTEM));
       boolean runsCode = RUNS_CODE.matcher(parameter.id().name()).matches();
-      for (AclEntry entry : parameter.acl()) {
-        if (entry.privileges().containsAll(privilege) && !in.logins.isSuperuser(entry.grantee())) {
-          in.problems.add(
-              parameter,
-              new Problem(
-                  runsCode ? Severity.HIGH : Severity.LOW,
-                  List.of(entry.grantee()),
-                  "A role that is no superuser can change this setting for the whole server"
-                      + (runsCode ? ", and with it which code or files the server uses." : "."),
-                  List.of(Words.grant(entry, privilege, parameter.id())),
-                  in.sql.revoke(entry.grantee(), privilege, parameter.id())));
-        }
+      if (!grants.isEmpty()) {
+        grants.report(
+            runsCode ? Severity.HIGH : Severity.LOW,
+            "A role that is no superuser can change this setting for the whole server"
+                + (runsCode ? ", and with it which code or files the server uses." : "."),
+            grants.revocation(in.logins::reports).sql());
       }
     }
   }

@@ -1,12 +1,18 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 
 final class DefinerSearchPath extends Rule {
@@ -32,7 +38,6 @@ final class DefinerSearchPath extends Rule {
   }
 
   private static void unset(Inspection in, SecuredObject routine, Set<String> callers) {
-    List<String> likely = List.of("pg_catalog", String.valueOf(routine.id().schema()));
     in.problems.add(
         routine,
         new Problem(
@@ -41,7 +46,45 @@ final class DefinerSearchPath extends Rule {
             "It runs with its owner's rights but with its caller's search path, so a caller"
                 + " chooses which tables, functions and operators its names mean.",
             List.of(runs(routine) + " and sets no search_path"),
-            remedy(routine, new SearchPath(in, routine.owner(), likely))));
+            pin(in, routine, callers)));
+  }
+
+  /** Today its names are found in its callers' paths, so the new path has all of their schemas. */
+  private static List<String> pin(Inspection in, SecuredObject routine, Set<String> callers) {
+    Snapshot snapshot = in.model.snapshot();
+    Set<List<String>> paths = new LinkedHashSet<>();
+    for (RoleEntry role : snapshot.roles()) {
+      if (role.login()
+          && (role.superuser()
+              || callers.contains(Snapshot.PUBLIC)
+              || callers.contains(role.name())
+              || in.logins.using(routine.owner()).contains(role.name()))) {
+        paths.add(Objects.requireNonNullElse(role.searchPath(), snapshot.searchPath()));
+      }
+    }
+    // A connection may also set a path of its own, most likely to the routine's schema.
+    String home = String.valueOf(routine.id().schema());
+    if (paths.stream().noneMatch(path -> path.contains(home))) {
+      paths.add(List.of(home));
+    }
+    List<String> schemas =
+        paths.stream()
+            .flatMap(List::stream)
+            .map(element -> element.equals("$user") ? routine.owner() : element)
+            .filter(
+                schema -> in.model.findObject(ObjectId.of(ObjectKind.SCHEMA, schema)).isPresent())
+            .distinct()
+            .toList();
+    List<String> sql = remedy(routine, new SearchPath(in, routine.owner(), schemas));
+    return in.contents()
+        .clash(paths.size() > 1 ? schemas : List.of())
+        .map(
+            name ->
+                Remedy.wouldStop(
+                    "callers with different paths from each finding their own "
+                        + SqlText.name(name),
+                    sql))
+        .orElse(sql);
   }
 
   private static void set(
@@ -83,10 +126,27 @@ final class DefinerSearchPath extends Rule {
   }
 
   private static List<String> remedy(SecuredObject routine, SearchPath path) {
-    List<String> safe = new ArrayList<>(path.safeElements());
-    safe.add(SearchPath.TEMPORARY);
-    return List.of(
-        "-- First qualify every name in the body that the new path does not find",
-        "ALTER ROUTINE " + routine.id() + " SET search_path = " + SearchPath.sql(safe));
+    SearchPath.Repair repair = path.repair(true);
+    List<String> sql = new ArrayList<>(repair.closing());
+    List<String> current = Objects.requireNonNull(routine.routine()).searchPath();
+    if (!withTemporaryLast(repair.kept()).equals(current)) {
+      sql.add(alter(routine, repair.kept()));
+    }
+    return Remedy.join(sql, repair.rest(alter(routine, repair.safe())));
+  }
+
+  private static String alter(SecuredObject routine, List<String> schemas) {
+    return "ALTER ROUTINE "
+        + routine.id()
+        + " SET search_path = "
+        + SearchPath.sql(withTemporaryLast(schemas));
+  }
+
+  private static List<String> withTemporaryLast(List<String> schemas) {
+    return Remedy.join(
+        schemas.stream()
+            .filter(schema -> !schema.isEmpty() && !schema.equals(SearchPath.TEMPORARY))
+            .toList(),
+        List.of(SearchPath.TEMPORARY));
   }
 }

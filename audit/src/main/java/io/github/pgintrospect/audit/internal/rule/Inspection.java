@@ -2,7 +2,9 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Blocker;
 import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
@@ -17,22 +19,35 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What the rules share in one run: the model, the reported objects, and where problems go. */
 final class Inspection {
-  static final List<String> ROW_COMMANDS = List.of("SELECT", "INSERT", "UPDATE", "DELETE");
+  static final List<TablePrivilege> ROW_COMMANDS =
+      List.of(
+          TablePrivilege.SELECT,
+          TablePrivilege.INSERT,
+          TablePrivilege.UPDATE,
+          TablePrivilege.DELETE);
 
   final AccessModel model;
   final AccessFilter filter;
@@ -43,6 +58,15 @@ final class Inspection {
   final Escalation escalation;
   final Problems problems;
 
+  private final Map<ObjectId, List<Revocation.Done>> revoked = new HashMap<>();
+
+  /** By role and schema, a danger that only missing CONNECT or USAGE keeps from the role. */
+  private final Map<String, Map<String, ObjectId>> dormant = new HashMap<>();
+
+  private final Map<String, Set<String>> inherited = new HashMap<>();
+  private @Nullable Workload workload;
+  private @Nullable Contents contents;
+
   private final Map<ObjectKind, List<SecuredObject>> byKind = new EnumMap<>(ObjectKind.class);
   private final Map<ObjectId, List<SecuredObject>> columns = new HashMap<>();
 
@@ -52,8 +76,8 @@ final class Inspection {
     this.filter = filter;
     sql = new GrantSql(model);
     database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
-    logins = new Logins(model, filter, database);
-    escalation = new Escalation(model, logins);
+    logins = new Logins(model, filter, database, untrusted, this::contents);
+    escalation = new Escalation(model, logins, this::contents);
     problems = new Problems(model, logins::reports);
     for (SecuredObject object : model.snapshot().objects()) {
       ObjectId id = object.id();
@@ -67,6 +91,34 @@ final class Inspection {
         columns.computeIfAbsent(id.withoutColumn(), table -> new ArrayList<>()).add(object);
       }
     }
+  }
+
+  /** Made when a remedy first needs it. */
+  Workload workload() {
+    if (workload == null) {
+      workload = new Workload(this);
+    }
+    return workload;
+  }
+
+  Contents contents() {
+    if (contents == null) {
+      contents = new Contents(model.snapshot());
+    }
+    return contents;
+  }
+
+  void noteRevoked(Revocation.Done done) {
+    revoked.computeIfAbsent(done.object().withoutColumn(), key -> new ArrayList<>()).add(done);
+  }
+
+  /**
+   * What the remedies so far revoke on an object or its columns, which no later one may rest on.
+   */
+  List<Revocation.Done> revoked(ObjectId object) {
+    return revoked.getOrDefault(object.withoutColumn(), List.of()).stream()
+        .filter(done -> problems.runs(done.sql()))
+        .toList();
   }
 
   /** The reported objects of some kinds, never system objects. */
@@ -116,31 +168,108 @@ final class Inspection {
     return parts;
   }
 
-  /** What ordinary roles and PUBLIC can really do to a table or its columns. */
-  Uses usable(SecuredObject table, List<String> privileges) {
-    return held(table, privileges).where(row -> row.blockedBy().isEmpty());
-  }
-
-  /** Likewise what they hold, usable or not. */
-  Uses held(SecuredObject table, List<String> privileges) {
+  /** What ordinary roles and PUBLIC hold on a table or its columns, usable or not. */
+  Uses held(SecuredObject table, List<TablePrivilege> commands) {
     List<Permission> rows = new ArrayList<>();
     for (SecuredObject part : withColumns(table)) {
-      for (String privilege : privileges) {
-        if (model.privileges(part.id().kind()).contains(privilege)) {
-          model.permissions(privilege, part.id()).stream()
-              .filter(row -> part.equals(table) || !model.has(row.role(), privilege, table.id()))
+      for (TablePrivilege command : commands) {
+        if (applies(command, part)) {
+          model.permissions(command, part.id()).stream()
+              .filter(
+                  row -> part.id().column() == null || !model.has(row.role(), command, table.id()))
               .forEach(rows::add);
         }
       }
     }
-    return new Uses(this, rows);
+    return new Uses(this, rows, false);
+  }
+
+  /** What untrusted roles hold on an object by more than PUBLIC's grants, SET ROLE included. */
+  Uses heldByUntrusted(SecuredObject object, List<? extends Privilege> privileges) {
+    List<Permission> rows = new ArrayList<>();
+    for (String role : logins.untrusted()) {
+      for (Privilege privilege : privileges) {
+        for (SecuredObject part : withColumns(object)) {
+          if (applies(privilege, part)
+              && model.has(role, privilege, part.id())
+              && model.paths(role, privilege, part.id()).stream()
+                  .anyMatch(
+                      path ->
+                          path.source() != AccessPath.Source.PUBLIC
+                              && path.onColumn() == (part.id().column() != null))) {
+            List<Blocker> blockers =
+                reaches(role, part.id()) ? List.of() : List.of(Blocker.NO_SCHEMA_USAGE);
+            rows.add(new Permission(role, privilege.sqlName(), part.id(), false, blockers));
+          }
+        }
+      }
+    }
+    return new Uses(this, rows, true);
+  }
+
+  /** Whether a privilege exists for an object on this server. */
+  boolean applies(Privilege privilege, SecuredObject object) {
+    return model.privileges(object.id().kind()).contains(privilege.sqlName());
+  }
+
+  /** Whether a role has a privilege on a table or on any of its columns. */
+  boolean hasAny(String role, TablePrivilege command, SecuredObject table) {
+    return withColumns(table).stream()
+        .anyMatch(part -> applies(command, part) && model.has(role, command, part.id()));
+  }
+
+  /** Whether a role can look an object's name up. */
+  boolean reaches(String role, ObjectId object) {
+    ObjectId schema =
+        object.schema() == null ? null : ObjectId.of(ObjectKind.SCHEMA, object.schema());
+    return schema == null
+        || model.findObject(schema).isEmpty()
+        || model.has(role, SchemaPrivilege.USAGE, schema);
+  }
+
+  void noteDormant(String role, ObjectId object) {
+    dormant
+        .computeIfAbsent(role, key -> new TreeMap<>())
+        .putIfAbsent(Objects.requireNonNullElse(object.schema(), ""), object);
+  }
+
+  /**
+   * Holds back what lets a grantee into a schema, or for null the database, if danger waits there.
+   */
+  List<String> unlessOpening(String grantee, @Nullable String schema, List<String> sql) {
+    if (servesStrangers(grantee)) {
+      return Remedy.held("it would let an untrusted role in", sql);
+    }
+    return dormant.entrySet().stream()
+        .filter(each -> inherits(grantee, each.getKey()) || inherits(each.getKey(), grantee))
+        .flatMap(
+            each ->
+                schema == null
+                    ? each.getValue().values().stream()
+                    : Stream.ofNullable(each.getValue().get(schema)))
+        .min(Comparator.naturalOrder())
+        .map(
+            object ->
+                Remedy.held("it would also open a dangerous grant on " + object.describe(), sql))
+        .orElse(sql);
   }
 
   /** Whether a role is another or has its privileges, which PUBLIC's everyone has. */
   boolean inherits(String role, String other) {
     return role.equals(other)
         || other.equals(Snapshot.PUBLIC)
-        || (model.findRole(role).isPresent() && model.inheritedRoles(role).containsKey(other));
+        || inherited
+            .computeIfAbsent(
+                role,
+                key ->
+                    model.findRole(role).isEmpty() ? Set.of() : model.inheritedRoles(role).keySet())
+            .contains(other);
+  }
+
+  /** Whether PUBLIC or an untrusted role has what is granted to a role. */
+  boolean servesStrangers(String grantee) {
+    return grantee.equals(Snapshot.PUBLIC)
+        || logins.untrusted().stream().anyMatch(role -> inherits(role, grantee));
   }
 
   boolean appliesTo(RowPolicy policy, String role) {
@@ -148,9 +277,25 @@ final class Inspection {
   }
 
   /** Whether row security limits a role's command on a table. */
-  boolean isBound(String role, String command, ObjectId table) {
+  boolean isBound(String role, TablePrivilege command, ObjectId table) {
     RowSecurity treatment = model.rowSecurity(role, command, table);
     return treatment == RowSecurity.FILTERED || treatment == RowSecurity.DENIED;
+  }
+
+  static boolean gives(AclEntry entry, Privilege privilege) {
+    return entry.privileges().contains(privilege.sqlName());
+  }
+
+  static String names(Collection<? extends Privilege> privileges) {
+    return privileges.stream().map(Privilege::sqlName).collect(Collectors.joining(", "));
+  }
+
+  static RelationDetails details(SecuredObject relation) {
+    return Objects.requireNonNull(relation.relation());
+  }
+
+  static List<RowPolicy> policies(SecuredObject table) {
+    return table.relation() == null ? List.of() : table.relation().policies();
   }
 
   /** The tables of which this one is a partition or a child by INHERITS, nearest first. */
@@ -179,48 +324,20 @@ final class Inspection {
   }
 
   /** Reports each login that the search takes to some role. The reason gets those roles' names. */
-  void escalations(Function<String, Escalation.Reach> search, UnaryOperator<String> reason) {
+  void escalations(
+      Severity severity, Function<String, Escalation.Reach> search, UnaryOperator<String> reason) {
     for (RoleEntry login : logins.all()) {
       Escalation.Reach reach = search.apply(login.name());
       if (!reach.roles().isEmpty()) {
         problems.addRole(
             login.name(),
             new Problem(
-                Severity.HIGH,
+                severity,
                 List.of(login.name()),
                 reason.apply(Words.roles(reach.roles())),
                 reach.path(),
                 reach.remedy()));
       }
-    }
-  }
-
-  /** Reports each grant to PUBLIC on an object for which the judge has a severity. */
-  void publicGrants(
-      SecuredObject object, Function<String, @Nullable Severity> judge, String reason) {
-    Severity worst = Severity.INFO;
-    Set<String> all = new LinkedHashSet<>();
-    List<String> path = new ArrayList<>();
-    for (AclEntry entry : object.acl()) {
-      if (!entry.grantee().equals(Snapshot.PUBLIC)) {
-        continue;
-      }
-      List<String> judged = new ArrayList<>();
-      for (String privilege : entry.privileges()) {
-        Severity severity = judge.apply(privilege);
-        if (severity != null) {
-          worst = worst.atLeast(severity) ? worst : severity;
-          judged.add(privilege);
-        }
-      }
-      if (!judged.isEmpty()) {
-        all.addAll(judged);
-        path.add(Words.grant(entry, judged, object.id()));
-      }
-    }
-    if (!all.isEmpty()) {
-      List<String> remedy = sql.revoke(Snapshot.PUBLIC, List.copyOf(all), object.id());
-      problems.add(object, new Problem(worst, List.of(Snapshot.PUBLIC), reason, path, remedy));
     }
   }
 }

@@ -16,6 +16,11 @@ final class MissingConnect extends Rule {
   }
 
   @Override
+  boolean gives() {
+    return true;
+  }
+
+  @Override
   void check(Inspection in) {
     if (in.logins.all().stream().allMatch(login -> in.logins.canConnect(login.name()))) {
       return;
@@ -47,9 +52,12 @@ final class MissingConnect extends Rule {
                 List.of(login),
                 "This login has privileges in the database but may not connect to it.",
                 List.of(Words.grant(entry, entry.privileges(), example.id())),
-                List.of(
-                    "-- If it is meant to stay out, revoke its grants or memberships instead",
-                    in.sql.grant(login, Set.of(DatabasePrivilege.CONNECT), in.database))));
+                in.unlessOpening(
+                    login,
+                    null,
+                    List.of(
+                        "-- If it is meant to stay out, revoke its grants or memberships instead",
+                        in.sql.grant(login, Set.of(DatabasePrivilege.CONNECT), in.database)))));
       }
     }
   }

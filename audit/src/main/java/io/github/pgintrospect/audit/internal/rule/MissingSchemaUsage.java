@@ -21,6 +21,11 @@ final class MissingSchemaUsage extends Rule {
   }
 
   @Override
+  boolean gives() {
+    return true;
+  }
+
+  @Override
   void check(Inspection in) {
     Map<String, Map<String, SecuredObject>> examples = new TreeMap<>();
     for (SecuredObject object :
@@ -70,9 +75,12 @@ final class MissingSchemaUsage extends Rule {
               List.of(
                   "%s has privileges here, as on %s, but USAGE is missing for %s"
                       .formatted(SqlText.name(grantee), example.id(), Words.roles(stuck))),
-              List.of(
-                  "-- If the access is not wanted, revoke the grants on the objects instead",
-                  in.sql.grant(grantee, Set.of(SchemaPrivilege.USAGE), schema.id()))));
+              in.unlessOpening(
+                  grantee,
+                  schema.id().name(),
+                  List.of(
+                      "-- If the access is not wanted, revoke the grants on the objects instead",
+                      in.sql.grant(grantee, Set.of(SchemaPrivilege.USAGE), schema.id())))));
     }
   }
 }

@@ -4,9 +4,11 @@ import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.SequencePrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.List;
 import java.util.Set;
 
@@ -16,6 +18,11 @@ final class MissingSequenceUsage extends Rule {
         "missing-sequence-usage",
         Severity.MEDIUM,
         "A role may INSERT but not use the sequence behind a default");
+  }
+
+  @Override
+  boolean gives() {
+    return true;
   }
 
   @Override
@@ -36,10 +43,11 @@ final class MissingSequenceUsage extends Rule {
       Inspection in, SecuredObject sequence, SequenceDetails.Column fed, SecuredObject part) {
     for (AclEntry entry : part.acl()) {
       String grantee = entry.grantee();
-      if (!entry.privileges().contains("INSERT")
+      if (!Inspection.gives(entry, TablePrivilege.INSERT)
           || in.logins.isSuperuser(grantee)
           || part.id().equals(fed.id())
-          || (!grantee.equals(Snapshot.PUBLIC) && in.model.findRole(grantee).isEmpty())) {
+          || (!grantee.equals(Snapshot.PUBLIC) && in.model.findRole(grantee).isEmpty())
+          || in.model.has(grantee, SequencePrivilege.USAGE, sequence.id())) {
         continue;
       }
       // nextval takes either privilege.
@@ -60,8 +68,11 @@ final class MissingSequenceUsage extends Rule {
                     "the default of " + fed.id() + " draws on " + sequence.id(),
                     Words.grant(entry, List.of("INSERT"), part.id())),
                 List.of(
-                    grantee.equals(Snapshot.PUBLIC)
-                        ? "-- Grant INSERT and USAGE on the sequence to named roles, not PUBLIC"
+                    (in.servesStrangers(grantee)
+                                && !in.isBound(grantee, TablePrivilege.INSERT, part.id()))
+                            || grantee.equals(Snapshot.PUBLIC)
+                        ? "-- Grant INSERT and USAGE on the sequence to trusted roles, not "
+                            + SqlText.role(grantee)
                         : in.sql.grant(grantee, Set.of(SequencePrivilege.USAGE), sequence.id()))));
       }
     }

@@ -22,6 +22,10 @@ final class OpenDefaults extends Rule {
       for (AclEntry entry : defaults.acl()) {
         if (entry.grantee().equals(Snapshot.PUBLIC)) {
           toPublic(in, defaults, entry);
+        } else if (defaults.kind() == ObjectKind.TABLE
+            && in.servesStrangers(entry.grantee())
+            && !entry.grantee().equals(defaults.owner())) {
+          toUntrusted(in, defaults, entry);
         } else if (!entry.grantable().isEmpty()
             && !entry.grantee().equals(defaults.owner())
             && !in.logins.isSuperuser(entry.grantee())) {
@@ -32,10 +36,25 @@ final class OpenDefaults extends Rule {
               entry.grantable(),
               "Each new object will come with a grant option, so its owner will not decide alone"
                   + " who gets access.",
-              in.sql.revokeDefaultGrantOption(entry.grantee(), entry.grantable(), defaults));
+              List.of(
+                  in.sql.revokeDefaultGrantOption(entry.grantee(), entry.grantable(), defaults)));
         }
       }
     }
+  }
+
+  private static void toUntrusted(Inspection in, DefaultPrivileges defaults, AclEntry entry) {
+    List<String> sql = List.of(in.sql.revokeDefault(entry.grantee(), entry.privileges(), defaults));
+    report(
+        in,
+        defaults,
+        entry,
+        entry.privileges(),
+        "Each new table and view will be open to an untrusted role until it gets row security, with no GRANT that anyone reviews.",
+        in.logins.isStranger(entry.grantee())
+            ? Remedy.join(
+                List.of("-- A new table that strangers are to use then needs a GRANT"), sql)
+            : Remedy.wouldStop("the group's trusted members from using new tables", sql));
   }
 
   private static void toPublic(Inspection in, DefaultPrivileges defaults, AclEntry entry) {
@@ -50,7 +69,7 @@ final class OpenDefaults extends Rule {
           entry,
           entry.privileges(),
           "Each new object will be open to every role, with no GRANT that anyone reviews.",
-          in.sql.revokeDefault(Snapshot.PUBLIC, entry.privileges(), defaults));
+          List.of(in.sql.revokeDefault(Snapshot.PUBLIC, entry.privileges(), defaults)));
     }
   }
 
@@ -60,7 +79,7 @@ final class OpenDefaults extends Rule {
       AclEntry entry,
       List<String> privileges,
       String reason,
-      String remedy) {
+      List<String> remedy) {
     in.problems.add(
         "default privileges",
         defaults.describe(),
@@ -71,6 +90,6 @@ final class OpenDefaults extends Rule {
             List.of(
                 Words.grant(entry, privileges, defaults.describe())
                     + (entry.grantable().isEmpty() ? "" : " with grant option")),
-            List.of(remedy)));
+            remedy));
   }
 }

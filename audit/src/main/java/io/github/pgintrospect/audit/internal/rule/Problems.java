@@ -47,6 +47,8 @@ final class Problems {
   private final Predicate<String> reportsRole;
   private final Map<Subject, Group> groups = new HashMap<>();
 
+  private final Set<String> statements = new HashSet<>();
+
   Problems(AccessModel model, Predicate<String> reportsRole) {
     this.model = model;
     this.reportsRole = reportsRole;
@@ -72,7 +74,10 @@ final class Problems {
     ObjectId root = (ancestors.isEmpty() ? whole : ancestors.get(ancestors.size() - 1)).id();
     Group group =
         extension != null && isAsShipped(object)
-            ? merge(new Subject("extension", SqlText.name(extension)), problem, milder(problem))
+            ? merge(
+                new Subject("extension", SqlText.name(extension)),
+                leftToAPerson(problem),
+                milder(problem))
             : merge(
                 new Subject(Words.of(root.kind()), root.toString()), problem, problem.severity());
     group.extension = extension == null ? group.extension : extension;
@@ -86,6 +91,16 @@ final class Problems {
 
   private boolean isReported(Problem problem) {
     return problem.roles().isEmpty() || problem.roles().stream().anyMatch(reportsRole);
+  }
+
+  private static Problem leftToAPerson(Problem problem) {
+    return new Problem(
+        problem.severity(),
+        problem.roles(),
+        problem.reason(),
+        problem.path(),
+        Remedy.wouldStop(
+            "whatever in the extension relies on how it was shipped", problem.remedy()));
   }
 
   private static Severity milder(Problem problem) {
@@ -123,7 +138,13 @@ final class Problems {
       }
     }
     group.remedies.add(problem.remedy());
+    statements.addAll(problem.remedy());
     return group;
+  }
+
+  /** Whether the findings so far have these lines in their remedies. */
+  boolean runs(List<String> lines) {
+    return statements.containsAll(lines);
   }
 
   List<Finding> drain(String rule) {
@@ -155,7 +176,7 @@ final class Problems {
         path,
         group.remedies.stream()
             .flatMap(List::stream)
-            .filter(line -> !line.startsWith("--") || advice.add(line))
+            .filter(line -> !Remedy.isAdvice(line) || advice.add(line))
             .toList(),
         group.extension,
         covers,

@@ -4,8 +4,16 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.privilege.ColumnPrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
-import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SequencePrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
 final class PublicData extends Rule {
   PublicData() {
@@ -17,27 +25,77 @@ final class PublicData extends Rule {
     for (SecuredObject object :
         in.objects(
             ObjectKind.TABLE, ObjectKind.COLUMN, ObjectKind.SEQUENCE, ObjectKind.LARGE_OBJECT)) {
-      in.publicGrants(
-          object,
-          privilege -> severity(in, object, privilege),
-          "A grant to PUBLIC gives access to every role, those created later included.");
+      if (object.acl().stream().anyMatch(entry -> entry.grantee().equals(Snapshot.PUBLIC))) {
+        check(in, object, in.model.findObject(object.id().withoutColumn()).orElse(object));
+      }
     }
   }
 
-  private static Severity severity(Inspection in, SecuredObject object, String privilege) {
+  private static void check(Inspection in, SecuredObject object, SecuredObject whole) {
+    List<Privilege> held =
+        object.id().kind().privileges().stream()
+            .filter(
+                each ->
+                    in.applies(each, object)
+                        && !OpenGrants.toPublic(in, object, List.of(each)).isEmpty())
+            .toList();
+    if (held.isEmpty()) {
+      return;
+    }
+    Severity worst =
+        held.stream()
+            .map(each -> severity(in, object, each))
+            .max(Comparator.naturalOrder())
+            .orElseThrow();
+    // Policies, or the users' own privileges beneath a view, are there to limit such a grant.
+    boolean limited =
+        whole.relation() != null
+            && (!whole.relation().policies().isEmpty() || whole.relation().securityInvoker());
+    Map<Boolean, List<Privilege>> meant =
+        held.stream()
+            .collect(Collectors.partitioningBy(each -> limited && command(each).isPresent()));
+    List<String> secrets =
+        worst == Severity.HIGH && held.stream().anyMatch(PublicData::reads)
+            ? Secrets.in(whole, object.id())
+            : List.of();
+    OpenGrants.toPublic(in, object, held)
+        .report(
+            worst,
+            "A grant to PUBLIC gives access to every role, those created later included."
+                + Secrets.remark(secrets),
+            Remedy.join(
+                OpenGrants.toPublic(in, object, meant.getOrDefault(false, List.of()))
+                    .revocation(any -> true)
+                    .sql(),
+                Remedy.wouldStop(
+                    "each role's use of the rows that it is meant to have; first grant that by name",
+                    OpenGrants.toPublic(in, object, meant.getOrDefault(true, List.of()))
+                        .revoke(any -> true))));
+  }
+
+  /** The command that row security would govern. */
+  private static Optional<TablePrivilege> command(Privilege privilege) {
+    return privilege instanceof TablePrivilege || privilege instanceof ColumnPrivilege
+        ? Optional.of(TablePrivilege.valueOf(privilege.name()))
+            .filter(Inspection.ROW_COMMANDS::contains)
+        : Optional.empty();
+  }
+
+  private static boolean reads(Privilege privilege) {
+    return command(privilege).filter(TablePrivilege.SELECT::equals).isPresent();
+  }
+
+  private static Severity severity(Inspection in, SecuredObject object, Privilege privilege) {
     ObjectId id = object.id();
     if (id.kind() == ObjectKind.SEQUENCE) {
-      return privilege.equals("UPDATE") ? Severity.MEDIUM : Severity.LOW;
-    } else if (in.isBound(Snapshot.PUBLIC, privilege, id)
-        || (privilege.equals("SELECT") && Problems.isAsShipped(object))) {
+      return privilege == SequencePrivilege.UPDATE ? Severity.MEDIUM : Severity.LOW;
+    } else if (command(privilege).filter(each -> in.isBound(Snapshot.PUBLIC, each, id)).isPresent()
+        || (reads(privilege) && Problems.isAsShipped(object))) {
       return Severity.LOW;
     }
-    boolean reachable =
-        id.schema() == null
-            || in.model.has(
-                Snapshot.PUBLIC,
-                SchemaPrivilege.USAGE,
-                ObjectId.of(ObjectKind.SCHEMA, id.schema()));
-    return reachable ? Severity.HIGH : Severity.MEDIUM;
+    return in.reaches(Snapshot.PUBLIC, id)
+            || in.logins.untrusted().stream().anyMatch(role -> in.reaches(role, id))
+        ? Severity.HIGH
+        : Severity.MEDIUM;
   }
 }

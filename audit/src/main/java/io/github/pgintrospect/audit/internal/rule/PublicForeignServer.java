@@ -2,6 +2,8 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.privilege.ForeignDataWrapperPrivilege;
+import io.github.pgintrospect.privilege.ForeignServerPrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 
 final class PublicForeignServer extends Rule {
@@ -11,18 +13,20 @@ final class PublicForeignServer extends Rule {
 
   @Override
   void check(Inspection in) {
+
     for (SecuredObject server : in.objects(ObjectKind.FOREIGN_SERVER)) {
-      in.publicGrants(
-          server,
-          privilege -> Severity.MEDIUM,
-          "Every role can define foreign tables on this server, and reach whatever its own user"
-              + " mapping or one for PUBLIC allows there.");
+      OpenGrants grants = OpenGrants.toStrangers(in, server, ForeignServerPrivilege.USAGE);
+      grants.report(
+          Severity.MEDIUM,
+          grants.who()
+              + " can define foreign tables on this server, and reach whatever its own user mapping or one for PUBLIC allows there.");
     }
     for (SecuredObject wrapper : in.objects(ObjectKind.FOREIGN_DATA_WRAPPER)) {
-      in.publicGrants(
-          wrapper,
-          privilege -> Severity.MEDIUM,
-          "Every role can define foreign servers, and so choose what the database connects to.");
+      OpenGrants grants = OpenGrants.toStrangers(in, wrapper, ForeignDataWrapperPrivilege.USAGE);
+      grants.report(
+          Severity.MEDIUM,
+          grants.who()
+              + " can define foreign servers, and so choose what the database connects to.");
     }
   }
 }

@@ -1,21 +1,17 @@
 package io.github.pgintrospect.audit.internal.rule;
 
-import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
-import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
-import java.util.ArrayList;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.List;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 final class RlsAlwaysTrue extends Rule {
-  /** The server prints 1=1 as (1 = 1). */
-  private static final Pattern TRUE = Pattern.compile("true|\\((\\d+|true|'[^']*'::text) = \\1\\)");
+  static final List<TablePrivilege> WRITES =
+      List.of(TablePrivilege.INSERT, TablePrivilege.UPDATE, TablePrivilege.DELETE);
 
   RlsAlwaysTrue() {
     super("rls-always-true", Severity.HIGH, "A write policy is always true");
@@ -27,84 +23,107 @@ final class RlsAlwaysTrue extends Rule {
         (table, details) -> {
           for (RowPolicy policy : details.policies()) {
             if (details.rowSecurity() && policy.permissive()) {
-              check(in, table, details, policy);
+              check(in, table, policy);
             }
           }
         });
   }
 
-  private static void check(
-      Inspection in, SecuredObject table, RelationDetails details, RowPolicy policy) {
-    List<String> open = new ArrayList<>();
-    for (String command : List.of("INSERT", "UPDATE", "DELETE")) {
-      if (isOpen(policy, command)
-          && !policy.roles().stream().allMatch(role -> isRestricted(in, details, role, command))) {
-        open.add(command);
-      }
-    }
+  private static void check(Inspection in, SecuredObject table, RowPolicy policy) {
+    List<TablePrivilege> open =
+        WRITES.stream()
+            .filter(command -> Conditions.isOpen(policy, command))
+            .filter(
+                command ->
+                    !policy.roles().stream()
+                        .allMatch(role -> Conditions.restrict(in, table, role, command)))
+            .toList();
     if (open.isEmpty()) {
       return;
     }
-    Uses uses =
-        in.usable(table, open)
-            .where(row -> in.isBound(row.role(), row.privilege(), table.id()))
+    Uses held =
+        in.held(table, open)
+            .where(row -> in.isBound(row.role(), Uses.command(row), table.id()))
             .where(row -> in.appliesTo(policy, row.role()))
-            .where(row -> !isRestricted(in, details, row.role(), row.privilege()));
+            .where(row -> !Conditions.restrict(in, table, row.role(), Uses.command(row)));
+    Uses uses = held.usable();
     // A policy for a named role is often how a trusted service is let in.
-    Severity used = policy.roles().contains(Snapshot.PUBLIC) ? Severity.HIGH : Severity.MEDIUM;
+    Severity used =
+        policy.roles().stream().anyMatch(in::servesStrangers) ? Severity.HIGH : Severity.MEDIUM;
     in.problems.add(
         table,
         new Problem(
             uses.isEmpty() ? Severity.LOW : used,
             uses.isEmpty() ? policy.roles() : uses.roles(),
-            "A policy that is always true lets its roles write rows that are not theirs, whatever"
-                + " the other permissive policies say.",
+            "A policy that is always true lets its roles write rows that are not theirs, whatever the other permissive policies say.",
             uses.path(
                 "policy %s on %s lets %s %s any row"
                     .formatted(
                         SqlText.name(policy.name()),
                         table.id(),
                         Words.roles(policy.roles()),
-                        String.join(", ", open))),
-            remedy(table, policy)));
+                        Inspection.names(open))),
+            remedy(in, table, policy)));
   }
 
-  /** Without WITH CHECK the server checks new rows by USING. */
-  private static boolean isOpen(RowPolicy policy, String command) {
-    boolean oldRows = isTrue(policy.using());
-    boolean newRows = policy.check() == null ? oldRows : isTrue(policy.check());
-    return policy.covers(command)
-        && ((oldRows && !command.equals("INSERT")) || (newRows && !command.equals("DELETE")));
-  }
-
-  private static boolean isTrue(@Nullable String expression) {
-    return expression != null && TRUE.matcher(expression).matches();
-  }
-
-  private static boolean isRestricted(
-      Inspection in, RelationDetails table, String role, String command) {
-    return table.policies().stream()
-        .filter(policy -> !policy.permissive() && policy.covers(command))
-        .filter(
-            policy ->
-                (command.equals("INSERT") && policy.check() != null) || policy.using() != null)
-        .anyMatch(policy -> !isOpen(policy, command) && in.appliesTo(policy, role));
-  }
-
-  private static List<String> remedy(SecuredObject table, RowPolicy policy) {
+  private static List<String> remedy(Inspection in, SecuredObject table, RowPolicy policy) {
     String name = "POLICY " + SqlText.name(policy.name()) + " ON " + table.id();
-    if (policy.covers("SELECT") && isTrue(policy.using())) {
-      String roles = policy.roles().stream().map(SqlText::role).collect(Collectors.joining(", "));
-      return List.of(
-          "-- This keeps reading open. Add policies with real conditions for the writes",
-          "DROP " + name,
-          "CREATE " + name + " FOR SELECT TO " + roles + " USING (true)");
+    String using = policy.using();
+    boolean forStrangers = policy.roles().stream().allMatch(in.logins::isStranger);
+    String writes =
+        "the writes of " + Words.roles(policy.roles()) + " that only this policy admits";
+    if (using != null && !RowPolicy.isAlwaysTrue(using) && Conditions.canRepeat(using)) {
+      List<String> sql = List.of("ALTER " + name + " WITH CHECK (" + using + ")");
+      return Remedy.wouldStop(
+          "each write that leaves a row which its writer cannot see, such as handing it over", sql);
     }
-    return List.of(
-        "-- Put the real condition in place of false",
-        "ALTER "
-            + name
-            + (isTrue(policy.using()) ? " USING (false)" : "")
-            + (isTrue(policy.check()) ? " WITH CHECK (false)" : ""));
+    List<String> sql =
+        policy.covers("SELECT") && RowPolicy.isAlwaysTrue(using)
+            ? List.of(
+                "-- This keeps reading open",
+                "DROP " + name,
+                "CREATE " + name + " FOR SELECT TO " + Conditions.roles(policy) + " USING (true)")
+            : List.of(
+                "ALTER "
+                    + name
+                    + (RowPolicy.isAlwaysTrue(using) ? " USING (false)" : "")
+                    + (RowPolicy.isAlwaysTrue(policy.check()) ? " WITH CHECK (false)" : ""));
+    boolean hasRealPart =
+        (using != null && !RowPolicy.isAlwaysTrue(using))
+            || (policy.check() != null && !RowPolicy.isAlwaysTrue(policy.check()));
+    return forStrangers && !hasRealPart && othersAdmitItsWriters(in, table, policy)
+        ? sql
+        : Remedy.wouldStop(writes + "; first write a policy with the real condition", sql);
+  }
+
+  /** Only a plain condition counts: behind "true OR", one that would fail has never been run. */
+  private static boolean othersAdmitItsWriters(Inspection in, SecuredObject table, RowPolicy open) {
+    List<RowPolicy> others =
+        Inspection.policies(table).stream()
+            .filter(
+                policy ->
+                    policy.permissive()
+                        && !RowPolicy.isNeverTrue(policy.using())
+                        && !RowPolicy.isNeverTrue(policy.check()))
+            .filter(
+                policy -> WRITES.stream().noneMatch(command -> Conditions.isOpen(policy, command)))
+            .toList();
+    return Workload.clauses(table).stream()
+            .filter(
+                clause ->
+                    clause.kind() == Clause.Kind.POLICY_USING
+                        || clause.kind() == Clause.Kind.POLICY_CHECK)
+            .allMatch(clause -> clause.uses().isEmpty())
+        && in.held(table, WRITES)
+            .where(row -> open.covers(row.privilege()) && in.appliesTo(open, row.role()))
+            .where(row -> in.isBound(row.role(), Uses.command(row), table.id()))
+            .where(
+                row ->
+                    others.stream()
+                        .noneMatch(
+                            policy ->
+                                Conditions.hasSay(policy, Uses.command(row))
+                                    && in.appliesTo(policy, row.role())))
+            .isEmpty();
   }
 }

@@ -1,8 +1,11 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.List;
 
 final class RlsDisabled extends Rule {
@@ -12,25 +15,33 @@ final class RlsDisabled extends Rule {
 
   @Override
   void check(Inspection in) {
-    in.eachRelation(
-        (table, details) -> {
-          if (details.rowSecurity() || details.policies().isEmpty()) {
-            return;
-          }
-          Uses uses =
-              in.usable(table, Inspection.ROW_COMMANDS)
-                  .where(row -> !in.inherits(row.role(), table.owner()));
-          List<String> names =
-              details.policies().stream().map(p -> SqlText.name(p.name())).toList();
-          in.problems.add(
-              table,
-              new Problem(
-                  uses.isEmpty() ? Severity.MEDIUM : Severity.HIGH,
-                  uses.roles(),
-                  "Its policies have no effect, because row security is not enabled. Whoever has"
-                      + " a privilege on it reaches every row.",
-                  uses.path(table.id() + " ignores the policies " + Words.some(names, 3)),
-                  List.of("ALTER TABLE " + table.id() + " ENABLE ROW LEVEL SECURITY")));
-        });
+
+    List<SecuredObject> tables =
+        in.objects(ObjectKind.TABLE).stream()
+            .filter(table -> !Inspection.isSecured(table) && !Inspection.policies(table).isEmpty())
+            .toList();
+    if (tables.isEmpty()) {
+      return;
+    }
+    AccessModel enabled = in.workload().with(Workload.Switch.ROW_SECURITY, table -> false);
+    for (SecuredObject table : tables) {
+      Uses uses =
+          in.held(table, Inspection.ROW_COMMANDS)
+              .where(row -> !in.inherits(row.role(), table.owner()))
+              .usable();
+      List<String> names =
+          Inspection.policies(table).stream().map(p -> SqlText.name(p.name())).toList();
+      in.problems.add(
+          table,
+          new Problem(
+              uses.isEmpty() ? Severity.MEDIUM : Severity.HIGH,
+              uses.roles(),
+              "Its policies have no effect, because row security is not enabled. Whoever has"
+                  + " a privilege on it reaches every row.",
+              uses.path(table.id() + " ignores the policies " + Words.some(names, 3)),
+              Remedy.unlessStopping(
+                  in.workload().stoppedBy(enabled, table),
+                  List.of("ALTER TABLE " + table.id() + " ENABLE ROW LEVEL SECURITY"))));
+    }
   }
 }

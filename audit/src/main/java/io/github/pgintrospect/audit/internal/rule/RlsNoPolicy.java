@@ -3,10 +3,9 @@ package io.github.pgintrospect.audit.internal.rule;
 import io.github.pgintrospect.access.Blocker;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.RowPolicy;
+import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.audit.Severity;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 
 final class RlsNoPolicy extends Rule {
   RlsNoPolicy() {
@@ -29,12 +28,6 @@ final class RlsNoPolicy extends Rule {
           Uses uses =
               in.held(table, Inspection.ROW_COMMANDS)
                   .where(row -> row.blockedBy().contains(Blocker.NO_POLICY));
-          Set<String> taken = new HashSet<>();
-          details.policies().forEach(policy -> taken.add(policy.name()));
-          String name = "no_rows";
-          for (int n = 2; taken.contains(name); n++) {
-            name = "no_rows_" + n;
-          }
           in.problems.add(
               table,
               new Problem(
@@ -45,7 +38,20 @@ final class RlsNoPolicy extends Rule {
                   uses.path(table.id() + " has row security and no permissive policy"),
                   List.of(
                       "-- Put the real condition in place of false, or keep it to record the intent",
-                      "CREATE POLICY " + name + " ON " + table.id() + " USING (false)")));
+                      "CREATE POLICY "
+                          + freeName(table, "no_rows")
+                          + " ON "
+                          + table.id()
+                          + " USING (false)")));
         });
+  }
+
+  static String freeName(SecuredObject table, String stem) {
+    List<String> taken = Inspection.policies(table).stream().map(RowPolicy::name).toList();
+    String name = stem;
+    for (int n = 2; taken.contains(name); n++) {
+      name = stem + "_" + n;
+    }
+    return name;
   }
 }

@@ -12,7 +12,7 @@ import java.util.TreeSet;
 
 final class RlsRoleBypass extends Rule {
   RlsRoleBypass() {
-    super("rls-role-bypass", Severity.MEDIUM, "A login can use BYPASSRLS on tables with policies");
+    super("rls-role-bypass", Severity.HIGH, "A login can use BYPASSRLS on tables with policies");
   }
 
   @Override
@@ -26,38 +26,34 @@ final class RlsRoleBypass extends Rule {
       }
       List<String> tables =
           secured.stream()
-              .filter(table -> reaches(in, role.name(), table))
+              .filter(
+                  table ->
+                      Inspection.ROW_COMMANDS.stream()
+                          .anyMatch(command -> in.hasAny(role.name(), command, table)))
               .map(table -> table.id().toString())
               .toList();
       if (!tables.isEmpty()) {
         String name = SqlText.name(role.name());
+        List<String> sql = List.of("ALTER ROLE " + name + " NOBYPASSRLS");
         Set<String> roles = new TreeSet<>(logins);
         roles.add(role.name());
         in.problems.addRole(
             role.name(),
             new Problem(
-                Severity.MEDIUM,
+                in.logins.untrusted().contains(role.name()) ? Severity.HIGH : Severity.MEDIUM,
                 roles,
                 "It has BYPASSRLS, so no policy limits it on the tables that it can use.",
                 List.of(
                     logins.equals(List.of(role.name()))
-                        ? name + " can log in"
+                        ? name + (role.login() ? " can log in" : " is untrusted")
                         : Words.roles(logins) + " can act as " + name,
                     name + " has privileges on " + Words.some(tables, 3)),
-                List.of("ALTER ROLE " + name + " NOBYPASSRLS")));
+                in.logins.isStranger(role.name())
+                    ? sql
+                    : Remedy.wouldStop(
+                        "its work on rows that no policy gives it, such as a backup, in every database",
+                        sql)));
       }
     }
-  }
-
-  private static boolean reaches(Inspection in, String role, SecuredObject table) {
-    for (SecuredObject part : in.withColumns(table)) {
-      for (String command : Inspection.ROW_COMMANDS) {
-        if (in.model.privileges(part.id().kind()).contains(command)
-            && in.model.has(role, command, part.id())) {
-          return true;
-        }
-      }
-    }
-    return false;
   }
 }

@@ -1,18 +1,23 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.internal.query.Feature;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 final class RlsViewBypass extends Rule {
@@ -20,12 +25,15 @@ final class RlsViewBypass extends Rule {
   /** A table that a view reads as some role, and the table whose policies should govern that. */
   private record Read(ObjectId table, SecuredObject guard, String reader, boolean stored) {}
 
+  private record Leak(SecuredObject view, Read read, Uses uses) {}
+
   RlsViewBypass() {
     super("rls-view-bypass", Severity.HIGH, "A view shows rows that a policy would hide");
   }
 
   @Override
   void check(Inspection in) {
+    List<Leak> leaks = new ArrayList<>();
     in.eachRelation(
         (view, details) -> {
           // Through an invoker's view a role reaches only what it could reach without it.
@@ -34,8 +42,19 @@ final class RlsViewBypass extends Rule {
           }
           Set<Read> reads = new LinkedHashSet<>();
           collect(in, view, null, new HashSet<>(), reads);
-          reads.forEach(read -> check(in, view, details, read));
+          reads.forEach(read -> leaks.add(new Leak(view, read, uses(in, view, read))));
         });
+    leaks.removeIf(leak -> leak.uses().isEmpty());
+    if (!leaks.isEmpty()) {
+      Set<ObjectId> views =
+          leaks.stream()
+              .filter(leak -> canInvoke(in, leak))
+              .map(leak -> leak.view().id())
+              .collect(Collectors.toSet());
+      AccessModel invoking =
+          in.workload().with(Workload.Switch.SECURITY_INVOKER, view -> views.contains(view.id()));
+      leaks.forEach(leak -> report(in, leak, invoking));
+    }
   }
 
   /** Everything beneath a materialized view is read once, by the owner who refreshes it. */
@@ -65,42 +84,63 @@ final class RlsViewBypass extends Rule {
     }
   }
 
-  private static void check(Inspection in, SecuredObject view, RelationDetails details, Read read) {
-    boolean plain = details.form() == RelationDetails.Form.VIEW;
-    Uses uses =
-        in.usable(view, read.stored() ? List.of("SELECT") : Inspection.ROW_COMMANDS)
-            .where(row -> !in.inherits(row.role(), view.owner()))
-            .where(row -> gains(in, row, read));
-    if (uses.isEmpty()) {
-      return;
-    }
-    boolean everyRow = !in.isBound(read.reader(), "SELECT", read.table());
+  private static Uses uses(Inspection in, SecuredObject view, Read read) {
+    return in.held(view, read.stored() ? List.of(TablePrivilege.SELECT) : Inspection.ROW_COMMANDS)
+        .where(row -> !in.inherits(row.role(), view.owner()))
+        .where(row -> gains(in, row, read))
+        .usable();
+  }
+
+  private static boolean canInvoke(Inspection in, Leak leak) {
+    return Inspection.details(leak.view()).form() == RelationDetails.Form.VIEW
+        && Feature.SECURITY_INVOKER.isIn(in.model.snapshot().serverMajor());
+  }
+
+  private static void report(Inspection in, Leak leak, AccessModel invoking) {
+    Read read = leak.read();
+    boolean everyRow = !in.isBound(read.reader(), TablePrivilege.SELECT, read.table());
+    boolean untrusted = leak.uses().roles().stream().anyMatch(in.logins.untrusted()::contains);
+    List<String> secrets = untrusted ? Secrets.readBy(leak.uses(), leak.view()) : List.of();
     in.problems.add(
-        view,
+        leak.view(),
         new Problem(
-            everyRow ? Severity.HIGH : Severity.MEDIUM,
-            uses.roles(),
-            read.stored()
-                ? "It shows stored rows of a table with row security, and no policy applies to"
-                    + " those who read them."
-                : "It reads a table with row security as a view's owner, so the policies for its"
-                    + " users do not apply.",
-            uses.path(
-                "%s reads %s as %s, %s"
-                    .formatted(
-                        view.id(),
-                        read.table(),
-                        SqlText.name(read.reader()),
-                        everyRow ? "whom no policy binds there" : "whose policies differ")),
-            plain && Feature.SECURITY_INVOKER.isIn(in.model.snapshot().serverMajor())
-                ? List.of(
-                    "-- Its users then need privileges of their own on what it reads",
-                    "ALTER VIEW " + view.id() + " SET (security_invoker = true)")
-                : uses.revoke()));
+            everyRow || !secrets.isEmpty() ? Severity.HIGH : Severity.MEDIUM,
+            leak.uses().roles(),
+            (read.stored()
+                    ? "It shows stored rows of a table with row security, and no policy applies to"
+                        + " those who read them."
+                    : "It reads a table with row security as a view's owner, so the policies for its"
+                        + " users do not apply.")
+                + Secrets.remark(secrets),
+            leak.uses()
+                .path(
+                    "%s reads %s as %s, %s"
+                        .formatted(
+                            leak.view().id(),
+                            read.table(),
+                            SqlText.name(read.reader()),
+                            everyRow ? "whom no policy binds there" : "whose policies differ")),
+            remedy(in, leak, invoking)));
+  }
+
+  private static List<String> remedy(Inspection in, Leak leak, AccessModel invoking) {
+    if (!canInvoke(in, leak) || leak.read().stored()) {
+      return leak.uses().revoke();
+    }
+    List<String> sql = List.of("ALTER VIEW " + leak.view().id() + " SET (security_invoker = true)");
+    List<String> stopped = in.workload().stoppedBy(invoking, leak.view());
+    return stopped.isEmpty()
+        ? sql
+        : Remedy.join(
+            leak.uses().where(row -> in.logins.isStranger(row.role())).revoke(),
+            Remedy.wouldStop(
+                Words.some(stopped, 3)
+                    + ", for want of privileges or policies on what the view reads",
+                sql));
   }
 
   private static boolean gains(Inspection in, Permission user, Read read) {
-    String command = user.privilege();
+    TablePrivilege command = Uses.command(user);
     if (!in.isBound(user.role(), command, read.guard().id())) {
       return false;
     } else if (read.stored() || !in.isBound(read.reader(), command, read.table())) {
@@ -108,7 +148,7 @@ final class RlsViewBypass extends Rule {
     }
     // The owner decides which policies apply, though current_user in them is still the caller.
     return Objects.requireNonNull(read.guard().relation()).policies().stream()
-        .filter(policy -> policy.covers(command))
+        .filter(policy -> policy.covers(command.sqlName()))
         .anyMatch(
             policy ->
                 in.appliesTo(policy, read.reader()) == policy.permissive()

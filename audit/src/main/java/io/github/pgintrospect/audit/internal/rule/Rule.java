@@ -11,5 +11,12 @@ abstract class Rule {
     description = new RuleDescription(id, worst, title);
   }
 
+  /**
+   * Whether its remedy grants something. Such rules run last, and so know what others take away.
+   */
+  boolean gives() {
+    return false;
+  }
+
   abstract void check(Inspection in);
 }

@@ -33,14 +33,20 @@ public final class Rules {
           List.of(
               new SuperuserReachable(),
               new ServerAccess(),
+              new ProviderAdmin(),
+              new AllDataRole(),
+              new ReplicationLogin(),
               new DefinerSearchPath(),
               new DefinerPublic(),
+              new UntrustedDefiner(),
               new WritableSearchPath(),
               new AlterSystem());
       case EXPOSURE ->
           List.of(
               new PublicCreate(),
               new PublicData(),
+              new UntrustedData(),
+              new UntrustedView(),
               new PublicForeignServer(),
               new OpenDefaults(),
               new SystemGrant(),
@@ -53,9 +59,18 @@ public final class Rules {
               new RlsOwnerBypass(),
               new RlsRoleBypass(),
               new RlsViewBypass(),
-              new RlsPartitionBypass());
+              new RlsPartitionBypass(),
+              new RlsTruncate(),
+              new RlsUserMetadata(),
+              new RlsRecursion(),
+              new RlsNoSelectPolicy());
       case BROKEN_GRANTS ->
-          List.of(new MissingSchemaUsage(), new MissingConnect(), new MissingSequenceUsage());
+          List.of(
+              new MissingSchemaUsage(),
+              new MissingConnect(),
+              new MissingSequenceUsage(),
+              new UnusableGrant(),
+              new UnusedDefaults());
       case SEQUENCES ->
           List.of(
               new SequenceExhaustion(),
@@ -78,7 +93,7 @@ public final class Rules {
       AccessModel model, AccessFilter filter, Collection<String> untrusted) {
     Inspection inspection = new Inspection(model, filter, Untrusted.in(model, untrusted));
     List<Finding> findings = new ArrayList<>();
-    for (Rule rule : ALL) {
+    for (Rule rule : ALL.stream().sorted(Comparator.comparing(Rule::gives)).toList()) {
       rule.check(inspection);
       findings.addAll(inspection.problems.drain(rule.description.id()));
     }

@@ -7,6 +7,8 @@ import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -23,11 +25,70 @@ record SearchPath(Inspection in, String role, List<String> elements) {
     return elements.stream().flatMap(element -> opening(element).stream()).toList();
   }
 
-  /** The elements that nobody else can write to, without the temporary schema. */
-  List<String> safeElements() {
-    return elements.stream()
-        .filter(element -> !element.equals(TEMPORARY) && opening(element).isEmpty())
-        .toList();
+  /**
+   * How far the path can be made safe without changing what a name finds.
+   *
+   * @param closing the statements that close its schemas to strangers
+   * @param kept the elements that it keeps
+   * @param unsafe those of them that stay open to some roles
+   */
+  record Repair(List<String> closing, List<String> kept, List<String> unsafe) {
+    List<String> safe() {
+      return kept.stream().filter(element -> !unsafe.contains(element)).toList();
+    }
+
+    /** Holds back the statement that leaves out the unsafe schemas. */
+    List<String> rest(String statement) {
+      return unsafe.isEmpty()
+          ? List.of()
+          : Remedy.wouldStop(
+              "each name without a schema that is meant for %s; qualify those first, or let no other role create there"
+                  .formatted(sql(unsafe)),
+              List.of(statement));
+    }
+  }
+
+  /** A missing schema is left out, and if allowed one in which the role finds nothing. */
+  Repair repair(boolean dropEmpty) {
+    Repair repair = new Repair(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    for (String element : elements) {
+      Opening opening = opening(element).orElse(null);
+      if (opening == null) {
+        repair.kept().add(element);
+        continue;
+      }
+      SecuredObject schema =
+          in.model.findObject(ObjectId.of(ObjectKind.SCHEMA, opening.schema())).orElse(null);
+      if (schema == null) {
+        continue;
+      }
+      Revocation closing = PublicCreate.closing(in, schema);
+      List<String> sql = closing.sql();
+      boolean open = staysOpen(schema, closing.spared());
+      if (open && dropEmpty && in.contents().of(opening.schema()).isEmpty()) {
+        continue;
+      }
+      repair.closing().addAll(sql);
+      repair.kept().add(element);
+      if (open) {
+        repair.unsafe().add(element);
+      }
+    }
+    return repair;
+  }
+
+  private boolean staysOpen(SecuredObject schema, Set<String> spared) {
+    Set<String> creators = new HashSet<>(spared);
+    creators.add(schema.owner());
+    creators.addAll(
+        OpenGrants.to(
+                grantee -> !in.logins.isStranger(grantee),
+                in,
+                schema,
+                List.of(SchemaPrivilege.CREATE))
+            .grantees());
+    return creators.stream()
+        .anyMatch(creator -> !in.logins.withoutRightsOf(role, in.logins.using(creator)).isEmpty());
   }
 
   /** Gives the value for SET search_path. */

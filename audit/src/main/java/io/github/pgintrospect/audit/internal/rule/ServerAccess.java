@@ -10,6 +10,7 @@ final class ServerAccess extends Rule {
   @Override
   void check(Inspection in) {
     in.escalations(
+        Severity.HIGH,
         in.escalation::toServerRoles,
         roles ->
             "This login can get the rights of "

@@ -5,7 +5,10 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -43,37 +46,60 @@ final class SystemGrant extends Rule {
       if (initial != null
           && (object.system() || object.routine() != null)
           && in.filter.includes(object.id())) {
-        object.acl().forEach(entry -> check(in, object, initial, entry));
+        check(in, object, initial);
       }
     }
   }
 
-  private static void check(
-      Inspection in, SecuredObject object, List<AclEntry> initial, AclEntry entry) {
-    String grantee = entry.grantee();
-    if (grantee.equals(object.owner()) || in.logins.isSuperuser(grantee)) {
-      return;
+  private static void check(Inspection in, SecuredObject object, List<AclEntry> initial) {
+    Set<String> grantees = new LinkedHashSet<>();
+    List<String> path = new ArrayList<>();
+    Revocation revocation = new Revocation(in, object);
+    boolean grave = GRAVE.contains(object.id().name());
+    for (AclEntry entry : object.acl()) {
+      List<Privilege> added = added(in, object, initial, entry);
+      if (!added.isEmpty() && in.logins.reports(entry.grantee())) {
+        grantees.add(entry.grantee());
+        path.add(Words.grant(entry, added.stream().map(Privilege::sqlName).toList(), object.id()));
+        revocation.from(entry.grantee(), added);
+        grave |= added.contains(SchemaPrivilege.CREATE);
+        in.noteDormant(entry.grantee(), object.id());
+      }
     }
-    List<String> added = new ArrayList<>(entry.privileges());
-    // A column starts with no grants, but its table may be open.
-    Stream<AclEntry> ofTable =
-        in.model.findObject(object.id().withoutColumn()).stream()
-            .flatMap(whole -> Objects.requireNonNullElse(whole.initialAcl(), whole.acl()).stream());
-    Stream.concat(initial.stream(), ofTable)
-        .filter(first -> first.grantee().equals(grantee) || first.grantee().equals(Snapshot.PUBLIC))
-        .forEach(first -> added.removeAll(first.privileges()));
-    if (!added.isEmpty()) {
-      boolean grave = GRAVE.contains(object.id().name()) || added.contains("CREATE");
+    if (!grantees.isEmpty()) {
       in.problems.add(
           object,
           new Problem(
               grave ? Severity.HIGH : Severity.MEDIUM,
-              List.of(grantee),
+              grantees,
               (object.extension() == null ? "PostgreSQL" : "Its extension")
                   + " keeps this from ordinary roles, and a grant has opened it."
                   + (grave ? " It gives a way to secrets or to the server's own rights." : ""),
-              List.of(Words.grant(entry, added, object.id())),
-              in.sql.revoke(grantee, added, object.id())));
+              path,
+              revocation.sql()));
     }
+  }
+
+  private static List<Privilege> added(
+      Inspection in, SecuredObject object, List<AclEntry> initial, AclEntry entry) {
+    String grantee = entry.grantee();
+    if (grantee.equals(object.owner()) || in.logins.isSuperuser(grantee)) {
+      return List.of();
+    }
+    // A column starts with no grants, but its table may be open.
+    Stream<AclEntry> ofTable =
+        in.model.findObject(object.id().withoutColumn()).stream()
+            .flatMap(whole -> Objects.requireNonNullElse(whole.initialAcl(), whole.acl()).stream());
+    List<AclEntry> first =
+        Stream.concat(initial.stream(), ofTable)
+            .filter(
+                each -> each.grantee().equals(grantee) || each.grantee().equals(Snapshot.PUBLIC))
+            .toList();
+    return object.id().kind().privileges().stream()
+        .filter(
+            privilege ->
+                Inspection.gives(entry, privilege)
+                    && first.stream().noneMatch(each -> Inspection.gives(each, privilege)))
+        .toList();
   }
 }

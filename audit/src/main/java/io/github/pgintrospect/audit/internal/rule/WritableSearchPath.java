@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
@@ -34,6 +35,7 @@ final class WritableSearchPath extends Rule {
         || (in.logins.canConnect(role.name())
             && (role.createRole()
                 || role.bypassRowSecurity()
+                || !in.escalation.toProviderRoles(role.name()).roles().isEmpty()
                 || !in.escalation.toSuperuser(role.name()).roles().isEmpty()
                 || !in.escalation.toServerRoles(role.name()).roles().isEmpty()));
   }
@@ -56,10 +58,28 @@ final class WritableSearchPath extends Rule {
                   + " pick up by name and run with its rights.",
               List.of(
                   role + " has search_path = " + SearchPath.sql(path.elements()), opening.cause()),
-              List.of(
-                  "-- Its queries then have to qualify names in the schemas that are left out",
-                  "ALTER ROLE %s IN DATABASE %s SET search_path = %s"
-                      .formatted(role, in.database, SearchPath.sql(path.safeElements())))));
+              remedy(in, path)));
     }
+  }
+
+  private static List<String> remedy(Inspection in, SearchPath path) {
+    SearchPath.Repair repair = path.repair(false);
+    String alter =
+        "ALTER ROLE %s IN DATABASE %s SET search_path = "
+            .formatted(SqlText.name(path.role()), in.database);
+    List<String> shorter =
+        repair.kept().equals(path.elements())
+            ? List.of()
+            : List.of(alter + SearchPath.sql(repair.kept()));
+    if (repair.kept().isEmpty()) {
+      shorter = Remedy.wouldStop("the login from using those schemas once they are made", shorter);
+    } else if (in.model.snapshot().lacks(Gap.Kind.SERVER_SEARCH_PATH)
+        || in.model.snapshot().lacks(Gap.Kind.SEARCH_PATHS)) {
+      shorter =
+          Remedy.wouldStop(
+              "the use of any schema that is in its path but could not be seen there", shorter);
+    }
+    return Remedy.join(
+        Remedy.join(repair.closing(), shorter), repair.rest(alter + SearchPath.sql(repair.safe())));
   }
 }

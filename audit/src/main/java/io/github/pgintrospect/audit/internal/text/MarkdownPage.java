@@ -51,9 +51,9 @@ public final class MarkdownPage implements Page {
   }
 
   @Override
-  public void sql(int indent, List<String> statements) throws IOException {
-    if (!statements.isEmpty()) {
-      String code = statements.stream().map(Printable::sql).collect(Collectors.joining("\n"));
+  public void code(int indent, List<String> lines) throws IOException {
+    if (!lines.isEmpty()) {
+      String code = lines.stream().map(Printable::text).collect(Collectors.joining("\n"));
       String fence = fence("```", code);
       block(fence + "sql\n" + code + "\n" + fence);
     }

@@ -33,7 +33,12 @@ public interface Page {
   void item(int indent, Tone tone, String label, String text) throws IOException;
 
   /** Writes statements with their semicolons. They are not wrapped, so that they can be pasted. */
-  void sql(int indent, List<String> statements) throws IOException;
+  default void sql(int indent, List<String> statements) throws IOException {
+    code(indent, statements.stream().map(Printable::sql).toList());
+  }
+
+  /** Writes lines of SQL as they are, with their spaces. */
+  void code(int indent, List<String> lines) throws IOException;
 
   /**
    * Writes a table whose first row is its header.

@@ -52,9 +52,9 @@ public final class TerminalPage implements Page {
   }
 
   @Override
-  public void sql(int indent, List<String> statements) throws IOException {
-    for (String statement : statements) {
-      out.write(" ".repeat(indent) + paint(Tone.CODE, Printable.sql(statement)) + "\n");
+  public void code(int indent, List<String> lines) throws IOException {
+    for (String line : lines) {
+      out.write(" ".repeat(indent) + paint(Tone.CODE, Printable.text(line)) + "\n");
     }
   }
 

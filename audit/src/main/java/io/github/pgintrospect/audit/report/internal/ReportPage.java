@@ -27,7 +27,7 @@ import java.util.stream.Collectors;
 
 /** An audit for people to read, with what matters first. */
 public record ReportPage(Report report) {
-  /** The findings of one rule that are shown in full. The others are only named. */
+  /** The causes of one rule that are shown in full. The others are only named. */
   private static final int IN_FULL = 10;
 
   /** Writes all of it. */
@@ -80,26 +80,43 @@ public record ReportPage(Report report) {
   }
 
   static void writeFindings(Page page, List<Finding> findings) throws IOException {
-    int shown = Math.min(findings.size(), IN_FULL);
-    for (Finding finding : findings.subList(0, shown)) {
-      page.gap();
-      page.text(
-          2,
-          tone(finding.severity()),
-          finding.severity() + ": " + finding.objectType() + " " + finding.object());
-      page.text(4, finding.reason());
-      for (String step : finding.path()) {
-        page.item(4, Tone.PLAIN, "-", step);
-      }
-      page.sql(4, finding.remedy().subList(0, Math.min(finding.remedy().size(), 2 * IN_FULL)));
-      if (finding.remedy().size() > 2 * IN_FULL) {
-        page.text(4, "The remedy goes on; audit --format sql has all of it.");
-      }
+    List<List<Finding>> causes = List.copyOf(Causes.group(findings));
+    for (List<Finding> alike : causes.subList(0, Math.min(causes.size(), IN_FULL))) {
+      writeCause(page, alike);
     }
-    if (shown < findings.size()) {
-      List<String> rest = findings.stream().skip(shown).map(Finding::object).toList();
+    if (causes.size() > IN_FULL) {
+      List<String> rest =
+          causes.stream().skip(IN_FULL).flatMap(List::stream).map(Finding::object).toList();
       page.gap();
       page.text(2, "Also " + Words.some(rest, 50) + ". --format json has them in full.");
+    }
+  }
+
+  /** The first finding stands for all, since the others differ only in their object. */
+  private static void writeCause(Page page, List<Finding> alike) throws IOException {
+    Finding first = alike.get(0);
+    List<String> others = alike.stream().skip(1).map(Finding::object).toList();
+    page.gap();
+    page.text(
+        2,
+        tone(first.severity()),
+        first.severity()
+            + ": "
+            + first.objectType()
+            + " "
+            + first.object()
+            + (others.isEmpty() ? "" : " and " + Words.number(others.size()) + " more"));
+    page.text(4, first.reason());
+    for (String step : first.path()) {
+      page.item(4, Tone.PLAIN, "-", step);
+    }
+    page.sql(4, first.remedy().subList(0, Math.min(first.remedy().size(), 2 * IN_FULL)));
+    if (!others.isEmpty()) {
+      page.text(4, "The same goes for " + Words.some(others, 50) + ".");
+    }
+    if (first.remedy().size() > 2 * IN_FULL
+        || alike.stream().anyMatch(each -> !each.remedy().equals(first.remedy()))) {
+      page.text(4, "The remedy goes on; audit --format sql has all of it.");
     }
   }
 
@@ -131,7 +148,10 @@ public record ReportPage(Report report) {
       page.heading(heading);
     }
     for (String line : lines) {
-      page.item(2, Tone.PLAIN, "-", line);
+      // A policy's expression has line breaks where it has a subquery or a CASE.
+      List<String> parts = List.of(line.split("\n", -1));
+      page.item(2, Tone.PLAIN, "-", parts.get(0));
+      page.code(4, parts.subList(1, parts.size()));
     }
   }
 

@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.rule.Remedy;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.policy.Violation;
 import java.io.IOException;
@@ -17,6 +18,8 @@ import java.util.Set;
 
 /** A script for a superuser to review and run. It is one transaction, and we never run it. */
 public final class SqlScript {
+  private static final List<String> ABOVE = List.of("-- Its remedy is above.");
+
   private record Step(List<String> comments, List<String> statements) {}
 
   private SqlScript() {}
@@ -28,12 +31,17 @@ public final class SqlScript {
     findings.sort(Comparator.comparing(finding -> !finding.remedy().contains("RESET ROLE")));
     List<Step> steps = new ArrayList<>();
     Set<List<String>> written = new HashSet<>();
+    Set<String> grants = new HashSet<>();
+    Set<String> declined = new HashSet<>();
+    report.findings().stream()
+        .filter(Finding::accepted)
+        .forEach(finding -> declined.addAll(finding.remedy()));
     for (Finding finding : findings) {
-      List<String> remedy =
-          written.add(finding.remedy()) ? finding.remedy() : List.of("-- Its remedy is above.");
-      if (finding.severity() == Severity.INFO && finding.objectType().equals("extension")) {
-        // Taking away what an extension ships with, such as reading its lookup tables, breaks it.
-        remedy = remedy.stream().map(line -> line.startsWith("--") ? line : "-- " + line).toList();
+      List<String> remedy = written.add(finding.remedy()) ? finding.remedy() : ABOVE;
+      if (remedy.stream().anyMatch(line -> line.startsWith("REVOKE ") && declined.contains(line))) {
+        remedy = Remedy.held("it takes away a grant that an accepted finding keeps", remedy);
+      } else if (!remedy.contains("RESET ROLE")) {
+        remedy = withoutRepeats(remedy, grants);
       }
       steps.add(
           new Step(
@@ -43,6 +51,19 @@ public final class SqlScript {
       steps.add(new Step(List.of("Not checked: " + ReportPage.describe(gap)), List.of()));
     }
     write("Remedies for ", report.snapshot(), steps, out);
+  }
+
+  /** Several findings may rest on one grant, such as that which opens a schema. */
+  private static List<String> withoutRepeats(List<String> remedy, Set<String> written) {
+    List<String> rest = new ArrayList<>();
+    for (String line : remedy) {
+      if (!(line.startsWith("GRANT ") || line.startsWith("REVOKE ")) || written.add(line)) {
+        rest.add(line);
+      } else if (!rest.isEmpty() && Remedy.isAdvice(rest.get(rest.size() - 1))) {
+        rest.remove(rest.size() - 1);
+      }
+    }
+    return rest.isEmpty() ? ABOVE : rest;
   }
 
   /** Writes what closes the gap between a database and a policy. */

@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.Finding;
 import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -22,5 +23,26 @@ class DefinerPublicTest extends RuleScenario {
     assertThat(as("app", "SELECT open()")).isEqualTo("postgres");
     remedy(assertFinds("HIGH public.open()", "MEDIUM public.modest()"));
     assertDenied("app", "SELECT open()");
+    assertThat(as("other", "SELECT closed()")).isEqualTo("postgres");
+  }
+
+  @Test
+  void theRemedyNamesWhoStillRunsItAndSparesAPolicysUsers() throws SQLException {
+    sql(
+        NOTES
+            + """
+        CREATE ROLE anon; CREATE ROLE guest; GRANT SELECT ON notes TO app;
+        ALTER DEFAULT PRIVILEGES GRANT EXECUTE ON ROUTINES TO anon, guest;
+        CREATE FUNCTION ok() RETURNS boolean LANGUAGE sql SECURITY DEFINER AS 'SELECT true';
+        CREATE POLICY checked ON notes AS RESTRICTIVE USING (ok())
+        """);
+
+    List<Finding> findings = assertFinds("HIGH public.ok()");
+    assertThat(findings.get(0).remedy())
+        .contains("-- REVOKE EXECUTE ON ROUTINE public.ok() FROM guest;");
+    remedy(findings);
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
+    assertDenied("other", "SELECT ok()");
+    assertDenied("postgres", "SET ROLE anon", "SELECT ok()");
   }
 }

@@ -43,4 +43,17 @@ class DefinerSearchPathTest extends RuleScenario {
     String create = "CREATE TABLE " + schema + ".source AS SELECT 'planted' AS v";
     return as("app", "BEGIN", create, "SELECT " + function + "()");
   }
+
+  @Test
+  void theNewPathKeepsTheSchemasThatTheBodyUses() throws SQLException {
+    sql(
+        """
+        GRANT CREATE ON SCHEMA public TO PUBLIC; CREATE TABLE source AS SELECT 'real' AS v;
+        CREATE SCHEMA api; GRANT USAGE ON SCHEMA api TO app
+        """);
+    define("api.elsewhere", "");
+    remedy(assertFinds("HIGH api.elsewhere()"));
+    assertThat(plant("pg_temp", "api.elsewhere")).isEqualTo("real");
+    assertDenied("app", "CREATE TABLE public.planted ()");
+  }
 }

@@ -19,7 +19,8 @@ class PublicCreateTest extends RuleScenario {
     sql("GRANT CREATE ON DATABASE " + db.name() + " TO PUBLIC");
     as("app", "CREATE TABLE open.t ()", "CREATE SCHEMA mine");
     remedy(assertFinds("HIGH open", "HIGH " + db.name()));
-    assertDenied("app", "CREATE TABLE open.u ()");
-    assertDenied("app", "CREATE SCHEMA another");
+    assertDenied("other", "CREATE TABLE open.u ()");
+    assertDenied("other", "CREATE SCHEMA another");
+    as("app", "CREATE TABLE open.next_migration ()");
   }
 }

@@ -26,13 +26,14 @@ class PublicDataTest extends RuleScenario {
             """);
     as("other", "GRANT SELECT ON pay TO PUBLIC");
     assertThat(as("app", "SELECT amount + age FROM pay, people")).isEqualTo("9");
-    remedy(
+    overrule(
         assertFinds(
             "HIGH public.pay",
             "HIGH public.people",
             "HIGH 5000",
             "MEDIUM public.counter",
-            "LOW public.notes"));
+            "LOW public.notes"),
+        "meant to have");
     assertDenied("app", "TABLE pay");
     assertDenied("app", "SELECT age FROM people");
   }

@@ -2,7 +2,9 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.Finding;
 import java.sql.SQLException;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -25,7 +27,12 @@ class RlsAlwaysTrueTest extends RuleScenario {
       throws SQLException {
     sql(NOTES + "GRANT ALL ON notes TO app; CREATE POLICY open ON notes " + policy);
     assertThat(as("app", "BEGIN", write)).isEqualTo("2");
-    remedy(assertFinds(severity + " public.notes"));
+    List<Finding> findings = assertFinds(severity + " public.notes");
+    if (policy.startsWith("USING")) {
+      remedy(findings);
+    } else {
+      overrule(findings, "the writes of");
+    }
     assertThat(as("app", "BEGIN", write)).isEqualTo("1");
   }
 

@@ -19,4 +19,17 @@ class RlsOwnerBypassTest extends RuleScenario {
     remedy(assertFinds("MEDIUM public.notes"));
     assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
   }
+
+  @Test
+  void anOwnerForWhomThePoliciesAreNotMeantIsNotLockedOut() throws SQLException {
+    sql(
+        NOTES
+            + """
+        ALTER TABLE notes OWNER TO app; GRANT SELECT ON notes TO other;
+        CREATE TABLE vault (); ALTER TABLE vault OWNER TO app, ENABLE ROW LEVEL SECURITY
+        """);
+    run(assertFinds("MEDIUM public.notes", "MEDIUM public.vault"));
+    assertThat(as("app", "INSERT INTO vault DEFAULT VALUES", "SELECT count(*) FROM notes"))
+        .isEqualTo("2");
+  }
 }

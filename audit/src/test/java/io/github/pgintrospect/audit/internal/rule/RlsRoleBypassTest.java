@@ -19,7 +19,7 @@ class RlsRoleBypassTest extends RuleScenario {
             ALTER ROLE other BYPASSRLS; GRANT SELECT (body) ON notes TO service, unused
             """);
     assertThat(as("app", "SET ROLE service", "SELECT count(*) FROM notes")).isEqualTo("2");
-    remedy(assertFinds("MEDIUM service"));
+    overrule(assertFinds("MEDIUM service"), "backup");
     assertThat(as("app", "SET ROLE service", "SELECT count(*) FROM notes")).isEqualTo("0");
   }
 }

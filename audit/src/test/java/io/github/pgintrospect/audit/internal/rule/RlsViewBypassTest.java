@@ -38,7 +38,7 @@ class RlsViewBypassTest extends RuleScenario {
       assertThat(as("app", "SELECT count(*) FROM " + view)).isEqualTo("2");
     }
     assertThat(as("app", "SELECT count(*) FROM filtered")).isEqualTo("1");
-    remedy(assertFinds("HIGH public.nested", "HIGH public.stored", "MEDIUM public.wider"));
+    overrule(assertFinds("HIGH public.nested", "HIGH public.stored", "MEDIUM public.wider"), "app");
     leaks.forEach(view -> assertDenied("app", "TABLE " + view));
   }
 }

@@ -94,12 +94,27 @@ abstract class RuleScenario {
 
   /** Runs the remedies, and expects the findings to be gone. */
   void remedy(List<Finding> findings) throws SQLException {
+    run(findings);
+    assertThat(findings()).isEmpty();
+  }
+
+  /** Expects a remedy to be held back for a reason, and runs it as a person would who agrees. */
+  void overrule(List<Finding> findings, String reason) throws SQLException {
+    List<String> lines = findings.stream().flatMap(finding -> finding.remedy().stream()).toList();
+    assertThat(lines).anyMatch(line -> line.startsWith("-- Not run") && line.contains(reason));
+    for (String line : lines) {
+      sql(Remedy.isComment(line) && !Remedy.isAdvice(line) ? line.substring(3) : line);
+    }
+    assertThat(findings()).isEmpty();
+  }
+
+  /** Runs the remedies as a script would. */
+  void run(List<Finding> findings) throws SQLException {
     for (Finding finding : findings) {
       for (String statement : finding.remedy()) {
         sql(statement);
       }
     }
-    assertThat(findings()).isEmpty();
   }
 
   private List<Finding> findings() throws SQLException {

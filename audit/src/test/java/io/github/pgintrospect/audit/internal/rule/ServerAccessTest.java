@@ -2,7 +2,9 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.Finding;
 import java.sql.SQLException;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class ServerAccessTest extends RuleScenario {
@@ -28,7 +30,12 @@ class ServerAccessTest extends RuleScenario {
       sql("GRANT pg_read_server_files TO manager WITH ADMIN TRUE, SET FALSE, INHERIT FALSE");
     }
     assertThat(as("manager", grant)).isEqualTo(Integer.toString(db.major()));
-    remedy(assertFinds("HIGH app", "HIGH manager"));
+    List<Finding> findings = assertFinds("HIGH app", "HIGH manager");
+    if (db.major() >= 16) {
+      remedy(findings);
+    } else {
+      overrule(findings, "managing roles");
+    }
     assertDenied("app", read);
     assertDenied("manager", grant);
   }

@@ -45,7 +45,11 @@ class SuperuserReachableTest extends RuleScenario {
     assertThat(as("app", climb)).isEqualTo("on");
     assertDenied("other", "GRANT boss TO other");
     assertDenied("other", "GRANT team TO other");
-    remedy(assertFinds("HIGH app"));
+    if (db.major() >= 16) {
+      remedy(assertFinds("HIGH app"));
+    } else {
+      overrule(assertFinds("HIGH app"), "managing roles");
+    }
     assertDenied("app", climb);
   }
 }

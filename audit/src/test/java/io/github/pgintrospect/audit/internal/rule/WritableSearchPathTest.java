@@ -24,7 +24,7 @@ class WritableSearchPathTest extends RuleScenario {
         """);
     as("app", plant("shared"));
     assertThat(as("dba", CALL)).isEqualTo("dba");
-    remedy(assertFinds("HIGH dba"));
+    overrule(assertFinds("HIGH dba"), "meant for shared");
     assertThat(as("dba", CALL)).isEqualTo("abc");
   }
 
@@ -41,5 +41,17 @@ class WritableSearchPathTest extends RuleScenario {
   private static String plant(String schema) {
     return "CREATE FUNCTION %s.lower(varchar) RETURNS name LANGUAGE sql AS 'SELECT current_user'"
         .formatted(schema);
+  }
+
+  @Test
+  void aPathIsNeverEmptied() throws SQLException {
+    sql(
+        """
+        CREATE SCHEMA work; GRANT ALL ON SCHEMA work TO PUBLIC; CREATE TABLE work.jobs AS SELECT 1;
+        CREATE ROLE dba LOGIN SUPERUSER; ALTER ROLE dba SET search_path = work
+        """);
+    remedy(assertFinds("HIGH dba"));
+    assertThat(as("dba", "TABLE jobs")).isEqualTo("1");
+    assertDenied("app", plant("work"));
   }
 }

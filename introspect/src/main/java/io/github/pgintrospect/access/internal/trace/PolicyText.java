@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Recognizes a policy's expression, as the server prints it, that is the same for every row. */
 public final class PolicyText {
-  private static final Pattern COMPARISON = Pattern.compile("\\((\\d+) (=|<>) (\\d+)\\)");
+  private static final Pattern COMPARISON =
+      Pattern.compile("\\((\\d+|true|'[^']*'::text) (=|<>) (\\d+|true|'[^']*'::text)\\)");
 
   private PolicyText() {}
 

@@ -23,6 +23,8 @@ import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.RuleDescription;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.report.internal.Causes;
+import io.github.pgintrospect.audit.report.internal.ReportPage;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Collection;
@@ -53,12 +55,19 @@ final class PageData {
             .put("takenAt", MOMENT.format(snapshot.takenAt()))
             .put("takenBy", SqlText.role(snapshot.takenBy()));
     scope(report.filter(), out.putObject("scope"));
+    out.put("untrusted", report.untrusted().isEmpty() ? null : ReportPage.untrusted(report));
     ArrayNode rules = out.putArray("rules");
     for (RuleDescription rule : Audit.rules()) {
       rules.addObject().put("id", rule.id()).put("title", rule.title());
     }
     ArrayNode findings = out.putArray("findings");
-    report.findings().forEach(finding -> finding(finding, findings.addObject()));
+    int cause = 0;
+    for (List<Finding> alike : Causes.group(report.findings())) {
+      cause++;
+      for (Finding finding : alike) {
+        finding(finding, findings.addObject().put("cause", cause));
+      }
+    }
     ArrayNode roles = out.putArray("roles");
     snapshot.roles().forEach(role -> role(report, role, roles.addObject()));
     ArrayNode memberships = out.putArray("memberships");

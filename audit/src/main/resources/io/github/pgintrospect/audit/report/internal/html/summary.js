@@ -15,13 +15,16 @@ const severityLabel = level => [h('span.shape', {'aria-hidden': 'true'}, SEVERIT
 const severityTag = level => tag(severityLabel(level), level);
 
 function remedyBlock(sql) {
-  const code = h('pre', sql.split('\n').map(line => h(line.startsWith('--') ? 'span.advice' : 'span', line, '\n')));
+  const lines = sql.split('\n');
+  const shown = lines.length > 24 ? [...lines.slice(0, 20), `-- and ${number(lines.length - 20)} more lines, which Copy includes`] : lines;
+  const code = h('pre', shown.map(line => h(line.startsWith('--') ? 'span.advice' : 'span', line, '\n')));
   const copy = h('button.copy', {'aria-live': 'polite', onblur: () => fill(copy, 'Copy'), onclick: async () => {
     try {
       await navigator.clipboard.writeText(`${sql}\n`);
       fill(copy, 'Copied');
     } catch {
       // A page that came over plain HTTP has no clipboard.
+      if (shown !== lines) fill(code, sql);
       getSelection().selectAllChildren(code);
       fill(copy, 'Selected');
     }
@@ -29,20 +32,24 @@ function remedyBlock(sql) {
   return h('div.remedy', code, copy);
 }
 
-function findingCard(finding) {
+function findingCard(alike) {
+  const [finding, ...others] = alike;
   const object = objectOf(finding);
-  const name = object ? objectButton(object)
-    : finding.type === 'role' ? roleLink(finding.object) : h('span.name', finding.object);
+  const name = each => (objectOf(each) ? objectButton(objectOf(each))
+    : each.type === 'role' ? roleLink(each.object) : h('span.name', each.object));
+  const remedy = [...new Set(alike.map(each => each.remedy))].join('\n');
   return h('article.finding',
-    h('p.subject', h('span.quiet', `${object?.type ?? finding.type} `), name),
+    h('p.subject', h('span.quiet', `${object?.type ?? finding.type} `), name(finding),
+      others.length > 0 && ` and ${number(others.length)} more`),
     h('p', finding.reason),
     facts([
       ['Accepted', finding.accepted && `${finding.accepted} (severity: ${finding.severity})`],
       ['Roles', finding.roles.some(role => finding.type !== 'role' || role !== finding.object) && expandable(finding.roles, 12, roleLink)],
+      ['Same cause', others.length && expandable(others, 8, name)],
       ['Extension', finding.extension],
       ['Covers', finding.covers.length && expandable(finding.covers, 8, part => h('span.name', part))],
       ['Cause', finding.path.length && h('ul', finding.path.map(step => h('li', step)))],
-      ['Remedy', finding.remedy && remedyBlock(finding.remedy)],
+      ['Remedy', remedy && remedyBlock(remedy)],
     ]));
 }
 
@@ -58,7 +65,7 @@ function findingGroups(findings, openFirst) {
     const draw = () => {
       if (!fold.open || fold.children.length > 1) return;
       const cards = h('div');
-      fold.append(cards, paged(cards, group, findingCard, 10));
+      fold.append(cards, paged(cards, [...groupBy(group, finding => finding.cause).values()], findingCard, 10));
     };
     const fold = h(`details.group.${level}`, {open: printing || (openFirst && i === 0), ontoggle: draw},
       h('summary', severityTag(level),
@@ -80,6 +87,7 @@ function verdict(bySeverity) {
       : `${count(open, 'open finding')}, ${high ? number(high) : 'none'} of high severity`,
     [`${count(data.rules.length, 'rule')} applied to ${count(data.objects.length, 'object')} and `,
       `${count(roles, 'role')}, ${number(logins)} of which can log in. `,
+      data.untrusted && `${data.untrusted}. `,
       isNarrowed() && h('a', {href: '#coverage'}, 'A filter narrows this report.')]);
 }
 

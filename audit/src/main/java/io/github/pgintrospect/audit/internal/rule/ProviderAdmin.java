@@ -1,0 +1,20 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.audit.Severity;
+
+final class ProviderAdmin extends Rule {
+  ProviderAdmin() {
+    super("provider-admin", Severity.HIGH, "A login is an administrator of a hosted service");
+  }
+
+  @Override
+  void check(Inspection in) {
+    in.escalations(
+        Severity.HIGH,
+        in.escalation::toProviderRoles,
+        roles ->
+            "This login can get the rights of "
+                + roles
+                + ", which stands in for a superuser on a hosted service. An application should not have them.");
+  }
+}

@@ -1,0 +1,327 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Clause;
+import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.LoginSettings;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Obstacle;
+import io.github.pgintrospect.access.RelationBehavior;
+import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.RowPolicy;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.SequencePrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Asks {@link AccessModel#why} about each grant on a relation that has something to go wrong, and
+ * leaves out the causes that have a rule of their own.
+ */
+final class UnusableGrant extends Rule {
+  private static final String REVOKE_INSTEAD =
+      "-- If the access is not wanted, revoke the grant instead";
+
+  UnusableGrant() {
+    super("unusable-grant", Severity.LOW, "A statement fails although it was granted");
+  }
+
+  @Override
+  boolean gives() {
+    return true;
+  }
+
+  @Override
+  void check(Inspection in) {
+    Set<String> withSettings = new HashSet<>();
+    for (RoleEntry login : in.logins.all()) {
+      if (login.login()
+          && login.settings() != null
+          && !login.settings().equals(LoginSettings.DEFAULT)) {
+        withSettings.add(login.name());
+      }
+    }
+    in.eachRelation(
+        (relation, details) -> {
+          RelationBehavior behavior = Workload.behavior(relation);
+          if (behavior == null || Problems.isAsShipped(relation)) {
+            return;
+          }
+          boolean personal = dependsOnRole(details, behavior);
+          boolean intricate =
+              personal
+                  || !behavior.foreignKeys().isEmpty()
+                  || behavior.traits().stream()
+                      .anyMatch(trait -> trait != RelationBehavior.Trait.OWNS_SEQUENCE);
+          if (intricate || !withSettings.isEmpty()) {
+            check(in, relation, personal, intricate, withSettings);
+          }
+        });
+  }
+
+  /** Otherwise one grantee's answer holds for all, since a foreign key is checked as an owner. */
+  private static boolean dependsOnRole(RelationDetails details, RelationBehavior behavior) {
+    return details.rowSecurity()
+        || (details.form() != RelationDetails.Form.TABLE
+            && details.form() != RelationDetails.Form.PARTITIONED_TABLE)
+        || behavior.clauses().stream()
+            .filter(clause -> clause.kind() != Clause.Kind.TRIGGER)
+            .flatMap(clause -> clause.uses().stream())
+            .anyMatch(use -> use.action() != Use.Action.NEXTVAL);
+  }
+
+  private static void check(
+      Inspection in,
+      SecuredObject relation,
+      boolean personal,
+      boolean intricate,
+      Set<String> withSettings) {
+    Set<TablePrivilege> sound = EnumSet.noneOf(TablePrivilege.class);
+    if (!personal) {
+      sound.addAll(intricate ? List.of(TablePrivilege.SELECT) : Inspection.ROW_COMMANDS);
+    }
+    for (SecuredObject part : in.withColumns(relation)) {
+      for (AclEntry entry : part.acl()) {
+        String grantee = entry.grantee();
+        if (grantee.equals(relation.owner()) || !in.logins.isChecked(grantee)) {
+          continue;
+        }
+        Map<Set<String>, List<Explanation>> failures = new LinkedHashMap<>();
+        for (TablePrivilege command : Inspection.ROW_COMMANDS) {
+          if (!Inspection.gives(entry, command)
+              || (sound.contains(command) && !withSettings.contains(grantee))) {
+            continue;
+          }
+          Workload.Work work = new Workload.Work(grantee, command, part.id());
+          Explanation answer = work.in(in.model);
+          Set<String> causes = causes(in, relation, work, answer);
+          if (withSettings.contains(grantee) && reportSetting(in, work, answer)) {
+            withSettings.remove(grantee);
+          }
+          if (causes.isEmpty() && !personal && part.id().column() == null) {
+            sound.add(command);
+          } else if (!causes.isEmpty() && !servesAMember(in, relation, work, answer)) {
+            failures.computeIfAbsent(causes, key -> new ArrayList<>()).add(answer);
+          }
+        }
+        failures.forEach((causes, answers) -> report(in, part, entry, causes, answers));
+      }
+    }
+  }
+
+  /** Only a member that differs from its group in what is missing is worth asking about. */
+  private static boolean servesAMember(
+      Inspection in, SecuredObject relation, Workload.Work work, Explanation answer) {
+    List<Explanation.Requirement> lacking =
+        answer.requirements().stream()
+            .filter(need -> !need.met() && need.role().equals(work.role()))
+            .toList();
+    List<ObjectId> closed =
+        answer.obstacles().stream()
+            .filter(each -> each.kind() == Obstacle.Kind.NO_ROWS)
+            .map(Obstacle::object)
+            .toList();
+    boolean unmapped =
+        answer.obstacles().stream().anyMatch(each -> each.kind() == Obstacle.Kind.NO_USER_MAPPING);
+    if (lacking.isEmpty() && closed.isEmpty() && !unmapped) {
+      return false;
+    }
+    Collection<String> members =
+        work.role().equals(Snapshot.PUBLIC)
+            ? in.logins.all().stream().map(RoleEntry::name).toList()
+            : in.logins.heirsOf(work.role());
+    return members.stream()
+        .filter(member -> !member.equals(work.role()) && !in.inherits(member, relation.owner()))
+        .filter(
+            member ->
+                unmapped
+                    || lacking.stream()
+                        .anyMatch(need -> in.model.has(member, need.privilege(), need.object()))
+                    || closed.stream()
+                        .anyMatch(
+                            table ->
+                                Inspection.ROW_COMMANDS.stream()
+                                    .anyMatch(
+                                        command ->
+                                            in.model.rowSecurity(member, command, table)
+                                                != in.model.rowSecurity(
+                                                    work.role(), command, table))))
+        .map(member -> new Workload.Work(member, work.command(), work.object()))
+        .anyMatch(theirs -> causes(in, relation, theirs, theirs.in(in.model)).isEmpty());
+  }
+
+  private static Set<String> causes(
+      Inspection in, SecuredObject relation, Workload.Work work, Explanation answer) {
+    Set<String> causes = new LinkedHashSet<>();
+    if (answer.allowed() || startsAsAnother(in, work.role()).isPresent()) {
+      return causes;
+    }
+    for (Obstacle obstacle : answer.obstacles()) {
+      if (!hasOwnRule(in, work, obstacle)) {
+        causes.add(obstacle.reason());
+      }
+    }
+    for (Explanation.Requirement need : answer.requirements()) {
+      if (!need.met() && !hasOwnRule(in, relation, work, need)) {
+        causes.add(SqlText.role(need.role()) + " lacks " + need.describe(need.role()));
+      }
+    }
+    return causes;
+  }
+
+  private static boolean hasOwnRule(Inspection in, Workload.Work work, Obstacle obstacle) {
+    SecuredObject table = in.model.findObject(obstacle.object()).orElse(null);
+    return switch (obstacle.kind()) {
+      case SETTING -> true;
+      case RECURSION -> RlsRecursion.place(in, obstacle).isPresent();
+      case NO_ROWS ->
+          table == null
+              || Inspection.policies(table).stream().noneMatch(RowPolicy::permissive)
+              || (work.command() == TablePrivilege.SELECT
+                  && !RlsNoSelectPolicy.blindWrites(in, table, work.role()).isEmpty());
+      default -> false;
+    };
+  }
+
+  private static boolean hasOwnRule(
+      Inspection in, SecuredObject relation, Workload.Work work, Explanation.Requirement need) {
+    ObjectId id = need.object();
+    return switch (id.kind()) {
+      case DATABASE -> true;
+      case SCHEMA -> id.name().equals(relation.id().schema()) && need.role().equals(work.role());
+      case SEQUENCE ->
+          in.model.findObject(id).map(SecuredObject::sequence).stream()
+              .flatMap(sequence -> sequence.columns().stream())
+              .anyMatch(
+                  column ->
+                      in.model
+                          .findObject(column.id().withoutColumn())
+                          .filter(table -> in.hasAny(work.role(), TablePrivilege.INSERT, table))
+                          .isPresent());
+      default -> false;
+    };
+  }
+
+  private static Optional<String> startsAsAnother(Inspection in, String login) {
+    return in.model
+        .findRole(login)
+        .filter(RoleEntry::login)
+        .map(RoleEntry::settings)
+        .map(LoginSettings::role)
+        .filter(role -> in.model.settableRoles(login).containsKey(role));
+  }
+
+  /** A setting spoils all of a login's grants, so it is reported once, on the login. */
+  private static boolean reportSetting(Inspection in, Workload.Work work, Explanation answer) {
+    List<String> causes = new ArrayList<>();
+    answer.obstacles().stream()
+        .filter(each -> each.kind() == Obstacle.Kind.SETTING)
+        .forEach(each -> causes.add(each.reason()));
+    startsAsAnother(in, work.role())
+        .filter(role -> !in.model.has(role, work.command(), work.object()))
+        .ifPresent(
+            role ->
+                causes.add(
+                    "Its sessions start as "
+                        + SqlText.name(role)
+                        + ", which lacks the privilege."));
+    if (!causes.isEmpty()) {
+      in.problems.addRole(
+          work.role(),
+          new Problem(
+              Severity.LOW,
+              List.of(work.role()),
+              "A setting that is stored for this login keeps it from using its grants.",
+              Remedy.join(List.of(work + " fails"), causes),
+              Remedy.join(
+                  List.of(REVOKE_INSTEAD),
+                  Remedy.held("the setting may be there on purpose", answer.sql()))));
+    }
+    return !causes.isEmpty();
+  }
+
+  private static void report(
+      Inspection in,
+      SecuredObject part,
+      AclEntry entry,
+      Set<String> causes,
+      List<Explanation> answers) {
+    List<String> privileges = answers.stream().map(Explanation::privilege).toList();
+    Explanation answer = answers.get(0);
+    boolean leftOver = isLeftOver(in, entry, answer);
+    in.problems.add(
+        part,
+        new Problem(
+            leftOver ? Severity.INFO : Severity.LOW,
+            List.of(entry.grantee()),
+            leftOver
+                ? "A grant of every command includes some that the relation or its policies do not take."
+                : "A role was granted a command here, but something else makes the statement fail or find no row.",
+            Remedy.join(List.of(Words.grant(entry, privileges, part.id())), List.copyOf(causes)),
+            leftOver || answer.sql().isEmpty()
+                ? Remedy.held(
+                    "the grant may be for later; mend the cause, or else revoke it",
+                    in.sql.revoke(entry.grantee(), privileges, part.id()))
+                : mend(in, entry.grantee(), answers)));
+  }
+
+  /** GRANT ALL is commonly left to the policies to narrow, and reaches views that take no write. */
+  private static boolean isLeftOver(Inspection in, AclEntry entry, Explanation answer) {
+    boolean byPolicies =
+        Inspection.gives(entry, TablePrivilege.TRUNCATE) || in.servesStrangers(entry.grantee());
+    return Inspection.ROW_COMMANDS.stream().allMatch(command -> Inspection.gives(entry, command))
+        && answer.obstacles().stream()
+            .anyMatch(
+                each ->
+                    each.kind() == Obstacle.Kind.UNSUPPORTED
+                        || (byPolicies && each.kind() == Obstacle.Kind.NO_ROWS));
+  }
+
+  private static List<String> mend(Inspection in, String grantee, List<Explanation> answers) {
+    List<String> sql =
+        answers.stream().flatMap(answer -> answer.sql().stream()).distinct().toList();
+    boolean harmless =
+        !in.servesStrangers(grantee)
+            && answers.stream()
+                .allMatch(
+                    answer ->
+                        answer.obstacles().isEmpty()
+                            && answer.requirements().stream()
+                                .allMatch(need -> need.met() || opensNothing(in, need)));
+    return Remedy.join(
+        List.of(REVOKE_INSTEAD),
+        harmless
+            ? sql
+            : Remedy.held(
+                "it gives access beyond this grant, which may be closed on purpose", sql));
+  }
+
+  /** A routine that runs with its caller's rights gives none, and nextval gives no data. */
+  private static boolean opensNothing(Inspection in, Explanation.Requirement need) {
+    return in.model
+        .findObject(need.object())
+        .filter(object -> !object.system() && object.extension() == null)
+        .filter(
+            object ->
+                object.routine() != null
+                    ? !object.routine().securityDefiner()
+                    : object.sequence() != null
+                        && need.privilege().equals(SequencePrivilege.USAGE.sqlName()))
+        .isPresent();
+  }
+}

@@ -1,0 +1,295 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Clause;
+import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Obstacle;
+import io.github.pgintrospect.access.RelationBehavior;
+import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RelationStructure;
+import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.sql.SQLException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The statements that the grants allow, and what each of them needs according to {@link
+ * AccessModel#why}. A remedy asks here what it would stop.
+ */
+final class Workload {
+  /** A command that a role was granted on a table, view or column. */
+  record Work(String role, TablePrivilege command, ObjectId object) {
+    Explanation in(AccessModel model) {
+      try {
+        return model.why(role, command, object);
+      } catch (SQLException e) {
+        throw new IllegalArgumentException("The snapshot contradicts itself: " + e.getMessage(), e);
+      }
+    }
+
+    @Override
+    public String toString() {
+      return command + " on " + object + " by " + SqlText.role(role);
+    }
+  }
+
+  private final Inspection in;
+  private final Map<ObjectId, Set<SecuredObject>> users = new HashMap<>();
+  private final Map<String, String> runningUnreadCode = new TreeMap<>();
+  private final Map<String, ObjectId> definers = new TreeMap<>();
+  private final Map<Work, Explanation> answers = new HashMap<>();
+
+  Workload(Inspection in) {
+    this.in = in;
+    for (SecuredObject object : in.model.snapshot().objects()) {
+      if (object.system()) {
+        continue;
+      }
+      if (object.routine() != null && object.routine().securityDefiner()) {
+        definers.putIfAbsent(object.owner(), object.id());
+      } else if (runsAsCaller(object.id())) {
+        object
+            .acl()
+            .forEach(
+                entry -> runningUnreadCode.putIfAbsent(entry.grantee(), object.id().toString()));
+      } else if (object.relation() != null) {
+        index(object, object.relation());
+      }
+    }
+    definers.forEach((owner, routine) -> runningUnreadCode.put(owner, routine.toString()));
+    runningUnreadCode
+        .keySet()
+        .removeIf(role -> in.model.findRole(role).filter(RoleEntry::ordinary).isEmpty());
+  }
+
+  private void index(SecuredObject relation, RelationDetails details) {
+    Consumer<ObjectId> uses =
+        used ->
+            users
+                .computeIfAbsent(
+                    used.withoutColumn(),
+                    key -> new TreeSet<>(Comparator.comparing(SecuredObject::id)))
+                .add(relation);
+    details.reads().forEach(read -> uses.accept(read.table()));
+    if (details.structure() != null) {
+      details.structure().dependencies().forEach(each -> uses.accept(each.object()));
+    }
+    for (Clause clause : clauses(relation)) {
+      for (Use use : clause.uses()) {
+        uses.accept(use.object());
+        if (runsAsCaller(use.object())) {
+          granted(relation).stream()
+              .filter(
+                  work ->
+                      clause.commands().isEmpty()
+                          || clause.commands().contains(work.command().sqlName()))
+              .forEach(work -> runningUnreadCode.putIfAbsent(work.role(), use.object().toString()));
+        }
+      }
+    }
+  }
+
+  private boolean runsAsCaller(ObjectId id) {
+    return id.kind() == ObjectKind.ROUTINE
+        && in.model
+            .findObject(id)
+            .filter(object -> !object.system() && object.extension() == null)
+            .map(SecuredObject::routine)
+            .filter(routine -> !routine.securityDefiner())
+            .isPresent();
+  }
+
+  static @Nullable RelationBehavior behavior(SecuredObject object) {
+    RelationStructure structure = object.relation() == null ? null : object.relation().structure();
+    return structure == null ? null : structure.behavior();
+  }
+
+  static List<Clause> clauses(SecuredObject relation) {
+    RelationBehavior behavior = behavior(relation);
+    return behavior == null ? List.of() : behavior.clauses();
+  }
+
+  /** The roles with whose rights a routine's unread body runs, each with one such routine. */
+  Map<String, String> runningUnreadCode() {
+    return runningUnreadCode;
+  }
+
+  /** One of the SECURITY DEFINER routines that run as a role. */
+  Optional<ObjectId> definerOf(String role) {
+    return Optional.ofNullable(definers.get(role));
+  }
+
+  /** The work of a relation's grantees, its owner, and the roles that its policies name. */
+  Set<Work> granted(SecuredObject relation) {
+    Set<Work> all = new LinkedHashSet<>();
+    Set<String> others = new TreeSet<>(in.logins.heirsOf(Escalation.READ_ALL));
+    others.addAll(in.logins.heirsOf(Escalation.WRITE_ALL));
+    Inspection.policies(relation).forEach(policy -> others.addAll(policy.roles()));
+    for (TablePrivilege command : Inspection.ROW_COMMANDS) {
+      for (SecuredObject part : in.withColumns(relation)) {
+        for (AclEntry entry : part.acl()) {
+          if (Inspection.gives(entry, command) && in.logins.isChecked(entry.grantee())) {
+            all.add(new Work(entry.grantee(), command, part.id()));
+          }
+        }
+      }
+      for (String role : others) {
+        if (in.logins.isChecked(role) && in.model.has(role, command, relation.id())) {
+          all.add(new Work(role, command, relation.id()));
+        }
+      }
+    }
+    return all;
+  }
+
+  /** The relations whose definitions lead to an object, through any number of others. */
+  List<SecuredObject> above(ObjectId object) {
+    List<SecuredObject> found = new ArrayList<>();
+    Set<ObjectId> seen = new HashSet<>(Set.of(object.withoutColumn()));
+    Queue<ObjectId> queue = new ArrayDeque<>(seen);
+    while (!queue.isEmpty()) {
+      for (SecuredObject user : users.getOrDefault(queue.remove(), Set.of())) {
+        if (seen.add(user.id())) {
+          found.add(user);
+          queue.add(user.id());
+        }
+      }
+    }
+    return found;
+  }
+
+  Explanation answer(Work work) {
+    return answers.computeIfAbsent(work, key -> key.in(in.model));
+  }
+
+  /**
+   * Names some of the work on a relation, or through it, that meets a new hindrance in a changed
+   * model. That row security shuts a stranger out of the relation is intended.
+   */
+  List<String> stoppedBy(AccessModel changed, SecuredObject relation) {
+    return Stream.concat(Stream.of(relation), above(relation.id()).stream())
+        .flatMap(each -> granted(each).stream())
+        .filter(work -> isStopped(work, work.in(changed), relation.id()))
+        .map(Work::toString)
+        .limit(3)
+        .toList();
+  }
+
+  private boolean isStopped(Work work, Explanation after, ObjectId changed) {
+    if (after.allowed() && after.requirements().stream().noneMatch(this::isRevoked)) {
+      return false;
+    }
+    Explanation before = answer(work);
+    boolean stranger = in.logins.isStranger(work.role());
+    // What the relation does not take at all, it will not take afterwards.
+    return before.obstacles().stream().noneMatch(each -> each.kind() == Obstacle.Kind.UNSUPPORTED)
+        && (after.requirements().stream()
+                .anyMatch(
+                    each ->
+                        (!each.met() || isRevoked(each)) && !before.requirements().contains(each))
+            || after.obstacles().stream()
+                .filter(
+                    each ->
+                        !(stranger
+                            && each.kind() == Obstacle.Kind.NO_ROWS
+                            && each.object().equals(changed)))
+                .anyMatch(each -> !before.obstacles().contains(each)));
+  }
+
+  /** Whether another remedy takes away each grant that meets a need. */
+  private boolean isRevoked(Explanation.Requirement need) {
+    List<Revocation.Done> revoked = in.revoked(need.object());
+    return !revoked.isEmpty()
+        && need.paths().stream()
+            .allMatch(
+                path ->
+                    revoked.stream()
+                        .anyMatch(
+                            done ->
+                                done.takes(Uses.holder(path), need.privilege(), need.object())));
+  }
+
+  /** A switch of a relation that a remedy turns on. */
+  enum Switch {
+    ROW_SECURITY,
+    FORCE,
+    SECURITY_INVOKER
+  }
+
+  /**
+   * The model after a switch is turned on for some relations. Row security is also on wherever
+   * there are policies, since the same script may enable it.
+   */
+  AccessModel with(Switch turned, Predicate<SecuredObject> where) {
+    Snapshot now = in.model.snapshot();
+    List<SecuredObject> objects = new ArrayList<>();
+    for (SecuredObject each : now.objects()) {
+      RelationDetails was = each.relation();
+      if (was == null || (was.policies().isEmpty() && !where.test(each))) {
+        objects.add(each);
+        continue;
+      }
+      Switch on = where.test(each) ? turned : Switch.ROW_SECURITY;
+      RelationDetails details =
+          new RelationDetails(
+              was.form(),
+              was.rowSecurity() || on != Switch.SECURITY_INVOKER,
+              was.forceRowSecurity() || on == Switch.FORCE,
+              was.policies(),
+              was.securityInvoker() || on == Switch.SECURITY_INVOKER,
+              was.reads(),
+              was.inherits(),
+              was.structure());
+      objects.add(
+          new SecuredObject(
+              each.id(),
+              each.owner(),
+              each.acl(),
+              each.initialAcl(),
+              each.system(),
+              each.extension(),
+              each.comment(),
+              each.parent(),
+              details,
+              null,
+              null));
+    }
+    return AccessModel.of(
+        new Snapshot(
+            now.database(),
+            now.serverVersion(),
+            now.serverMajor(),
+            now.takenAt(),
+            now.takenBy(),
+            now.searchPath(),
+            now.untrustedLanguages(),
+            now.roles(),
+            now.memberships(),
+            objects,
+            now.defaultPrivileges(),
+            now.gaps()));
+  }
+}

@@ -1,0 +1,69 @@
+package io.github.pgintrospect.audit.report.internal;
+
+import io.github.pgintrospect.audit.Category;
+import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.Severity;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Puts together the findings that say the same of different objects, as after one GRANT. */
+public final class Causes {
+  private record Cause(
+      String rule,
+      Severity severity,
+      String type,
+      @Nullable String accepted,
+      String reason,
+      List<String> detail) {}
+
+  private Causes() {}
+
+  /** Returns the groups in the order of their first findings. */
+  public static Collection<List<Finding>> group(List<Finding> findings) {
+    return findings.stream()
+        .collect(Collectors.groupingBy(Causes::of, LinkedHashMap::new, Collectors.toList()))
+        .values();
+  }
+
+  private static Cause of(Finding finding) {
+    List<String> detail = new ArrayList<>();
+    if (finding.category() == Category.SEQUENCES) {
+      detail.add(finding.object());
+    } else if (!finding.objectType().equals("role")) {
+      detail.addAll(finding.roles());
+    }
+    finding.path().forEach(line -> detail.add(anonymous(line, finding.object())));
+    return new Cause(
+        finding.id(),
+        finding.severity(),
+        finding.objectType(),
+        finding.acceptedBecause(),
+        anonymous(finding.reason(), finding.object()),
+        detail);
+  }
+
+  /** Blanks a name wherever it is not part of a longer one. */
+  private static String anonymous(String text, String name) {
+    StringBuilder out = new StringBuilder();
+    int done = 0;
+    for (int at = text.indexOf(name);
+        at >= 0 && !name.isEmpty();
+        at = text.indexOf(name, at + name.length())) {
+      if (!isWordAt(text, at - 1) && !isWordAt(text, at + name.length())) {
+        out.append(text, done, at).append('\0');
+        done = at + name.length();
+      }
+    }
+    return out.append(text, done, text.length()).toString();
+  }
+
+  private static boolean isWordAt(String text, int index) {
+    return index >= 0
+        && index < text.length()
+        && Character.isJavaIdentifierPart(text.charAt(index));
+  }
+}

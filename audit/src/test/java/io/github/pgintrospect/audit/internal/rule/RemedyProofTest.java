@@ -1,0 +1,257 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.audit.Category;
+import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.internal.rule.RandomCatalog.Probe;
+import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.testkit.Database;
+import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.Sql;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Runs the remedies on random catalogs, with the server as the judge: each role tries each
+ * statement before and after. What a finding calls dangerous must be gone, all else must work as it
+ * did, and nothing may open that was not granted by name.
+ */
+@PostgresTest
+class RemedyProofTest {
+  /** Gives the number of rows, or -1 for an error, and leaves no trace. */
+  private static final String TOOLS =
+      """
+      CREATE SCHEMA proof;
+      CREATE FUNCTION proof.try(who text, statement text) RETURNS int LANGUAGE plpgsql AS $$
+      DECLARE n int := -1;
+      BEGIN
+        PERFORM set_config('session_authorization', who, true);
+        EXECUTE statement;
+        GET DIAGNOSTICS n = ROW_COUNT;
+        RAISE 'undo';
+      EXCEPTION WHEN OTHERS THEN
+        RETURN CASE WHEN n = 0 AND statement ~ '^(SET|CREATE|TRUNCATE)' THEN 1 ELSE n END;
+      END $$;
+      CREATE FUNCTION proof.named(who text, object text, privilege text) RETURNS boolean LANGUAGE sql AS $$
+        SELECT EXISTS (
+          SELECT FROM (
+            SELECT coalesce(relacl, acldefault('r', relowner)) FROM pg_class WHERE oid = to_regclass(replace(object, '()', ''))
+            UNION ALL SELECT attacl FROM pg_attribute WHERE attrelid = to_regclass(replace(object, '()', ''))
+            UNION ALL SELECT coalesce(proacl, acldefault('f', proowner)) FROM pg_proc
+              WHERE proname = split_part(replace(object, '()', ''), '.', 2)::name
+            UNION ALL SELECT nspacl FROM pg_namespace WHERE nspname = object::name
+          ) acls (acl), aclexplode(acl) a
+          WHERE a.privilege_type = privilege AND a.grantee <> 0
+            AND (a.grantee <> to_regrole('anon') OR who = 'anon') AND pg_has_role(who, a.grantee, 'USAGE'))
+      $$
+      """;
+
+  private static final Set<String> TAKE_FROM_STRANGERS =
+      Set.of(
+          "public-data",
+          "public-create",
+          "definer-public",
+          "untrusted-data",
+          "untrusted-view",
+          "untrusted-definer",
+          "rls-view-bypass",
+          "rls-disabled",
+          "rls-partition-bypass");
+
+  private final Map<String, Integer> applied = new TreeMap<>();
+  private final List<String> failures = new ArrayList<>();
+  private Connection connection;
+  private RandomCatalog catalog;
+  private List<Integer> before;
+  private List<Boolean> named;
+
+  @Test
+  void theScriptRemovesTheDangersAndNothingElse(Database db) throws Exception {
+    prove(db, 0, 10, 0);
+    assertThat(applied).hasSizeGreaterThan(7);
+  }
+
+  @Test
+  @Tag("long")
+  void soItDoesOnManyCatalogsAndSoDoesEachRemedyAlone(Database db) throws Exception {
+    prove(db, Integer.getInteger("proof.first", 0), Integer.getInteger("proof.catalogs", 400), 4);
+    System.out.println("Remedies that ran in full: " + applied);
+    assertThat(applied).hasSizeGreaterThan(15);
+  }
+
+  private void prove(Database db, int first, int count, int aloneEvery)
+      throws SQLException, IOException {
+    db.execute(TOOLS);
+    connection = db.connect();
+    connection.setAutoCommit(false);
+    for (int seed = first; seed < first + count; seed++) {
+      catalog = new RandomCatalog(seed, db.major());
+      Sql.execute(connection, String.join(";\n", catalog.sql));
+      before = ask("proof.try(who, statement)", Integer.class);
+      named = ask("proof.named(who, object, privilege)", Boolean.class);
+      Report report = Audit.defaults().run(connection);
+      StringWriter script = new StringWriter();
+      ReportFormat.SQL.write(report, script);
+      check(seed, report.findings(), script.toString().replaceAll("(?m)^(BEGIN|COMMIT);$", ""));
+      for (Finding finding : report.findings()) {
+        if (aloneEvery > 0 && seed % aloneEvery == 0 && runs(finding)) {
+          check(seed, withIncluded(finding, report), String.join("\n;", finding.remedy()));
+        }
+      }
+      connection.rollback();
+    }
+    assertThat(failures).isEmpty();
+  }
+
+  private void check(int seed, List<Finding> findings, String script) throws SQLException {
+    Savepoint start = connection.setSavepoint();
+    List<String> faults = new ArrayList<>();
+    try {
+      Sql.execute(connection, script);
+      List<Integer> after = ask("proof.try(who, statement)", Integer.class);
+      List<Finding> left = Audit.defaults().run(connection).findings();
+      List<Finding> ran = findings.stream().filter(RemedyProofTest::runs).toList();
+      List<Finding> whole =
+          ran.stream()
+              .filter(
+                  finding ->
+                      finding.remedy().stream()
+                          .allMatch(line -> Remedy.isComment(line) || script.contains(line)))
+              .filter(
+                  finding ->
+                      finding.remedy().stream()
+                          .noneMatch(line -> line.matches("-- (Not run|Give|Review|Grant).*")))
+              .toList();
+      for (Finding finding : whole) {
+        applied.merge(finding.id(), 1, Integer::sum);
+        left.stream()
+            .filter(each -> isStill(finding, each))
+            .forEach(each -> faults.add("still found: " + each + each.path()));
+      }
+      for (int i = 0; i < after.size(); i++) {
+        Probe probe = catalog.probes.get(i);
+        int was = Math.max(before.get(i), 0);
+        int is = Math.max(after.get(i), 0);
+        boolean byName = named.get(i);
+        if (is < was && ran.stream().noneMatch(finding -> mayStop(finding, probe, byName))) {
+          faults.add("stopped: " + probe);
+        } else if (is > was
+            && !(ran.stream().anyMatch(finding -> finding.category() == Category.BROKEN_GRANTS)
+                && (byName || probe.own()))) {
+          faults.add("opened: " + probe);
+        } else if (is > 0 && whole.stream().anyMatch(finding -> mustStop(finding, probe))) {
+          faults.add("still works: " + probe);
+        }
+      }
+    } catch (SQLException e) {
+      faults.add(e.getMessage());
+    }
+    if (!faults.isEmpty()) {
+      failures.add(
+          "seed %d: %s%n%s;%n%n%s"
+              .formatted(seed, faults, String.join(";\n", catalog.sql), script));
+    }
+    connection.rollback(start);
+  }
+
+  /** A remedy may start with that of another finding. */
+  private static List<Finding> withIncluded(Finding finding, Report report) {
+    return report.findings().stream()
+        .filter(
+            other ->
+                other.equals(finding)
+                    || (finding.id().equals("grant-option")
+                        && other.remedy().stream()
+                            .anyMatch(
+                                line ->
+                                    line.startsWith("REVOKE ") && finding.remedy().contains(line))))
+        .toList();
+  }
+
+  private static boolean runs(Finding finding) {
+    return !finding.remedy().stream().allMatch(Remedy::isComment);
+  }
+
+  /** A remedy may uncover another cause on the same object, as a grant behind missing USAGE. */
+  private static boolean isStill(Finding earlier, Finding later) {
+    return earlier.identity().equals(later.identity()) && later.path().containsAll(earlier.path());
+  }
+
+  private static boolean isAbout(Finding finding, String object) {
+    return finding.object().equals(object)
+        || finding.covers().stream()
+            .anyMatch(part -> part.equals(object) || part.startsWith(object + '.'));
+  }
+
+  /**
+   * Work on one's own rows by a grant to one's own name is never the danger, except a stranger's.
+   */
+  private boolean mayStop(Finding finding, Probe probe, boolean byName) {
+    if (probe.object().equals("boss")) {
+      return finding.id().equals("superuser-reachable");
+    }
+    boolean stranger = !byName || probe.role().equals("anon");
+    if (probe.privilege().equals("CREATE")) {
+      return stranger
+          && finding.remedy().stream()
+              .anyMatch(line -> line.startsWith("REVOKE CREATE ON SCHEMA " + probe.object()));
+    }
+    return catalog.shows.get(probe.object()).stream().anyMatch(object -> isAbout(finding, object))
+        && ((stranger && TAKE_FROM_STRANGERS.contains(finding.id()))
+            || (!probe.own() && finding.category() == Category.ROW_SECURITY));
+  }
+
+  private static boolean mustStop(Finding finding, Probe probe) {
+    boolean concerned = finding.roles().contains(probe.role());
+    boolean here =
+        finding.covers().isEmpty()
+            ? finding.object().equals(probe.object())
+            : finding.covers().contains(probe.object());
+    boolean byPublic = probe.role().equals("nobody");
+    return switch (finding.id()) {
+      case "superuser-reachable" -> concerned && probe.object().equals("boss");
+      case "public-create" -> here && (byPublic || probe.role().equals("anon"));
+      case "definer-public" -> here && byPublic;
+      case "public-data" -> here && byPublic && !probe.privilege().equals("SELECT");
+      case "untrusted-definer" -> here && concerned;
+      default -> false;
+    };
+  }
+
+  private <T> List<T> ask(String call, Class<T> type) throws SQLException {
+    String sql =
+        "SELECT "
+            + call
+            + " FROM unnest(?::text[], ?::text[], ?::text[], ?::text[]) p (who, object, privilege, statement)";
+    List<Function<Probe, String>> columns =
+        List.of(Probe::role, Probe::object, Probe::privilege, Probe::sql);
+    try (PreparedStatement query = connection.prepareStatement(sql)) {
+      for (int i = 0; i < columns.size(); i++) {
+        query.setObject(i + 1, catalog.probes.stream().map(columns.get(i)).toArray(String[]::new));
+      }
+      List<T> answers = new ArrayList<>();
+      try (ResultSet rows = query.executeQuery()) {
+        while (rows.next()) {
+          answers.add(rows.getObject(1, type));
+        }
+      }
+      return answers;
+    }
+  }
+}

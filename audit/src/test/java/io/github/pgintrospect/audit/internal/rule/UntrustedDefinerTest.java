@@ -1,0 +1,31 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.sql.SQLException;
+import org.junit.jupiter.api.Test;
+
+class UntrustedDefinerTest extends RuleScenario {
+  UntrustedDefinerTest() {
+    super(new UntrustedDefiner());
+  }
+
+  @Test
+  void revokingFromPublicLeavesWhatDefaultPrivilegesGave() throws SQLException {
+    sql(
+        """
+        CREATE ROLE authenticated ROLE app;
+        CREATE FUNCTION chosen() RETURNS int LANGUAGE sql SECURITY DEFINER AS 'SELECT 1';
+        ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT ALL ON ROUTINES TO authenticated;
+        CREATE FUNCTION leaked() RETURNS name LANGUAGE sql SECURITY DEFINER AS 'SELECT current_user';
+        CREATE FUNCTION plain() RETURNS int LANGUAGE sql AS 'SELECT 1';
+        REVOKE ALL ON ALL ROUTINES IN SCHEMA public FROM PUBLIC
+        """);
+    assertThat(as("app", "SELECT leaked()")).isEqualTo("postgres");
+    remedy(assertFinds("HIGH public.leaked()"));
+    assertDenied("app", "SELECT leaked()");
+    sql("ALTER DEFAULT PRIVILEGES IN SCHEMA public REVOKE ALL ON ROUTINES FROM authenticated");
+    sql("GRANT EXECUTE ON FUNCTION chosen TO authenticated");
+    overrule(assertFinds("HIGH public.chosen()"), "the calls of authenticated");
+  }
+}

@@ -1,0 +1,61 @@
+package io.github.pgintrospect.audit.internal.rule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.sql.SQLException;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class UnusableGrantTest extends RuleScenario {
+  UnusableGrantTest() {
+    super(new UnusableGrant());
+  }
+
+  @Test
+  void eachCauseThatWhyKnowsIsFoundThroughViews() throws SQLException {
+    sql(
+        NOTES
+            + """
+        CREATE ROLE keeper; CREATE TABLE base (id serial, n int);
+        CREATE VIEW orphan AS TABLE base; ALTER VIEW orphan OWNER TO keeper;
+        CREATE VIEW entry AS SELECT n FROM base; CREATE VIEW summed AS SELECT sum(n) FROM base;
+        CREATE MATERIALIZED VIEW unfilled AS TABLE base WITH NO DATA;
+        CREATE FUNCTION sane(int) RETURNS boolean LANGUAGE plpgsql AS 'BEGIN RETURN true; END';
+        REVOKE ALL ON FUNCTION sane FROM PUBLIC; CREATE TABLE checked (n int CHECK (sane(n)));
+        ALTER POLICY own ON notes TO other; GRANT SELECT ON orphan, unfilled, notes TO app;
+        GRANT INSERT ON entry, checked TO app; GRANT ALL ON summed TO app;
+        CREATE ROLE viewer LOGIN; ALTER ROLE viewer SET default_transaction_read_only = on;
+        GRANT DELETE ON base TO viewer
+        """);
+    assertDenied("app", "TABLE orphan");
+    assertFails("55000", "app", "TABLE unfilled");
+    assertFails("25006", "viewer", "DELETE FROM base");
+    String[] inserts = {"INSERT INTO entry VALUES (1)", "INSERT INTO checked VALUES (1)"};
+    Stream.of(inserts).forEach(insert -> assertDenied("app", insert));
+    run(
+        assertFinds(
+            "LOW public.orphan",
+            "LOW public.unfilled",
+            "LOW public.entry",
+            "LOW public.checked",
+            "LOW public.notes",
+            "INFO public.summed",
+            "LOW viewer"));
+    assertThat(as("app", inserts)).isEqualTo("1");
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("0");
+  }
+
+  @Test
+  void aCauseWithItsOwnRuleAndAGroupWhoseMemberCanAreNotReported() throws SQLException {
+    sql(
+        NOTES
+            + """
+        CREATE ROLE team ROLE app; ALTER POLICY own ON notes TO app; GRANT SELECT ON notes TO team;
+        CREATE SCHEMA shut; CREATE TABLE shut.t (id serial); CREATE VIEW shut.v AS TABLE shut.t;
+        CREATE TABLE closed (); ALTER TABLE closed ENABLE ROW LEVEL SECURITY;
+        GRANT SELECT, INSERT ON shut.t, shut.v, closed TO app
+        """);
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
+    assertFinds();
+  }
+}
