@@ -7,10 +7,14 @@ import static org.awaitility.Awaitility.await;
 
 import com.zaxxer.hikari.HikariDataSource;
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.privilege.MissingPrivilegesException;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.Sql;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
@@ -18,6 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.transaction.PlatformTransactionManager;
@@ -76,6 +81,46 @@ class BeansTest {
       assertThat(
               context.getBean(HikariDataSource.class).getHikariPoolMXBean().getActiveConnections())
           .isZero();
+    }
+  }
+
+  @Test
+  void startFailsUntilTheRoleCanRunEachStatementAndRunsNone() throws Exception {
+    String[] statements = {
+      "pgintrospect.startup.statements[0]=SELECT id FROM note WHERE id = ?",
+      "pgintrospect.startup.statements[1]=INSERT INTO note DEFAULT VALUES"
+    };
+    String grant = "GRANT USAGE ON SEQUENCE public.note_id_seq TO till";
+    assertThatThrownBy(() -> start(statements))
+        .hasCauseInstanceOf(MissingPrivilegesException.class)
+        .hasMessageContaining(grant);
+    db.execute(grant);
+    start(statements).close();
+    assertThat(Sql.number(db.connect(), "SELECT count(*) FROM note")).isZero();
+  }
+
+  @Test
+  void checkFollowsTheMigrationAlsoWhenBeansAreLazy(@TempDir Path folder) throws Exception {
+    db.execute("GRANT CREATE ON SCHEMA public TO till");
+    Path script =
+        Files.writeString(folder.resolve("schema.sql"), "CREATE TABLE late (a int, b int)");
+    String check = "pgintrospect.startup.statements=SELECT a, b FROM late";
+    String lazy = "spring.main.lazy-initialization=true";
+    assertThatThrownBy(() -> start(check, lazy)).hasMessageContaining("late");
+    start(
+            check,
+            lazy,
+            "spring.sql.init.mode=always",
+            "spring.sql.init.schema-locations=file:" + script)
+        .close();
+  }
+
+  @Test
+  void deniedStatementIsExplainedOnRequest() {
+    try (var context = start("pgintrospect.explain-errors=true")) {
+      JdbcTemplate jdbc = context.getBean(JdbcTemplate.class);
+      assertThatThrownBy(() -> jdbc.update("INSERT INTO note DEFAULT VALUES"))
+          .hasStackTraceContaining("GRANT USAGE ON SEQUENCE public.note_id_seq TO till");
     }
   }
 

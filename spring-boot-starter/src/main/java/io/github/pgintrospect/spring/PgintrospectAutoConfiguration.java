@@ -9,12 +9,13 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnSingleCandidate;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
 /**
  * Wraps the application's PostgreSQL data sources. For the only or primary one it adds an {@link
- * Introspector} that follows the current transaction, and Micrometer gauges.
+ * Introspector} that follows the current transaction, a start-up check and Micrometer gauges.
  */
 @AutoConfiguration(
     afterName = {
@@ -38,6 +39,13 @@ public final class PgintrospectAutoConfiguration {
   @ConditionalOnSingleCandidate(DataSource.class)
   Introspector pgintrospectIntrospector(DataSource source) {
     return CurrentIntrospector.of(source);
+  }
+
+  @Bean
+  @DependsOnDatabaseInitialization
+  StartupCheck pgintrospectStartupCheck(
+      ObjectProvider<Introspector> introspector, PgintrospectProperties properties) {
+    return new StartupCheck(introspector, properties.startup().statements());
   }
 
   @Configuration(proxyBeanMethods = false)

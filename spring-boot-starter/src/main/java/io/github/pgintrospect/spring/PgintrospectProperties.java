@@ -1,10 +1,12 @@
 package io.github.pgintrospect.spring;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.convert.Delimiter;
 
 /**
  * The {@code pgintrospect.} properties. An IDE shows the text of each parameter.
@@ -24,12 +26,21 @@ record PgintrospectProperties(
     @DefaultValue("10000") long maxEntries,
     @DefaultValue("false") boolean cacheMetadata,
     @DefaultValue("false") boolean explainErrors,
+    @DefaultValue Startup startup,
     @DefaultValue Metrics metrics) {
 
   PgintrospectProperties {
     require(!maxStaleness.isNegative(), "max-staleness must not be negative");
     require(maxEntries > 0, "max-entries must be 1 or more");
   }
+
+  /**
+   * The start-up check.
+   *
+   * @param statements SQL statements that the application's role must be able to run, or else the
+   *     application does not start. None is run.
+   */
+  record Startup(@DefaultValue @Delimiter(Delimiter.NONE) List<String> statements) {}
 
   /**
    * The gauges.
