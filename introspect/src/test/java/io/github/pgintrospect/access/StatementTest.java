@@ -107,8 +107,8 @@ class StatementTest {
       assertThat(
               Sql.rows(
                   asker,
-                  "SELECT (SELECT count(*) FROM s.t), is_called, current_setting('debug_print_parse'), (SELECT count(*) FROM pg_prepared_statements WHERE from_sql) FROM s.t_id_seq"))
-          .containsExactly(List.of("0", "f", "off", "0"));
+                  "SELECT (SELECT count(*) FROM s.t), is_called, current_setting('debug_print_parse') FROM s.t_id_seq"))
+          .containsExactly(List.of("0", "f", "off"));
     }
   }
 
@@ -196,6 +196,8 @@ class StatementTest {
         CREATE VIEW shifted AS SELECT n, n + 1 AS next FROM log; CREATE MATERIALIZED VIEW later AS SELECT 1 WITH NO DATA;
         CREATE EXTENSION postgres_fdw; CREATE SERVER other FOREIGN DATA WRAPPER postgres_fdw;
         CREATE FOREIGN TABLE far (n int) SERVER other; CREATE USER MAPPING FOR postgres SERVER other;
+        CREATE TABLE whole (n int) PARTITION BY LIST (n);
+        CREATE FOREIGN TABLE part PARTITION OF whole DEFAULT SERVER other;
         CREATE VIEW near AS TABLE far; GRANT ALL ON ALL TABLES IN SCHEMA public TO app
         """);
 
@@ -210,6 +212,8 @@ class StatementTest {
     assertBeyondGrants("TABLE far", Obstacle.Kind.NO_USER_MAPPING, "user mapping not found");
     assertBeyondGrants(
         "COPY log TO PROGRAM 'true'", Obstacle.Kind.RESERVED, "pg_execute_server_program");
+    assertThat(run("TABLE whole")).hasMessageContaining("user mapping not found");
+    assertThat(why("TABLE whole").caveats()).singleElement().asString().contains("no user mapping");
     assertThat(run("DELETE FROM log")).isNull();
     assertThat(why("DELETE FROM log").headline())
         .isEqualTo("Yes: app can run this DELETE on table public.log");

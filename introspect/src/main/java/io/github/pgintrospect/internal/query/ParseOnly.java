@@ -21,21 +21,23 @@ import org.postgresql.util.ServerErrorMessage;
  * Has the server parse a statement and send its tree, and never runs it.
  *
  * <p>The extended protocol's Parse message runs nothing, and takes only one statement. In the
- * simple mode pgjdbc cannot send that message, so the text goes into a PREPARE. It could get out of
- * that only after a semicolon, and so none is sent, not even in a string.
+ * simple mode pgjdbc cannot send that message. There the text goes as a string, after statements
+ * of ours, to a function that parses all of them and then refuses because they are more than one.
  */
 public final class ParseOnly extends ResultHandlerBase {
   /**
    * What the server said. It sends the tree before it expands views, so there may be both.
    *
-   * @param tree null if the server refused the text, or could not be asked
+   * @param tree null if the server refused the text
+   * @param nullMayBeParameter whether the parameters had to be sent as NULL
    */
-  public record Result(@Nullable String tree, @Nullable SQLException failure) {}
+  public record Result(@Nullable String tree, @Nullable SQLException failure, boolean nullMayBeParameter) {}
 
-  private static final String NAME = "pgintrospect_parse";
+  /** "cannot open multi-query plan as cursor" */
+  private static final String SEVERAL = "42P11";
 
-  private @Nullable String tree;
-  private boolean skipsOne;
+  private final List<ServerErrorMessage> trees = new ArrayList<>();
+  private boolean simple;
 
   private ParseOnly() {}
 
@@ -43,10 +45,8 @@ public final class ParseOnly extends ResultHandlerBase {
    * Parses under the settings of a catalog, which is left as it was.
    *
    * @param types the OID of each parameter's type, or 0 to have the server infer it
-   * @param preparable whether PREPARE takes such a statement
    */
-  public static Result parse(Catalog catalog, Tokens statement, int[] types, boolean preparable)
-      throws SQLException {
+  public static Result parse(Catalog catalog, Tokens statement, int[] types) throws SQLException {
     Catalog verbose =
         catalog
             .withSetting("client_min_messages", "log")
@@ -55,63 +55,63 @@ public final class ParseOnly extends ResultHandlerBase {
     ParseOnly handler = new ParseOnly();
     try {
       ((ServerCatalog) verbose)
-          .inScope(connection -> handler.send(connection, statement, types, preparable));
+          .inScope(connection -> handler.send(connection, statement, types));
     } catch (SQLException e) {
       if (!e.equals(handler.getException())) {
         throw e;
       }
     }
-    return new Result(handler.tree, handler.getException());
+    SQLException failure = handler.getException();
+    boolean expected = handler.simple && failure != null && SEVERAL.equals(failure.getSQLState());
+    return new Result(handler.tree(), expected ? null : failure, handler.simple && types.length > 0);
   }
 
-  private boolean send(BaseConnection connection, Tokens statement, int[] types, boolean preparable)
-      throws SQLException {
+  private boolean send(BaseConnection connection, Tokens statement, int[] types) throws SQLException {
     QueryExecutor executor = connection.getQueryExecutor();
-    if (executor.getPreferQueryMode() != PreferQueryMode.SIMPLE) {
-      execute(executor, statement.text(), types, QueryExecutor.QUERY_DESCRIBE_ONLY);
-    } else if (preparable) {
-      StringJoiner list = new StringJoiner(", ", " (", ")").setEmptyValue("");
-      Arrays.stream(types)
-          .forEach(type -> list.add(type == Oid.TEXT ? "pg_catalog.text" : "pg_catalog.unknown"));
-      skipsOne = true;
-      execute(
-          executor,
-          "PREPARE " + NAME + list + " AS " + statement.withoutSemicolons(),
-          new int[0],
-          0);
-      new Exchange(connection).send(List.of("DEALLOCATE " + NAME));
+    simple = executor.getPreferQueryMode() == PreferQueryMode.SIMPLE;
+    String sql =
+        simple
+            ? "SELECT pg_catalog.query_to_xmlschema(" + Identifiers.quoteLiteral("SELECT;SELECT;" + withNulls(statement)) + ", true, true, '')"
+            : statement.text();
+    int[] positions = new int[simple ? 0 : types.length];
+    org.postgresql.core.Query query = executor.wrap(List.of(new NativeQuery(Exchange.text(sql), positions, false, SqlCommand.BLANK)));
+    ParameterList parameters = query.createParameterList();
+    for (int i = 0; i < positions.length; i++) {
+      parameters.setNull(i + 1, types[i]);
     }
+    int flags = QueryExecutor.QUERY_SUPPRESS_BEGIN | QueryExecutor.QUERY_ONESHOT;
+    executor.execute(query, parameters, this, 0, 0, simple ? flags : flags | QueryExecutor.QUERY_DESCRIBE_ONLY);
     return true;
   }
 
-  private void execute(QueryExecutor executor, String sql, int[] types, int flags)
-      throws SQLException {
-    org.postgresql.core.Query query =
-        executor.wrap(
-            List.of(
-                new NativeQuery(
-                    Exchange.text(sql), new int[types.length], false, SqlCommand.BLANK)));
-    ParameterList parameters = query.createParameterList();
-    for (int i = 0; i < types.length; i++) {
-      parameters.setNull(i + 1, types[i]);
+  private static String withNulls(Tokens statement) {
+    StringBuilder text = new StringBuilder();
+    for (int i = 0; i < statement.size(); i++) {
+      if (!statement.at(i - 1).is("$")) {
+        Tokens.Token token = statement.at(i);
+        text.append(token.before()).append(token.is("$") ? " (NULL) " : token.source());
+      }
     }
-    executor.execute(
-        query,
-        parameters,
-        this,
-        0,
-        0,
-        flags | QueryExecutor.QUERY_SUPPRESS_BEGIN | QueryExecutor.QUERY_ONESHOT);
+    return text.toString();
   }
 
-  /** PREPARE sends its own tree first. What a domain's constraint runs comes with a context. */
+  /** What a domain's constraint runs while the text is parsed has a longer context. */
+  private @Nullable String tree() {
+    // In the simple mode the trees of the call and of our two statements come first.
+    int ours = simple ? 3 : 0;
+    return trees.stream()
+        .skip(ours)
+        .filter(notice -> Objects.equals(notice.getWhere(), simple ? trees.get(1).getWhere() : null))
+        .findFirst()
+        .map(ServerErrorMessage::getDetail)
+        .orElse(null);
+  }
+
   @Override
   public void handleWarning(SQLWarning warning) {
-    ServerErrorMessage notice =
-        warning instanceof PSQLWarning own ? own.getServerErrorMessage() : null;
-    if (notice != null && "parse tree:".equals(notice.getMessage()) && notice.getWhere() == null) {
-      tree = skipsOne ? null : notice.getDetail();
-      skipsOne = false;
+    ServerErrorMessage notice = warning instanceof PSQLWarning own ? own.getServerErrorMessage() : null;
+    if (notice != null && "parse tree:".equals(notice.getMessage())) {
+      trees.add(notice);
     }
   }
 }

@@ -99,17 +99,4 @@ public record Tokens(List<Token> list) {
         .collect(Collectors.joining());
   }
 
-  /** A name keeps its meaning. A string has a comma in its place. */
-  String withoutSemicolons() {
-    StringBuilder text = new StringBuilder();
-    for (Token token : list) {
-      String name = token.name();
-      text.append(token.before())
-          .append(
-              name != null && name.contains(";")
-                  ? " U&" + Identifiers.quote(name).replace("\\", "\\\\").replace(";", "\\003B")
-                  : token.source());
-    }
-    return text.toString().replace(';', ',');
-  }
 }

@@ -17,12 +17,14 @@ import java.util.stream.Collectors;
  *
  * @param names the exact names of objects to read, in any schema
  * @param kinds the kinds that those names may have
+ * @param single whether they are the parts of one name, so that a schema among them is its schema
  * @param references the objects to read by their OIDs
  * @param path where a name in {@code nextval('name'::text)} is looked up; empty for the usual path
  */
 public record Focus(
     Set<String> names,
     Set<ObjectKind> kinds,
+    boolean single,
     References references,
     Depth depth,
     List<String> path) {
@@ -40,6 +42,7 @@ public record Focus(
     return new Focus(
         names,
         EnumSet.of(ObjectKind.TABLE, ObjectKind.ROUTINE),
+        false,
         new References(),
         depth,
         List.of());
@@ -61,11 +64,11 @@ public record Focus(
         onTable == TablePrivilege.SELECT
             ? Depth.READ
             : onTable == TablePrivilege.TRUNCATE ? Depth.TRUNCATE : Depth.WRITE;
-    return new Focus(names, kinds, new References(), depth, List.of());
+    return new Focus(names, kinds, true, new References(), depth, List.of());
   }
 
   public Focus on(List<String> searchPath) {
-    return new Focus(names, kinds, references, depth, searchPath);
+    return new Focus(names, kinds, single, references, depth, searchPath);
   }
 
   /** SQL that is true for these OIDs. As a constant, the list lets the planner pick an index. */

@@ -76,6 +76,7 @@ final class StructureDraft {
 
   final List<Key> keys = new ArrayList<>();
   final List<Long> children = new ArrayList<>();
+  final List<Long> foreignChildren = new ArrayList<>();
   final Set<Trait> traits = EnumSet.noneOf(Trait.class);
   final List<String> mapped = new ArrayList<>();
   private final List<Clause> identities = new ArrayList<>();
@@ -132,9 +133,12 @@ final class StructureDraft {
   }
 
   void addFact(Rows row) throws SQLException {
+    String value = row.text("value");
     switch (row.text("fact")) {
-      case "CHILD" -> children.add(Long.valueOf(row.text("value")));
-      case "MAPPED" -> mapped.add(row.text("value"));
+      case "CHILD" -> children.add(Long.valueOf(value));
+      case "FOREIGN_CHILD" ->
+          List.of(children, foreignChildren).forEach(list -> list.add(Long.valueOf(value)));
+      case "MAPPED" -> mapped.add(value);
       default -> traits.add(Trait.valueOf(row.text("fact")));
     }
   }

@@ -112,24 +112,26 @@ final class StructureQueries {
       JOIN pg_constraint k ON k.oid = x.key
       """;
 
-  /** Each row is a trait by its name, or a CHILD. */
+  /** Each row is a trait by its name, or a child. */
   static final String FACTS =
       """
       WITH c AS NOT MATERIALIZED (
         SELECT oid, relkind, relispopulated, reloptions FROM pg_class c WHERE %s)
-      SELECT c.oid, 'CHILD' AS fact, inhrelid::text AS value FROM c JOIN pg_inherits ON inhparent = c.oid
+      SELECT c.oid, inhrelid::text AS value, CASE WHEN EXISTS (
+        SELECT FROM pg_class WHERE oid = inhrelid AND relkind = 'f') THEN 'FOREIGN_CHILD' ELSE 'CHILD' END AS fact
+      FROM c JOIN pg_inherits ON inhparent = c.oid
       UNION ALL
-      SELECT oid, 'UNPOPULATED', '' FROM c WHERE NOT relispopulated
+      SELECT oid, '', 'UNPOPULATED' FROM c WHERE NOT relispopulated
       UNION ALL
-      SELECT oid, 'NO_UNIQUE_INDEX', '' FROM c WHERE relkind = 'm' AND NOT EXISTS (
+      SELECT oid, '', 'NO_UNIQUE_INDEX' FROM c WHERE relkind = 'm' AND NOT EXISTS (
         SELECT FROM pg_index
         WHERE indrelid = c.oid AND indisunique AND indisvalid AND COALESCE(indexprs, indpred) IS NULL)
       UNION ALL
-      SELECT oid, fact, '' FROM c, pg_options_to_table(reloptions), unnest('{CHECK_OPTION,CASCADED}'::text[]) fact
+      SELECT oid, '', fact FROM c, pg_options_to_table(reloptions), unnest('{CHECK_OPTION,CASCADED}'::text[]) fact
       WHERE relkind = 'v' AND option_name = 'check_option'
         AND (fact = 'CHECK_OPTION' OR lower(option_value) = 'cascaded')
       UNION ALL
-      SELECT oid, 'OWNS_SEQUENCE', '' FROM c WHERE EXISTS (
+      SELECT oid, '', 'OWNS_SEQUENCE' FROM c WHERE EXISTS (
         SELECT FROM pg_depend d JOIN pg_sequence s ON s.seqrelid = d.objid
         WHERE d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjid = c.oid
           AND d.classid = d.refclassid AND d.deptype = ANY ('{a,i}'))

@@ -14,6 +14,7 @@ import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.internal.query.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -58,10 +59,16 @@ final class StructureReader {
   /** If a catalog is denied, relations have their columns but no behavior. */
   void read(Gaps gaps) throws SQLException {
     if (focus != null && !focus.names().isEmpty()) {
+      Map<Long, String> found = new HashMap<>();
       each(
           StructureQueries.NAMED_RELATIONS,
-          row -> wanted.relations().add(row.number("oid")),
+          row -> found.put(row.number("oid"), row.text("nspname")),
           List.copyOf(focus.names()));
+      // With a schema for each tenant, thousands of tables have one name.
+      if (focus.single() && !Collections.disjoint(found.values(), focus.names())) {
+        found.values().retainAll(focus.names());
+      }
+      wanted.relations().addAll(found.keySet());
     }
     complete = gaps.attempt(Gap.Kind.STRUCTURE, this::follow, false);
     gaps.attempt(Gap.Kind.ROUTINES, this::routines, false);
@@ -155,6 +162,7 @@ final class StructureReader {
           draft -> draft.mapped.add(Snapshot.PUBLIC));
     }
     if (focus != null && depth == Focus.Depth.READ) {
+      round.forEach(draft -> wanted.relations().addAll(draft.foreignChildren));
       return;
     }
     optional(

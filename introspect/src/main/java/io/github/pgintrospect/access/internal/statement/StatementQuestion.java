@@ -148,7 +148,7 @@ public final class StatementQuestion {
       return query(lookup, tokens, Set.of());
     }
     // This has the syntax checked. From PostgreSQL 16 it also says which procedure a CALL means.
-    ParseOnly.Result result = send(lookup, lookup.usablePath(), tokens, false);
+    ParseOnly.Result result = send(lookup, lookup.usablePath(), tokens);
     if (result.tree() != null && StatementReader.isReadable(tree(result.tree()))) {
       return query(lookup, tokens, Set.of());
     } else if (result.failure() != null && !isAboutNames(result.failure())) {
@@ -175,14 +175,14 @@ public final class StatementQuestion {
 
   private Parsed query(Lookup lookup, Tokens query, Set<String> otherNames) throws SQLException {
     List<String> path = lookup.usablePath();
-    ParseOnly.Result result = send(lookup, path, query, true);
+    ParseOnly.Result result = send(lookup, path, query);
     if (result.tree() == null
         && result.failure() != null
         && isAboutNames(result.failure())
         && !path.equals(lookup.path())) {
       // Perhaps the role cannot find a name only because it may not use a schema of its path.
       path = lookup.path();
-      result = send(lookup, path, query, true);
+      result = send(lookup, path, query);
     }
     SQLException failure = result.failure();
     if (result.tree() == null) {
@@ -204,7 +204,7 @@ public final class StatementQuestion {
                   : Focus.Depth.READ);
       focus.references().add(tree);
       SnapshotReader.Result read = read(focus.on(path));
-      Statement plain = new StatementReader(read.names(), lookup.database()).read(tree);
+      Statement plain = new StatementReader(read.names(), lookup.database(), result.nullMayBeParameter()).read(tree);
       Set<String> schemas = new LinkedHashSet<>(plain.schemas());
       Set<String> aliases = StatementReader.aliases(tree);
       StatementText.qualifiers(query).stream()
@@ -318,7 +318,7 @@ public final class StatementQuestion {
   }
 
   private ParseOnly.Result send(
-      Lookup lookup, List<String> path, Tokens statement, boolean preparable) throws SQLException {
+      Lookup lookup, List<String> path, Tokens statement) throws SQLException {
     Catalog parser =
         session.mayQuietLog ? catalog.withSetting("log_min_messages", "fatal") : catalog;
     String role = parser(lookup, path, statement);
@@ -328,22 +328,22 @@ public final class StatementQuestion {
             .withSetting("search_path", schemas)
             .withSetting("row_security", "on")
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
-    ParseOnly.Result result = send(parser, StatementText.of(statement, true), preparable);
+    ParseOnly.Result result = send(parser, StatementText.of(statement, true));
     if (result.failure() != null
         && "42601".equals(result.failure().getSQLState())
         && statement.list().stream().anyMatch(token -> token.is("?"))) {
-      ParseOnly.Result asOperators = send(parser, StatementText.of(statement, false), preparable);
+      ParseOnly.Result asOperators = send(parser, StatementText.of(statement, false));
       return asOperators.tree() != null ? asOperators : result;
     }
     return result;
   }
 
   /** A parameter whose type nothing shows, as in {@code ? IS NULL}, is taken for text. */
-  private ParseOnly.Result send(Catalog parser, StatementText text, boolean preparable)
+  private ParseOnly.Result send(Catalog parser, StatementText text)
       throws SQLException {
     int[] types = Arrays.copyOf(givenTypes, text.parameters());
     while (true) {
-      ParseOnly.Result result = ParseOnly.parse(parser, text.tokens(), types, preparable);
+      ParseOnly.Result result = ParseOnly.parse(parser, text.tokens(), types);
       SQLException failure = result.failure();
       Matcher number =
           PARAMETER.matcher(

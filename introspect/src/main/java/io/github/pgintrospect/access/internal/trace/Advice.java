@@ -159,6 +159,7 @@ record Advice(Relations relations) {
             : "To run "
                 + subject
                 + ", be a superuser or "
+                + (able.size() > 1 ? "one of " : "")
                 + some(able.stream().map(SqlText::name).toList())
                 + ".";
     String asker = model().snapshot().takenBy();

@@ -229,10 +229,10 @@ record Commands(Trace trace) {
 
   private void copyOut(Step step, ObjectId id) {
     Relation table = trace.relations.find(id);
-    // Under row security the server turns the command into a query.
+    
     if (table == null
         || !(table.is(Form.TABLE)
-            || trace.policies.binds(step.current(), id)
+            
             || (table.is(Form.MATERIALIZED_VIEW) && has(Feature.COPY_FROM_MATERIALIZED_VIEW))
             || (table.is(Form.PARTITIONED_TABLE) && has(Feature.COPY_FROM_PARTITIONED_TABLE)))) {
       refuse(step, id, "COPY cannot read " + id + " by its name. COPY (SELECT ...) TO can.");

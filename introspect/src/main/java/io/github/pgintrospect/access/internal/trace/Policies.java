@@ -97,11 +97,6 @@ final class Policies {
               SELECT,
               false,
               !merge || write.returning() || write.has(UPDATE) || write.has(DELETE)));
-    } else if (write.form() == Write.Form.TYPICAL
-        && trace.model.rowSecurity(step.reader(), SELECT, table.id()) == RowSecurity.DENIED) {
-      trace.notes.add(
-          "A WHERE, RETURNING or ON CONFLICT clause also needs a policy for SELECT, which %s lacks on %s."
-              .formatted(SqlText.role(step.reader()), table.id()));
     }
     apply(step, table, gates);
   }

@@ -133,6 +133,10 @@ final class Reads {
               + " was never filled. Its owner must run REFRESH MATERIALIZED VIEW.");
     }
     foreign(step, table);
+    for (ObjectId child : table.behavior().children()) {
+      Stream.ofNullable(trace.relations.find(child))
+          .forEach(each -> foreign(step.atMost(Reach.SOMETIMES), each));
+    }
     return table.is(Form.VIEW) ? view(step, table, locks) : trace.policies.read(step, table, locks);
   }
 

@@ -69,7 +69,9 @@ public final class Trace {
   private void follow(Step step, Operation operation) {
     if (operation instanceof Operation.Evaluate evaluate) {
       reads.follow(step, evaluate.uses());
-    } else if (operation instanceof Operation.Write write) {
+    } else if (operation instanceof Operation.Expand expand) {
+reads.follow(step.atMost(Reach.NEVER), expand.relations().stream().map(id -> Use.of(Use.Action.READ, id)).toList());
+} else if (operation instanceof Operation.Write write) {
       writes.follow(step, write);
     } else if (operation instanceof Operation.Refused refused) {
       if (!hopeless) {

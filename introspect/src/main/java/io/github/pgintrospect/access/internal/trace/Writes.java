@@ -12,6 +12,8 @@ import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.RelationBehavior.Trait;
 import io.github.pgintrospect.access.RelationDetails.Form;
 import io.github.pgintrospect.access.RelationStructure;
+import io.github.pgintrospect.access.RowSecurity;
+import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
@@ -63,6 +65,8 @@ final class Writes {
     }
     if (write.selected() != null) {
       trace.need(step, step.reader(), id, write.selected(), SELECT);
+    } else if (write.form() == Write.Form.TYPICAL) {
+      noteReading(step, id);
     }
     effects.forEach(change -> defaults(step, table, write.form(), change));
     if (table.is(Form.VIEW)) {
@@ -87,6 +91,24 @@ final class Writes {
           change ->
               storing.follow(
                   step, table, change, write.form() == Write.Form.TYPICAL, write.descendants()));
+    }
+  }
+
+  /** A real statement often reads what it writes, which the privilege alone does not say. */
+  private void noteReading(Step step, ObjectId id) {
+    String role = step.reader();
+    String clauses = "A WHERE, RETURNING or ON CONFLICT clause also needs ";
+    String lacks = ", which " + SqlText.role(role) + " lacks on " + id + ".";
+    if (!trace.model.has(role, SELECT, id)) {
+      trace.notes.add(clauses + "SELECT" + lacks);
+    }
+    if (trace.policies.binds(role, id)) {
+      boolean denied = trace.model.rowSecurity(role, SELECT, id) == RowSecurity.DENIED;
+      trace.notes.add(
+          clauses
+              + (denied
+                  ? "a policy for SELECT" + lacks
+                  : "the row to pass the policies for SELECT on " + id + "."));
     }
   }
 
@@ -174,9 +196,10 @@ final class Writes {
     }
     Step inside = step.beneath(view).because("for view " + id);
     boolean cascaded = checked || view.has(Trait.CASCADED);
-    boolean filters = write.has(UPDATE) || write.has(DELETE) || write.form() == Write.Form.MERGE;
-    // ON CONFLICT finds its row by an index, and not through the view's WHERE clause.
-    filters &= write.form() == Write.Form.MERGE || !write.has(INSERT);
+    boolean filters =
+        write.form() == Write.Form.UPSERT
+            ? Feature.VIEW_FILTERS_CONFLICTS.isIn(trace.model.snapshot().serverMajor())
+            : write.form() == Write.Form.MERGE || !write.has(INSERT);
     if (filters || checked || view.has(Trait.CHECK_OPTION)) {
       trace.reads.followAll(inside, view.clauses(Kind.FILTER));
     }

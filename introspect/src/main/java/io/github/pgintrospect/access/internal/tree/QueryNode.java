@@ -76,15 +76,31 @@ record QueryNode(Node node) {
         .toList();
   }
 
-  /** Whether the planner keeps the columns that nothing uses. It drops those of UNION ALL. */
+  /** Whether the planner keeps the columns that nothing uses. It drops those of a UNION ALL whose branches have the same types. */
   boolean computesAllColumns() {
     Node operations = node.get("setOperations");
     return writes()
         || (node.has("distinctClause") && !node.flag("hasDistinctOn"))
         || (operations != Node.NIL
             && Stream.of("sortClause", "limitCount", "limitOffset").anyMatch(node::has))
-        || operations.contains(
+        || (operations != Node.NIL && convertsBranches(operations))
+|| operations.contains(
             each -> each.is("SETOPERATIONSTMT") && (each.number("op") != 1 || !each.flag("all")));
+  }
+
+  private boolean convertsBranches(Node operations) {
+    for (Node branch : node.get("rtable").items()) {
+      for (Node column : branch.get("subquery").get("targetList").items()) {
+        Optional<Node> type =
+            Stream.of("vartype", "consttype", "funcresulttype", "opresulttype", "resulttype", "aggtype", "casetype", "coalescetype")
+                .filter(column.get("expr")::has).map(column.get("expr")::get).findFirst();
+        // The list of types starts with a letter.
+        if (!column.flag("resjunk") && type.isPresent() && type.get().number() != operations.get("colTypes").item(column.number("resno") + 1).number()) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   /** Whether a row of the result is made of several rows, or one row makes several. */

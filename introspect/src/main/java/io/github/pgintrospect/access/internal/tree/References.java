@@ -7,7 +7,6 @@ import java.nio.ByteOrder;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What trees refer to, and a {@link Dictionary} must therefore hold before they are read. */
@@ -34,15 +33,11 @@ public record References(
     }
   }
 
-  /** Returns whether any of them was new. */
-  public boolean addAll(References other) {
-    return Stream.of(
-            relations.addAll(other.relations),
-            routines.addAll(other.routines),
-            types.addAll(other.types),
-            sequenceNames.addAll(other.sequenceNames))
-        .toList()
-        .contains(true);
+  public void addAll(References other) {
+    relations.addAll(other.relations);
+    routines.addAll(other.routines);
+    types.addAll(other.types);
+    sequenceNames.addAll(other.sequenceNames);
   }
 
   public void add(Node tree) {

@@ -21,14 +21,17 @@ import java.util.stream.Stream;
  * Makes a statement out of the tree that the server's parser gives, before any view is expanded.
  *
  * @param database the subject of a statement that names no object
+ * @param nullMayBeParameter whether the parameters were sent as NULL
  */
-public record StatementReader(Dictionary names, ObjectId database) {
+public record StatementReader(Dictionary names, ObjectId database, boolean nullMayBeParameter) {
   // The values of commandType, and of an ON CONFLICT clause's action.
   private static final Map<Long, TablePrivilege> COMMANDS =
       Map.of(2L, TablePrivilege.UPDATE, 3L, TablePrivilege.INSERT, 4L, TablePrivilege.DELETE);
   private static final long DO_UPDATE = 2;
 
-  /** Whether a tree is that of a query or a call, and not of another utility statement. */
+  public StatementReader(Dictionary names, ObjectId database) { this(names, database, false); }
+
+/** Whether a tree is that of a query or a call, and not of another utility statement. */
   public static boolean isReadable(Node tree) {
     return !tree.has("utilityStmt") || tree.get("utilityStmt").has("funcexpr");
   }
@@ -59,6 +62,7 @@ public record StatementReader(Dictionary names, ObjectId database) {
     List<Use> uses = new ArrayList<>(reader.take());
     reader.writes().forEach(query -> operations.add(write(query, uses)));
     operations.add(new Operation.Evaluate(uses));
+    operations.add(new Operation.Expand(unused(tree, uses, reader.writes())));
 
     QueryNode top = new QueryNode(tree);
     String command =
@@ -81,6 +85,16 @@ public record StatementReader(Dictionary names, ObjectId database) {
                     .orElse(database);
     return new Statement(
         command, subject, schemas(call == Node.NIL ? tree : call), operations, true);
+  }
+
+  /** The relations of a WITH query or a subquery's column that nothing refers to. */
+  private List<ObjectId> unused(Node tree, List<Use> uses, List<QueryNode> writes) {
+    return tree.all().stream()
+        .filter(node -> node.has("relkind") && writes.stream().noneMatch(query -> query.isTarget(node)))
+        .filter(node -> !node.get("relkind").word().equals("c"))
+        .map(node -> names.relation(node.number("relid")).id())
+        .filter(id -> uses.stream().noneMatch(use -> use.object().equals(id)))
+        .toList();
   }
 
   private Optional<Dictionary.Routine> routine(Node node) {
@@ -135,13 +149,14 @@ public record StatementReader(Dictionary names, ObjectId database) {
     Dictionary.Relation table = names.relation(target.number("relid"));
     boolean merge = node.has("mergeActionList");
     List<Change> changes = new ArrayList<>();
-    for (Node action : merge ? node.get("mergeActionList").items() : List.of(node)) {
-      if (!merge || COMMANDS.containsKey(action.number("commandType"))) {
-        changes.add(change(command(action), action.get("targetList"), query, table));
+    for (Node each : merge ? node.get("mergeActionList").items() : List.of(node)) {
+      if (!merge || COMMANDS.containsKey(each.number("commandType"))) {
+        changes.add(change(command(each), each.get("targetList"), query, table));
       }
     }
     Node conflict = node.get("onConflict");
-    if (conflict != Node.NIL && conflict.number("action") == DO_UPDATE) {
+    long action = conflict == Node.NIL ? 0 : conflict.number("action");
+if (action == DO_UPDATE) {
       changes.add(change(TablePrivilege.UPDATE, conflict.get("onConflictSet"), query, table));
     }
     List<String> selected =
@@ -153,14 +168,14 @@ public record StatementReader(Dictionary names, ObjectId database) {
     }
     return new Write(
         table.id(),
-        merge ? Write.Form.MERGE : Write.Form.PLAIN,
+        merge ? Write.Form.MERGE : action >= DO_UPDATE ? Write.Form.UPSERT : Write.Form.PLAIN,
         changes,
         selected,
         node.has("returningList"),
         target.flag("inh"));
   }
 
-  private static Change change(
+  private Change change(
       TablePrivilege command, Node assignments, QueryNode query, Dictionary.Relation table) {
     List<String> columns = new ArrayList<>();
     List<String> given = new ArrayList<>();
@@ -175,8 +190,7 @@ public record StatementReader(Dictionary names, ObjectId database) {
       if (values.stream().noneMatch(value -> value.is("SETTODEFAULT"))) {
         given.addAll(column);
       }
-      if (values.stream()
-          .allMatch(value -> value.flag("constisnull") || value.get("arg").flag("constisnull"))) {
+      if (!nullMayBeParameter && values.stream().allMatch(value -> value.flag("constisnull") || value.get("arg").flag("constisnull"))) {
         nulls.addAll(column);
       }
     }

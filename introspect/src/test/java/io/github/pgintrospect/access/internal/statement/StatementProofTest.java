@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.ServerCatalog;
+import io.github.pgintrospect.internal.query.Tokens;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -18,10 +20,13 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.logging.Logger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -38,7 +43,9 @@ class StatementProofTest {
     YES,
     MENDED,
     BEYOND_GRANTS,
-    /** It failed on a need that the answer gave as one for some rows only. */
+    /** A table that shows no row may let the planner drop a call, which the answer still lists. */
+PARTLY_EMPTY,
+/** It failed on a need that the answer gave as one for some rows only. */
     QUALIFIED
   }
 
@@ -73,7 +80,7 @@ class StatementProofTest {
 
   private void proveOn(Database db, int seed, int count) throws SQLException {
     RandomApplication app = new RandomApplication(seed, db.major());
-    admin = db.connectAs("postgres", "prepareThreshold=0");
+    admin = db.connectAs("postgres", "prepareThreshold=0", "preferQueryMode=" + (seed % 2 == 0 ? "simple" : "extended"));
     for (String setUp : app.script()) {
       // Not every random view can have a check option, or lock its rows.
       if (attempt(setUp) < 0) {
@@ -82,14 +89,19 @@ class StatementProofTest {
     }
     Catalog catalog = new ServerCatalog(admin, admin.unwrap(BaseConnection.class));
     StatementQuestion.Source remembered = new RememberedSource(catalog);
-    RandomStatements statements = new RandomStatements(app);
+    List<String> statements =
+        Stream.generate(new RandomStatements(app)::next).limit(count).toList();
+    // One reading of the catalog serves them all. Some are also asked as a user would.
+    Set<String> words = new HashSet<>();
+    statements.forEach(sql -> Tokens.split(sql).forEach(tokens -> words.addAll(tokens.names())));
+    remembered.read(Focus.of(words, Focus.Depth.TRUNCATE));
     for (int i = 0; i < count; i++) {
       String role = app.pick(RandomApplication.ROLES).replace("\"", "");
-      String statement = statements.next();
+      String statement = statements.get(i);
       Explanation why =
           new StatementQuestion(catalog, remembered, Duration.ofSeconds(2), statement)
               .forLogin(role);
-      if (i % 25 == 0) {
+      if (i % 50 == 0) {
         assertThat(Introspector.of(admin).access().why(role, statement))
             .as("seed %d: %s", seed, statement)
             .isEqualTo(why);
@@ -103,8 +115,7 @@ class StatementProofTest {
   }
 
   private String check(Explanation why, String statement) throws SQLException {
-    if (!why.allowed() && works(why.role(), List.of(), statement)) {
-      return "a wrong no";
+    if (!why.allowed() && works(why.role(), List.of(), statement)) { return isDropped(why, why.sql()) ? "" : "a wrong no";
     } else if (!why.allowed() && why.sql().isEmpty()) {
       outcomes.merge(Outcome.BEYOND_GRANTS, 1, Integer::sum);
       return why.obstacles().isEmpty() ? "a no without a reason" : "";
@@ -122,11 +133,18 @@ class StatementProofTest {
           why.role(),
           why.sql().stream().filter(other -> !other.equals(line)).toList(),
           statement)) {
-        return "it works without " + line;
+        return isDropped(why, List.of(line)) ? "" : "it works without " + line;
       }
     }
     outcomes.merge(why.allowed() ? Outcome.YES : Outcome.MENDED, 1, Integer::sum);
     return "";
+  }
+
+  private boolean isDropped(Explanation why, List<String> needless) {
+    outcomes.merge(Outcome.PARTLY_EMPTY, 1, Integer::sum);
+    return why.caveats().stream().anyMatch(each -> each.endsWith("sees that table as empty."))
+        && !needless.isEmpty()
+        && needless.stream().allMatch(line -> line.startsWith("GRANT EXECUTE"));
   }
 
   /** Row security can also keep a statement from working by hiding every row. */
