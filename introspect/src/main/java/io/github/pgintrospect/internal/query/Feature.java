@@ -39,7 +39,7 @@ public enum Feature {
   UNENFORCED_CONSTRAINTS(18, "NOT ENFORCED"),
   COPY_FROM_MATERIALIZED_VIEW(18, "COPY of a materialized view"),
   VIEW_FILTERS_CONFLICTS(19, "A view's WHERE clause on the row that ON CONFLICT finds"),
-COPY_FROM_PARTITIONED_TABLE(19, "COPY of a partitioned table"),
+  COPY_FROM_PARTITIONED_TABLE(19, "COPY of a partitioned table"),
   LOADED_MODULES(18, "pg_get_loaded_modules"),
   NUMA(18, "pg_numa_available"),
 

@@ -1,14 +1,14 @@
 package io.github.pgintrospect.internal.query;
 
+import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.StringJoiner;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.NativeQuery;
-import org.postgresql.core.Oid;
 import org.postgresql.core.ParameterList;
 import org.postgresql.core.QueryExecutor;
 import org.postgresql.core.ResultHandlerBase;
@@ -21,17 +21,18 @@ import org.postgresql.util.ServerErrorMessage;
  * Has the server parse a statement and send its tree, and never runs it.
  *
  * <p>The extended protocol's Parse message runs nothing, and takes only one statement. In the
- * simple mode pgjdbc cannot send that message. There the text goes as a string, after statements
- * of ours, to a function that parses all of them and then refuses because they are more than one.
+ * simple mode pgjdbc cannot send that message. There the text goes as a string, after statements of
+ * ours, to a function that parses all of them and then refuses because they are more than one.
  */
 public final class ParseOnly extends ResultHandlerBase {
   /**
    * What the server said. It sends the tree before it expands views, so there may be both.
    *
-   * @param tree null if the server refused the text
+   * @param tree null if the server refused the text, or took it for several statements
    * @param nullMayBeParameter whether the parameters had to be sent as NULL
    */
-  public record Result(@Nullable String tree, @Nullable SQLException failure, boolean nullMayBeParameter) {}
+  public record Result(
+      @Nullable String tree, @Nullable SQLException failure, boolean nullMayBeParameter) {}
 
   /** "cannot open multi-query plan as cursor" */
   private static final String SEVERAL = "42P11";
@@ -54,8 +55,7 @@ public final class ParseOnly extends ResultHandlerBase {
             .withSetting("debug_print_parse", "on");
     ParseOnly handler = new ParseOnly();
     try {
-      ((ServerCatalog) verbose)
-          .inScope(connection -> handler.send(connection, statement, types));
+      ((ServerCatalog) verbose).inScope(connection -> handler.send(connection, statement, types));
     } catch (SQLException e) {
       if (!e.equals(handler.getException())) {
         throw e;
@@ -63,24 +63,31 @@ public final class ParseOnly extends ResultHandlerBase {
     }
     SQLException failure = handler.getException();
     boolean expected = handler.simple && failure != null && SEVERAL.equals(failure.getSQLState());
-    return new Result(handler.tree(), expected ? null : failure, handler.simple && types.length > 0);
+    return new Result(
+        handler.tree(), expected ? null : failure, handler.simple && types.length > 0);
   }
 
-  private boolean send(BaseConnection connection, Tokens statement, int[] types) throws SQLException {
+  private boolean send(BaseConnection connection, Tokens statement, int[] types)
+      throws SQLException {
     QueryExecutor executor = connection.getQueryExecutor();
     simple = executor.getPreferQueryMode() == PreferQueryMode.SIMPLE;
     String sql =
         simple
-            ? "SELECT pg_catalog.query_to_xmlschema(" + Identifiers.quoteLiteral("SELECT;SELECT;" + withNulls(statement)) + ", true, true, '')"
+            ? "SELECT pg_catalog.query_to_xmlschema("
+                + Identifiers.quoteLiteral("SELECT;SELECT;" + withNulls(statement))
+                + ", true, true, '')"
             : statement.text();
     int[] positions = new int[simple ? 0 : types.length];
-    org.postgresql.core.Query query = executor.wrap(List.of(new NativeQuery(Exchange.text(sql), positions, false, SqlCommand.BLANK)));
+    org.postgresql.core.Query query =
+        executor.wrap(
+            List.of(new NativeQuery(Exchange.text(sql), positions, false, SqlCommand.BLANK)));
     ParameterList parameters = query.createParameterList();
     for (int i = 0; i < positions.length; i++) {
       parameters.setNull(i + 1, types[i]);
     }
     int flags = QueryExecutor.QUERY_SUPPRESS_BEGIN | QueryExecutor.QUERY_ONESHOT;
-    executor.execute(query, parameters, this, 0, 0, simple ? flags : flags | QueryExecutor.QUERY_DESCRIBE_ONLY);
+    executor.execute(
+        query, parameters, this, 0, 0, simple ? flags : flags | QueryExecutor.QUERY_DESCRIBE_ONLY);
     return true;
   }
 
@@ -89,7 +96,7 @@ public final class ParseOnly extends ResultHandlerBase {
     for (int i = 0; i < statement.size(); i++) {
       if (!statement.at(i - 1).is("$")) {
         Tokens.Token token = statement.at(i);
-        text.append(token.before()).append(token.is("$") ? " (NULL) " : token.source());
+        text.append(token.before()).append(token.is("$") ? " NULL " : token.source());
       }
     }
     return text.toString();
@@ -99,17 +106,20 @@ public final class ParseOnly extends ResultHandlerBase {
   private @Nullable String tree() {
     // In the simple mode the trees of the call and of our two statements come first.
     int ours = simple ? 3 : 0;
-    return trees.stream()
-        .skip(ours)
-        .filter(notice -> Objects.equals(notice.getWhere(), simple ? trees.get(1).getWhere() : null))
-        .findFirst()
-        .map(ServerErrorMessage::getDetail)
-        .orElse(null);
+    List<ServerErrorMessage> own =
+        trees.stream()
+            .skip(ours)
+            .filter(
+                notice ->
+                    Objects.equals(notice.getWhere(), simple ? trees.get(1).getWhere() : null))
+            .toList();
+    return own.size() == 1 ? own.get(0).getDetail() : null;
   }
 
   @Override
   public void handleWarning(SQLWarning warning) {
-    ServerErrorMessage notice = warning instanceof PSQLWarning own ? own.getServerErrorMessage() : null;
+    ServerErrorMessage notice =
+        warning instanceof PSQLWarning own ? own.getServerErrorMessage() : null;
     if (notice != null && "parse tree:".equals(notice.getMessage())) {
       trees.add(notice);
     }

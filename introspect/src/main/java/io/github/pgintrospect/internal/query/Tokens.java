@@ -1,6 +1,5 @@
 package io.github.pgintrospect.internal.query;
 
-import io.github.pgintrospect.name.Identifiers;
 import io.github.pgintrospect.name.internal.TypedName;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -98,5 +97,4 @@ public record Tokens(List<Token> list) {
         .map(token -> token.before() + token.source())
         .collect(Collectors.joining());
   }
-
 }

@@ -189,7 +189,9 @@ public final class StatementQuestion {
       return unparsed(
           lookup,
           query,
-          failure != null ? failure : StatementText.cannotTell("the server sent no parse tree"));
+          failure != null
+              ? failure
+              : StatementText.cannotTell("the server did not take the text for one statement"));
     }
     Node tree = tree(result.tree());
     if (!StatementReader.isReadable(tree)) {
@@ -204,7 +206,9 @@ public final class StatementQuestion {
                   : Focus.Depth.READ);
       focus.references().add(tree);
       SnapshotReader.Result read = read(focus.on(path));
-      Statement plain = new StatementReader(read.names(), lookup.database(), result.nullMayBeParameter()).read(tree);
+      Statement plain =
+          new StatementReader(read.names(), lookup.database(), result.nullMayBeParameter())
+              .read(tree);
       Set<String> schemas = new LinkedHashSet<>(plain.schemas());
       Set<String> aliases = StatementReader.aliases(tree);
       StatementText.qualifiers(query).stream()
@@ -317,8 +321,8 @@ public final class StatementQuestion {
         .orElseThrow();
   }
 
-  private ParseOnly.Result send(
-      Lookup lookup, List<String> path, Tokens statement) throws SQLException {
+  private ParseOnly.Result send(Lookup lookup, List<String> path, Tokens statement)
+      throws SQLException {
     Catalog parser =
         session.mayQuietLog ? catalog.withSetting("log_min_messages", "fatal") : catalog;
     String role = parser(lookup, path, statement);
@@ -339,8 +343,7 @@ public final class StatementQuestion {
   }
 
   /** A parameter whose type nothing shows, as in {@code ? IS NULL}, is taken for text. */
-  private ParseOnly.Result send(Catalog parser, StatementText text)
-      throws SQLException {
+  private ParseOnly.Result send(Catalog parser, StatementText text) throws SQLException {
     int[] types = Arrays.copyOf(givenTypes, text.parameters());
     while (true) {
       ParseOnly.Result result = ParseOnly.parse(parser, text.tokens(), types);

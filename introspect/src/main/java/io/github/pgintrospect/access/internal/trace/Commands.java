@@ -229,10 +229,9 @@ record Commands(Trace trace) {
 
   private void copyOut(Step step, ObjectId id) {
     Relation table = trace.relations.find(id);
-    
+
     if (table == null
         || !(table.is(Form.TABLE)
-            
             || (table.is(Form.MATERIALIZED_VIEW) && has(Feature.COPY_FROM_MATERIALIZED_VIEW))
             || (table.is(Form.PARTITIONED_TABLE) && has(Feature.COPY_FROM_PARTITIONED_TABLE)))) {
       refuse(step, id, "COPY cannot read " + id + " by its name. COPY (SELECT ...) TO can.");

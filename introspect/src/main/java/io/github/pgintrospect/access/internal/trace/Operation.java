@@ -12,8 +12,8 @@ public sealed interface Operation {
   /** Runs queries and expressions. */
   record Evaluate(List<Use> uses) implements Operation {}
 
-/** Names relations in a part that the server expands, but then drops. */
-record Expand(List<ObjectId> relations) implements Operation {}
+  /** Names relations in a part that the server expands, but then drops. */
+  record Expand(List<ObjectId> relations) implements Operation {}
 
   /** Uses a privilege in a way that takes nothing else. */
   record Hold(Privilege privilege, ObjectId object) implements Operation {}
@@ -40,8 +40,9 @@ record Expand(List<ObjectId> relations) implements Operation {}
     public enum Form {
       /** As INSERT, UPDATE or DELETE. */
       PLAIN,
-/** As an INSERT that acts on the row with which it conflicts. */
-UPSERT, MERGE,
+      /** As an INSERT that acts on the row with which it conflicts. */
+      UPSERT,
+      MERGE,
       COPY,
       /** As a privilege: the values are unknown, and none is taken to be NULL. */
       TYPICAL

@@ -3,6 +3,7 @@ package io.github.pgintrospect.access.internal.trace;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
+import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
@@ -70,8 +71,10 @@ public final class Trace {
     if (operation instanceof Operation.Evaluate evaluate) {
       reads.follow(step, evaluate.uses());
     } else if (operation instanceof Operation.Expand expand) {
-reads.follow(step.atMost(Reach.NEVER), expand.relations().stream().map(id -> Use.of(Use.Action.READ, id)).toList());
-} else if (operation instanceof Operation.Write write) {
+      reads.follow(
+          step.atMost(Reach.NEVER),
+          expand.relations().stream().map(id -> Use.of(Use.Action.READ, id)).toList());
+    } else if (operation instanceof Operation.Write write) {
       writes.follow(step, write);
     } else if (operation instanceof Operation.Refused refused) {
       if (!hopeless) {

@@ -17,6 +17,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access.internal.tree;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The meaning of a QUERY node's fields, on every server version. */
@@ -76,7 +77,10 @@ record QueryNode(Node node) {
         .toList();
   }
 
-  /** Whether the planner keeps the columns that nothing uses. It drops those of a UNION ALL whose branches have the same types. */
+  /**
+   * Whether the planner keeps the columns that nothing uses. It drops those of a UNION ALL whose
+   * branches have the same types.
+   */
   boolean computesAllColumns() {
     Node operations = node.get("setOperations");
     return writes()
@@ -84,7 +88,7 @@ record QueryNode(Node node) {
         || (operations != Node.NIL
             && Stream.of("sortClause", "limitCount", "limitOffset").anyMatch(node::has))
         || (operations != Node.NIL && convertsBranches(operations))
-|| operations.contains(
+        || operations.contains(
             each -> each.is("SETOPERATIONSTMT") && (each.number("op") != 1 || !each.flag("all")));
   }
 
@@ -92,10 +96,23 @@ record QueryNode(Node node) {
     for (Node branch : node.get("rtable").items()) {
       for (Node column : branch.get("subquery").get("targetList").items()) {
         Optional<Node> type =
-            Stream.of("vartype", "consttype", "funcresulttype", "opresulttype", "resulttype", "aggtype", "casetype", "coalescetype")
-                .filter(column.get("expr")::has).map(column.get("expr")::get).findFirst();
+            Stream.of(
+                    "vartype",
+                    "consttype",
+                    "funcresulttype",
+                    "opresulttype",
+                    "resulttype",
+                    "aggtype",
+                    "casetype",
+                    "coalescetype")
+                .filter(column.get("expr")::has)
+                .map(column.get("expr")::get)
+                .findFirst();
         // The list of types starts with a letter.
-        if (!column.flag("resjunk") && type.isPresent() && type.get().number() != operations.get("colTypes").item(column.number("resno") + 1).number()) {
+        if (!column.flag("resjunk")
+            && type.isPresent()
+            && type.get().number()
+                != operations.get("colTypes").item(column.number("resno") + 1).number()) {
           return true;
         }
       }

@@ -29,9 +29,11 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
       Map.of(2L, TablePrivilege.UPDATE, 3L, TablePrivilege.INSERT, 4L, TablePrivilege.DELETE);
   private static final long DO_UPDATE = 2;
 
-  public StatementReader(Dictionary names, ObjectId database) { this(names, database, false); }
+  public StatementReader(Dictionary names, ObjectId database) {
+    this(names, database, false);
+  }
 
-/** Whether a tree is that of a query or a call, and not of another utility statement. */
+  /** Whether a tree is that of a query or a call, and not of another utility statement. */
   public static boolean isReadable(Node tree) {
     return !tree.has("utilityStmt") || tree.get("utilityStmt").has("funcexpr");
   }
@@ -90,7 +92,8 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
   /** The relations of a WITH query or a subquery's column that nothing refers to. */
   private List<ObjectId> unused(Node tree, List<Use> uses, List<QueryNode> writes) {
     return tree.all().stream()
-        .filter(node -> node.has("relkind") && writes.stream().noneMatch(query -> query.isTarget(node)))
+        .filter(
+            node -> node.has("relkind") && writes.stream().noneMatch(query -> query.isTarget(node)))
         .filter(node -> !node.get("relkind").word().equals("c"))
         .map(node -> names.relation(node.number("relid")).id())
         .filter(id -> uses.stream().noneMatch(use -> use.object().equals(id)))
@@ -156,7 +159,7 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
     }
     Node conflict = node.get("onConflict");
     long action = conflict == Node.NIL ? 0 : conflict.number("action");
-if (action == DO_UPDATE) {
+    if (action == DO_UPDATE) {
       changes.add(change(TablePrivilege.UPDATE, conflict.get("onConflictSet"), query, table));
     }
     List<String> selected =
@@ -190,7 +193,10 @@ if (action == DO_UPDATE) {
       if (values.stream().noneMatch(value -> value.is("SETTODEFAULT"))) {
         given.addAll(column);
       }
-      if (!nullMayBeParameter && values.stream().allMatch(value -> value.flag("constisnull") || value.get("arg").flag("constisnull"))) {
+      if (!nullMayBeParameter
+          && values.stream()
+              .allMatch(
+                  value -> value.flag("constisnull") || value.get("arg").flag("constisnull"))) {
         nulls.addAll(column);
       }
     }

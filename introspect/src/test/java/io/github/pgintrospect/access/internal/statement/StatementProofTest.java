@@ -44,8 +44,8 @@ class StatementProofTest {
     MENDED,
     BEYOND_GRANTS,
     /** A table that shows no row may let the planner drop a call, which the answer still lists. */
-PARTLY_EMPTY,
-/** It failed on a need that the answer gave as one for some rows only. */
+    PARTLY_EMPTY,
+    /** It failed on a need that the answer gave as one for some rows only. */
     QUALIFIED
   }
 
@@ -80,7 +80,11 @@ PARTLY_EMPTY,
 
   private void proveOn(Database db, int seed, int count) throws SQLException {
     RandomApplication app = new RandomApplication(seed, db.major());
-    admin = db.connectAs("postgres", "prepareThreshold=0", "preferQueryMode=" + (seed % 2 == 0 ? "simple" : "extended"));
+    admin =
+        db.connectAs(
+            "postgres",
+            "prepareThreshold=0",
+            "preferQueryMode=" + (seed % 2 == 0 ? "simple" : "extended"));
     for (String setUp : app.script()) {
       // Not every random view can have a check option, or lock its rows.
       if (attempt(setUp) < 0) {
@@ -115,7 +119,8 @@ PARTLY_EMPTY,
   }
 
   private String check(Explanation why, String statement) throws SQLException {
-    if (!why.allowed() && works(why.role(), List.of(), statement)) { return isDropped(why, why.sql()) ? "" : "a wrong no";
+    if (!why.allowed() && works(why.role(), List.of(), statement)) {
+      return isDropped(why, why.sql()) ? "" : "a wrong no";
     } else if (!why.allowed() && why.sql().isEmpty()) {
       outcomes.merge(Outcome.BEYOND_GRANTS, 1, Integer::sum);
       return why.obstacles().isEmpty() ? "a no without a reason" : "";
