@@ -150,9 +150,10 @@ final class Utility {
     }
     in.accept("binary");
     ObjectId table = relation();
+    boolean listed = in.sees("(");
     List<String> columns = columns(table);
     if (in.accept("to")) {
-      operations.add(new Operation.CopyOut(table));
+      operations.add(new Operation.CopyOut(table, !listed));
       operations.add(
           new Operation.Evaluate(List.of(new Use(Use.Action.READ, table, columns, true))));
       place("pg_write_server_files");

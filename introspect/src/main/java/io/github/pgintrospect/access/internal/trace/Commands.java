@@ -42,7 +42,7 @@ record Commands(Trace trace) {
     } else if (operation instanceof Operation.Refresh refresh) {
       refresh(step, refresh);
     } else if (operation instanceof Operation.CopyOut copy) {
-      copyOut(step, copy.table());
+      copyOut(step, copy.table(), copy.allColumns());
     } else if (operation instanceof Operation.OnServer server) {
       onServer(step, server.predefinedRole());
     }
@@ -227,7 +227,7 @@ record Commands(Trace trace) {
     }
   }
 
-  private void copyOut(Step step, ObjectId id) {
+  private void copyOut(Step step, ObjectId id, boolean allColumns) {
     Relation table = trace.relations.find(id);
 
     if (table == null
@@ -235,6 +235,9 @@ record Commands(Trace trace) {
             || (table.is(Form.MATERIALIZED_VIEW) && has(Feature.COPY_FROM_MATERIALIZED_VIEW))
             || (table.is(Form.PARTITIONED_TABLE) && has(Feature.COPY_FROM_PARTITIONED_TABLE)))) {
       refuse(step, id, "COPY cannot read " + id + " by its name. COPY (SELECT ...) TO can.");
+    } else if (allColumns && trace.policies.binds(step.current(), id)) {
+      // Under row security the server makes it SELECT *, which has the generated columns too.
+      trace.need(step, step.current(), id, table.columns(), SELECT);
     }
   }
 

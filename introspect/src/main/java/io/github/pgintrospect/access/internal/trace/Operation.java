@@ -79,8 +79,8 @@ public sealed interface Operation {
   /** Refreshes a materialized view. */
   record Refresh(ObjectId view, boolean fills, boolean concurrently) implements Operation {}
 
-  /** Copies a whole table out, which not every sort of relation allows. */
-  record CopyOut(ObjectId table) implements Operation {}
+  /** Copies a table out by its name, which not every sort of relation allows. */
+  record CopyOut(ObjectId table, boolean allColumns) implements Operation {}
 
   /** Uses a file or a program on the server, which takes a predefined role. */
   record OnServer(String predefinedRole) implements Operation {}

@@ -229,7 +229,7 @@ final class RandomApplication {
         "true",
         "true",
         "false",
-        "id > 0",
+        "id + 0 > 0",
         "id > (SELECT 0)",
         call("id") + " > 0",
         call("id") + " > 0",

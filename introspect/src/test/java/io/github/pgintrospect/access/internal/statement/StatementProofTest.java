@@ -43,7 +43,10 @@ class StatementProofTest {
     YES,
     MENDED,
     BEYOND_GRANTS,
-    /** A table that shows no row may let the planner drop a call, which the answer still lists. */
+    /**
+     * A table that shows no row may let the planner drop a call or a subquery, which the answer
+     * still lists.
+     */
     PARTLY_EMPTY,
     /** It failed on a need that the answer gave as one for some rows only. */
     QUALIFIED
@@ -149,7 +152,7 @@ class StatementProofTest {
     outcomes.merge(Outcome.PARTLY_EMPTY, 1, Integer::sum);
     return why.caveats().stream().anyMatch(each -> each.endsWith("sees that table as empty."))
         && !needless.isEmpty()
-        && needless.stream().allMatch(line -> line.startsWith("GRANT EXECUTE"));
+        && needless.stream().allMatch(line -> line.matches("GRANT (EXECUTE|SELECT).*"));
   }
 
   /** Row security can also keep a statement from working by hiding every row. */
