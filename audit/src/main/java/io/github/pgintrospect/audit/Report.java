@@ -10,6 +10,7 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.text.Failure;
 import io.github.pgintrospect.audit.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -162,5 +163,25 @@ public final class Report {
         + parts
         + (accepted == 0 ? "" : ", " + accepted + " accepted")
         + (gaps == 0 ? "" : ", " + Words.count(gaps, "thing") + " not checked");
+  }
+
+  /**
+   * Fails a test if there is an open finding of a severity or worse.
+   *
+   * @throws AssertionError with each such finding and its remedy
+   */
+  public void assertNoFindings(Severity least) {
+    List<Finding> open = openFindings(least);
+    if (!open.isEmpty()) {
+      throw Failure.of(
+          Words.count(open.size(), "open finding")
+              + " at or above "
+              + Words.of(least)
+              + " in database "
+              + SqlText.name(snapshot().database()),
+          open,
+          finding -> finding.severity() + " " + finding.identity() + ": " + finding.reason(),
+          Finding::remedy);
+    }
   }
 }

@@ -57,4 +57,18 @@ public record Snapshot(
   public boolean lacks(Gap.Kind kind) {
     return gaps.stream().anyMatch(gap -> gap.kind() == kind);
   }
+
+  /** Returns where and when it was taken, and how much it holds. */
+  @Override
+  public String toString() {
+    return "Snapshot[database %s on PostgreSQL %s, taken by %s at %s: %s roles, %s objects, %s gaps]"
+        .formatted(
+            SqlText.name(database),
+            serverVersion,
+            SqlText.name(takenBy),
+            takenAt,
+            roles.size(),
+            objects.size(),
+            gaps.size());
+  }
 }

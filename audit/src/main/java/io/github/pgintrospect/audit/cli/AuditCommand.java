@@ -41,7 +41,7 @@ final class AuditCommand extends Subcommand {
       names = "--policy",
       paramLabel = "FILE",
       order = 4,
-      description = "Honour the accepted findings of this policy.")
+      description = "Honour the accepted findings and untrusted roles of this policy.")
   @Nullable Path policyFile;
 
   @Mixin final SequenceOptions sequences = new SequenceOptions();
@@ -57,6 +57,9 @@ final class AuditCommand extends Subcommand {
     ReportFormat chosen = output.format(format, ReportFormat.values());
     output.requireApartFrom(policyFile);
     Policy policy = policyFile == null ? null : Policy.read(policyFile);
+    if (policy != null) {
+      untrusted.roles.addAll(policy.untrustedRoles());
+    }
     if (chosen == ReportFormat.CSV && failOn == null) {
       return writeMatrixAlone();
     }

@@ -17,6 +17,8 @@ final class PolicyCommand extends Subcommand {
       description = "Let --output replace a file, with the edits and accepted findings in it.")
   boolean overwrite;
 
+  @Mixin final UntrustedOption untrusted = new UntrustedOption();
+
   @Mixin final Scope scope = new Scope();
 
   PolicyCommand(Console console) {
@@ -30,7 +32,7 @@ final class PolicyCommand extends Subcommand {
     }
     AccessFilter filter = scope.withoutSystem();
     AccessModel model = AccessModel.of(source.privileges(filter));
-    output.data(out -> Policy.draft(model, filter, out));
+    output.data(out -> Policy.draft(model, filter, untrusted.roles, out));
     source.warnOfGaps(model.snapshot());
     return Main.DONE;
   }

@@ -1,25 +1,37 @@
 package io.github.pgintrospect.audit.policy;
 
+import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Acceptance;
+import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.file.SavedText;
+import io.github.pgintrospect.audit.internal.rule.Untrusted;
+import io.github.pgintrospect.audit.internal.text.Failure;
+import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.policy.internal.PolicyCheck;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument;
 import io.github.pgintrospect.audit.policy.internal.PolicyDraft;
 import io.github.pgintrospect.audit.policy.internal.PolicyParser;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.Writer;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * What each role should have, and which findings are accepted, read from YAML. Immutable.
  *
  * <pre>{@code
- * Report report = Audit.defaults().run(connection);
- * List<Violation> violations = Policy.read(Path.of("policy.yaml")).check(report.model());
+ * Policy policy = Policy.fromClassPath("policy.yaml");
+ * policy.assertMetBy(connection);
+ * policy.audit(Audit.defaults(), connection).assertNoFindings(Severity.MEDIUM);
  * }</pre>
  */
 public final class Policy {
@@ -42,14 +54,98 @@ public final class Policy {
   }
 
   /**
+   * Reads a resource, such as {@code db/policy.yaml}, through the thread's context class loader.
+   *
+   * @throws IOException if there is none of that name, or as {@link #read}
+   */
+  public static Policy fromClassPath(String name) throws IOException {
+    ClassLoader loader =
+        Objects.requireNonNullElse(
+            Thread.currentThread().getContextClassLoader(), Policy.class.getClassLoader());
+    try (InputStream in = loader.getResourceAsStream(name.replaceFirst("^/", ""))) {
+      if (in == null) {
+        throw new IOException("cannot read " + name + ": it is not on the class path");
+      }
+      return new Policy(PolicyParser.parse(name, SavedText.readAll(name, in, MAX_MEGABYTES)));
+    }
+  }
+
+  /**
+   * Reads the text of a policy.
+   *
+   * @throws IllegalArgumentException if it is malformed. The message names the line and the cause
+   */
+  public static Policy parse(String yaml) {
+    try {
+      return new Policy(PolicyParser.parse("policy", yaml));
+    } catch (IOException e) {
+      throw new IllegalArgumentException(e.getMessage(), e);
+    }
+  }
+
+  /**
    * Writes the YAML of a policy that a database meets as it is. What the filter leaves out is
    * listed as ignored.
    *
    * @throws IllegalArgumentException if a pattern of the filter matches nothing
    */
   public static void draft(AccessModel model, AccessFilter filter, Writer out) throws IOException {
+    draft(model, filter, List.of(), out);
+  }
+
+  /**
+   * As {@link #draft(AccessModel, AccessFilter, Writer)}, with the exact names of untrusted roles.
+   *
+   * @throws IllegalArgumentException if one of them does not exist
+   */
+  public static void draft(
+      AccessModel model, AccessFilter filter, List<String> untrusted, Writer out)
+      throws IOException {
     filter.requireMatchesIn(model.snapshot());
-    new PolicyDraft(model, filter).write(out);
+    Untrusted.requireIn(untrusted, model);
+    new PolicyDraft(model, filter).write(untrusted, out);
+  }
+
+  /** Checks the whole database. See {@link #assertMetBy(Connection, AccessFilter)}. */
+  public void assertMetBy(Connection connection) throws SQLException {
+    assertMetBy(connection, AccessFilter.DEFAULT);
+  }
+
+  /**
+   * Fails a test unless the database of a pgjdbc connection meets this policy. It sees what an open
+   * transaction has changed, and leaves the connection as it was.
+   *
+   * @throws AssertionError with each violation and its SQL
+   * @throws IllegalArgumentException if a pattern of the policy or the filter matches nothing, or
+   *     the filter lets through only what the policy ignores
+   */
+  public void assertMetBy(Connection connection, AccessFilter filter) throws SQLException {
+    SnapshotOptions options =
+        SnapshotOptions.defaults().withSequenceDetails(false).withStructure(false);
+    AccessModel model = AccessModel.of(Introspector.of(connection).access().snapshot(options));
+    List<Violation> violations = check(model, filter);
+    PolicyCheck.requireSomethingToCheck(document, model, filter);
+    if (!violations.isEmpty()) {
+      throw Failure.of(
+          Words.count(violations.size(), "violation")
+              + " of "
+              + document.source()
+              + " in database "
+              + SqlText.name(model.snapshot().database()),
+          violations,
+          Violation::describe,
+          Violation::sql);
+    }
+  }
+
+  /** Runs an audit with this policy's untrusted roles, and marks the findings that it accepts. */
+  public Report audit(Audit audit, Connection connection) throws SQLException {
+    return audit.withUntrusted(untrustedRoles()).run(connection).accepting(acceptances());
+  }
+
+  /** Returns the exact names of the roles under {@code untrusted}. */
+  public List<String> untrustedRoles() {
+    return document.untrustedRoles();
   }
 
   /** Checks the whole database. See {@link #check(AccessModel, AccessFilter)}. */

@@ -199,7 +199,16 @@ class StoredFilesTest {
       quoteCharacter = '`',
       textBlock =
           """
-      version: 2;novelty: 1                                   | :1: this release reads policy version 1, not 2
+      version: 3;novelty: 1                                   | :1: this release reads policies up to version 2, not 3
+      version: 1;row_security: {}                             | :2: row_security needs version: 2
+      untrusted: [nobody]                                     | :1: there is no role "nobody"
+      role_attributes:;  ada: [LOGIN, SUPERUSER]              | :2: unknown attribute "SUPERUSER"
+      role_attributes:;  ada: LOGIN NOLOGIN                   | :2: LOGIN and NOLOGIN contradict
+      role_attributes:;  nobody*: LOGIN                       | :2: no role that can be altered matches nobody*
+      row_security:;  lending.loans: maybe                    | :2: expected enabled, forced or optional
+      row_security:;  lending.titles: enabled                 | :2: only a table has row security
+      default_privileges:;- tables: {ada: SELECT}             | :2: default privileges need for_role
+      default_privileges:;- {for_role: ada, types: {bo: OWNER}} | :2: "OWNER" is not a type privilege
       version: 1;rolse: {}                                    | :2: unknown key "rolse"
       roles:;  ada:;    tabels: {}                            | :3: unknown key "tabels"
       roles:;  ada: {};  ada: {}                              | :3: duplicate key "ada", first on line 2

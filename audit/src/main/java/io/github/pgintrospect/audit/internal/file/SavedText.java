@@ -22,7 +22,7 @@ import java.nio.file.Path;
  * refused with its line, because a guessed code page would silently change names.
  */
 public final class SavedText extends Reader {
-  private final Path file;
+  private final String file;
   private final int limitMegabytes;
   private final InputStream in;
   private final CharsetDecoder decoder;
@@ -32,7 +32,7 @@ public final class SavedText extends Reader {
   private int line = 1;
   private boolean started;
 
-  private SavedText(Path file, int limitMegabytes, InputStream in, Charset charset) {
+  private SavedText(String file, int limitMegabytes, InputStream in, Charset charset) {
     this.file = file;
     this.limitMegabytes = limitMegabytes;
     this.in = in;
@@ -45,21 +45,35 @@ public final class SavedText extends Reader {
       throw new IOException("cannot read " + file + ": it is a directory");
     }
     if (Files.isRegularFile(file)) {
-      requireWithin(file, Files.size(file), limitMegabytes);
+      requireWithin(file.toString(), Files.size(file), limitMegabytes);
     }
     try {
-      PushbackInputStream in = new PushbackInputStream(Files.newInputStream(file), 4);
-      byte[] head = in.readNBytes(4);
-      in.unread(head);
-      return new SavedText(file, limitMegabytes, in, detect(head));
+      return open(file.toString(), Files.newInputStream(file), limitMegabytes);
     } catch (IOException e) {
       throw FileFailure.of("read", file, e);
     }
   }
 
+  private static Reader open(String name, InputStream stream, int limitMegabytes)
+      throws IOException {
+    PushbackInputStream in = new PushbackInputStream(stream, 4);
+    byte[] head = in.readNBytes(4);
+    in.unread(head);
+    return new SavedText(name, limitMegabytes, in, detect(head));
+  }
+
   /** Returns all the text of a file. */
   public static String readAll(Path file, int limitMegabytes) throws IOException {
-    try (Reader reader = open(file, limitMegabytes)) {
+    return readAll(open(file, limitMegabytes));
+  }
+
+  /** Returns all the text of a stream, which messages call by a name. */
+  public static String readAll(String name, InputStream in, int limitMegabytes) throws IOException {
+    return readAll(open(name, in, limitMegabytes));
+  }
+
+  private static String readAll(Reader reader) throws IOException {
+    try (reader) {
       StringWriter text = new StringWriter();
       reader.transferTo(text);
       return text.toString();
@@ -83,7 +97,7 @@ public final class SavedText extends Reader {
     return head[1] == 0 || head[0] == (byte) 0xFF ? UTF_16LE : UTF_8;
   }
 
-  private static void requireWithin(Path file, long size, int megabytes) throws IOException {
+  private static void requireWithin(String file, long size, int megabytes) throws IOException {
     if (size > (long) megabytes << 20) {
       throw new IOException(file + ": larger than the limit of " + megabytes + " MB");
     }

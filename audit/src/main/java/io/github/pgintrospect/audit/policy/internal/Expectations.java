@@ -5,10 +5,15 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Attributes;
+import io.github.pgintrospect.audit.policy.internal.PolicyDocument.DefaultGrant;
+import io.github.pgintrospect.audit.policy.internal.PolicyDocument.DefaultsBlock;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Entry;
+import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Guard;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Link;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Name;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.RoleBlock;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.name.internal.Wildcard;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
@@ -19,6 +24,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -32,6 +38,9 @@ final class Expectations {
   private final Map<String, Set<String>> sources = new HashMap<>();
   private final Set<String> ignoredRoles = new HashSet<>();
   private final Set<String> ignoredSchemas = new HashSet<>();
+  private final Map<String, Set<Attribute>> attributes = new HashMap<>();
+  private final Map<ObjectId, Guard> guards = new TreeMap<>();
+  private final Map<FutureObjects, Map<String, Wanted>> defaults = new HashMap<>();
   private final List<Name> problems = new ArrayList<>();
 
   /** Throws IllegalArgumentException with a line for each thing that the database lacks. */
@@ -43,6 +52,18 @@ final class Expectations {
     for (Entry schema : policy.ignoredSchemas()) {
       matching(Section.SCHEMAS, schema).forEach(id -> ignoredSchemas.add(id.name()));
     }
+    policy.untrusted().forEach(this::requireRole);
+    // The most specific line comes last, and so decides.
+    policy.attributes().stream()
+        .sorted(Comparator.comparingInt(line -> specificity(line.roles().text())))
+        .forEach(this::addAttributes);
+    policy.rowSecurity().stream()
+        .sorted(
+            Comparator.comparingInt((Guard line) -> line.tables().pattern().specificity())
+                .thenComparing(Guard::level))
+        .forEach(this::addGuard);
+    Objects.requireNonNullElse(policy.defaults(), List.<DefaultsBlock>of())
+        .forEach(this::addDefaults);
     if (!problems.isEmpty()) {
       throw new IllegalArgumentException(
           problems.stream()
@@ -55,20 +76,93 @@ final class Expectations {
 
   private void addRole(RoleBlock block) {
     Name name = block.name();
-    boolean everyone =
-        name.text().equalsIgnoreCase(Snapshot.PUBLIC) && model.findRole(name.text()).isEmpty();
-    String role = everyone ? Snapshot.PUBLIC : name.text();
+    String role = grantee(name);
     if (blocks.put(role, block) != null) {
       problems.add(new Name("duplicate key: public is listed twice", name.line()));
     }
     List<Name> groups = block.links().values().stream().flatMap(List::stream).toList();
-    if (!everyone) {
-      requireRole(name);
-    } else if (block.superuser() || !groups.isEmpty()) {
+    if (role.equals(Snapshot.PUBLIC) && (block.superuser() || !groups.isEmpty())) {
       problems.add(new Name("public cannot be a superuser or a member", name.line()));
     }
     groups.forEach(this::requireRole);
     block.sections().forEach((section, lines) -> lines.forEach(line -> add(role, section, line)));
+  }
+
+  private String grantee(Name name) {
+    if (name.text().equalsIgnoreCase(Snapshot.PUBLIC) && model.findRole(name.text()).isEmpty()) {
+      return Snapshot.PUBLIC;
+    }
+    requireRole(name);
+    return name.text();
+  }
+
+  private int specificity(String roles) {
+    return model.findRole(roles).isPresent() ? Integer.MAX_VALUE : roles.replace("*", "").length();
+  }
+
+  /** A wildcard passes over the roles that the policy takes as they are. */
+  private void addAttributes(Attributes line) {
+    String text = line.roles().text();
+    Wildcard pattern = Wildcard.of(text);
+    List<RoleEntry> found =
+        model
+            .findRole(text)
+            .map(List::of)
+            .orElseGet(
+                () ->
+                    model.snapshot().roles().stream()
+                        .filter(role -> pattern.matches(role.name()))
+                        .toList());
+    if (found.stream().allMatch(RoleEntry::predefined)) {
+      problems.add(new Name("no role that can be altered matches " + text, line.roles().line()));
+    }
+    for (RoleEntry role : found) {
+      if (!role.predefined() && (role.name().equals(text) || !isExempt(role.name()))) {
+        attributes.put(role.name(), line.held());
+      }
+    }
+  }
+
+  private void addGuard(Guard line) {
+    Name name = line.tables().name();
+    List<ObjectId> found = matching(Section.TABLES, line.tables());
+    List<ObjectId> tables = found.stream().filter(id -> objects.table(id).isPresent()).toList();
+    if (tables.isEmpty() && !found.isEmpty()) {
+      problems.add(
+          new Name("only a table has row security, and none matches " + name.text(), name.line()));
+    }
+    tables.forEach(id -> guards.put(id, line));
+  }
+
+  private void addDefaults(DefaultsBlock block) {
+    requireRole(block.creator());
+    String creator = block.creator().text();
+    Entry schemas = block.schema();
+    List<ObjectId> places = schemas == null ? List.of() : matching(Section.SCHEMAS, schemas);
+    for (DefaultGrant line : block.grants()) {
+      ObjectKind kind = line.section().kind();
+      String role = grantee(line.grantee());
+      Wanted wish =
+          wish(
+              role,
+              kind,
+              line.words(),
+              false,
+              schemas == null ? 0 : schemas.pattern().specificity());
+      if (kind == ObjectKind.LARGE_OBJECT
+          && !Feature.LARGE_OBJECT_PRIVILEGES.isIn(model.snapshot().serverMajor())) {
+        problems.add(
+            new Name(
+                "default privileges on large objects need PostgreSQL 18", line.grantee().line()));
+      }
+      List<FutureObjects> targets =
+          schemas == null
+              ? List.of(new FutureObjects(creator, null, kind))
+              : places.stream().map(id -> new FutureObjects(creator, id.name(), kind)).toList();
+      for (FutureObjects target : targets) {
+        defaults.computeIfAbsent(target, key -> new TreeMap<>()).merge(role, wish, Wanted::merge);
+      }
+    }
   }
 
   private void requireRole(Name role) {
@@ -97,15 +191,25 @@ final class Expectations {
   }
 
   private void add(String role, Section section, Entry entry) {
-    Set<String> held = new HashSet<>();
-    Set<String> grantable = new HashSet<>();
+    Wanted wish =
+        wish(
+            role, section.kind(), entry.words(), section.hasOwner(), entry.pattern().specificity());
+    for (ObjectId id : matching(section, entry)) {
+      wanted.computeIfAbsent(id, key -> new TreeMap<>()).merge(role, wish, Wanted::merge);
+    }
+  }
+
+  private Wanted wish(
+      String role, ObjectKind kind, List<Name> words, boolean ownable, int specificity) {
+    Set<Privilege> held = new HashSet<>();
+    Set<Privilege> grantable = new HashSet<>();
     boolean owner = false;
-    for (Name word : entry.words()) {
+    for (Name word : words) {
       boolean option = word.text().endsWith(Wanted.WITH_GRANT_OPTION);
-      if (word.text().equals(Wanted.OWNER) && section.hasOwner()) {
+      if (word.text().equals(Wanted.OWNER) && ownable) {
         owner = true;
       } else {
-        List<String> named = privileges(section.kind(), word);
+        List<Privilege> named = privileges(kind, word);
         held.addAll(named);
         grantable.addAll(option ? named : List.of());
       }
@@ -113,31 +217,26 @@ final class Expectations {
         problems.add(new Name("public cannot own or grant anything", word.line()));
       }
     }
-    Wanted wish = new Wanted(held, grantable, owner, entry.pattern().specificity());
-    for (ObjectId id : matching(section, entry)) {
-      wanted.computeIfAbsent(id, key -> new TreeMap<>()).merge(role, wish, Wanted::merge);
-    }
+    return new Wanted(held, grantable, owner, specificity);
   }
 
-  private List<String> privileges(ObjectKind kind, Name word) {
-    List<String> known = model.privileges(kind);
+  private List<Privilege> privileges(ObjectKind kind, Name word) {
+    List<Privilege> known = objects.privileges(kind);
     String name = word.text().replace(Wanted.WITH_GRANT_OPTION, "");
     if (name.equals(Wanted.ALL) || name.equals("ALL PRIVILEGES")) {
       return known;
     }
-    name = kind.findPrivilege(name).map(Privilege::sqlName).orElse(name);
-    if (!known.contains(name)) {
+    String spelt = kind.findPrivilege(name).map(Privilege::sqlName).orElse(name);
+    List<Privilege> found = known.stream().filter(each -> each.sqlName().equals(spelt)).toList();
+    if (found.isEmpty()) {
       problems.add(
           new Name(
               "\"%s\" is not a %s privilege on PostgreSQL %s; expected one of ALL, %s"
                   .formatted(
-                      name,
-                      Words.of(kind),
-                      model.snapshot().serverMajor(),
-                      String.join(", ", known)),
+                      name, Words.of(kind), model.snapshot().serverMajor(), Wanted.list(known)),
               word.line()));
     }
-    return List.of(name);
+    return found;
   }
 
   /** Every object that some line of the policy matches. */
@@ -150,13 +249,40 @@ final class Expectations {
     return wanted.getOrDefault(id, Map.of());
   }
 
-  boolean says(String role, String privilege, ObjectId id, boolean option) {
+  boolean says(String role, Privilege privilege, ObjectId id, boolean option) {
     return of(id).getOrDefault(role, Wanted.NOTHING).gives(privilege, option)
-        || (id.column() != null && says(role, privilege, id.withoutColumn(), option));
+        || (id.column() != null && says(role, onTable(privilege), id.withoutColumn(), option));
+  }
+
+  /** Whether the script sees to it. What PUBLIC has out of the box is only ever allowed. */
+  boolean demands(String role, Privilege privilege, ObjectId id, boolean option) {
+    return says(role, privilege, id, option)
+        && !(role.equals(Snapshot.PUBLIC) && Section.isBuiltIn(role, privilege, id));
+  }
+
+  static Privilege onTable(Privilege ofColumn) {
+    return PolicyObjects.privilege(ObjectKind.TABLE, ofColumn.sqlName());
+  }
+
+  PolicyObjects objects() {
+    return objects;
+  }
+
+  /** The attributes that a role has once the script has run. */
+  Set<Attribute> attributes(RoleEntry role) {
+    return attributes.getOrDefault(role.name(), Attribute.of(role));
+  }
+
+  Map<ObjectId, Guard> guards() {
+    return guards;
+  }
+
+  Map<FutureObjects, Map<String, Wanted>> defaults() {
+    return defaults;
   }
 
   /** Whether PostgreSQL gives this out of the box, and the policy is silent on its kind. */
-  boolean tolerates(String role, String privilege, ObjectId id) {
+  boolean tolerates(String role, Privilege privilege, ObjectId id) {
     RoleBlock block = blocks.get(role);
     return (block == null || !block.sections().containsKey(Section.of(id.kind())))
         && Section.isBuiltIn(role, privilege, id);

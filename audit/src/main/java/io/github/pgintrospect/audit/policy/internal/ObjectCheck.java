@@ -13,13 +13,16 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.policy.Violation;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /**
  * Compares one object's owner and grants with a policy.
@@ -36,7 +39,7 @@ final class ObjectCheck {
   private final GrantSql sql;
   private final ObjectId id;
   private final SecuredObject object;
-  private final List<String> privileges;
+  private final List<Privilege> privileges;
 
   /** The roles that the policy names as the owner. */
   private final List<String> owners;
@@ -48,7 +51,7 @@ final class ObjectCheck {
     this.sql = new GrantSql(model);
     this.id = id;
     this.object = model.findObject(id).orElse(SecuredObject.of(id, "", List.of()));
-    this.privileges = model.privileges(id.kind());
+    this.privileges = policy.objects().privileges(id.kind());
     this.owners =
         policy.of(id).entrySet().stream()
             .filter(entry -> entry.getValue().owner())
@@ -67,14 +70,14 @@ final class ObjectCheck {
             .sorted(Comparator.comparingInt(role -> -depth(role, new HashSet<>())))
             .toList();
     for (String role : grantees) {
-      List<String> held = where(p -> isGranted(role, p, false) && !allows(role, p, false));
-      List<String> options =
+      Set<Privilege> held = where(p -> isGranted(role, p, false) && !allows(role, p, false));
+      Set<Privilege> options =
           where(p -> isGranted(role, p, true) && !allows(role, p, true) && !held.contains(p));
       if (!held.isEmpty()) {
-        found.add(violation(EXCESS, role, list(held), "", sql.revoke(role, held, id)));
+        found.add(violation(EXCESS, role, Wanted.list(held), "", sql.revoke(role, held, id)));
       }
       if (!options.isEmpty()) {
-        String access = "grant option for " + list(options);
+        String access = "grant option for " + Wanted.list(options);
         found.add(violation(EXCESS, role, access, "", sql.revokeGrantOption(role, options, id)));
       }
     }
@@ -83,6 +86,10 @@ final class ObjectCheck {
 
   String owner() {
     return object.owner();
+  }
+
+  String futureOwner() {
+    return changesOwner() ? owners.get(0) : object.owner();
   }
 
   List<Violation> ownership() {
@@ -115,6 +122,7 @@ final class ObjectCheck {
                     where(
                         p ->
                             wanted.gives(p, false)
+                                && policy.demands(role, p, id, false)
                                 && !options.contains(p)
                                 && !willHave(role, p, false));
                 addMissing(found, role, held, "");
@@ -124,16 +132,16 @@ final class ObjectCheck {
     return found;
   }
 
-  private void addMissing(List<Violation> found, String role, List<String> names, String option) {
+  private void addMissing(List<Violation> found, String role, Set<Privilege> names, String option) {
     if (!names.isEmpty()) {
       boolean hasNow = option.isEmpty() && names.stream().allMatch(p -> hasNow(role, p, false));
       String note = hasNow ? "held now, but only through access that is in excess" : "";
       List<String> grant = List.of(sql.grant(role, names, id) + option);
-      found.add(violation(MISSING, role, list(names) + option, note, grant));
+      found.add(violation(MISSING, role, Wanted.list(names) + option, note, grant));
     }
   }
 
-  private boolean allows(String role, String privilege, boolean option) {
+  boolean allows(String role, Privilege privilege, boolean option) {
     return policy.sources(role).stream()
         .anyMatch(
             source ->
@@ -144,7 +152,7 @@ final class ObjectCheck {
   }
 
   /** A predefined role passes on its own powers, but not what PUBLIC has in excess. */
-  private boolean isSettledWith(String source, String privilege, boolean option) {
+  private boolean isSettledWith(String source, Privilege privilege, boolean option) {
     return policy.isSettled(source)
         && hasNow(source, privilege, option)
         && (policy.isExempt(Snapshot.PUBLIC)
@@ -153,34 +161,36 @@ final class ObjectCheck {
                 .anyMatch(path -> path.source() != AccessPath.Source.PUBLIC));
   }
 
-  private boolean hasNow(String role, String privilege, boolean option) {
+  private boolean hasNow(String role, Privilege privilege, boolean option) {
     return model.findObject(id.withoutColumn()).isPresent()
         && (option ? model.canGrant(role, privilege, id) : model.has(role, privilege, id));
   }
 
-  private boolean willHave(String role, String privilege, boolean option) {
+  private boolean willHave(String role, Privilege privilege, boolean option) {
     for (String source : policy.sources(role)) {
       boolean other = !source.equals(role);
       if (keeps(source, privilege, option, new HashSet<>())
-          || (other && policy.says(source, privilege, id, option))
+          || (other && policy.demands(source, privilege, id, option))
           || (other && isSettledWith(source, privilege, option))) {
         return true;
       }
     }
     return isColumn()
-        && (policy.says(role, privilege, id.withoutColumn(), option)
-            || table().willHave(role, privilege, option));
+        && (policy.says(role, Expectations.onTable(privilege), id.withoutColumn(), option)
+            || table().willHave(role, Expectations.onTable(privilege), option));
   }
 
   /** Whether a role has a grant of its own that no statement of the script takes away. */
-  private boolean keeps(String role, String privilege, boolean option, Set<String> seen) {
+  private boolean keeps(String role, Privilege privilege, boolean option, Set<String> seen) {
     if (role.equals(object.owner()) && !isColumn()) {
       return !changesOwner() && (option || isGranted(role, privilege, false));
     }
     if (checked.contains(role) && !allows(role, privilege, option)) {
       return false;
     }
-    if (isColumn() && checked.contains(role) && table().revokes(role, privilege, option)) {
+    if (isColumn()
+        && checked.contains(role)
+        && table().revokes(role, Expectations.onTable(privilege), option)) {
       return false;
     }
     // Roles that gave each other the option keep it, since CASCADE stops at one that still has it.
@@ -201,7 +211,7 @@ final class ObjectCheck {
   }
 
   /** Revoking on a table also revokes on its columns. */
-  private boolean revokes(String role, String privilege, boolean option) {
+  private boolean revokes(String role, Privilege privilege, boolean option) {
     return !role.equals(object.owner())
         && ((isGranted(role, privilege, false) && !allows(role, privilege, false))
             || (option && isGranted(role, privilege, true) && !allows(role, privilege, true)));
@@ -232,21 +242,17 @@ final class ObjectCheck {
     return new ObjectCheck(model, policy, checked, id.withoutColumn());
   }
 
-  private boolean isGranted(String role, String privilege, boolean option) {
+  private boolean isGranted(String role, Privilege privilege, boolean option) {
     return object.acl().stream().anyMatch(entry -> gives(entry, role, privilege, option));
   }
 
-  private static boolean gives(AclEntry entry, String role, String privilege, boolean option) {
+  private static boolean gives(AclEntry entry, String role, Privilege privilege, boolean option) {
     return entry.grantee().equals(role)
-        && (option ? entry.grantable() : entry.privileges()).contains(privilege);
+        && (option ? entry.grantable() : entry.privileges()).contains(privilege.sqlName());
   }
 
-  private List<String> where(Predicate<String> test) {
-    return privileges.stream().filter(test).toList();
-  }
-
-  private static String list(List<String> privileges) {
-    return String.join(", ", privileges);
+  private Set<Privilege> where(Predicate<Privilege> test) {
+    return privileges.stream().filter(test).collect(Collectors.toCollection(LinkedHashSet::new));
   }
 
   private Violation violation(

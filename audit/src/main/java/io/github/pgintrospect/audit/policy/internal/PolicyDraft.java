@@ -3,26 +3,36 @@ package io.github.pgintrospect.audit.policy.internal;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.internal.rule.Untrusted;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Guard;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Link;
 import io.github.pgintrospect.name.Identifiers;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.SchemaPrivilege;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Writes the policy that a database meets as it is, with a wildcard wherever one saves lines. */
 public final class PolicyDraft {
@@ -68,25 +78,13 @@ public final class PolicyDraft {
   }
 
   private String value(SecuredObject object, String role) {
-    List<AclEntry> own = object.acl().stream().filter(e -> e.grantee().equals(role)).toList();
-    List<String> all = model.privileges(object.id().kind());
-    List<String> words = new ArrayList<>();
-    for (String privilege : all) {
-      if (own.stream().anyMatch(entry -> entry.privileges().contains(privilege))) {
-        boolean option = own.stream().anyMatch(entry -> entry.grantable().contains(privilege));
-        words.add(privilege + (option ? Wanted.WITH_GRANT_OPTION : ""));
-      }
-    }
-    for (String option : List.of("", Wanted.WITH_GRANT_OPTION)) {
-      if (all.size() > 3 && words.equals(all.stream().map(each -> each + option).toList())) {
-        return Wanted.ALL + option;
-      }
-    }
-    return words.size() == 1 ? words.get(0) : words.toString();
+    List<Privilege> all = objects.privileges(object.id().kind());
+    return Wanted.granted(object.acl(), role, all).yaml(all);
   }
 
   /** Writes the YAML. */
-  public void write(Writer out) throws IOException {
+  public void write(List<String> named, Writer out) throws IOException {
+    List<String> untrusted = Untrusted.in(model, named);
     out.write("# What each role may have. Anything else fails the check.\n");
     out.write("version: " + PolicyParser.VERSION + "\n");
     List<String> roles = new ArrayList<>(List.of(Snapshot.PUBLIC));
@@ -101,6 +99,9 @@ public final class PolicyDraft {
     if (!otherRoles.isEmpty() || !otherSchemas.isEmpty()) {
       out.write("\nignore:\n" + list("  roles", otherRoles) + list("  schemas", otherSchemas));
     }
+    if (!untrusted.isEmpty()) {
+      out.write("\n" + list("untrusted", untrusted));
+    }
     out.write("\nroles:\n");
     for (String role : roles) {
       if (filter.includesRole(role)) {
@@ -108,13 +109,116 @@ public final class PolicyDraft {
         out.write("  " + Yaml.quote(role) + (body.isEmpty() ? ": {}\n" : ":\n" + body));
       }
     }
+    out.write(attributes(roles) + rowSecurity() + defaults());
+  }
+
+  /** With no wildcard, since the roles that are made later may serve another database. */
+  private String attributes(List<String> roles) {
+    StringBuilder lines = new StringBuilder();
+    for (String name : roles) {
+      RoleEntry role = model.findRole(name).orElse(null);
+      if (role != null && !role.predefined() && filter.includesRole(name)) {
+        String held = Yaml.oneOrList(Attribute.of(role).stream().map(Attribute::name).toList());
+        lines.append("  " + Yaml.quote(name) + ": " + held + "\n");
+      }
+    }
+    return lines.isEmpty() ? "" : "\nrole_attributes:\n" + lines;
+  }
+
+  private String rowSecurity() {
+    Map<ObjectId, List<ObjectId>> columns =
+        objects.of(ObjectKind.COLUMN).stream()
+            .map(SecuredObject::id)
+            .collect(Collectors.groupingBy(ObjectId::withoutColumn));
+    Map<String, List<ObjectId>> bySchema = new LinkedHashMap<>();
+    Map<ObjectId, String> levels = new HashMap<>();
+    for (SecuredObject object : objects.of(ObjectKind.TABLE)) {
+      ObjectId id = object.id();
+      RelationDetails table = objects.table(id).orElse(null);
+      if (table != null && filter.includes(id)) {
+        bySchema.computeIfAbsent(String.valueOf(id.schema()), key -> new ArrayList<>()).add(id);
+        if (table.rowSecurity()) {
+          String level = Words.of(Guard.Level.of(table));
+          boolean closed =
+              model.snapshot().roles().stream()
+                  .anyMatch(
+                      role ->
+                          isLockedOut(role, object, table, columns.getOrDefault(id, List.of())));
+          levels.put(id, closed ? "[" + level + ", " + Guard.MAY_LOCK_OUT + "]" : level);
+        }
+      }
+    }
+    // A wildcard must not let the script close a table that is made later.
+    String lines =
+        lines(Section.TABLES, bySchema, levels, value -> !value.contains(Guard.MAY_LOCK_OUT));
+    return lines.isEmpty()
+        ? ""
+        : "\nrow_security:\n" + lines.replace(": " + NOTHING + "\n", ": optional\n").indent(-4);
+  }
+
+  private boolean isLockedOut(
+      RoleEntry role, SecuredObject object, RelationDetails table, List<ObjectId> columns) {
+    if (!role.ordinary() || role.bypassRowSecurity()) {
+      return false;
+    }
+    Set<String> sources = new HashSet<>(model.inheritedRoles(role.name()).keySet());
+    sources.addAll(List.of(role.name(), Snapshot.PUBLIC));
+    return !RowSecurityCheck.admitsAny(table, sources)
+        && (sources.contains(object.owner())
+            ? table.forceRowSecurity()
+            : Stream.concat(Stream.of(object.id()), columns.stream())
+                .anyMatch(
+                    id ->
+                        RowSecurityCheck.onRows(objects, id)
+                            .anyMatch(p -> model.has(role.name(), p, id))));
+  }
+
+  private String defaults() {
+    if (model.snapshot().lacks(Gap.Kind.DEFAULT_PRIVILEGES)) {
+      return "";
+    }
+    Map<String, String> blocks = new LinkedHashMap<>();
+    FutureObjects.in(model.snapshot())
+        .forEach(
+            (target, acl) -> {
+              String schema = target.schema();
+              List<Privilege> all = objects.privileges(target.kind());
+              StringBuilder lines = new StringBuilder();
+              for (String role :
+                  Stream.concat(Stream.of(Snapshot.PUBLIC), acl.stream().map(AclEntry::grantee))
+                      .distinct()
+                      .toList()) {
+                Wanted held = Wanted.granted(acl, role, all);
+                if (!held.equals(target.builtIn(role))
+                    && !role.equals(target.creator())
+                    && filter.includesRole(role)) {
+                  lines.append(line(role, held.yaml(all)));
+                }
+              }
+              if (!lines.isEmpty() && (schema == null || objects.covers(schema, filter))) {
+                String head =
+                    "  - for_role: "
+                        + Yaml.quote(target.creator())
+                        + "\n"
+                        + (schema == null
+                            ? ""
+                            : "    in_schema: " + Yaml.quote(Identifiers.quote(schema)) + "\n");
+                blocks.merge(
+                    head, "    " + Section.of(target.kind()).key() + ":\n" + lines, String::concat);
+              }
+            });
+    StringBuilder text =
+        new StringBuilder(
+            blocks.isEmpty() ? "\ndefault_privileges: []\n" : "\ndefault_privileges:\n");
+    blocks.forEach((head, body) -> text.append(head).append(body));
+    return text.toString();
   }
 
   private boolean isUntouchedPredefined(String role) {
     return role.startsWith("pg_")
         && values.getOrDefault(role, Map.of()).values().stream()
             .flatMap(section -> section.keySet().stream())
-            .allMatch(id -> Section.isBuiltIn(role, Wanted.OWNER, id));
+            .allMatch(id -> Section.isBuiltIn(role, SchemaPrivilege.CREATE, id));
   }
 
   private String body(String role) {
@@ -148,13 +252,24 @@ public final class PolicyDraft {
     if (section == Section.DATABASE) {
       return key + " " + held.values().stream().findFirst().orElse(NOTHING) + "\n";
     }
-    String only = model.privileges(section.kind()).stream().findFirst().orElse("");
-    if (everyone && section != Section.SCHEMAS) {
-      // PostgreSQL's defaults also go to the routines and types that are made later.
-      if (all.stream().allMatch(id -> held.containsKey(id) == Section.isBuiltIn(role, only, id))) {
-        return held.isEmpty() || section.depth() == 1 ? "" : key + "\n" + line("*.*", only);
-      }
+    List<Privilege> privileges = objects.privileges(section.kind());
+    // What PostgreSQL gives unasked is tolerated without a line.
+    if (everyone
+        && section != Section.SCHEMAS
+        && all.stream()
+            .allMatch(
+                id -> held.containsKey(id) == Section.isBuiltIn(role, privileges.get(0), id))) {
+      return "";
     }
+    String lines = lines(section, bySchema, held, value -> true);
+    return key + (lines.isEmpty() ? " {}\n" : "\n" + lines);
+  }
+
+  private String lines(
+      Section section,
+      Map<String, List<ObjectId>> bySchema,
+      Map<ObjectId, String> held,
+      Predicate<String> forLater) {
     boolean wildcards = section != Section.COLUMNS && section != Section.PARAMETERS;
     StringBuilder lines = new StringBuilder();
     String everywhere = NOTHING;
@@ -164,13 +279,13 @@ public final class PolicyDraft {
           bySchema.values().stream()
               .map(ids -> majority(votes(ids, held)).orElse(NOTHING))
               .toList();
-      everywhere = wildcard(lines, "*.*", votes, NOTHING);
+      everywhere = wildcard(lines, "*.*", votes, NOTHING, forLater);
     }
     for (var schema : bySchema.entrySet()) {
       String pattern = section.depth() == 1 ? "*" : Identifiers.quote(schema.getKey()) + ".*";
       String usual =
           wildcards
-              ? wildcard(lines, pattern, votes(schema.getValue(), held), everywhere)
+              ? wildcard(lines, pattern, votes(schema.getValue(), held), everywhere, forLater)
               : NOTHING;
       for (ObjectId id : schema.getValue()) {
         if (!held.getOrDefault(id, NOTHING).equals(usual)) {
@@ -178,7 +293,7 @@ public final class PolicyDraft {
         }
       }
     }
-    return key + (lines.isEmpty() ? " {}\n" : "\n" + lines);
+    return lines.toString();
   }
 
   /** What an extension grants on its own tables says nothing of those that are made beside them. */
@@ -205,8 +320,12 @@ public final class PolicyDraft {
 
   /** Adds a wildcard if that is shorter, and returns what the objects then get by default. */
   private static String wildcard(
-      StringBuilder lines, String pattern, List<String> votes, String outer) {
-    String value = majority(votes).orElse(outer);
+      StringBuilder lines,
+      String pattern,
+      List<String> votes,
+      String outer,
+      Predicate<String> forLater) {
+    String value = majority(votes).filter(forLater).orElse(outer);
     if (Collections.frequency(votes, value) < Collections.frequency(votes, outer) + 2) {
       return outer;
     }

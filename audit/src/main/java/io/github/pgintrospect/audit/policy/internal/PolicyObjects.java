@@ -1,14 +1,19 @@
 package io.github.pgintrospect.audit.policy.internal;
 
+import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.Privilege;
+import io.github.pgintrospect.privilege.UnknownPrivilege;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The objects that a policy can speak of. */
@@ -16,6 +21,7 @@ final class PolicyObjects {
   private final AccessModel model;
   private final Map<ObjectKind, List<SecuredObject>> byKind = new EnumMap<>(ObjectKind.class);
   private final Map<String, List<SecuredObject>> byName = new HashMap<>();
+  private final Map<ObjectKind, List<Privilege>> privileges = new EnumMap<>(ObjectKind.class);
 
   PolicyObjects(AccessModel model) {
     this.model = model;
@@ -38,6 +44,38 @@ final class PolicyObjects {
 
   List<SecuredObject> of(ObjectKind kind) {
     return byKind.getOrDefault(kind, List.of());
+  }
+
+  /** The privileges of a kind on this server, those of a newer one included. */
+  List<Privilege> privileges(ObjectKind kind) {
+    return privileges.computeIfAbsent(
+        kind, key -> model.privileges(kind).stream().map(name -> privilege(kind, name)).toList());
+  }
+
+  /** The privilege of that name for a kind, as a table has one for each of its columns'. */
+  static Privilege privilege(ObjectKind kind, String name) {
+    return kind.findPrivilege(name)
+        .orElseGet(() -> new UnknownPrivilege(kind, name.charAt(0), name));
+  }
+
+  /** Whether a schema passes a filter, and is not one of the system's. */
+  boolean covers(String schema, AccessFilter filter) {
+    return filter.includesSchema(schema)
+        && model
+            .findObject(ObjectId.of(ObjectKind.SCHEMA, schema))
+            .filter(SecuredObject::system)
+            .isEmpty();
+  }
+
+  /** Only tables have row security, and not views or foreign tables. */
+  Optional<RelationDetails> table(ObjectId id) {
+    return model
+        .findObject(id)
+        .map(SecuredObject::relation)
+        .filter(
+            relation ->
+                relation.form() == RelationDetails.Form.TABLE
+                    || relation.form() == RelationDetails.Form.PARTITIONED_TABLE);
   }
 
   /** The superuser that made the cluster, which cannot be anything else. */

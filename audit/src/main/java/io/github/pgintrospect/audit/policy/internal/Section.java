@@ -6,6 +6,7 @@ import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
 import io.github.pgintrospect.privilege.internal.kind.Descriptor;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
@@ -25,6 +26,10 @@ enum Section {
   FOREIGN_SERVERS(ObjectKind.FOREIGN_SERVER),
   PARAMETERS(ObjectKind.PARAMETER),
   LARGE_OBJECTS(ObjectKind.LARGE_OBJECT);
+
+  /** The kinds that ALTER DEFAULT PRIVILEGES knows. */
+  static final List<Section> WITH_DEFAULTS =
+      List.of(SCHEMAS, TABLES, SEQUENCES, ROUTINES, TYPES, LARGE_OBJECTS);
 
   private final ObjectKind kind;
 
@@ -51,14 +56,14 @@ enum Section {
   }
 
   /** Whether a role has a privilege on such an object without anyone having granted it. */
-  static boolean isBuiltIn(String role, String privilege, ObjectId id) {
+  static boolean isBuiltIn(String role, Privilege privilege, ObjectId id) {
     boolean publicSchema = id.kind() == ObjectKind.SCHEMA && id.name().equals("public");
     if (!role.equals(Snapshot.PUBLIC)) {
       return publicSchema && role.equals("pg_database_owner");
     }
     Set<Privilege> given =
         publicSchema ? Set.of(SchemaPrivilege.USAGE) : Descriptor.of(id.kind()).publicDefaults();
-    return given.stream().anyMatch(each -> each.sqlName().equals(privilege));
+    return given.contains(privilege);
   }
 
   boolean hasOwner() {

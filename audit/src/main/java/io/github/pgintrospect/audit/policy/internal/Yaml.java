@@ -137,6 +137,11 @@ final class Yaml {
     return quoted.append('"').toString();
   }
 
+  /** Returns words that need no quotes as one value. */
+  static String oneOrList(List<String> words) {
+    return words.size() == 1 ? words.get(0) : words.toString();
+  }
+
   private static boolean needsEscape(int c) {
     return Printable.isInvisible(c) || c == 0xFFFE || c == 0xFFFF;
   }
@@ -150,7 +155,11 @@ final class Yaml {
   }
 
   IOException error(String message) {
-    return new IOException(document.source + ":" + line() + ": " + message);
+    return error(line(), message);
+  }
+
+  IOException error(int line, String message) {
+    return new IOException(document.source + ":" + line + ": " + message);
   }
 
   private boolean isBlank() {

@@ -1,9 +1,7 @@
 package io.github.pgintrospect.audit.report.internal;
 
 import io.github.pgintrospect.access.AccessFilter;
-import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.text.Page;
 import io.github.pgintrospect.audit.internal.text.Page.Tone;
 import io.github.pgintrospect.audit.internal.text.Words;
@@ -38,20 +36,9 @@ public record CheckPage(Snapshot snapshot, AccessFilter filter, List<Violation> 
         page.heading(kind == Violation.Kind.EXCESS ? "Excess access" : "Missing access");
       }
       for (Violation violation : ofKind) {
-        page.item(2, Tone.PLAIN, "-", describe(violation));
+        page.item(2, Tone.PLAIN, "-", violation.describe());
         page.sql(6, violation.sql());
       }
     }
-  }
-
-  static String describe(Violation violation) {
-    ObjectId object = violation.object();
-    return SqlText.role(violation.role())
-        + (violation.kind() == Violation.Kind.EXCESS ? " has " : " lacks ")
-        + violation.access()
-        + (object == null
-            ? ""
-            : (violation.access().equals("ownership") ? " of " : " on ") + object.describe())
-        + (violation.note().isEmpty() ? "" : " (" + violation.note() + ")");
   }
 }

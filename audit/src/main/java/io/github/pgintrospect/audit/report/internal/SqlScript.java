@@ -71,8 +71,7 @@ public final class SqlScript {
       throws IOException {
     List<Step> steps =
         violations.stream()
-            .map(
-                each -> new Step(List.of(each.kind() + " " + CheckPage.describe(each)), each.sql()))
+            .map(each -> new Step(List.of(each.kind() + " " + each.describe()), each.sql()))
             .toList();
     write("Applies the policy to ", snapshot, steps, out);
   }
