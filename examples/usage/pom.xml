@@ -20,6 +20,10 @@
     </dependency>
     <dependency>
       <groupId>io.github.pgintrospect</groupId>
+      <artifactId>pgintrospect-audit</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.github.pgintrospect</groupId>
       <artifactId>pgintrospect-testkit</artifactId>
       <scope>test</scope>
     </dependency>

@@ -12,6 +12,7 @@ module io.github.pgintrospect.audit {
   requires org.snakeyaml.engine;
 
   exports io.github.pgintrospect.audit;
+  exports io.github.pgintrospect.audit.cluster;
   exports io.github.pgintrospect.audit.drift;
   exports io.github.pgintrospect.audit.policy;
   exports io.github.pgintrospect.audit.report;

@@ -53,6 +53,11 @@ public final class Audit {
     return Rules.descriptions();
   }
 
+  /** Returns the filter that narrows what is reported. */
+  public AccessFilter filter() {
+    return filter;
+  }
+
   /** Narrows what is reported. The rules still take every role and object into account. */
   public Audit withFilter(AccessFilter narrower) {
     return new Audit(narrower, dataCheck, options, untrusted);

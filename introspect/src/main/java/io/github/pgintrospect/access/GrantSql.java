@@ -41,7 +41,16 @@ public final class GrantSql {
     return revoke(grantee, privileges, object, false);
   }
 
-  /** Returns likewise the statements that take back only the right to pass privileges on. */
+  /** Returns the statement with which an entry's grantor, and no other role, takes it back. */
+  public String revokeEntry(AclEntry entry, ObjectId object) {
+    return "REVOKE "
+        + on(entry.privileges(), object)
+        + " FROM "
+        + SqlText.role(entry.grantee())
+        + (entry.grantable().isEmpty() ? "" : " CASCADE");
+  }
+
+  /** Returns the statements that take back only the right to pass privileges on. */
   public List<String> revokeGrantOption(String grantee, List<String> privileges, ObjectId object) {
     return revoke(grantee, privileges, object, true);
   }

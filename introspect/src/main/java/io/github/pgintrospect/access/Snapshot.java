@@ -1,7 +1,11 @@
 package io.github.pgintrospect.access;
 
 import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Everything that decides access in one database at one moment. It refers to things by name, holds
@@ -22,6 +26,7 @@ import java.util.List;
  * @param objects the objects that have privileges; a column only if it has an ACL
  * @param defaultPrivileges what ALTER DEFAULT PRIVILEGES has set
  * @param gaps what could not be seen
+ * @param extensions the version of each installed extension; null if that was not read
  */
 public record Snapshot(
     String database,
@@ -35,7 +40,8 @@ public record Snapshot(
     List<MembershipEntry> memberships,
     List<SecuredObject> objects,
     List<DefaultPrivileges> defaultPrivileges,
-    List<Gap> gaps) {
+    List<Gap> gaps,
+    @Nullable Map<String, String> extensions) {
   /**
    * Stands for everyone wherever a role's name goes. The server lets no role have this name, though
    * one may be called {@code PUBLIC}.
@@ -51,6 +57,37 @@ public record Snapshot(
     objects = List.copyOf(objects);
     defaultPrivileges = List.copyOf(defaultPrivileges);
     gaps = List.copyOf(gaps);
+    extensions = extensions == null ? null : Collections.unmodifiableMap(new TreeMap<>(extensions));
+  }
+
+  /** Makes a snapshot that does not know the versions of extensions. */
+  public Snapshot(
+      String database,
+      String serverVersion,
+      int serverMajor,
+      Instant takenAt,
+      String takenBy,
+      List<String> searchPath,
+      List<String> untrustedLanguages,
+      List<RoleEntry> roles,
+      List<MembershipEntry> memberships,
+      List<SecuredObject> objects,
+      List<DefaultPrivileges> defaultPrivileges,
+      List<Gap> gaps) {
+    this(
+        database,
+        serverVersion,
+        serverMajor,
+        takenAt,
+        takenBy,
+        searchPath,
+        untrustedLanguages,
+        roles,
+        memberships,
+        objects,
+        defaultPrivileges,
+        gaps,
+        null);
   }
 
   /** Returns whether it has a gap of a kind. */

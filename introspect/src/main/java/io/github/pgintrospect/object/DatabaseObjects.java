@@ -54,4 +54,10 @@ public interface DatabaseObjects {
   default Optional<String> comment(ObjectClass objectClass, String object) throws SQLException {
     return comment(objectClass, ObjectRef.sql(object));
   }
+
+  /** Returns the sorted names of the server's databases, templates included. Never cached. */
+  List<String> databases() throws SQLException;
+
+  /** Returns the sorted names of the current database's schemas, the system's too. Never cached. */
+  List<String> schemas() throws SQLException;
 }

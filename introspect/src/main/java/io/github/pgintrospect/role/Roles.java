@@ -46,4 +46,7 @@ public interface Roles {
    * current database's owner in {@code pg_database_owner}, which the catalog does not list.
    */
   List<Membership> memberships() throws SQLException;
+
+  /** Returns all that stops DROP ROLE. It needs no privilege, and is never cached. */
+  RoleDependencies dependencies(String role) throws SQLException;
 }

@@ -39,6 +39,7 @@ public final class Main {
           AuditCommand.class,
           WhyCommand.class,
           WhoCommand.class,
+          RoleCommand.class,
           SequencesCommand.class,
           DiffCommand.class,
           CheckCommand.class,

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -55,6 +56,20 @@ final class Output {
         && Files.isSameFile(file, input)) {
       throw new IOException("cannot write " + file + ": it is also an input");
     }
+  }
+
+  /** Returns the target if it is a directory, or is new and has no extension. */
+  Optional<Path> folder() {
+    return Optional.ofNullable(file)
+        .filter(
+            path ->
+                Files.isDirectory(path)
+                    || (!Files.exists(path) && !String.valueOf(path.getFileName()).contains(".")));
+  }
+
+  /** Sends what follows to standard output. */
+  void release() {
+    file = null;
   }
 
   boolean holdsText() throws IOException {

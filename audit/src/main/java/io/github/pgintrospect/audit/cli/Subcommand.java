@@ -20,9 +20,15 @@ abstract class Subcommand {
 
   /** Checks where the answer goes before any long work, runs, and returns the exit status. */
   final int execute() throws IOException, SQLException {
-    output.requireWritable();
+    if (!mayWriteFolder() || output.folder().isEmpty()) {
+      output.requireWritable();
+    }
     output.requireApartFrom(source.from);
     return run();
+  }
+
+  boolean mayWriteFolder() {
+    return false;
   }
 
   abstract int run() throws IOException, SQLException;

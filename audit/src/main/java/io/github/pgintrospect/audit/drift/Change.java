@@ -21,6 +21,8 @@ public record Change(Topic topic, String subject, String description) {
     /** A sequence's type, bounds, step or columns. */
     SEQUENCE,
     /** A sequence's position. This is the only topic that is not drift. */
-    SEQUENCE_POSITION
+    SEQUENCE_POSITION,
+    /** An extension's existence or version, with the objects and grants that come with that. */
+    EXTENSION
   }
 }

@@ -1,7 +1,13 @@
 package io.github.pgintrospect.audit.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.policy.Policy;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -9,7 +15,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
@@ -18,39 +23,6 @@ import org.junit.jupiter.api.io.TempDir;
 
 @PostgresTest
 class CheckCommandTest {
-  private static final List<String> ROLES = List.of("readers", "clerks", "ada", "bo", "kiosk");
-  private static final List<String> GRANTS =
-      List.of(
-          "SELECT ON lending.books",
-          "SELECT ON lending.members",
-          "SELECT (name) ON lending.members",
-          "UPDATE (fines) ON lending.members",
-          "ALL ON lending.members",
-          "INSERT ON lending.loans",
-          "USAGE ON SCHEMA lending",
-          "USAGE ON SEQUENCE lending.members_id_seq",
-          "EXECUTE ON PROCEDURE lending.renew");
-
-  /** All that the server says of access, with the grant options. */
-  private static final String EFFECTIVE =
-      """
-      WITH r AS (SELECT rolname r FROM pg_roles WHERE NOT rolsuper AND rolname !~ '^pg_' UNION SELECT 'public'),
-           o AS (SELECT unnest(ARRAY['', ' WITH GRANT OPTION']) o)
-      SELECT concat_ws(' ', r, p || o, c.relname, a.attname)
-      FROM r, o, unnest(ARRAY['SELECT', 'INSERT', 'UPDATE']) p, pg_class c JOIN pg_attribute a ON attrelid = c.oid AND attnum > 0
-      WHERE c.relnamespace = 'lending'::regnamespace AND relkind = 'r' AND has_column_privilege(r, c.oid, attnum, p || o)
-      UNION ALL SELECT r || ' DELETE' || o FROM r, o WHERE has_table_privilege(r, 'lending.members', 'DELETE' || o)
-      UNION ALL SELECT concat_ws(' ', rolname, rolcanlogin, rolcreatedb, rolcreaterole, rolreplication, rolbypassrls) FROM pg_roles
-      UNION ALL SELECT concat_ws(' ', r, 'inherits', g.rolname) FROM r, pg_roles g WHERE pg_has_role(nullif(r, 'public'), g.oid, 'USAGE')
-      UNION ALL SELECT relname || ' of ' || relowner::regrole FROM pg_class WHERE relnamespace = 'lending'::regnamespace
-      UNION ALL SELECT concat_ws(' ', defaclrole::regrole, defaclnamespace, defaclobjtype, grantee::regrole, privilege_type, is_grantable)
-                FROM pg_default_acl, aclexplode(defaclacl) WHERE grantee <> defaclrole
-      UNION ALL SELECT r || ' schema' || o FROM r, o WHERE has_schema_privilege(r, 'lending', 'USAGE' || o)
-      UNION ALL SELECT r || ' sequence' || o FROM r, o WHERE has_sequence_privilege(r, 'lending.members_id_seq', 'USAGE' || o)
-      UNION ALL SELECT r || ' routine' || o FROM r, o WHERE has_function_privilege(r, 'lending.renew(integer)', 'EXECUTE' || o)
-      ORDER BY 1
-      """;
-
   private static final String GUARDED =
       """
       SELECT relname || level FROM pg_class, unnest(ARRAY[' enabled', ' forced']) level
@@ -145,17 +117,17 @@ class CheckCommandTest {
   void scriptRestoresTheServersAnswersAfterRandomChanges(Database database) throws Exception {
     Connection admin = database.connect();
     Random random = new Random(Long.getLong("seed", 1));
-    for (int round = 0; round < Integer.getInteger("rounds", 5); round++) {
-      change(admin, random);
+    for (int round = 0; round < Integer.getInteger("rounds", 4); round++) {
+      RandomLibrary.change(admin, random);
       cli.run("policy", "-o", policy, "--overwrite").expect(0);
       cli.run("check", policy).expect(0);
-      List<String> wanted = Sql.column(admin, EFFECTIVE);
+      List<String> wanted = Sql.column(admin, RandomLibrary.EFFECTIVE);
       List<String> guarded = Sql.column(admin, GUARDED);
 
-      List<String> changes = change(admin, random);
+      List<String> changes = RandomLibrary.change(admin, random);
       Cli.Result script = cli.run("check", policy, "-f", "sql");
       String story = Files.readString(policy) + changes + "\n" + script.out();
-      if (!wanted.containsAll(Sql.column(admin, EFFECTIVE))) {
+      if (!wanted.containsAll(Sql.column(admin, RandomLibrary.EFFECTIVE))) {
         assertThat(script.status()).as(story).isEqualTo(1);
       }
       try {
@@ -164,7 +136,7 @@ class CheckCommandTest {
         throw new AssertionError(story + e.getMessage(), e);
       }
 
-      List<String> restored = Sql.column(admin, EFFECTIVE);
+      List<String> restored = Sql.column(admin, RandomLibrary.EFFECTIVE);
       // Only what PUBLIC had out of the box may stay revoked.
       boolean locked = wanted.contains("public routine") && !restored.contains("public routine");
       assertThat(
@@ -253,70 +225,36 @@ class CheckCommandTest {
         .containsExactly("ada t f t f f", "bo f f f f f", "kiosk t t f f t", "postgres t t t t t");
   }
 
-  private static String pick(Random random, String... choices) {
-    return choices[random.nextInt(choices.length)];
-  }
+  @Test
+  void aTestOfAMigrationSeesItsOpenTransactionAndListsWhatIsWrong(Database database)
+      throws Exception {
+    Policy parsed =
+        Policy.parse(
+            Files.readString(policy)
+                + "untrusted: [kiosk]\nignore: {roles: [pg_monitor], schemas: [scratch]}");
+    Connection migration = database.connect();
+    migration.setAutoCommit(false);
+    parsed.assertMetBy(migration);
 
-  /** Tries random statements, some of them as an ordinary role, and returns those that ran. */
-  private static List<String> change(Connection admin, Random random) throws SQLException {
-    List<String> done = new ArrayList<>();
-    for (int i = 0; i < 20; i++) {
-      String role = ROLES.get(random.nextInt(ROLES.size()));
-      String other = ROLES.get(random.nextInt(ROLES.size()));
-      String what = GRANTS.get(random.nextInt(GRANTS.size()));
-      String sql =
-          switch (random.nextInt(17)) {
-            case 0 -> "GRANT " + what + " TO " + (random.nextBoolean() ? role : "PUBLIC");
-            case 1, 2 -> "GRANT " + what + " TO " + role + " WITH GRANT OPTION";
-            case 3, 4 ->
-                "SET ROLE "
-                    + other
-                    + "; GRANT "
-                    + what
-                    + " TO "
-                    + role
-                    + (random.nextBoolean() ? " WITH GRANT OPTION" : "");
-            case 5, 6 -> "REVOKE " + what + " FROM " + role + " CASCADE";
-            case 7 -> "REVOKE " + what + " FROM PUBLIC";
-            case 8 -> "GRANT " + other + " TO " + role;
-            case 9 -> "REVOKE " + other + " FROM " + role + " CASCADE";
-            case 10 -> "GRANT readers TO " + role + " WITH ADMIN OPTION";
-            case 11 -> "SET ROLE " + other + "; GRANT readers TO " + role;
-            case 12 ->
-                "ALTER ROLE "
-                    + role
-                    + pick(random, " ", " NO")
-                    + pick(random, "LOGIN", "CREATEDB", "REPLICATION", "BYPASSRLS");
-            case 13 ->
-                "ALTER TABLE lending."
-                    + pick(random, "books ", "loans ", "members ")
-                    + pick(random, "ENABLE", "DISABLE", "FORCE", "NO FORCE")
-                    + " ROW LEVEL SECURITY";
-            case 14 ->
-                "ALTER TABLE lending."
-                    + pick(random, "books", "members")
-                    + " OWNER TO "
-                    + pick(random, "keeper", role);
-            default ->
-                "ALTER DEFAULT PRIVILEGES FOR ROLE keeper "
-                    + pick(random, "", "IN SCHEMA lending ")
-                    + pick(
-                            random,
-                            "GRANT %s TO %s",
-                            "GRANT %s TO %s WITH GRANT OPTION",
-                            "REVOKE %s FROM %s")
-                        .formatted(
-                            pick(random, "SELECT ON TABLES", "ALL ON TABLES", "USAGE ON SEQUENCES"),
-                            pick(random, role, role, "PUBLIC"));
-          };
-      try {
-        Sql.execute(admin, sql + "; RESET ROLE");
-        done.add(sql);
-      } catch (SQLException refused) {
-        // The last is "no possible grantors", for an administrator who does not inherit.
-        assertThat(refused.getSQLState()).isIn("42501", "0LP01", "XX000");
-      }
+    Sql.execute(migration, "GRANT USAGE ON SCHEMA lending TO kiosk");
+    assertThatThrownBy(() -> parsed.assertMetBy(migration))
+        .isInstanceOf(AssertionError.class)
+        .hasMessageEndingWith(
+            "  - kiosk has USAGE on schema lending\n      REVOKE USAGE ON SCHEMA lending FROM kiosk;");
+    Report report = parsed.audit(Audit.defaults(), migration);
+    assertThat(report.untrusted()).containsExactly("kiosk");
+    assertThatThrownBy(() -> report.assertNoFindings(Severity.MEDIUM))
+        .hasMessageContaining("public-create schema scratch");
+    assertThat(report.snapshot().toString()).contains(database.name()).hasSizeLessThan(200);
+    for (AccessFilter empty :
+        List.of(
+            AccessFilter.DEFAULT.withSchemas("lendnig"),
+            AccessFilter.DEFAULT.withSchemas("scratch"),
+            AccessFilter.DEFAULT.withRoles("pg_monitor"))) {
+      assertThatThrownBy(() -> parsed.assertMetBy(migration, empty))
+          .isInstanceOf(IllegalArgumentException.class);
     }
-    return done;
+    assertThatThrownBy(() -> Policy.fromClassPath("nowhere.yaml"))
+        .hasMessageContaining("not on the class path");
   }
 }

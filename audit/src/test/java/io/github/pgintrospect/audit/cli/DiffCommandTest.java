@@ -10,8 +10,10 @@ import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.drift.Drift;
+import io.github.pgintrospect.audit.report.SavedReport;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.Sql;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -175,5 +177,71 @@ class DiffCommandTest {
             .contains(Gap.Kind.SYSTEM_OBJECTS, Gap.Kind.SEQUENCE_DEFINITIONS);
       }
     }
+  }
+
+  @Test
+  void aNewVersionOfAnExtensionIsOneLineThatHidesNoGrantOfOurs(Database database) throws Exception {
+    database.execute(
+        "CREATE EXTENSION hstore VERSION '1.4'; CREATE EXTENSION pg_buffercache VERSION '1.2'");
+    cli.run("audit", "-o", before).expect(0);
+    database.execute("ALTER EXTENSION hstore UPDATE; ALTER EXTENSION pg_buffercache UPDATE");
+
+    JsonNode drift = cli.run("diff", before, "-f", "json").expect(1).json();
+    assertThat(drift.get("access")).isEmpty();
+    assertThat(drift.get("changes").findValuesAsText("subject"))
+        .containsExactly("extension hstore", "extension pg_buffercache");
+    assertThat(drift.at("/changes/0/description").asText())
+        .startsWith("version 1.4 is now 1.")
+        .contains("created");
+
+    database.execute("GRANT SELECT ON pg_buffercache TO kiosk");
+    assertThat(cli.run("diff", before).expect(1).words())
+        .contains("kiosk: SELECT on table public.pg_buffercache");
+  }
+
+  @Test
+  void aStoredSettingIsDriftOnlyWhereBothSidesKnowIt(Database database) throws Exception {
+    database.execute(
+        "ALTER ROLE ada SET role = clerks; ALTER ROLE kiosk SET default_transaction_read_only = on");
+    assertThat(cli.run("diff", before).expect(1).words())
+        .contains(
+            "role ada: gained role at login (clerks)",
+            "role kiosk: gained default_transaction_read_only");
+
+    Files.writeString(before, Files.readString(before).replaceAll(",\"settings\":\\{[^}]*}", ""));
+    assertThat(cli.run("diff", before).expect(0).words())
+        .contains("Not compared", "stored settings");
+  }
+
+  @Test
+  void aPolicyBehindALockIsNoChange(Database database) throws Exception {
+    database.execute("CREATE POLICY anything ON lending.loans USING (true)");
+    cli.run("audit", "-o", before).expect(0);
+    Connection migration = database.connect();
+    migration.setAutoCommit(false);
+    Sql.execute(migration, "LOCK lending.loans");
+    Snapshot partial =
+        Introspector.of(database.connect())
+            .access()
+            .snapshot(SnapshotOptions.defaults().withLockTimeout(Duration.ofMillis(50)));
+    Snapshot whole = SavedReport.read(before).snapshot();
+
+    for (Drift drift : List.of(Drift.between(whole, partial), Drift.between(partial, whole))) {
+      assertThat(drift.drifted()).isFalse();
+      assertThat(drift.newFindings()).isEmpty();
+      assertThat(drift.fixedFindings()).isEmpty();
+      assertThat(drift.gaps()).extracting(Gap::kind).contains(Gap.Kind.POLICY_EXPRESSION);
+    }
+  }
+
+  @Test
+  void aLargeObjectPastTheLimitIsNotDropped(Database database) throws Exception {
+    database.execute("SELECT lo_create(900000)");
+    cli.run("audit", "-o", before).expect(0);
+    database.execute("SELECT count(lo_create(n::oid)) FROM generate_series(1, 10001) n");
+
+    assertThat(cli.run("diff", before, "-f", "json").expect(1).out())
+        .contains("large object 10000", "LARGE_OBJECTS")
+        .doesNotContain("900000");
   }
 }

@@ -19,7 +19,7 @@ class ExamplesTest {
   private static String url;
 
   private interface Example {
-    void run(String[] args) throws SQLException;
+    void run(String[] args) throws IOException, SQLException;
   }
 
   @BeforeAll
@@ -29,15 +29,21 @@ class ExamplesTest {
   }
 
   private static void assertPrints(Example example, String expected) throws SQLException {
+    assertThat(printedBy(example)).isEqualToNormalizingNewlines(expected);
+  }
+
+  private static String printedBy(Example example) throws SQLException {
     PrintStream console = System.out;
     ByteArrayOutputStream printed = new ByteArrayOutputStream();
     System.setOut(new PrintStream(printed, true, UTF_8));
     try {
       example.run(new String[] {url});
+    } catch (IOException e) {
+      throw new AssertionError(e);
     } finally {
       System.setOut(console);
     }
-    assertThat(printed.toString(UTF_8)).isEqualToNormalizingNewlines(expected);
+    return printed.toString(UTF_8);
   }
 
   @Test
@@ -119,5 +125,16 @@ class ExamplesTest {
         sales.orders_id_seq: 0% used, BEHIND
         SELECT pg_catalog.setval('sales.orders_id_seq', GREATEST(500, last_value)) FROM sales.orders_id_seq
         """);
+  }
+
+  @Test
+  void aMigrationFailsWithItsViolationsAndFindings() throws SQLException {
+    assertThat(printedBy(CheckAMigration::main))
+        .containsSubsequence(
+            "1 violation of shop-policy.yaml",
+            "  - clerk has INSERT on table sales.orders",
+            "      REVOKE INSERT ON TABLE sales.orders FROM clerk;",
+            "at or above high",
+            "  - HIGH sequence-exhaustion sequence sales.customers_id_seq");
   }
 }

@@ -55,6 +55,15 @@ public record CatalogDatabaseObjects(Catalog catalog) implements DatabaseObjects
                           row.texts("object_names"),
                           row.texts("object_args"))));
 
+  private static final Query<List<String>> DATABASES =
+      Query.live(
+          "SELECT datname FROM pg_database ORDER BY 1",
+          rows -> rows.list(row -> row.text("datname")));
+  private static final Query<List<String>> SCHEMAS =
+      Query.live(
+          "SELECT nspname FROM pg_namespace ORDER BY 1",
+          rows -> rows.list(row -> row.text("nspname")));
+
   private record Comment(Optional<String> text) {}
 
   private static final Query<Optional<Comment>> COMMENT =
@@ -122,5 +131,15 @@ public record CatalogDatabaseObjects(Catalog catalog) implements DatabaseObjects
       throw missing;
     }
     return found.orElseThrow(() -> Missing.OBJECT.named(address));
+  }
+
+  @Override
+  public List<String> databases() throws SQLException {
+    return catalog.ask(DATABASES);
+  }
+
+  @Override
+  public List<String> schemas() throws SQLException {
+    return catalog.ask(SCHEMAS);
   }
 }

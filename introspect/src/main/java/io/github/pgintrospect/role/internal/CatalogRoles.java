@@ -7,6 +7,7 @@ import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.role.Membership;
 import io.github.pgintrospect.role.Role;
+import io.github.pgintrospect.role.RoleDependencies;
 import io.github.pgintrospect.role.RoleRight;
 import io.github.pgintrospect.role.Roles;
 import java.sql.SQLException;
@@ -157,6 +158,11 @@ public record CatalogRoles(Catalog catalog) implements Roles {
   @Override
   public List<Membership> memberships() throws SQLException {
     return catalog.ask(MEMBERSHIPS);
+  }
+
+  @Override
+  public RoleDependencies dependencies(String role) throws SQLException {
+    return DependencyQuery.of(catalog, new CatalogRoles(catalog.fresh()).get(role).oid());
   }
 
   private String sql(RoleRight right) {

@@ -37,6 +37,7 @@ class DependencyTest {
           ".audit.internal.file",
           ".audit.internal.text",
           ".audit",
+          ".audit.cluster",
           ".audit.drift",
           ".audit.policy",
           ".audit.report",

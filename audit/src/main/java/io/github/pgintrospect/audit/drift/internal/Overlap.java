@@ -80,8 +80,17 @@ public final class Overlap {
     boolean rolePaths = sawBoth(Gap.Kind.SEARCH_PATHS);
     boolean defaults =
         sawBoth(Gap.Kind.DEFAULT_PRIVILEGES) && knowsDefaults(own) && knowsDefaults(other);
+    boolean settings = rolePaths && knowsSettings(own) && knowsSettings(other);
     // The rules must see the other side's gaps, but not those that cutting adds.
     List<Gap> stated = List.copyOf(gaps);
+    if (rolePaths && knowsSettings(own) != knowsSettings(other)) {
+      gaps.add(
+          new Gap(
+              "the stored settings of roles",
+              "only one snapshot has them",
+              List.of(),
+              Gap.Kind.OTHER));
+    }
     return new Snapshot(
         all.database(),
         all.serverVersion(),
@@ -90,11 +99,16 @@ public final class Overlap {
         all.takenBy(),
         rolePaths && sawBoth(Gap.Kind.SERVER_SEARCH_PATH) ? all.searchPath() : List.of(),
         sawBoth(Gap.Kind.UNTRUSTED_LANGUAGES) ? all.untrustedLanguages() : List.of(),
-        rolePaths ? all.roles() : all.roles().stream().map(Overlap::withoutPath).toList(),
+        all.roles().stream().map(role -> cut(role, rolePaths, settings)).toList(),
         all.memberships(),
         all.objects().stream().filter(this::isComparable).map(this::cut).toList(),
         defaults ? all.defaultPrivileges() : List.of(),
-        stated);
+        stated,
+        other.snapshot().extensions() == null ? null : all.extensions());
+  }
+
+  private static boolean knowsSettings(AccessModel side) {
+    return side.snapshot().roles().stream().anyMatch(role -> role.settings() != null);
   }
 
   private boolean sawBoth(Gap.Kind kind) {
@@ -248,7 +262,7 @@ public final class Overlap {
     return sequence.assumedColumns().stream().map(SequenceDetails.Column::id).toList();
   }
 
-  private static RoleEntry withoutPath(RoleEntry role) {
+  private static RoleEntry cut(RoleEntry role, boolean path, boolean settings) {
     return new RoleEntry(
         role.name(),
         role.superuser(),
@@ -258,8 +272,8 @@ public final class Overlap {
         role.createDatabase(),
         role.replication(),
         role.bypassRowSecurity(),
-        null,
+        path ? role.searchPath() : null,
         role.comment(),
-        role.settings());
+        settings ? role.settings() : null);
   }
 }

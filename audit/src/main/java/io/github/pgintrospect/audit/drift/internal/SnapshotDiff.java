@@ -32,6 +32,7 @@ public final class SnapshotDiff {
   private final Side after;
   private final AccessFilter filter;
   private final Set<ObjectId> objects = new TreeSet<>();
+  private final ExtensionDiff extensions;
 
   /** Prepares to compare what passes the filter. */
   public SnapshotDiff(AccessModel older, AccessModel newer, AccessFilter filter) {
@@ -45,13 +46,15 @@ public final class SnapshotDiff {
         }
       }
     }
+    extensions = new ExtensionDiff(before, after, objects, filter);
   }
 
   /** Returns what was gained and then what was lost. */
   public List<AccessChange> access() {
     List<AccessChange> changes = new ArrayList<>();
-    changes.addAll(new AccessDiff(after, before, true, filter).changes(objects));
-    changes.addAll(new AccessDiff(before, after, false, filter).changes(objects));
+    List<ObjectId> own = objects.stream().filter(id -> !extensions.covers(id)).toList();
+    changes.addAll(new AccessDiff(after, before, true, filter).changes(own));
+    changes.addAll(new AccessDiff(before, after, false, filter).changes(own));
     return changes;
   }
 
@@ -59,6 +62,7 @@ public final class SnapshotDiff {
   public List<Change> changes() {
     List<Change> changes = new ArrayList<>();
     compareRoles(changes);
+    changes.addAll(extensions.changes());
     objects.forEach(id -> compareObject(changes, id));
     Map<String, List<AclEntry>> was = defaults(before.model().snapshot());
     Map<String, List<AclEntry>> is = defaults(after.model().snapshot());
@@ -111,7 +115,9 @@ public final class SnapshotDiff {
     SecuredObject was = before.find(id);
     SecuredObject is = after.find(id);
     if (was == null || is == null) {
-      changes.add(new Change(Topic.OBJECT, id.describe(), was == null ? "created" : "dropped"));
+      if (!extensions.covers(id)) {
+        changes.add(new Change(Topic.OBJECT, id.describe(), was == null ? "created" : "dropped"));
+      }
       return;
     }
     if (!was.owner().equals(is.owner())) {

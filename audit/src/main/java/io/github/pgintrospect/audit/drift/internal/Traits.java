@@ -1,6 +1,7 @@
 package io.github.pgintrospect.audit.drift.internal;
 
 import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
@@ -35,6 +36,15 @@ final class Traits {
     traits.flag("REPLICATION", role.replication());
     traits.flag("BYPASSRLS", role.bypassRowSecurity());
     traits.searchPath(role.searchPath());
+    // Settings apply at login, and those of the database would be a line for every group too.
+    LoginSettings settings = role.login() ? role.settings() : null;
+    if (settings != null) {
+      traits.flag("default_transaction_read_only", settings.readOnly());
+      traits.flag("row_security = off", !settings.rowSecurity());
+      if (settings.role() != null) {
+        traits.values.put("role at login", SqlText.name(settings.role()));
+      }
+    }
     Map<String, Set<String>> options = new TreeMap<>();
     for (MembershipEntry entry : snapshot.memberships()) {
       if (entry.member().equals(role.name())) {

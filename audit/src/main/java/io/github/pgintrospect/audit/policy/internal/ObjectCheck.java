@@ -185,6 +185,10 @@ final class ObjectCheck {
     if (role.equals(object.owner()) && !isColumn()) {
       return !changesOwner() && (option || isGranted(role, privilege, false));
     }
+    // The old owner's grants on columns pass to the new one too.
+    if (role.equals(object.owner()) && table().changesOwner()) {
+      return false;
+    }
     if (checked.contains(role) && !allows(role, privilege, option)) {
       return false;
     }

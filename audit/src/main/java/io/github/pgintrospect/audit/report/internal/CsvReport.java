@@ -6,14 +6,17 @@ import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Blocker;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The flat matrix of effective access. */
@@ -25,26 +28,46 @@ public final class CsvReport {
 
   /** Streams the rows. */
   public static void write(AccessModel model, AccessFilter filter, Writer out) throws IOException {
+    write(model, filter, false, true, out);
+  }
+
+  /** Streams the rows of several databases as one table, with the database's name in front. */
+  public static void write(List<Report> reports, Writer out) throws IOException {
+    for (int i = 0; i < reports.size(); i++) {
+      write(reports.get(i).model(), reports.get(i).filter(), true, i == 0, out);
+    }
+  }
+
+  private static void write(
+      AccessModel model, AccessFilter filter, boolean named, boolean header, Writer out)
+      throws IOException {
+    String database = named ? cell(model.snapshot().database()) : null;
     CsvWriter csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out);
     Map<ObjectKind, String> kinds = new EnumMap<>(ObjectKind.class);
     PathTexts paths = new PathTexts(model);
     try {
-      csv.writeRecord(
-          "role",
-          "object_type",
-          "schema",
-          "name",
-          "column",
-          "privilege",
-          "grantable",
-          "via",
-          "blocked_by");
+      if (header) {
+        row(
+            csv,
+            named ? "database" : null,
+            "role",
+            "object_type",
+            "schema",
+            "name",
+            "column",
+            "privilege",
+            "grantable",
+            "via",
+            "blocked_by");
+      }
       model
           .permissions(filter)
           .forEachOrdered(
               row -> {
                 ObjectId id = row.object();
-                csv.writeRecord(
+                row(
+                    csv,
+                    database,
                     cell(row.role()),
                     kinds.computeIfAbsent(id.kind(), Words::of),
                     cell(id.schema()),
@@ -63,6 +86,14 @@ public final class CsvReport {
       throw e.getCause();
     }
     csv.flush();
+  }
+
+  private static void row(CsvWriter csv, @Nullable String first, String... cells) {
+    if (first == null) {
+      csv.writeRecord(cells);
+    } else {
+      csv.writeRecord(Stream.concat(Stream.of(first), Stream.of(cells)).toList());
+    }
   }
 
   private static String cell(@Nullable String text) {

@@ -154,6 +154,7 @@ public record DriftPage(Snapshot older, Snapshot newer, AccessFilter filter, Dri
       case OBJECT -> "Objects";
       case DEFAULT_PRIVILEGES -> "Default privileges";
       case SEQUENCE -> "Sequences";
+      case EXTENSION -> "Extensions";
       case SEQUENCE_POSITION -> "Sequence positions (not drift)";
     };
   }

@@ -129,7 +129,7 @@ final class RoleSummary {
     }
   }
 
-  private static String attributes(RoleEntry role) {
+  static String attributes(RoleEntry role) {
     StringJoiner held = new StringJoiner(", ", " (", ")").setEmptyValue("");
     Stream.of(
             role.login() ? "login" : "",

@@ -19,6 +19,8 @@ import java.util.Set;
 /** A script for a superuser to review and run. It is one transaction, and we never run it. */
 public final class SqlScript {
   private static final List<String> ABOVE = List.of("-- Its remedy is above.");
+  static final String BEGIN =
+      "SET client_encoding = 'UTF8';\nSET standard_conforming_strings = on;\nBEGIN;\nSET LOCAL lock_timeout = '5s';\n";
 
   private record Step(List<String> comments, List<String> statements) {}
 
@@ -81,8 +83,7 @@ public final class SqlScript {
     out.write("-- " + Printable.text(purpose + ReportPage.origin(snapshot)) + "\n");
     out.write("-- Review each statement, since an application may rely on what it takes away.\n");
     out.write("-- Then run the script in that database as a superuser.\n\n");
-    out.write("SET client_encoding = 'UTF8';\nSET standard_conforming_strings = on;\nBEGIN;\n");
-    out.write("SET LOCAL lock_timeout = '5s';\n");
+    out.write(BEGIN);
     for (Step step : steps) {
       out.write('\n');
       for (String comment : step.comments()) {

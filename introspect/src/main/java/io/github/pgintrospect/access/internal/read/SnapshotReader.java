@@ -14,6 +14,7 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -42,11 +43,20 @@ public record SnapshotReader(Catalog catalog) {
           "SELECT lanname FROM pg_language WHERE NOT lanpltrusted",
           rows -> rows.list(row -> row.text("lanname")).stream().sorted().toList());
 
+  private static final Query<Optional<Map<String, String>>> EXTENSIONS =
+      Query.live(
+          "SELECT extname, extversion FROM pg_extension",
+          rows ->
+              Optional.of(
+                  rows.list(row -> Map.entry(row.text("extname"), row.text("extversion"))).stream()
+                      .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue))));
+
   private record Frozen(
       Server server,
       RoleReader roles,
       ObjectReader objects,
       List<String> untrustedLanguages,
+      Optional<Map<String, String>> extensions,
       SequenceCatalog sequences) {}
 
   /** A snapshot's model, and what the OIDs in its trees stand for. */
@@ -103,7 +113,8 @@ public record SnapshotReader(Catalog catalog) {
         frozen.roles().memberships(),
         frozen.objects().objects(sequences),
         frozen.objects().defaultPrivileges(),
-        gaps.list());
+        gaps.list(),
+        frozen.extensions().orElse(null));
   }
 
   private static Frozen freeze(
@@ -130,6 +141,11 @@ public record SnapshotReader(Catalog catalog) {
         objects,
         gaps.attempt(
             Gap.Kind.UNTRUSTED_LANGUAGES, () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
+        focus != null
+                || gaps.list().stream().anyMatch(gap -> gap.kind() == Gap.Kind.EXTENSION_MEMBERS)
+            ? Optional.empty()
+            : gaps.attempt(
+                Gap.Kind.EXTENSION_MEMBERS, () -> inside.ask(EXTENSIONS), Optional.empty()),
         sequences(neutral, roles, options, gaps));
   }
 

@@ -88,7 +88,7 @@ public final class HtmlReport {
     return Base64.getEncoder().encodeToString(packed.toByteArray());
   }
 
-  private static String escape(String text) {
+  public static String escape(String text) {
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;");
   }
 

@@ -11,6 +11,8 @@ enum Document {
   WHO_ROLE(1),
   SEQUENCES(2),
   DIFF(2),
+  ROLE(1),
+  CLUSTER(1),
   CHECK(1);
 
   final int version;

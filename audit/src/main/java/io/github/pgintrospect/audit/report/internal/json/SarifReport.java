@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Report;
@@ -29,6 +28,12 @@ public final class SarifReport {
 
   /** Writes one run. It has no time stamp, so an unchanged database gives the same file. */
   public static void write(Report report, Writer out) throws IOException {
+    ObjectNode log = empty();
+    add(log, report, "");
+    write(log, out);
+  }
+
+  static ObjectNode empty() {
     ObjectNode log =
         Json.MAPPER
             .createObjectNode()
@@ -41,24 +46,31 @@ public final class SarifReport {
             .put("name", "pgintrospect")
             .put("version", Release.version())
             .putArray("rules");
-    List<String> ids = new ArrayList<>();
+
     for (RuleDescription rule : Audit.rules()) {
-      ids.add(rule.id());
+
       ObjectNode node = rules.addObject().put("id", rule.id());
       node.putObject("shortDescription").put("text", rule.title());
       node.putObject("defaultConfiguration").put("level", level(rule.severity()));
     }
-    ArrayNode notes =
-        run.putArray("invocations")
-            .addObject()
-            .put("executionSuccessful", true)
-            .putArray("toolExecutionNotifications");
-    for (Gap gap : report.gaps()) {
-      message(
-          notes.addObject().put("level", "warning"),
-          List.of("Not checked: " + ReportPage.describe(gap)));
-    }
-    ArrayNode results = run.putArray("results");
+    run.putArray("invocations")
+        .addObject()
+        .put("executionSuccessful", true)
+        .putArray("toolExecutionNotifications");
+    run.putArray("results");
+    return log;
+  }
+
+  static void notChecked(ObjectNode log, String what) {
+    ArrayNode notes = log.withArray("/runs/0/invocations/0/toolExecutionNotifications");
+    message(notes.addObject().put("level", "warning"), List.of("Not checked: " + what));
+  }
+
+  /** Adds a report's findings and gaps, each of the latter after words that say where it is. */
+  static void add(ObjectNode log, Report report, String where) {
+    report.gaps().forEach(gap -> notChecked(log, where + ReportPage.describe(gap)));
+    List<String> ids = Audit.rules().stream().map(RuleDescription::id).toList();
+    ArrayNode results = log.withArray("/runs/0/results");
     for (Finding finding : report.findings()) {
       ObjectNode result =
           results
@@ -67,6 +79,9 @@ public final class SarifReport {
               .put("ruleIndex", ids.indexOf(finding.id()));
       describe(result, finding, report.snapshot().database());
     }
+  }
+
+  static void write(ObjectNode log, Writer out) throws IOException {
     Json.MAPPER.writerWithDefaultPrettyPrinter().writeValue(out, log);
     out.write('\n');
   }

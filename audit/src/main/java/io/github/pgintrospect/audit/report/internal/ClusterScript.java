@@ -1,0 +1,102 @@
+package io.github.pgintrospect.audit.report.internal;
+
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.cluster.ClusterReport;
+import io.github.pgintrospect.audit.cluster.RoleReport;
+import io.github.pgintrospect.audit.internal.text.Printable;
+import java.io.IOException;
+import java.io.Writer;
+import java.util.List;
+
+/** A script that may span databases. With more than one it needs psql, for {@code \connect}. */
+public final class ClusterScript {
+  private static final String STOP_ON_ERROR = "\\set ON_ERROR_STOP on\n";
+
+  private ClusterScript() {}
+
+  /** Writes the remedies of each database. Those of the whole server come once. */
+  public static void remedies(ClusterReport cluster, Writer out) throws IOException {
+    comments(
+        cluster.notChecked().stream()
+            .map(each -> "Not checked: " + ClusterPage.describe(each))
+            .toList(),
+        out);
+    out.write(STOP_ON_ERROR);
+    for (Report report : cluster.withoutRepeats()) {
+      if (connect(report.snapshot().database(), out)) {
+        SqlScript.remedies(report, out);
+      }
+    }
+  }
+
+  /** Writes what frees a role. Dropping it is left to the reader. */
+  public static void departure(RoleReport report, Writer out) throws IOException {
+    String name = SqlText.name(report.role().name());
+    if (report.dependencies().builtIn()) {
+      comments(List.of("The server needs " + name + ", so it can never be dropped."), out);
+      return;
+    }
+    List<RoleReport.InDatabase> parts =
+        report.databases().stream().filter(each -> !each.sql().isEmpty()).toList();
+    RoleReport.InDatabase home = report.databases().get(0);
+    boolean moves = !List.of(home).containsAll(parts);
+    comments(
+        List.of(
+            "Frees the role " + name + ", so that it can be dropped. Review each statement.",
+            "Then run the script as a superuser, "
+                + (moves ? "with psql." : "in database " + SqlText.name(home.database()) + ".")),
+        out);
+    comments(report.consequences(), out);
+    comments(
+        RolePage.notChecked(report).stream().map(line -> "Not checked: " + line).toList(), out);
+    out.write(moves ? STOP_ON_ERROR : "");
+    for (RoleReport.InDatabase part : parts) {
+      if (!moves || connect(part.database(), out)) {
+        out.write("\n" + SqlScript.BEGIN);
+        for (String statement : part.sql()) {
+          out.write(Printable.sql(statement) + "\n");
+        }
+        out.write("COMMIT;\n");
+      }
+    }
+    List<String> left = report.stillHeldIn().stream().map(SqlText::name).toList();
+    out.write('\n');
+    comments(
+        List.of(
+            (left.isEmpty()
+                    ? "Last"
+                    : "It is still held in " + String.join(", ", left) + ". After that")
+                + ": DROP ROLE "
+                + name
+                + ";"),
+        out);
+  }
+
+  /** Returns false for a name that psql cannot be given on one line. */
+  private static boolean connect(String database, Writer out) throws IOException {
+    out.write('\n');
+    if (!Printable.text(database).equals(database)) {
+      comments(
+          List.of(
+              "Left out: database " + SqlText.name(database) + ". Run the command on it alone."),
+          out);
+      return false;
+    }
+    // psql reads any other name as a connection string, if it holds an equals sign.
+    String value = "dbname='" + database.replace("\\", "\\\\").replace("'", "\\'") + "'";
+    out.write(
+        database.matches("[a-z_][a-z0-9_]*")
+            ? "\\connect " + database + "\n"
+            : "\\encoding UTF8\n\\connect -reuse-previous=on \""
+                + value.replace("\"", "\"\"")
+                + "\"\n");
+    return true;
+  }
+
+  private static void comments(List<String> lines, Writer out) throws IOException {
+    for (String line : lines) {
+      out.write("-- " + Printable.text(line) + "\n");
+    }
+  }
+}
