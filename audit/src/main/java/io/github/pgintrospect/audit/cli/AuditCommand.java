@@ -1,6 +1,5 @@
 package io.github.pgintrospect.audit.cli;
 
-import java.util.ArrayList;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Snapshot;
@@ -23,6 +22,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -131,7 +131,10 @@ final class AuditCommand extends Subcommand {
               .audit(audit)
               .accepting(policy == null ? List.of() : policy.acceptances());
     }
-    if (policy != null && cluster.leftOut().isEmpty() && cluster.notChecked().isEmpty() && audit.filter().withSystem(false).equals(AccessFilter.DEFAULT)) {
+    if (policy != null
+        && cluster.leftOut().isEmpty()
+        && cluster.notChecked().isEmpty()
+        && audit.filter().withSystem(false).equals(AccessFilter.DEFAULT)) {
       List<String> stale = new ArrayList<>(policy.staleAcceptances(cluster.reports().get(0)));
       cluster.reports().forEach(report -> stale.retainAll(policy.staleAcceptances(report)));
       stale.forEach(console::complain);

@@ -145,8 +145,13 @@ class ClusterTest {
               Sql.bool(
                   admin,
                   "SELECT pg_has_role('boss', 'team', 'MEMBER') AND has_database_privilege('boss', ?, 'CREATE') AND NOT has_schema_privilege('giver', 'depot', 'USAGE')",
-                  annex.name())).isTrue();
-      assertThat(Sql.bool(admin, "SELECT has_table_privilege('giver', 'depot.secrets', 'INSERT') AND NOT has_table_privilege('giver', 'depot.secrets', 'INSERT WITH GRANT OPTION') AND has_column_privilege('taker', 'depot.secrets', 'id', 'INSERT')")).isTrue();
+                  annex.name()))
+          .isTrue();
+      assertThat(
+              Sql.bool(
+                  admin,
+                  "SELECT has_table_privilege('giver', 'depot.secrets', 'INSERT') AND NOT has_table_privilege('giver', 'depot.secrets', 'INSERT WITH GRANT OPTION') AND has_column_privilege('taker', 'depot.secrets', 'id', 'INSERT')"))
+          .isTrue();
       database.execute("DROP OWNED BY goer_heir");
     }
   }

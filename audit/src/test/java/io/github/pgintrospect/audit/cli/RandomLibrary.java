@@ -111,7 +111,10 @@ final class RandomLibrary {
       }
     }
     // A policy does not speak of what an owner has revoked from itself.
-    for (String grant : Sql.column(admin, "SELECT format('GRANT ALL ON %s TO %s', oid::regclass, relowner::regrole) FROM pg_class WHERE relnamespace = 'lending'::regnamespace")) {
+    for (String grant :
+        Sql.column(
+            admin,
+            "SELECT format('GRANT ALL ON %s TO %s', oid::regclass, relowner::regrole) FROM pg_class WHERE relnamespace = 'lending'::regnamespace")) {
       Sql.execute(admin, grant);
     }
     return done;

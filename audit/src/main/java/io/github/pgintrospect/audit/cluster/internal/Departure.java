@@ -286,7 +286,9 @@ public final class Departure {
                 new AclEntry(grantor.name(), object.owner(), usage, List.of()), schema));
       }
       if (id.column() != null) {
-        entry.privileges().forEach(each -> lendOption(sql, undo, model, grantor.name(), each, object));
+        entry
+            .privileges()
+            .forEach(each -> lendOption(sql, undo, model, grantor.name(), each, object));
       }
       asGrantor(sql, grantor, List.of(grants.revokeEntry(entry, id)));
       sql.addAll(undo);
@@ -297,7 +299,13 @@ public final class Departure {
    * A grant on a column outlives the option on the table that allowed it, and its grantor then
    * cannot revoke it. Lent on the column, the option could not go back without its other grants.
    */
-  private static void lendOption(List<String> sql, List<String> undo, AccessModel model, String who, String privilege, SecuredObject column) {
+  private static void lendOption(
+      List<String> sql,
+      List<String> undo,
+      AccessModel model,
+      String who,
+      String privilege,
+      SecuredObject column) {
     ObjectId id = column.id().withoutColumn();
     List<AclEntry> onTable = model.findObject(id).map(SecuredObject::acl).orElse(List.of());
     if (Stream.concat(onTable.stream(), column.acl().stream())
@@ -310,9 +318,14 @@ public final class Departure {
     undo.add(grants.revokeEntry(new AclEntry(who, column.owner(), one, List.of()), id));
     // That also takes what the owner had granted it on the table and on any column.
     for (SecuredObject part : model.snapshot().objects()) {
-      for (AclEntry entry : part.id().withoutColumn().equals(id) ? part.acl() : List.<AclEntry>of()) {
-        if (entry.grantee().equals(who) && entry.grantor().equals(part.owner()) && entry.privileges().contains(privilege)) {
-          undo.add(grants.grant(who, one, part.id()) + (entry.grantable().contains(privilege) ? " WITH GRANT OPTION" : ""));
+      for (AclEntry entry :
+          part.id().withoutColumn().equals(id) ? part.acl() : List.<AclEntry>of()) {
+        if (entry.grantee().equals(who)
+            && entry.grantor().equals(part.owner())
+            && entry.privileges().contains(privilege)) {
+          undo.add(
+              grants.grant(who, one, part.id())
+                  + (entry.grantable().contains(privilege) ? " WITH GRANT OPTION" : ""));
         }
       }
     }
