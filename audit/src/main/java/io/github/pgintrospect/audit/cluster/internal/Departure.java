@@ -1,13 +1,8 @@
 package io.github.pgintrospect.audit.cluster.internal;
 
-import io.github.pgintrospect.access.AccessModel;
-import io.github.pgintrospect.access.AccessPath;
-import io.github.pgintrospect.access.AclEntry;
-import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
-import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
@@ -15,7 +10,6 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
-import io.github.pgintrospect.privilege.SchemaPrivilege;
 import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import io.github.pgintrospect.role.RoleDependencies;
 import io.github.pgintrospect.role.RoleDependency;
@@ -101,8 +95,7 @@ public final class Departure {
     objects.forEach(object -> keepPolicies(sql, object));
     List<SecuredObject> ofOthers =
         objects.stream().filter(object -> !object.owner().equals(role)).toList();
-    passOnGrants(sql, database.model(), ofOthers);
-    ofOthers.forEach(object -> giveUpGrants(sql, database.model(), object));
+    sql.addAll(new GrantHandover(database.model(), home.entry(), ofOthers).statements(standIn));
     String next = standIn != null ? standIn : heir;
     // Also where it owns nothing now, or DROP OWNED would drop what it makes meanwhile.
     sql.add(
@@ -202,133 +195,6 @@ public final class Departure {
         .map(MembershipEntry::member)
         .distinct()
         .toList();
-  }
-
-  /** The owner grants again what the role granted, and the role then takes its own grants back. */
-  private void passOnGrants(List<String> sql, AccessModel model, List<SecuredObject> objects) {
-    GrantSql grants = new GrantSql(model);
-    // It gets whatever it needs to act as their grantor, which DROP OWNED takes away again.
-    Set<String> means = new LinkedHashSet<>();
-    List<String> revokes = new ArrayList<>();
-    for (SecuredObject object : objects) {
-      ObjectId id = object.id();
-      for (AclEntry entry : object.acl()) {
-        if (!entry.grantor().equals(role)) {
-          continue;
-        }
-        List<String> plain =
-            entry.privileges().stream().filter(each -> !entry.grantable().contains(each)).toList();
-        if (!entry.grantee().equals(role) && !plain.isEmpty()) {
-          sql.add(grants.grant(entry.grantee(), plain, id));
-        }
-        if (!entry.grantee().equals(role) && !entry.grantable().isEmpty()) {
-          sql.add(grants.grant(entry.grantee(), entry.grantable(), id) + " WITH GRANT OPTION");
-        }
-        if (object.acl().stream()
-            .noneMatch(
-                own ->
-                    own.grantee().equals(role)
-                        && own.grantor().equals(object.owner())
-                        && own.grantable().containsAll(entry.privileges()))) {
-          means.add(grants.grant(role, entry.privileges(), id) + " WITH GRANT OPTION");
-        }
-        ObjectId schema = id.schema() == null ? null : ObjectId.of(ObjectKind.SCHEMA, id.schema());
-        if (schema != null
-            && (home.entry().superuser() || !model.has(role, SchemaPrivilege.USAGE, schema))) {
-          means.add(grants.grant(role, Set.of(SchemaPrivilege.USAGE), schema));
-        }
-        revokes.add(grants.revokeEntry(entry, id));
-      }
-    }
-    if (!revokes.isEmpty()) {
-      sql.addAll(means);
-      asGrantor(sql, home.entry(), revokes);
-    }
-  }
-
-  /** A superuser's REVOKE would count as the owner's. */
-  private static void asGrantor(List<String> sql, RoleEntry grantor, List<String> revokes) {
-    String who = SqlText.name(grantor.name());
-    sql.addAll(grantor.superuser() ? List.of("ALTER ROLE " + who + " NOSUPERUSER") : List.of());
-    sql.add("SET ROLE " + who);
-    sql.addAll(revokes);
-    sql.add("RESET ROLE");
-    sql.addAll(grantor.superuser() ? List.of("ALTER ROLE " + who + " SUPERUSER") : List.of());
-  }
-
-  private void giveUpGrants(List<String> sql, AccessModel model, SecuredObject object) {
-    GrantSql grants = new GrantSql(model);
-    ObjectId id = object.id();
-    List<AclEntry> held =
-        object.acl().stream()
-            .filter(entry -> entry.grantee().equals(role) && !entry.grantor().equals(role))
-            .toList();
-    List<String> privileges =
-        held.stream().flatMap(entry -> entry.privileges().stream()).distinct().toList();
-    if (standIn != null && !held.isEmpty()) {
-      sql.add(grants.grant(standIn, privileges, object.id()));
-    }
-    for (AclEntry entry : held) {
-      RoleEntry grantor = model.findRole(entry.grantor()).orElse(null);
-      if (grantor == null || grantor.name().equals(object.owner())) {
-        continue;
-      }
-      // The grantor may have lost the schema since, and gets it for the moment.
-      ObjectId schema = id.schema() == null ? null : ObjectId.of(ObjectKind.SCHEMA, id.schema());
-      List<String> undo = new ArrayList<>();
-      if (schema != null
-          && model.paths(grantor.name(), SchemaPrivilege.USAGE, schema).stream()
-              .allMatch(path -> path.source() == AccessPath.Source.SUPERUSER)) {
-        List<String> usage = List.of(SchemaPrivilege.USAGE.sqlName());
-        sql.add(grants.grant(grantor.name(), usage, schema));
-        undo.add(
-            grants.revokeEntry(
-                new AclEntry(grantor.name(), object.owner(), usage, List.of()), schema));
-      }
-      if (id.column() != null) {
-        entry
-            .privileges()
-            .forEach(each -> lendOption(sql, undo, model, grantor.name(), each, object));
-      }
-      asGrantor(sql, grantor, List.of(grants.revokeEntry(entry, id)));
-      sql.addAll(undo);
-    }
-  }
-
-  /**
-   * A grant on a column outlives the option on the table that allowed it, and its grantor then
-   * cannot revoke it. Lent on the column, the option could not go back without its other grants.
-   */
-  private static void lendOption(
-      List<String> sql,
-      List<String> undo,
-      AccessModel model,
-      String who,
-      String privilege,
-      SecuredObject column) {
-    ObjectId id = column.id().withoutColumn();
-    List<AclEntry> onTable = model.findObject(id).map(SecuredObject::acl).orElse(List.of());
-    if (Stream.concat(onTable.stream(), column.acl().stream())
-        .anyMatch(entry -> entry.grantee().equals(who) && entry.grantable().contains(privilege))) {
-      return;
-    }
-    GrantSql grants = new GrantSql(model);
-    List<String> one = List.of(privilege);
-    sql.add(grants.grant(who, one, id) + " WITH GRANT OPTION");
-    undo.add(grants.revokeEntry(new AclEntry(who, column.owner(), one, List.of()), id));
-    // That also takes what the owner had granted it on the table and on any column.
-    for (SecuredObject part : model.snapshot().objects()) {
-      for (AclEntry entry :
-          part.id().withoutColumn().equals(id) ? part.acl() : List.<AclEntry>of()) {
-        if (entry.grantee().equals(who)
-            && entry.grantor().equals(part.owner())
-            && entry.privileges().contains(privilege)) {
-          undo.add(
-              grants.grant(who, one, part.id())
-                  + (entry.grantable().contains(privilege) ? " WITH GRANT OPTION" : ""));
-        }
-      }
-    }
   }
 
   public List<String> consequences() {

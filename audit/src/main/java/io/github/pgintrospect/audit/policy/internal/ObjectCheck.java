@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
@@ -74,7 +75,7 @@ final class ObjectCheck {
       Set<Privilege> options =
           where(p -> isGranted(role, p, true) && !allows(role, p, true) && !held.contains(p));
       if (!held.isEmpty()) {
-        found.add(violation(EXCESS, role, Wanted.list(held), "", sql.revoke(role, held, id)));
+        found.add(violation(EXCESS, role, Wanted.list(held), "", revoke(role, held)));
       }
       if (!options.isEmpty()) {
         String access = "grant option for " + Wanted.list(options);
@@ -82,6 +83,32 @@ final class ObjectCheck {
       }
     }
     return found;
+  }
+
+  /** Only its grantor can revoke a grant, and only while that role has the option itself. */
+  private List<String> revoke(String role, Set<Privilege> held) {
+    Set<Privilege> revocable = new HashSet<>(held);
+    List<String> lines = new ArrayList<>();
+    for (AclEntry entry : object.acl()) {
+      String grantor = entry.grantor();
+      Set<Privilege> stuck =
+          where(
+              p ->
+                  held.contains(p)
+                      && gives(entry, role, p, false)
+                      && !grantor.equals(object.owner())
+                      && !isGranted(grantor, p, true)
+                      && !table().isGranted(grantor, p, true));
+      if (!stuck.isEmpty()) {
+        revocable.removeAll(stuck);
+        lines.add(
+            "-- Only its grantor can revoke this, so first: "
+                + sql.grant(grantor, stuck, id)
+                + Wanted.WITH_GRANT_OPTION);
+      }
+    }
+    lines.addAll(sql.revoke(role, revocable, id));
+    return lines;
   }
 
   String owner() {
@@ -98,7 +125,12 @@ final class ObjectCheck {
     String keyword = id.kind() == ObjectKind.FOREIGN_SERVER ? "SERVER" : id.kind().sqlKeyword();
     String alter = "ALTER " + keyword + " " + id + " OWNER TO ";
     if (changesOwner()) {
-      String note = "owned by " + SqlText.name(owner);
+      RoutineDetails routine = object.routine();
+      boolean definer = routine != null && routine.securityDefiner();
+      String note =
+          "owned by "
+              + SqlText.name(owner)
+              + (definer ? "; it will run with the new owner's rights" : "");
       List<String> statement = List.of(alter + SqlText.name(owners.get(0)));
       found.add(violation(MISSING, owners.get(0), "ownership", note, statement));
     } else if (Section.of(id.kind()).hasOwner()
