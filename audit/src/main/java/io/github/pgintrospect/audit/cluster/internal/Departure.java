@@ -1,8 +1,10 @@
 package io.github.pgintrospect.audit.cluster.internal;
 
+import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
@@ -18,6 +20,8 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -37,6 +41,10 @@ public final class Departure {
   private static final Comparator<SecuredObject> INNERMOST_FIRST =
       Comparator.comparing((SecuredObject object) -> object.id().column() == null)
           .thenComparing(object -> object.id().schema() == null);
+
+  /** The server lets nobody else own these. */
+  private static final List<String> SUPERUSERS_OWN =
+      List.of("foreign-data wrapper", "event trigger");
 
   private final List<Footprint> databases;
   private final Footprint home;
@@ -97,6 +105,16 @@ public final class Departure {
         objects.stream().filter(object -> !object.owner().equals(role)).toList();
     sql.addAll(new GrantHandover(database.model(), home.entry(), ofOthers).statements(standIn));
     String next = standIn != null ? standIn : heir;
+    if (next != null && home.model().findRole(next).filter(RoleEntry::superuser).isEmpty()) {
+      for (String type : SUPERUSERS_OWN) {
+        String keyword = type.toUpperCase(Locale.ROOT).replace('-', ' ');
+        database
+            .named(type)
+            .forEach(
+                each ->
+                    sql.add("ALTER " + keyword + " " + requoted(each) + " OWNER TO CURRENT_USER"));
+      }
+    }
     // Also where it owns nothing now, or DROP OWNED would drop what it makes meanwhile.
     sql.add(
         "REASSIGN OWNED BY "
@@ -105,6 +123,13 @@ public final class Departure {
             + (next == null ? "CURRENT_USER" : SqlText.name(next)));
     sql.add("DROP OWNED BY " + name);
     return sql;
+  }
+
+  /** The server's quotes leave a line break in a name as it is. */
+  private static String requoted(String identity) {
+    return identity.startsWith("\"")
+        ? SqlText.name(identity.substring(1, identity.length() - 1).replace("\"\"", "\""))
+        : identity;
   }
 
   private void createStandIn(List<String> sql) {
@@ -207,6 +232,25 @@ public final class Departure {
       lines.add(
           "Its members lose what they have through it: "
               + Words.some(members.stream().map(SqlText::name).toList(), 10)
+              + ".");
+    }
+    List<String> starting =
+        databases.stream()
+            .flatMap(each -> each.model().snapshot().roles().stream())
+            .filter(each -> each.login() && !each.name().equals(role))
+            .filter(
+                each ->
+                    Optional.ofNullable(each.settings())
+                        .map(LoginSettings::role)
+                        .filter(role::equals)
+                        .isPresent())
+            .map(each -> SqlText.name(each.name()))
+            .distinct()
+            .toList();
+    if (!starting.isEmpty()) {
+      lines.add(
+          "These logins start their sessions as it, and will act as themselves: "
+              + Words.some(starting, 10)
               + ".");
     }
     String acting = Words.some(actingAsOwner, 5);
