@@ -1,26 +1,22 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.AclEntry;
-import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.RelationBehavior;
-import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.SequencePrivilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -59,42 +55,14 @@ final class UnusableGrant extends Rule {
     in.eachRelation(
         (relation, details) -> {
           RelationBehavior behavior = Workload.behavior(relation);
-          if (behavior == null || Problems.isAsShipped(relation)) {
-            return;
-          }
-          boolean personal = dependsOnRole(details, behavior);
-          boolean intricate =
-              personal
-                  || !behavior.foreignKeys().isEmpty()
-                  || behavior.traits().stream()
-                      .anyMatch(trait -> trait != RelationBehavior.Trait.OWNS_SEQUENCE);
-          if (intricate || !withSettings.isEmpty()) {
-            check(in, relation, personal, intricate, withSettings);
+          if (behavior != null && !Problems.isAsShipped(relation)) {
+            check(in, relation, new Doubts(in, relation, behavior), withSettings);
           }
         });
   }
 
-  /** Otherwise one grantee's answer holds for all, since a foreign key is checked as an owner. */
-  private static boolean dependsOnRole(RelationDetails details, RelationBehavior behavior) {
-    return details.rowSecurity()
-        || (details.form() != RelationDetails.Form.TABLE
-            && details.form() != RelationDetails.Form.PARTITIONED_TABLE)
-        || behavior.clauses().stream()
-            .filter(clause -> clause.kind() != Clause.Kind.TRIGGER)
-            .flatMap(clause -> clause.uses().stream())
-            .anyMatch(use -> use.action() != Use.Action.NEXTVAL);
-  }
-
   private static void check(
-      Inspection in,
-      SecuredObject relation,
-      boolean personal,
-      boolean intricate,
-      Set<String> withSettings) {
-    Set<TablePrivilege> sound = EnumSet.noneOf(TablePrivilege.class);
-    if (!personal) {
-      sound.addAll(intricate ? List.of(TablePrivilege.SELECT) : Inspection.ROW_COMMANDS);
-    }
+      Inspection in, SecuredObject relation, Doubts doubts, Set<String> withSettings) {
     for (SecuredObject part : in.withColumns(relation)) {
       for (AclEntry entry : part.acl()) {
         String grantee = entry.grantee();
@@ -104,7 +72,7 @@ final class UnusableGrant extends Rule {
         Map<Set<String>, List<Explanation>> failures = new LinkedHashMap<>();
         for (TablePrivilege command : Inspection.ROW_COMMANDS) {
           if (!Inspection.gives(entry, command)
-              || (sound.contains(command) && !withSettings.contains(grantee))) {
+              || (!doubts.about(grantee, command) && !withSettings.contains(grantee))) {
             continue;
           }
           Workload.Work work = new Workload.Work(grantee, command, part.id());
@@ -113,8 +81,8 @@ final class UnusableGrant extends Rule {
           if (withSettings.contains(grantee) && reportSetting(in, work, answer)) {
             withSettings.remove(grantee);
           }
-          if (causes.isEmpty() && !personal && part.id().column() == null) {
-            sound.add(command);
+          if (answer.allowed() && part.id().column() == null) {
+            doubts.allowed(command);
           } else if (!causes.isEmpty() && !servesAMember(in, relation, work, answer)) {
             failures.computeIfAbsent(causes, key -> new ArrayList<>()).add(answer);
           }
@@ -173,7 +141,11 @@ final class UnusableGrant extends Rule {
     }
     for (Obstacle obstacle : answer.obstacles()) {
       if (!hasOwnRule(in, work, obstacle)) {
-        causes.add(obstacle.reason());
+        // Said without the command, so that one line serves for all of a grant's commands.
+        causes.add(
+            obstacle.kind() == Obstacle.Kind.NO_ROWS && obstacle.object().equals(relation.id())
+                ? "Row security on %s lets no row through for that.".formatted(relation.id())
+                : obstacle.reason());
       }
     }
     for (Explanation.Requirement need : answer.requirements()) {

@@ -187,18 +187,18 @@ final class Workload {
 
   /**
    * Names some of the work on a relation, or through it, that meets a new hindrance in a changed
-   * model. That row security shuts a stranger out of the relation is intended.
+   * model. That row security shuts a stranger out is intended.
    */
   List<String> stoppedBy(AccessModel changed, SecuredObject relation) {
     return Stream.concat(Stream.of(relation), above(relation.id()).stream())
         .flatMap(each -> granted(each).stream())
-        .filter(work -> isStopped(work, work.in(changed), relation.id()))
+        .filter(work -> isStopped(work, work.in(changed)))
         .map(Work::toString)
         .limit(3)
         .toList();
   }
 
-  private boolean isStopped(Work work, Explanation after, ObjectId changed) {
+  private boolean isStopped(Work work, Explanation after) {
     if (after.allowed() && after.requirements().stream().noneMatch(this::isRevoked)) {
       return false;
     }
@@ -211,11 +211,7 @@ final class Workload {
                     each ->
                         (!each.met() || isRevoked(each)) && !before.requirements().contains(each))
             || after.obstacles().stream()
-                .filter(
-                    each ->
-                        !(stranger
-                            && each.kind() == Obstacle.Kind.NO_ROWS
-                            && each.object().equals(changed)))
+                .filter(each -> !(stranger && each.kind() == Obstacle.Kind.NO_ROWS))
                 .anyMatch(each -> !before.obstacles().contains(each)));
   }
 

@@ -125,6 +125,7 @@ class RemedyProofTest {
     try {
       Sql.execute(connection, script);
       List<Integer> after = ask("proof.try(who, statement)", Integer.class);
+      List<Boolean> stillNamed = ask("proof.named(who, object, privilege)", Boolean.class);
       List<Finding> left = Audit.defaults().run(connection).findings();
       List<Finding> ran = findings.stream().filter(RemedyProofTest::runs).toList();
       List<Finding> whole =
@@ -149,13 +150,15 @@ class RemedyProofTest {
         int was = Math.max(before.get(i), 0);
         int is = Math.max(after.get(i), 0);
         boolean byName = named.get(i);
+        boolean byNameStill = stillNamed.get(i);
         if (is < was && ran.stream().noneMatch(finding -> mayStop(finding, probe, byName))) {
           faults.add("stopped: " + probe);
         } else if (is > was
             && !(ran.stream().anyMatch(finding -> finding.category() == Category.BROKEN_GRANTS)
                 && (byName || probe.own()))) {
           faults.add("opened: " + probe);
-        } else if (is > 0 && whole.stream().anyMatch(finding -> mustStop(finding, probe))) {
+        } else if (is > 0
+            && whole.stream().anyMatch(finding -> mustStop(finding, probe, byNameStill))) {
           faults.add("still works: " + probe);
         }
       }
@@ -217,7 +220,7 @@ class RemedyProofTest {
             || (!probe.own() && finding.category() == Category.ROW_SECURITY));
   }
 
-  private static boolean mustStop(Finding finding, Probe probe) {
+  private static boolean mustStop(Finding finding, Probe probe, boolean byName) {
     boolean concerned = finding.roles().contains(probe.role());
     boolean here =
         finding.covers().isEmpty()
@@ -230,6 +233,8 @@ class RemedyProofTest {
       case "definer-public" -> here && byPublic;
       case "public-data" -> here && byPublic && !probe.privilege().equals("SELECT");
       case "untrusted-definer" -> here && concerned;
+      case "untrusted-data", "untrusted-view" -> here && concerned && byName;
+      case "rls-truncate" -> here && concerned && byName && probe.privilege().equals("TRUNCATE");
       default -> false;
     };
   }

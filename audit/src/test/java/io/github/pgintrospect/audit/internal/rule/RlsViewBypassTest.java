@@ -41,4 +41,20 @@ class RlsViewBypassTest extends RuleScenario {
     overrule(assertFinds("HIGH public.nested", "HIGH public.stored", "MEDIUM public.wider"), "app");
     leaks.forEach(view -> assertDenied("app", "TABLE " + view));
   }
+
+  @Test
+  void aViewWhoseUsersCanReadTheTableThenShowsTheirOwnRows() throws SQLException {
+    sql(
+        NOTES
+            + """
+            CREATE ROLE anon; CREATE ROLE authenticated ROLE app; ALTER POLICY own ON notes TO authenticated;
+            CREATE VIEW recent AS TABLE notes; GRANT SELECT ON notes, recent TO anon, authenticated
+            """);
+    remedy(assertFinds("HIGH public.recent"));
+    if (db.major() >= 15) {
+      assertThat(as("app", "SELECT count(*) FROM recent")).isEqualTo("1");
+    } else {
+      assertDenied("app", "TABLE recent");
+    }
+  }
 }

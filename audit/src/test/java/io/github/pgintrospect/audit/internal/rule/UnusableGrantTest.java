@@ -58,4 +58,17 @@ class UnusableGrantTest extends RuleScenario {
     assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
     assertFinds();
   }
+
+  @Test
+  void aPlainTableFailsForItsForeignKeyOrItsPublication() throws SQLException {
+    sql(
+        """
+        CREATE SCHEMA shut; CREATE TABLE shut.kinds (id int PRIMARY KEY); ALTER TABLE shut.kinds OWNER TO other;
+        CREATE TABLE things (kind int REFERENCES shut.kinds); GRANT INSERT ON things TO app;
+        CREATE TABLE events AS SELECT 1; CREATE PUBLICATION feed FOR TABLE events; GRANT DELETE ON events TO app
+        """);
+    assertDenied("app", "INSERT INTO things VALUES (1)");
+    assertFails("55000", "app", "DELETE FROM events");
+    assertFinds("LOW public.things", "LOW public.events");
+  }
 }
