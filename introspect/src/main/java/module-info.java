@@ -21,6 +21,8 @@ module io.github.pgintrospect {
   exports io.github.pgintrospect.access;
   exports io.github.pgintrospect.internal.wiring to
       io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.access.internal.record to
+      io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.cache to
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.access.internal.statement to

@@ -95,4 +95,14 @@ public final class IntrospectingPGSimpleDataSource extends PGSimpleDataSource {
   public void setExplainErrors(boolean value) {
     settings.set("introspect.explainErrors", value);
   }
+
+  /** Returns {@code introspect.record}, which is empty if nothing is recorded. */
+  public String getRecord() {
+    return settings.get().record();
+  }
+
+  /** Sets {@code introspect.record}. */
+  public void setRecord(String file) {
+    settings.set("introspect.record", file);
+  }
 }

@@ -88,4 +88,14 @@ public final class IntrospectingPGXADataSource extends PGXADataSource {
   public void setExplainErrors(boolean value) {
     settings.set("introspect.explainErrors", value);
   }
+
+  /** Returns {@code introspect.record}, which is empty if nothing is recorded. */
+  public String getRecord() {
+    return settings.get().record();
+  }
+
+  /** Sets {@code introspect.record}. */
+  public void setRecord(String file) {
+    settings.set("introspect.record", file);
+  }
 }

@@ -3,6 +3,7 @@ package io.github.pgintrospect.access;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 
 /**
  * Says whether a statement would work, and takes snapshots of all access in the database for an
@@ -61,4 +62,22 @@ public interface Access {
    *     be judged; its message has the {@link Explanation} of each, and their numbers in the list
    */
   void requireStatements(List<String> statements) throws SQLException;
+
+  /**
+   * Says what a role needs to run the statements of a script, in their order and each with its
+   * first line. None is run. The script may have parameters, psql's variables and commands, the
+   * data of COPY, and {@code SET ROLE} and {@code SET search_path}. A statement that cannot be read
+   * and a routine that is not written in SQL are {@link Observation.Unanalysed}.
+   *
+   * @param role an exact name; the role need not exist
+   */
+  Map<Observation, Observation.Cause> needs(String role, String script) throws SQLException;
+
+  /**
+   * Says likewise what the statements need that {@code pg_stat_statements} has for a role in this
+   * database.
+   *
+   * @throws SQLException if the extension is missing, or hides that role's statements
+   */
+  Map<Observation, Observation.Cause> needsFromStatistics(String role) throws SQLException;
 }

@@ -18,6 +18,7 @@ import org.springframework.boot.convert.Delimiter;
  * @param cacheMetadata Whether the catalog calls of DatabaseMetaData are cached too.
  * @param explainErrors Whether the stack trace of a permission denied error shows all that is
  *     missing, and the fix.
+ * @param record The file to which the privileges that statements need are appended, in a test run.
  */
 @ConfigurationProperties(prefix = "pgintrospect", ignoreUnknownFields = false)
 record PgintrospectProperties(
@@ -27,6 +28,7 @@ record PgintrospectProperties(
     @DefaultValue("false") boolean cacheMetadata,
     @DefaultValue("false") boolean explainErrors,
     @DefaultValue Startup startup,
+    @Nullable String record,
     @DefaultValue Metrics metrics) {
 
   PgintrospectProperties {
@@ -72,6 +74,7 @@ record PgintrospectProperties(
     put(driver, "maxEntries", maxEntries);
     put(driver, "cacheMetadata", cacheMetadata);
     put(driver, "explainErrors", explainErrors);
+    put(driver, "record", record);
     return driver;
   }
 

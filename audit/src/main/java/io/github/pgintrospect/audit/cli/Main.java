@@ -40,6 +40,7 @@ public final class Main {
           WhyCommand.class,
           WhoCommand.class,
           RoleCommand.class,
+          NeedsCommand.class,
           SequencesCommand.class,
           DiffCommand.class,
           CheckCommand.class,

@@ -76,11 +76,15 @@ final class Output {
     return file != null && Files.isRegularFile(file) && Files.size(file) > 0;
   }
 
+  /** That of the file, or the empty string. */
+  String extension() {
+    return file == null ? "" : file.toString().replaceFirst("(?s)^.*\\.|^.*", "");
+  }
+
   /** Returns the format that was named, else that of the file's extension, else text. */
   ReportFormat format(@Nullable String named, ReportFormat... offered) {
-    String extension = file == null ? "" : file.toString().replaceFirst("(?s)^.*\\.|^.*", "");
     String name =
-        (named == null ? extension : named)
+        (named == null ? extension() : named)
             .replaceFirst("(?i)^md$", "markdown")
             .replaceFirst("(?i)^htm$", "html");
     for (ReportFormat format : offered) {

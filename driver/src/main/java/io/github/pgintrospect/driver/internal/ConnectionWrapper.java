@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.internal.record.Recorder;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.cache.Effect;
@@ -29,12 +30,14 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
    * @param url what its metadata reports, if not what the delegate's does; it may hold a password
    * @param ownsSession false where the session and its cache outlive this handle
    * @param explainer null unless errors are explained
+   * @param recorder null unless needs are recorded
    */
   record Options(
       @Nullable String url,
       boolean cacheMetadata,
       boolean ownsSession,
-      @Nullable Explainer explainer) {
+      @Nullable Explainer explainer,
+      @Nullable Recorder recorder) {
     @Override
     public String toString() {
       return "connection options";
@@ -111,6 +114,9 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
       return result;
     } finally {
       cache.end(narrowed, statement, succeeded);
+      if (options.recorder != null) {
+        options.recorder.settle();
+      }
     }
   }
 
@@ -295,6 +301,9 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
   @Override
   public void close() throws SQLException {
     try {
+      if (options.recorder != null && !delegate.isClosed()) {
+        options.recorder.closing(delegate == pgjdbc);
+      }
       delegate.close();
     } finally {
       release();

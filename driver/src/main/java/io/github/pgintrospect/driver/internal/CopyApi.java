@@ -36,7 +36,7 @@ final class CopyApi extends CopyManager {
     // A COPY does its work after it has started, so its effect is reported again at its end.
     Effect effect = Effect.of(sql).uncertain();
     T copy = connection.call(effect, null, sql, start);
-    if (copy == null || effect.equals(Effect.NONE)) {
+    if (copy == null || (effect.equals(Effect.NONE) && connection.options.recorder() == null)) {
       return copy;
     }
     return type.cast(

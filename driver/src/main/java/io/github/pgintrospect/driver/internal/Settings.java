@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.internal.record.Recorder;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
@@ -25,6 +26,7 @@ public record Settings(
     long maxEntries,
     boolean cacheMetadata,
     boolean explainErrors,
+    String record,
     LongSupplier clock) {
   static final String PREFIX = "introspect.";
   private static final String MAX_STALENESS = "introspect.maxStalenessMillis";
@@ -32,8 +34,9 @@ public record Settings(
   private static final String CACHE_METADATA = "introspect.cacheMetadata";
 
   private static final String EXPLAIN_ERRORS = "introspect.explainErrors";
+  private static final String RECORD = "introspect.record";
   private static final List<String> NAMES =
-      List.of(MAX_STALENESS, MAX_ENTRIES, CACHE_METADATA, EXPLAIN_ERRORS);
+      List.of(MAX_STALENESS, MAX_ENTRIES, CACHE_METADATA, EXPLAIN_ERRORS, RECORD);
 
   private static final class SystemClock implements LongSupplier {
     @Override
@@ -75,6 +78,7 @@ public record Settings(
         number(MAX_ENTRIES, values.getOrDefault(MAX_ENTRIES, "10000"), 1),
         flag(values, CACHE_METADATA),
         flag(values, EXPLAIN_ERRORS),
+        values.getOrDefault(RECORD, System.getProperty(RECORD, "")).strip(),
         new SystemClock());
   }
 
@@ -117,7 +121,9 @@ public record Settings(
         describe(
             EXPLAIN_ERRORS,
             explainErrors,
-            "Whether a permission denied error shows all that is missing, and the fix"));
+            "Whether a permission denied error shows all that is missing, and the fix"),
+        describe(
+            RECORD, record, "The file to which the privileges that statements need are appended"));
   }
 
   private static DriverPropertyInfo describe(String name, Object value, String description) {
@@ -149,12 +155,17 @@ public record Settings(
               url,
               cacheMetadata,
               true,
-              opener == null ? null : new Explainer(pgjdbc, opener, connection == pgjdbc)));
+              opener == null ? null : new Explainer(pgjdbc, opener, connection == pgjdbc),
+              recorder(pgjdbc)));
     } catch (SQLException | RuntimeException e) {
       try (connection) {
         throw e;
       }
     }
+  }
+
+  @Nullable Recorder recorder(BaseConnection pgjdbc) throws SQLException {
+    return record.isEmpty() ? null : Recorder.of(pgjdbc, record);
   }
 
   ConnectionCache newCache(BaseConnection pgjdbc) {

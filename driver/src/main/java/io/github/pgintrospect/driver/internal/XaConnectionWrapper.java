@@ -1,5 +1,6 @@
 package io.github.pgintrospect.driver.internal;
 
+import io.github.pgintrospect.access.internal.record.Recorder;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
@@ -28,6 +29,7 @@ public final class XaConnectionWrapper implements XAConnection {
   private final List<ConnectionEventListener> listeners = new CopyOnWriteArrayList<>();
   private volatile @Nullable ConnectionCache cache;
   private @Nullable Explainer explainer;
+  private @Nullable Recorder recorder;
   private @Nullable XAResource resource;
 
   public XaConnectionWrapper(Opener opener, Settings settings) throws SQLException {
@@ -74,11 +76,12 @@ public final class XaConnectionWrapper implements XAConnection {
     }
     // A new handle ends the transaction of the last one.
     known.settle();
+    recorder = settings.recorder(pgjdbc);
     return Generated.connection(
         handle,
         pgjdbc,
         known,
-        new ConnectionWrapper.Options(null, settings.cacheMetadata(), false, explainer));
+        new ConnectionWrapper.Options(null, settings.cacheMetadata(), false, explainer, recorder));
   }
 
   @Override
@@ -92,6 +95,9 @@ public final class XaConnectionWrapper implements XAConnection {
   @Override
   public void close() throws SQLException {
     try {
+      if (recorder != null) {
+        recorder.closing(true);
+      }
       delegate.close();
     } finally {
       ConnectionCache known = cache;

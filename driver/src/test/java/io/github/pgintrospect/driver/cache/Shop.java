@@ -34,7 +34,7 @@ final class Shop {
   }
 
   Connection wrap(Connection plain) throws SQLException {
-    return new Settings(5000, 10_000, true, false, nanos::get).wrap(plain, null, null);
+    return new Settings(5000, 10_000, true, false, "", nanos::get).wrap(plain, null, null);
   }
 
   void advanceMillis(long millis) {

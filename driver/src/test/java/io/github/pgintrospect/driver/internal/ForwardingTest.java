@@ -54,7 +54,10 @@ class ForwardingTest {
     BaseConnection delegate = recorder(BaseConnection.class);
     ConnectionWrapper connection =
         Generated.connection(
-            delegate, delegate, cache, new ConnectionWrapper.Options(null, false, true, null));
+            delegate,
+            delegate,
+            cache,
+            new ConnectionWrapper.Options(null, false, true, null, null));
     Map<Class<?>, Object> wrappers =
         Map.of(
             BaseConnection.class, connection,

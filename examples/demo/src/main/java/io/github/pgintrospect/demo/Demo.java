@@ -54,6 +54,8 @@ public final class Demo {
       try (Connection connection = DriverManager.getConnection(url, "auditor", "")) {
         out.printf("Connected to %s as auditor.%n%nTyped answers%n", url);
         Shop.printAnswers(connection.unwrap(Introspector.class), out);
+        out.printf("%nThe least access for two statements that a superuser ran%n");
+        Shop.printNeeds(url, out);
         out.println();
         return Audit.defaults().withDataCheck(true).run(connection);
       }

@@ -6,17 +6,21 @@ import static io.github.pgintrospect.privilege.TablePrivilege.UPDATE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.table.Column;
 import io.github.pgintrospect.testkit.PostgresServer;
 import io.github.pgintrospect.testkit.Sql;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Properties;
 
 /** The demo's own database, and some typed questions about it. */
 final class Shop {
@@ -61,6 +65,24 @@ final class Shop {
     answer(out, "Sequence behind sales.orders.id", sequence);
     long left = pg.sequences().headroom(sequence).orElseThrow().remaining().longValue();
     answer(out, "Values that it has left", String.format(Locale.ROOT, "%,d", left));
+  }
+
+  /** Records a superuser's work, as a test run would, and prints the grants that it takes. */
+  static void printNeeds(String url, PrintStream out) throws IOException, SQLException {
+    Path file = Files.createTempFile("needs", ".jsonl");
+    Properties properties = new Properties();
+    properties.setProperty("user", "postgres");
+    properties.setProperty("introspect.record", file.toString());
+    try (Connection connection = DriverManager.getConnection(url, properties)) {
+      connection.setAutoCommit(false);
+      Sql.execute(connection, "INSERT INTO sales.returns (order_id) VALUES (1) RETURNING id");
+      Sql.execute(
+          connection, "UPDATE catalog.stock SET quantity = quantity + 1 WHERE product_id = 1");
+      connection.rollback();
+      Needs.read(file).forRole("returns_desk").sql().forEach(grant -> out.printf("  %s;%n", grant));
+    } finally {
+      Files.delete(file);
+    }
   }
 
   private static void answer(PrintStream out, String question, Object answer) {

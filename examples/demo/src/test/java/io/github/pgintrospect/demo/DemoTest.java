@@ -45,7 +45,9 @@ class DemoTest {
             "May reporting read and update there? false",
             "Type 1043 with modifier 24 character varying(20)",
             "Sequence behind sales.orders.id sales.orders_id_seq",
-            "Values that it has left 97,483,647")
+            "Values that it has left 97,483,647",
+            "GRANT USAGE ON SEQUENCE sales.returns_id_seq TO returns_desk;",
+            "GRANT SELECT, UPDATE ON TABLE catalog.stock TO returns_desk;")
         .contains(
             "HIGH rls-view-bypass sales.order_totals",
             "HIGH definer-search-path sales.cancel_order(integer)",

@@ -2,8 +2,10 @@ package io.github.pgintrospect.access.internal;
 
 import io.github.pgintrospect.access.Access;
 import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.access.internal.needs.Review;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
 import io.github.pgintrospect.access.internal.statement.StatementQuestion;
 import io.github.pgintrospect.internal.query.Catalog;
@@ -12,6 +14,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 
 /** Joins what reads the server to the model. */
 public record CatalogAccess(Catalog catalog) implements Access {
@@ -51,5 +54,15 @@ public record CatalogAccess(Catalog catalog) implements Access {
     if (!failures.isEmpty()) {
       throw new MissingPrivilegesException(String.join("\n  ", failures));
     }
+  }
+
+  @Override
+  public Map<Observation, Observation.Cause> needs(String role, String script) throws SQLException {
+    return new Review(catalog, role).script(script);
+  }
+
+  @Override
+  public Map<Observation, Observation.Cause> needsFromStatistics(String role) throws SQLException {
+    return new Review(catalog, role).statistics();
   }
 }

@@ -35,6 +35,7 @@ public enum Feature {
   LOCALE_COLUMN(17, "pg_collation.colllocale"),
 
   LARGE_OBJECT_PRIVILEGES(18, "has_largeobject_privilege"),
+  TRIGGER_KEEPS_ROLE(18, "An AFTER trigger that runs as the role that set it off"),
   SEQUENCE_DATA(18, "pg_get_sequence_data"),
   UNENFORCED_CONSTRAINTS(18, "NOT ENFORCED"),
   COPY_FROM_MATERIALIZED_VIEW(18, "COPY of a materialized view"),

@@ -103,7 +103,7 @@ public final class Lexer {
   }
 
   /** Where the token starts in the text. */
-  int start() {
+  public int start() {
     return start;
   }
 
@@ -261,5 +261,11 @@ public final class Lexer {
 
   private static boolean isDigit(char c) {
     return c >= '0' && c <= '9';
+  }
+
+  /** Ends the statement, and has the next one start at this index. */
+  public void skipTo(int index) {
+    kind = Kind.END;
+    end = index;
   }
 }

@@ -37,7 +37,15 @@ public final class Link {
 
   volatile Route route = Route.UNKNOWN;
 
+  /** How many calls of the API hold the connection, one inside the other. */
+  int holds;
+
   private Link() {}
+
+  /** Whether what is sent now is ours, and not the application's. Takes pgjdbc's protocol lock. */
+  public boolean isHeld() {
+    return holds > 0;
+  }
 
   public static Link of(BaseConnection connection) {
     synchronized (LINKS) {

@@ -149,7 +149,7 @@ public final class PgjdbcInternals {
   }
 
   /** During a COPY, pgjdbc makes any query wait for its end: for ever, on the copying thread. */
-  static boolean isCopying(BaseConnection connection) {
+  public static boolean isCopying(BaseConnection connection) {
     return COPY != null
         && connection.getQueryExecutor() instanceof QueryExecutorImpl executor
         && COPY.get(executor) != null;

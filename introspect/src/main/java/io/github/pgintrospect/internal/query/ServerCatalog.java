@@ -193,6 +193,33 @@ public final class ServerCatalog implements Catalog {
   private <T> T hold(Held<T> work) throws SQLException {
     // The thread that has the turn may be waiting for this thread to end its COPY.
     requireNoCopy();
+    return lock(
+        link -> {
+          requireUsable();
+          return work.run(link);
+        });
+  }
+
+  /** Work that has no result. */
+  public interface Chore {
+    void run() throws SQLException;
+  }
+
+  /** Holds the connection whatever its state: also closed, or with a failed transaction. */
+  public void whileHolding(Chore chore) throws SQLException {
+    lock(
+        link -> {
+          chore.run();
+          return true;
+        });
+  }
+
+  /** Ends the application's transaction. Only for a connection that is about to be closed. */
+  public void rollBack() throws SQLException {
+    whileHolding(() -> new Exchange(connection).send(List.of("ROLLBACK")));
+  }
+
+  private <T> T lock(Held<T> work) throws SQLException {
     Link link = Link.of(connection);
     Lock types = PgjdbcInternals.typeLock(connection);
     Lock protocol = PgjdbcInternals.protocolLock(connection);
@@ -200,10 +227,11 @@ public final class ServerCatalog implements Catalog {
     // Reading an array takes the first, and pgjdbc takes the two in this order.
     types.lock();
     protocol.lock();
+    link.holds++;
     try {
-      requireUsable();
       return work.run(link);
     } finally {
+      link.holds--;
       protocol.unlock();
       types.unlock();
       link.turn().unlock();
@@ -213,6 +241,25 @@ public final class ServerCatalog implements Catalog {
   @Override
   public <T> T exclusively(Work<T> work) throws SQLException {
     return hold(link -> work.run(this));
+  }
+
+  /**
+   * Sends statements that are meant to last, such as SET, or that must take no snapshot, such as
+   * SHOW. Nothing is undone, so in a transaction they must not fail. Returns what each SHOW shows.
+   */
+  public List<String> command(List<String> texts) throws SQLException {
+    return hold(
+        link -> {
+          Exchange exchange = new Exchange(connection);
+          exchange.send(texts);
+          List<String> shown = new ArrayList<>();
+          for (int i = 0; i < texts.size(); i++) {
+            if (texts.get(i).startsWith("SHOW ")) {
+              shown.add(exchange.rows(i).one().text(texts.get(i).substring("SHOW ".length())));
+            }
+          }
+          return shown;
+        });
   }
 
   /** Work inside a scope. */

@@ -10,6 +10,12 @@ import java.util.concurrent.Callable;
 
 /** Prepares, executes, reads and closes a query of one row by its key. */
 public class PointQuery extends Turns {
+  static final String TABLE =
+      """
+      CREATE %s TABLE point (id int PRIMARY KEY, code text, quantity int);
+      INSERT INTO point SELECT n, 'code' || n, n FROM generate_series(1, 1000) n;
+      ANALYZE point
+      """;
   private static final String SQL = "SELECT code, quantity FROM point WHERE id = ?";
 
   static List<Comparison> measure(Stage stage) throws Exception {
@@ -43,19 +49,13 @@ public class PointQuery extends Turns {
 
   @Override
   List<Callable<?>> contenders(Connection wrapped, Connection pgjdbc) throws SQLException {
-    Sql.execute(
-        pgjdbc,
-        """
-        CREATE TEMP TABLE point (id int PRIMARY KEY, code text, quantity int);
-        INSERT INTO point SELECT n, 'code' || n, n FROM generate_series(1, 1000) n;
-        ANALYZE point
-        """);
+    Sql.execute(pgjdbc, TABLE.formatted("TEMP"));
     return List.of(() -> throughWrapper(wrapped), () -> direct(pgjdbc));
   }
 
   // Two copies, so that each call site sees one class, as it would in an application.
 
-  private static int throughWrapper(Connection connection) throws SQLException {
+  static int throughWrapper(Connection connection) throws SQLException {
     try (PreparedStatement statement = connection.prepareStatement(SQL)) {
       statement.setInt(1, 7);
       try (ResultSet row = statement.executeQuery()) {

@@ -40,6 +40,7 @@ class DependencyTest {
           ".audit.cluster",
           ".audit.drift",
           ".audit.policy",
+          ".audit.needs",
           ".audit.report",
           ".audit.cli");
 

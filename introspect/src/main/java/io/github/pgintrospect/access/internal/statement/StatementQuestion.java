@@ -42,7 +42,7 @@ import org.postgresql.util.ServerErrorMessage;
  * and the model gives the verdict.
  */
 public final class StatementQuestion {
-  private static final Set<String> QUERIES =
+  public static final Set<String> QUERIES =
       Set.of("SELECT", "TABLE", "VALUES", "WITH", "INSERT", "UPDATE", "DELETE", "MERGE");
 
   /** No such relation, function or operator, or type. */
@@ -66,8 +66,16 @@ public final class StatementQuestion {
                   rows.text("path"),
                   rows.bool("quiet")));
 
-  /** What a statement does, and the part of the database that it touches. */
-  public record Parsed(Statement statement, AccessModel model) {}
+  /**
+   * What a statement does, and the part of the database that it touches.
+   *
+   * @param searched the schemas of the search path in which it finds a type or an operator
+   */
+  public record Parsed(Statement statement, AccessModel model, List<String> searched) {
+    Parsed(Statement statement, AccessModel model) {
+      this(statement, model, List.of());
+    }
+  }
 
   /** Reads at least the part of the database that is in focus. */
   public interface Source {
@@ -160,7 +168,7 @@ public final class StatementQuestion {
       return new Parsed(utility.statement(null), outline);
     }
     Parsed inner = query(lookup, StatementText.only(query), tokens.names());
-    return new Parsed(utility.statement(inner.statement), inner.model);
+    return new Parsed(utility.statement(inner.statement), inner.model, inner.searched);
   }
 
   /** Whether a question failed on what was asked, and not on the connection or the server. */
@@ -214,11 +222,13 @@ public final class StatementQuestion {
       StatementText.qualifiers(query).stream()
           .filter(name -> lookup.isSchema(name) && !aliases.contains(name))
           .forEach(schemas::add);
+      List<String> searched =
+          StatementReader.unnamedSchemas(tree, read.names(), query.names()).stream()
+              .filter(path::contains)
+              .toList();
       if (!path.equals(lookup.usablePath())) {
         // A type or an operator may be what was not found.
-        StatementReader.unnamedSchemas(tree, read.names(), query.names()).stream()
-            .filter(path::contains)
-            .forEach(schemas::add);
+        schemas.addAll(searched);
       }
       List<Operation> operations = new ArrayList<>(plain.operations());
       // These two depend on the row security of the role that parsed. The model has the say there.
@@ -238,7 +248,8 @@ public final class StatementQuestion {
                               .formatted(SqlText.name(session.role), SqlText.name(schema)))));
       return new Parsed(
           new Statement(plain.command(), plain.subject(), List.copyOf(schemas), operations, true),
-          read.model());
+          read.model(),
+          searched);
     } catch (Node.UnknownShape e) {
       throw unknown(e);
     }

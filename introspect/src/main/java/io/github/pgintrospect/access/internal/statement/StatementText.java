@@ -19,7 +19,7 @@ import org.postgresql.core.Parser;
  *
  * @param parameters how many it has
  */
-record StatementText(Tokens tokens, int parameters) {
+public record StatementText(Tokens tokens, int parameters) {
   private static final Pattern CALL_ESCAPE =
       Pattern.compile(
           "(?is)\\s*\\{\\s*(?:\\?\\s*=\\s*)?call\\s+([^(]*?)\\s*(\\(.*\\))?\\s*\\}\\s*");
@@ -79,7 +79,7 @@ record StatementText(Tokens tokens, int parameters) {
   }
 
   /** The first word, in capitals. */
-  static String keyword(Tokens tokens) {
+  public static String keyword(Tokens tokens) {
     return tokens.list().stream()
         .filter(token -> !token.is("("))
         .findFirst()
@@ -88,7 +88,7 @@ record StatementText(Tokens tokens, int parameters) {
   }
 
   /** The names that stand before a dot: schemas, and tables before their columns. */
-  static Set<String> qualifiers(Tokens tokens) {
+  public static Set<String> qualifiers(Tokens tokens) {
     Set<String> names = new LinkedHashSet<>();
     for (int i = 0; i < tokens.size(); i++) {
       String name = tokens.at(i).name();

@@ -77,7 +77,8 @@ final class Reads {
           trace.need(
               step, step.current(), id, null, SequencePrivilege.SELECT, SequencePrivilege.USAGE);
       case RUN ->
-          trace.caveat(step, "What " + routine(id) + " needs when it runs was not checked.");
+          trace.body(
+              step, id, false, "What " + routine(id) + " needs when it runs was not checked.");
       case UNKNOWN ->
           trace.caveat(
               step,

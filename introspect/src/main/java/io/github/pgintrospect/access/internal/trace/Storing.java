@@ -162,9 +162,12 @@ final class Storing {
       trace.reads.follow(
           step.as(step.current()).because("for trigger " + name), uses.subList(0, uses.size() - 1));
       // Each partition has a copy of its parent's trigger.
-      if (named.add(List.of(clause.name(), routine)) || table.object().parent() == null) {
-        trace.caveat(
+      if (named.add(List.of(step.current(), clause.name(), routine))
+          || table.object().parent() == null) {
+        trace.body(
             step,
+            routine,
+            true,
             "Trigger %s runs %s, and what that needs was not checked."
                 .formatted(name, trace.reads.routine(routine))
                 .replace(",, and", ", and"));

@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
  * existed, so that one round of SQL is enough.
  */
 public final class Trace {
+  /** A routine's body that runs with this current role, called by name or as a trigger. */
+  public record Body(String role, ObjectId routine, boolean trigger) {}
+
   final Relations relations;
   final AccessModel model;
   final Reads reads = new Reads(this);
@@ -33,6 +37,8 @@ public final class Trace {
   final Set<Obstacle> obstacles = new LinkedHashSet<>();
   final Set<String> caveats = new LinkedHashSet<>();
   final Set<String> notes = new LinkedHashSet<>();
+  private final Set<Body> bodies = new LinkedHashSet<>();
+  private final Set<String> aboutBodies = new HashSet<>();
 
   /** Statements other than grants on objects that remove obstacles. */
   final Set<String> mends = new LinkedHashSet<>();
@@ -65,6 +71,29 @@ public final class Trace {
   /** What could not be followed, in plain words. */
   public List<String> caveats() {
     return List.copyOf(caveats);
+  }
+
+  /** The bodies of routines, into which a trace does not go. */
+  public List<Body> bodies() {
+    return List.copyOf(bodies);
+  }
+
+  /** The caveats that remain for one who knows what the {@link #bodies} need. */
+  public List<String> caveatsBesideBodies() {
+    return caveats.stream().filter(caveat -> !aboutBodies.contains(caveat)).toList();
+  }
+
+  /** What stops the statement, other than a missing privilege. */
+  public List<Obstacle> obstacles() {
+    return List.copyOf(obstacles);
+  }
+
+  void body(Step step, ObjectId routine, boolean trigger, String caveat) {
+    if (step.reach() != Reach.NEVER) {
+      bodies.add(new Body(step.current(), routine, trigger));
+      aboutBodies.add(caveat);
+      caveats.add(caveat);
+    }
   }
 
   private void follow(Step step, Operation operation) {

@@ -9,6 +9,7 @@ import io.github.pgintrospect.access.internal.trace.Statement;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +29,8 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
   private static final Map<Long, TablePrivilege> COMMANDS =
       Map.of(2L, TablePrivilege.UPDATE, 3L, TablePrivilege.INSERT, 4L, TablePrivilege.DELETE);
   private static final long DO_UPDATE = 2;
+  private static final String VANISHED = "pg_temp_vanished";
+  private static final int MOST_COLUMNS = 1600;
 
   public StatementReader(Dictionary names, ObjectId database) {
     this(names, database, false);
@@ -36,6 +39,45 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
   /** Whether a tree is that of a query or a call, and not of another utility statement. */
   public static boolean isReadable(Node tree) {
     return !tree.has("utilityStmt") || tree.get("utilityStmt").has("funcexpr");
+  }
+
+  /**
+   * The queries in a tree that no other query holds: those of a routine's stored body, or that of
+   * EXPLAIN, DECLARE or CREATE TABLE AS, where the server prints it.
+   */
+  public static List<Node> queries(Node tree) {
+    if (tree.is("QUERY") && isReadable(tree)) {
+      return List.of(tree);
+    }
+    return (tree.hasFields() ? tree.fields().values() : tree.items())
+        .stream().flatMap(part -> queries(part).stream()).toList();
+  }
+
+  /**
+   * Makes up a temporary table for each that a tree names and a dictionary lacks, so that the rest
+   * of the tree can be read. Returns their names.
+   */
+  public static List<String> replaceVanished(Node tree, Dictionary names) {
+    List<String> vanished = new ArrayList<>();
+    for (Node node : tree.all()) {
+      if (node.has("eref") && node.has("relid") && node.number("relid") != 0) {
+        Node alias = node.get("eref");
+        Dictionary.Relation table =
+            names
+                .relations()
+                .computeIfAbsent(
+                    node.number("relid"),
+                    oid ->
+                        new Dictionary.Relation(
+                            ObjectId.of(ObjectKind.TABLE, VANISHED, alias.get("aliasname").word()),
+                            false,
+                            Collections.nCopies(MOST_COLUMNS, "gone")));
+        if (VANISHED.equals(table.id().schema())) {
+          vanished.add(table.id().name());
+        }
+      }
+    }
+    return vanished;
   }
 
   /** Whether the statement or a WITH query in it changes rows. */

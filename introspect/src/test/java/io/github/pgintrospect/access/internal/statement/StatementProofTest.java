@@ -11,10 +11,10 @@ import io.github.pgintrospect.internal.query.ServerCatalog;
 import io.github.pgintrospect.internal.query.Tokens;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.RandomApplication;
+import io.github.pgintrospect.testkit.RandomStatements;
 import io.github.pgintrospect.testkit.Sql;
 import java.io.IOException;
-import java.io.StringReader;
-import java.io.StringWriter;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -30,7 +30,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.postgresql.PGConnection;
 import org.postgresql.core.BaseConnection;
 
 /**
@@ -88,12 +87,7 @@ class StatementProofTest {
             "postgres",
             "prepareThreshold=0",
             "preferQueryMode=" + (seed % 2 == 0 ? "simple" : "extended"));
-    for (String setUp : app.script()) {
-      // Not every random view can have a check option, or lock its rows.
-      if (attempt(setUp) < 0) {
-        Sql.execute(admin, setUp.replaceAll("WITH (LOCAL )?CHECK OPTION|FOR SHARE", ""));
-      }
-    }
+    app.create(admin);
     Catalog catalog = new ServerCatalog(admin, admin.unwrap(BaseConnection.class));
     StatementQuestion.Source remembered = new RememberedSource(catalog);
     List<String> statements =
@@ -175,16 +169,8 @@ class StatementProofTest {
   /** Returns the number of rows, or -1 after an error. */
   private long attempt(String sql) {
     lastError = "no row";
-    try (java.sql.Statement statement = admin.createStatement()) {
-      if (sql.startsWith("COPY")) {
-        var copy = admin.unwrap(PGConnection.class).getCopyAPI();
-        return sql.endsWith("STDIN")
-            ? copy.copyIn(sql, new StringReader("9\t1\n"))
-            : copy.copyOut(sql, new StringWriter());
-      }
-      return statement.execute(sql)
-          ? Sql.rows(statement.getResultSet()).size()
-          : Math.max(0, statement.getUpdateCount());
+    try {
+      return RandomStatements.run(admin, sql);
     } catch (SQLException | IOException e) {
       lastError = e.getMessage();
       return -1;

@@ -9,6 +9,8 @@ enum Document {
   WHO(1),
   WHY_ROLE(1),
   WHO_ROLE(1),
+  NEEDS(1),
+  UNUSED(1),
   SEQUENCES(2),
   DIFF(2),
   ROLE(1),

@@ -1,8 +1,31 @@
-package io.github.pgintrospect.access.internal.statement;
+package io.github.pgintrospect.testkit;
+
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.StringWriter;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import org.postgresql.PGConnection;
 
 /** Statements on a {@link RandomApplication}. Given the rights, each finds or changes a row. */
-record RandomStatements(RandomApplication app) {
-  String next() {
+public record RandomStatements(RandomApplication app) {
+  /** Runs one, and returns the number of its rows. */
+  public static long run(Connection connection, String sql) throws SQLException, IOException {
+    if (sql.startsWith("COPY")) {
+      var copy = connection.unwrap(PGConnection.class).getCopyAPI();
+      return sql.endsWith("STDIN")
+          ? copy.copyIn(sql, new StringReader("9\t1\n"))
+          : copy.copyOut(sql, new StringWriter());
+    }
+    try (Statement statement = connection.createStatement()) {
+      return statement.execute(sql)
+          ? Sql.rows(statement.getResultSet()).size()
+          : Math.max(0, statement.getUpdateCount());
+    }
+  }
+
+  public String next() {
     return switch (app.random.nextInt(20)) {
       case 0, 1, 2, 3, 4 -> select();
       case 5, 6, 7 -> insert() + returning();

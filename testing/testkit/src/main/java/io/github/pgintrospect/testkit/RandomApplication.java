@@ -1,5 +1,7 @@
-package io.github.pgintrospect.access.internal.statement;
+package io.github.pgintrospect.testkit;
 
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -10,12 +12,12 @@ import java.util.stream.Stream;
  * table and view has the columns id, a, b and r, and the rows 1 and 2. Every constraint, filter and
  * policy that is not a constant lets every row through, so only rights decide what works.
  */
-final class RandomApplication {
-  static final List<String> ROLES = List.of("ann", "\"Bo b\"", "cy", "dee", "team");
+public final class RandomApplication {
+  public static final List<String> ROLES = List.of("ann", "\"Bo b\"", "cy", "dee", "team");
 
   final Random random;
   final int major;
-  final List<String> tables = new ArrayList<>();
+  public final List<String> tables = new ArrayList<>();
   final List<String> views = new ArrayList<>();
   final List<String> relations = new ArrayList<>();
   final List<String> sequences = new ArrayList<>();
@@ -25,7 +27,7 @@ final class RandomApplication {
   private final List<String> sql = new ArrayList<>();
   private final double generosity;
 
-  RandomApplication(long seed, int major) {
+  public RandomApplication(long seed, int major) {
     random = new Random(seed * 7919);
     this.major = major;
     generosity = pick(List.of(0.3, 0.6, 0.85));
@@ -65,15 +67,22 @@ final class RandomApplication {
         pick(tables));
   }
 
-  List<String> script() {
-    return sql;
+  /** Makes it all. Not every random view can have a check option, or lock its rows. */
+  public void create(Connection admin) throws SQLException {
+    for (String statement : sql) {
+      try {
+        Sql.execute(admin, statement);
+      } catch (SQLException e) {
+        Sql.execute(admin, statement.replaceAll("WITH (LOCAL )?CHECK OPTION|FOR SHARE", ""));
+      }
+    }
   }
 
-  <T> T pick(List<T> choices) {
+  public <T> T pick(List<T> choices) {
     return choices.get(random.nextInt(choices.size()));
   }
 
-  String any(String... choices) {
+  public String any(String... choices) {
     return pick(List.of(choices));
   }
 
@@ -82,7 +91,7 @@ final class RandomApplication {
   }
 
   /** An expression with the same value. */
-  String call(String value) {
+  public String call(String value) {
     return switch (random.nextInt(6)) {
       case 0 -> "(" + value + " OPERATOR(s1.##) 0)";
       case 1 -> "(" + value + " + 0)::s0.amount::int";

@@ -1,0 +1,191 @@
+package io.github.pgintrospect.audit.cli;
+
+import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.Access;
+import io.github.pgintrospect.access.AccessFilter;
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Observation;
+import io.github.pgintrospect.access.Observation.Cause;
+import io.github.pgintrospect.audit.internal.file.SavedText;
+import io.github.pgintrospect.audit.needs.Needs;
+import io.github.pgintrospect.audit.needs.UnusedAccess;
+import io.github.pgintrospect.audit.needs.internal.RecordingReader;
+import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.audit.report.internal.NeedsPage;
+import io.github.pgintrospect.audit.report.internal.json.NeedsDocuments;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "needs",
+    description = "The least access for recordings, .sql files or pg_stat_statements.")
+final class NeedsCommand extends Subcommand {
+  private static final String POLICY = "policy";
+
+  @Parameters(
+      paramLabel = "FILE",
+      description = "A recording of introspect.record, which needs no database, or SQL.")
+  List<Path> files = List.of();
+
+  @Option(
+      names = {"-f", "--format"},
+      paramLabel = "FORMAT",
+      order = 1,
+      description = "text, markdown, json, sql or policy.")
+  @Nullable String format;
+
+  @Option(
+      names = "--role",
+      paramLabel = "ROLE",
+      order = 3,
+      description = "Who gets the grants. One that was not recorded takes the place of the login.")
+  @Nullable String role;
+
+  @Option(
+      names = "--recorded-as",
+      paramLabel = "ROLE",
+      order = 4,
+      description = "Whose needs --role takes over, if several roles were recorded.")
+  @Nullable String recordedAs;
+
+  @Option(
+      names = "--columns",
+      order = 5,
+      description = "Grant on columns, and not on whole tables.")
+  boolean columns;
+
+  @Option(
+      names = "--unused",
+      order = 6,
+      description = "What --role holds in the database and did not use.")
+  boolean unused;
+
+  @Option(
+      names = "--pg-stat-statements",
+      order = 7,
+      description = "Read the statements of --role from the server's statistics.")
+  boolean statistics;
+
+  NeedsCommand(Console console) {
+    super(console);
+  }
+
+  @Override
+  int run() throws IOException, SQLException {
+    boolean policy =
+        format == null ? output.extension().matches("(?i)ya?ml") : format.equalsIgnoreCase(POLICY);
+    ReportFormat chosen = policy ? ReportFormat.TEXT : chosenFormat();
+    if (files.isEmpty() && !statistics) {
+      throw new IllegalArgumentException(
+          "give a recording, a file of SQL, or --pg-stat-statements");
+    } else if (role == null && (unused || statistics || recordedAs != null)) {
+      throw new IllegalArgumentException(
+          (unused ? "--unused" : statistics ? "--pg-stat-statements" : "--recorded-as")
+              + " needs --role");
+    } else if (policy && unused) {
+      throw new IllegalArgumentException("--unused has no format policy");
+    }
+    Needs needs = Needs.of(observe()).withColumns(columns);
+    if (role != null) {
+      needs = recordedAs == null ? needs.forRole(role) : needs.forRole(role, recordedAs);
+    }
+    AccessModel model = null;
+    if (unused || source.login.given() || source.from != null) {
+      model = AccessModel.of(source.privileges(AccessFilter.DEFAULT));
+      source.warnOfGaps(model.snapshot());
+      needs = needs.within(model);
+    }
+    if (unused && model != null) {
+      write(needs, needs.unused(model), chosen);
+    } else if (policy || chosen == ReportFormat.SQL) {
+      output.data(policy ? needs::writePolicy : needs::writeScript);
+    } else {
+      Needs all = needs;
+      output.answer(
+          chosen,
+          page -> new NeedsPage(all, page).needed(),
+          out -> NeedsDocuments.needed(all, out));
+    }
+    return Main.DONE;
+  }
+
+  private ReportFormat chosenFormat() {
+    try {
+      return output.format(
+          format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON, ReportFormat.SQL);
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException(e.getMessage() + ", " + POLICY, e);
+    }
+  }
+
+  private void write(Needs needs, UnusedAccess surplus, ReportFormat chosen) throws IOException {
+    if (chosen == ReportFormat.SQL) {
+      output.data(out -> needs.writeScript(surplus, out));
+    } else {
+      output.answer(
+          chosen,
+          page -> new NeedsPage(needs, page).unused(surplus),
+          out -> NeedsDocuments.unused(needs, surplus, out));
+    }
+  }
+
+  /** Reads every file before it connects. */
+  private Map<Observation, Cause> observe() throws IOException, SQLException {
+    Map<Observation, Cause> found = new LinkedHashMap<>();
+    Map<Path, String> scripts = new LinkedHashMap<>();
+    for (Path file : files) {
+      output.requireApartFrom(file);
+      String text = SavedText.readAll(file, RecordingReader.MAX_MEGABYTES);
+      if (text.isBlank()
+          || file.toString().matches("(?is).*\\.(jsonl?|ndjson)")
+          || text.stripLeading().startsWith("{\"")) {
+        RecordingReader.read(file.toString(), text).forEach(found::putIfAbsent);
+      } else if (text.indexOf('\0') >= 0) {
+        throw new IOException(file + ": neither a recording nor SQL");
+      } else {
+        scripts.put(file, text);
+      }
+    }
+    if (scripts.isEmpty() && !statistics) {
+      return found;
+    } else if (source.from != null) {
+      throw new IllegalArgumentException(
+          "only a server can read SQL, so it does not go with --from");
+    }
+    // Beside a recording, the statements are those of the role that --role stands for.
+    try (Connection connection = source.login.connect()) {
+      Access access = Introspector.of(connection).access();
+      String whose =
+          recordedAs != null
+              ? recordedAs
+              : role != null ? loginOf(found, role) : connection.getMetaData().getUserName();
+      for (Map.Entry<Path, String> script : scripts.entrySet()) {
+        console.progress("Analysing " + script.getKey());
+        access
+            .needs(whose, script.getValue())
+            .forEach(
+                (each, cause) ->
+                    found.putIfAbsent(
+                        each, new Cause(script.getKey() + ", " + cause.source(), cause.detail())));
+      }
+      if (statistics) {
+        console.progress("Analysing pg_stat_statements");
+        access.needsFromStatistics(whose).forEach(found::putIfAbsent);
+      }
+    }
+    return found;
+  }
+
+  private static String loginOf(Map<Observation, Cause> recorded, String role) {
+    return Needs.of(recorded).forRole(role).recordedAs().orElse(role);
+  }
+}

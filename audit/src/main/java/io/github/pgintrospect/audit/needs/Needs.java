@@ -1,0 +1,378 @@
+package io.github.pgintrospect.audit.needs;
+
+import io.github.pgintrospect.access.Access;
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Observation;
+import io.github.pgintrospect.access.Observation.Capacity;
+import io.github.pgintrospect.access.Observation.Cause;
+import io.github.pgintrospect.access.Observation.Check;
+import io.github.pgintrospect.access.Observation.GuardedTable;
+import io.github.pgintrospect.access.Observation.RoleSwitch;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.file.SavedText;
+import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.needs.internal.RecordingReader;
+import io.github.pgintrospect.internal.query.Feature;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The least access for what an application was seen to do. Immutable.
+ *
+ * <pre>{@code
+ * Needs needs = Needs.read(Path.of("target/needs.jsonl")).forRole("shop");
+ * needs.sql();         // [GRANT USAGE ON SCHEMA sales TO shop, ...]
+ * needs.unanalysed();  // what may need more
+ *
+ * Needs.of(pg.access().needs("shop", "SELECT total FROM sales.orders")).grants();
+ * }</pre>
+ */
+public final class Needs {
+  /** What holds for every answer. */
+  public static final String CAVEAT = "Code that was not observed may need more.";
+
+  private final Map<Observation, Cause> observations;
+  private final boolean onColumns;
+
+  /** The role that gets the grants, and the one whose needs it takes over; or neither. */
+  private final @Nullable String role;
+
+  private final @Nullable String recordedAs;
+
+  private Needs(
+      Map<Observation, Cause> observations,
+      boolean onColumns,
+      @Nullable String role,
+      @Nullable String recordedAs) {
+    this.observations = observations;
+    this.onColumns = onColumns;
+    this.role = role;
+    this.recordedAs = recordedAs;
+  }
+
+  /**
+   * Reads recordings of {@code introspect.record}.
+   *
+   * @throws IOException if one is unreadable, damaged, of a newer version or larger than 128 MB.
+   *     The message names the file, the line and the cause
+   */
+  public static Needs read(Path... recordings) throws IOException {
+    Map<Observation, Cause> all = new LinkedHashMap<>();
+    for (Path file : recordings) {
+      RecordingReader.read(file.toString(), SavedText.readAll(file, RecordingReader.MAX_MEGABYTES))
+          .forEach(all::putIfAbsent);
+    }
+    return of(all);
+  }
+
+  /** Takes what {@link Access#needs} or {@link Access#needsFromStatistics} found. */
+  public static Needs of(Map<Observation, Cause> observations) {
+    return new Needs(
+        Collections.unmodifiableMap(new LinkedHashMap<>(observations)), false, null, null);
+  }
+
+  /** Returns the same with grants on columns, or on whole tables as by default. */
+  public Needs withColumns(boolean columns) {
+    return new Needs(observations, columns, role, recordedAs);
+  }
+
+  /**
+   * Returns the needs of one role. A role that was not observed takes over those of the role that
+   * the application logged in as.
+   *
+   * @throws IllegalArgumentException if the application logged in as several
+   */
+  public Needs forRole(String name) {
+    if (observations.keySet().stream().anyMatch(each -> each.role().equals(name))) {
+      return forRole(name, name);
+    }
+    // A role that only a migration tool logged in as has needed nothing but the database.
+    List<String> logins =
+        all(Check.class).keySet().stream()
+            .filter(
+                check ->
+                    check.capacity() == Capacity.LOGIN
+                        && check.object().kind() != ObjectKind.DATABASE)
+            .map(Check::role)
+            .distinct()
+            .toList();
+    if (logins.isEmpty()) {
+      logins =
+          all(Observation.Login.class).keySet().stream().map(Observation::role).distinct().toList();
+    }
+    if (logins.size() > 1) {
+      throw new IllegalArgumentException(
+          "the application logged in as %s; say with --recorded-as whose needs %s takes over"
+              .formatted(Words.roles(logins), SqlText.name(name)));
+    }
+    return logins.isEmpty()
+        ? new Needs(observations, onColumns, name, name)
+        : forRole(name, logins.get(0));
+  }
+
+  /**
+   * Returns the needs of an observed role, as those of another.
+   *
+   * @throws IllegalArgumentException if no such role was observed
+   */
+  public Needs forRole(String name, String observed) {
+    if (name.isEmpty() || name.equals(Snapshot.PUBLIC)) {
+      throw new IllegalArgumentException("the grants must go to a role, and not to everyone");
+    } else if (observations.keySet().stream().noneMatch(each -> each.role().equals(observed))) {
+      throw new IllegalArgumentException(
+          "nothing was recorded for the role " + SqlText.name(observed));
+    }
+    return new Needs(observations, onColumns, name, observed);
+  }
+
+  /** Returns the same without the objects that a database lacks, which become gaps. */
+  public Needs within(AccessModel model) {
+    Map<Observation, Cause> kept = new LinkedHashMap<>();
+    observations.forEach(
+        (each, cause) -> {
+          ObjectId id = each instanceof Check check ? check.object().withoutColumn() : null;
+          boolean gone =
+              id != null
+                  && id.kind() != ObjectKind.DATABASE
+                  && model.findObject(id).isEmpty()
+                  && !"pg_catalog".equals(id.schema())
+                  && !"information_schema".equals(id.schema());
+          kept.putIfAbsent(
+              id != null && gone
+                  ? new Observation.Unanalysed(
+                      each.role(), "This database has no " + id.describe() + ", so it is left out.")
+                  : each,
+              cause);
+        });
+    return new Needs(Collections.unmodifiableMap(kept), onColumns, role, recordedAs);
+  }
+
+  /** Returns all that was observed, of every role, each with its first cause. */
+  public Map<Observation, Cause> observations() {
+    return observations;
+  }
+
+  /** Returns the roles that {@link #grants} are for. */
+  public List<String> roles() {
+    return role != null
+        ? List.of(role)
+        : all(Check.class).keySet().stream()
+            .filter(Needs::isApplications)
+            .map(Check::role)
+            .distinct()
+            .toList();
+  }
+
+  /** Returns the observed role whose needs that of {@link #forRole} takes over. */
+  public Optional<String> recordedAs() {
+    return Optional.ofNullable(recordedAs);
+  }
+
+  /** Returns the fewest privileges that are enough, with those that everyone had. */
+  public List<NeededGrant> grants() {
+    return roles().stream()
+        .flatMap(name -> LeastGrants.of(name, checksOf(name), onColumns).stream())
+        .toList();
+  }
+
+  /**
+   * Returns what was checked as other roles, or as an owner or for a migration. It is not granted.
+   */
+  public Map<Capacity, List<NeededGrant>> others() {
+    Set<Check> granted =
+        roles().stream()
+            .flatMap(name -> checksOf(name).keySet().stream())
+            .collect(Collectors.toSet());
+    Map<Capacity, Map<String, Map<Check, Cause>>> sorted = new EnumMap<>(Capacity.class);
+    all(Check.class)
+        .forEach(
+            (check, cause) -> {
+              if (!granted.contains(check)
+                  && check.boundAs() == null
+                  && !check.heldByPublic()
+                  && check.object().kind() != ObjectKind.DATABASE) {
+                sorted
+                    .computeIfAbsent(check.capacity(), key -> new TreeMap<>())
+                    .computeIfAbsent(check.role(), key -> new LinkedHashMap<>())
+                    .put(check, cause);
+              }
+            });
+    Map<Capacity, List<NeededGrant>> others = new EnumMap<>(Capacity.class);
+    sorted.forEach(
+        (capacity, roles) ->
+            others.put(
+                capacity,
+                roles.entrySet().stream()
+                    .flatMap(
+                        each -> LeastGrants.of(each.getKey(), each.getValue(), onColumns).stream())
+                    .toList()));
+    return others;
+  }
+
+  /** Returns the roles that those of {@link #roles} must be able to become. */
+  public List<RoleSwitch> roleSwitches() {
+    return roles().stream()
+        .flatMap(
+            name ->
+                all(RoleSwitch.class).keySet().stream()
+                    .filter(
+                        each -> each.role().equals(observedAs(name)) && !each.target().equals(name))
+                    .map(each -> new RoleSwitch(name, each.target())))
+        .toList();
+  }
+
+  /** Returns the work that takes an owner or a superuser. It is never granted. */
+  public Map<Observation.OwnerWork, Cause> ownerWork() {
+    return all(Observation.OwnerWork.class);
+  }
+
+  /** Returns where row security will bind the roles, unless they own the table or bypass it. */
+  public List<GuardedTable> rowSecurity() {
+    return roles().stream()
+        .flatMap(
+            name ->
+                all(GuardedTable.class).keySet().stream()
+                    .filter(each -> each.role().equals(observedAs(name)))
+                    .map(
+                        each ->
+                            new GuardedTable(name, each.table(), each.command(), each.admitted())))
+        .toList();
+  }
+
+  /** Returns what could not be analysed, and so may need more. */
+  public Map<Observation.Unanalysed, Cause> unanalysed() {
+    return all(Observation.Unanalysed.class);
+  }
+
+  /**
+   * Returns the statements, with no closing semicolon, that take the roles from nothing to enough.
+   */
+  public List<String> sql() {
+    List<String> sql =
+        new ArrayList<>(
+            LeastGrants.sql(grants().stream().filter(grant -> !grant.heldByPublic()).toList()));
+    for (RoleSwitch each : roleSwitches()) {
+      sql.add(
+          "GRANT "
+              + SqlText.name(each.target())
+              + " TO "
+              + SqlText.name(each.role())
+              + (setsWithoutInheriting() ? " WITH INHERIT FALSE, SET TRUE" : ""));
+    }
+    return List.copyOf(sql);
+  }
+
+  /** Writes {@link #sql} as one transaction, with comments on all that it leaves out. */
+  public void writeScript(Writer out) throws IOException {
+    new NeedsFiles(this).grants(out);
+  }
+
+  /** Writes a policy that allows the roles their needs and no more, and ignores all other roles. */
+  public void writePolicy(Writer out) throws IOException {
+    new NeedsFiles(this).policy(out);
+  }
+
+  /**
+   * Returns what the role of {@link #forRole} holds in a database and did not use.
+   *
+   * @throws IllegalArgumentException if no role was chosen, the database lacks it, or nothing of
+   *     this database was used
+   */
+  public UnusedAccess unused(AccessModel model) {
+    if (role == null) {
+      throw new IllegalArgumentException("unused access is that of one role; name it");
+    }
+    return new Surplus(this, model, role, observedAs(role), onColumns).find();
+  }
+
+  /** Writes the statements of {@link #unused} as one transaction. */
+  public void writeScript(UnusedAccess unused, Writer out) throws IOException {
+    new NeedsFiles(this).revokes(unused, out);
+  }
+
+  boolean setsWithoutInheriting() {
+    return all(Observation.Login.class).keySet().stream()
+        .allMatch(login -> Feature.MEMBERSHIP_OPTIONS.isIn(login.serverMajor()));
+  }
+
+  private String observedAs(String name) {
+    return recordedAs == null ? name : recordedAs;
+  }
+
+  private static boolean isApplications(Check check) {
+    return check.capacity() == Capacity.LOGIN || check.capacity() == Capacity.SET_ROLE;
+  }
+
+  /** A role that the application never was can only be meant as the owner of views and routines. */
+  Map<Check, Cause> checksOf(String name) {
+    String observed = observedAs(name);
+    Map<Check, Cause> checks = all(Check.class);
+    checks.keySet().removeIf(check -> !check.role().equals(observed));
+    boolean application = checks.keySet().stream().anyMatch(Needs::isApplications);
+    checks
+        .keySet()
+        .removeIf(
+            check -> application ? !isApplications(check) : check.capacity() != Capacity.OWNER);
+    checks
+        .keySet()
+        .removeIf(
+            check ->
+                check.boundAs() != null
+                    && (observed.equals(name)
+                        || !List.of(Snapshot.PUBLIC, name).contains(check.boundAs())));
+    // Recordings of several databases are taken for those of one.
+    Map<Check, Cause> merged = new LinkedHashMap<>();
+    ObjectId database =
+        checks.keySet().stream()
+            .map(Check::object)
+            .filter(id -> id.kind() == ObjectKind.DATABASE)
+            .findFirst()
+            .orElse(null);
+    checks.forEach(
+        (check, cause) ->
+            merged.putIfAbsent(
+                database != null && check.object().kind() == ObjectKind.DATABASE
+                    ? with(check, check.anyOf(), database)
+                    : check,
+                cause));
+    return merged;
+  }
+
+  static Check with(Check check, List<String> anyOf, ObjectId object) {
+    return new Check(
+        check.role(),
+        check.capacity(),
+        anyOf,
+        object,
+        check.anyColumn(),
+        check.certain(),
+        check.heldByPublic(),
+        check.boundAs());
+  }
+
+  <T extends Observation> Map<T, Cause> all(Class<T> type) {
+    Map<T, Cause> found = new LinkedHashMap<>();
+    observations.forEach(
+        (each, cause) -> {
+          if (type.isInstance(each)) {
+            found.put(type.cast(each), cause);
+          }
+        });
+    return found;
+  }
+}

@@ -1,0 +1,192 @@
+package io.github.pgintrospect.access.internal.needs;
+
+import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Observation;
+import io.github.pgintrospect.access.Observation.Cause;
+import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.read.Focus;
+import io.github.pgintrospect.access.internal.read.SnapshotReader;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.name.Identifiers;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.sql.SQLException;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Finds out what statements need that do not run: those of a script, or of the statistics. */
+public final class Review {
+  private record Statistic(String id, @Nullable String text) {}
+
+  private static final Query<Optional<String>> EXTENSION =
+      Query.live(
+          """
+      SELECT n.nspname FROM pg_extension e JOIN pg_namespace n ON n.oid = e.extnamespace
+      WHERE e.extname = 'pg_stat_statements'
+      """,
+          rows -> rows.first(row -> row.text("nspname")));
+
+  // The quotes keep the view's name from being looked for in pg_catalog.
+  private static final Query<List<Statistic>> STATISTICS =
+      Query.live(
+          """
+      SELECT s.queryid::text AS id, s.query FROM "pg_stat_statements" s
+      JOIN pg_roles r ON r.oid = s.userid JOIN pg_database d ON d.oid = s.dbid
+      WHERE r.rolname = ?::text::name AND d.datname = current_database() ORDER BY s.calls DESC
+      """,
+          rows ->
+              rows.list(
+                  row ->
+                      new Statistic(
+                          row.optionalText("id").orElse(""),
+                          row.optionalText("query").orElse(null))));
+
+  /** The statistics put a parameter for a constant even where the grammar takes none. */
+  private static final Pattern TYPED_CONSTANT =
+      Pattern.compile(
+          "(?i)\\b(interval|date|timestamptz|timestamp|time|uuid|jsonb|json|numeric)((?:\\s+with(?:out)?\\s+time\\s+zone)?)\\s+(\\$\\d+)");
+
+  private static final Pattern FIELD = Pattern.compile("(?i)\\b(extract\\s*\\()\\s*\\$\\d+");
+
+  private static final String OWNERS_WORDS =
+      "alter|analy[sz]e|checkpoint|cluster|comment|create|drop|grant|import|load|reassign|reindex|repack|revoke|security|select|vacuum|with";
+
+  private final Catalog catalog;
+  private final AccessModel outline;
+  private final Analyst analyst;
+  private final Standing first;
+  private final Map<Observation, Cause> found = new LinkedHashMap<>();
+
+  public Review(Catalog catalog, String role) throws SQLException {
+    this.catalog = catalog;
+    outline =
+        new SnapshotReader(catalog)
+            .read(SnapshotOptions.defaults(), Focus.of(Set.of(), Focus.Depth.READ))
+            .model();
+    Snapshot snapshot = outline.snapshot();
+    analyst = new Analyst(catalog, snapshot.takenBy());
+    first =
+        new Standing(
+            role,
+            role,
+            role,
+            outline.findRole(role).map(RoleEntry::searchPath).orElse(snapshot.searchPath()));
+    boolean open =
+        outline.has(
+            Snapshot.PUBLIC,
+            DatabasePrivilege.CONNECT,
+            ObjectId.of(ObjectKind.DATABASE, snapshot.database()));
+    logIn(role, snapshot.database(), snapshot.serverMajor(), open)
+        .forEach(each -> found.put(each, new Cause("the connection", "")));
+  }
+
+  /** What it takes to connect. */
+  public static List<Observation> logIn(
+      String role, String database, int major, boolean openToAll) {
+    return List.of(
+        new Observation.Login(role, database, major),
+        new Observation.Check(
+            role,
+            Observation.Capacity.LOGIN,
+            List.of("CONNECT"),
+            ObjectId.of(ObjectKind.DATABASE, database),
+            false,
+            true,
+            openToAll,
+            null));
+  }
+
+  public Map<Observation, Cause> script(String text) throws SQLException {
+    Standing standing = first;
+    Standing lasting = first;
+    for (Script statement : Script.read(text)) {
+      Tokens tokens = statement.tokens();
+      String source = "line " + statement.line();
+      if (tokens.at(0).is("\\")) {
+        gap("psql's command " + tokens.text() + " was not followed.", source);
+        continue;
+      } else if (Command.of(tokens) == Command.OWNERS
+          && !tokens.at(0).source().matches("(?i)" + OWNERS_WORDS)) {
+        gap("The text is no SQL statement.", source);
+        continue;
+      }
+      add(standing, tokens, source);
+      Standing next = standing.after(tokens, first);
+      if (!next.role().equals(standing.role()) && !next.role().equals(first.login())) {
+        found.putIfAbsent(analyst.becoming(first.login(), next.role()), new Cause(source, ""));
+      }
+      lasting = tokens.at(1).is("local") || next.equals(standing) ? lasting : next;
+      boolean ends = tokens.size() == 1 && tokens.at(0).source().matches("(?i)commit|end|rollback");
+      standing = ends ? lasting : next;
+    }
+    return Collections.unmodifiableMap(found);
+  }
+
+  public Map<Observation, Cause> statistics() throws SQLException {
+    String role = SqlText.name(first.login());
+    if (outline.findRole(first.login()).isEmpty()) {
+      throw new SQLException("There is no role " + role, "42704");
+    }
+    String schema =
+        catalog
+            .ask(EXTENSION)
+            .orElseThrow(
+                () ->
+                    new SQLException(
+                        "This database lacks the extension pg_stat_statements; it must be in shared_preload_libraries, and then CREATE EXTENSION adds it",
+                        "55000"));
+    List<Statistic> all =
+        catalog
+            .withSetting("search_path", Identifiers.quote(schema))
+            .ask(STATISTICS, first.login());
+    if (all.stream().anyMatch(each -> "<insufficient privilege>".equals(each.text))) {
+      throw new SQLException(
+          "pg_stat_statements shows the statements of "
+              + role
+              + " only to that role and to members of pg_read_all_stats",
+          "42501");
+    }
+    gap(
+        "The statistics lack statements that failed, were evicted or came before a reset, and do not say which search path or SET ROLE was in use.",
+        "pg_stat_statements");
+    for (Statistic each : all) {
+      String source = "query " + each.id;
+      if (each.text == null) {
+        gap("The server has lost the text of a statement.", source);
+      } else if (!Command.isKeyCheck(each.text)) {
+        String text =
+            FIELD
+                .matcher(TYPED_CONSTANT.matcher(each.text).replaceAll("$3::$1$2"))
+                .replaceAll("$1epoch");
+        for (Tokens statement : Script.split(text)) {
+          add(first, statement, source);
+        }
+      }
+    }
+    return Collections.unmodifiableMap(found);
+  }
+
+  private void add(Standing standing, Tokens statement, String source) throws SQLException {
+    analyst
+        .analyse(new Analyst.Task(standing.actor(), standing.path(), statement, null, "", null))
+        .found
+        .forEach(
+            (observation, detail) -> found.putIfAbsent(observation, new Cause(source, detail)));
+  }
+
+  private void gap(String what, String source) {
+    found.putIfAbsent(new Observation.Unanalysed(first.login(), what), new Cause(source, ""));
+  }
+}

@@ -1,0 +1,185 @@
+package io.github.pgintrospect.access.internal.needs;
+
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Observation;
+import io.github.pgintrospect.access.internal.read.SearchPaths;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.query.Rows;
+import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.privilege.ObjectKind;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What decides as whom a routine runs, and whether the server shows what it does.
+ *
+ * @param settings its SET clauses
+ * @param tree its body, if the server stores that parsed
+ * @param parameters the names of its input parameters, if any has one
+ * @param types the OIDs of their types
+ */
+public record RoutineFacts(
+    ObjectId id,
+    String owner,
+    boolean definer,
+    String language,
+    boolean trigger,
+    boolean returnsSet,
+    Map<String, String> settings,
+    String source,
+    @Nullable String tree,
+    List<String> parameters,
+    List<Integer> types) {
+
+  private static final Query<List<RoutineFacts>> NAMED =
+      Query.live(
+          """
+      SELECT n.nspname, p.proname, oidvectortypes(p.proargtypes) AS arguments, p.prosecdef, l.lanname,
+             pg_get_userbyid(p.proowner) AS owner, p.prorettype = 2279::oid AS fires, p.proretset,
+             p.proconfig, p.prosrc, p.proargnames, p.proargmodes::text[] AS modes, p.proargtypes::text AS types,
+             #if(SQL_FUNCTION_BODIES) p.prosqlbody::text #else NULL::text #end AS tree
+      FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace JOIN pg_language l ON l.oid = p.prolang
+      WHERE p.proname = ?::text::name
+      """,
+          rows -> rows.list(RoutineFacts::read));
+
+  static List<RoutineFacts> named(Catalog catalog, String name) throws SQLException {
+    return catalog
+        .withSetting("search_path", "")
+        .withSetting("quote_all_identifiers", "off")
+        .ask(NAMED, name);
+  }
+
+  private static RoutineFacts read(Rows row) throws SQLException {
+    Map<String, String> settings = new HashMap<>();
+    for (String setting : row.texts("proconfig")) {
+      int equals = setting.indexOf('=');
+      settings.put(
+          setting.substring(0, equals).toLowerCase(Locale.ROOT), setting.substring(equals + 1));
+    }
+    List<String> names = row.texts("proargnames");
+    List<String> modes = row.texts("modes");
+    return new RoutineFacts(
+        new ObjectId(
+            ObjectKind.ROUTINE,
+            row.text("nspname"),
+            row.text("proname"),
+            row.text("arguments"),
+            null),
+        row.text("owner"),
+        row.bool("prosecdef"),
+        row.text("lanname"),
+        row.bool("fires"),
+        row.bool("proretset"),
+        settings,
+        row.text("prosrc"),
+        row.optionalText("tree").orElse(null),
+        IntStream.range(0, names.size())
+            .filter(i -> modes.isEmpty() || "ibv".contains(modes.get(i)))
+            .mapToObj(names::get)
+            .toList(),
+        Stream.of(row.text("types").split(" "))
+            .filter(oid -> !oid.isEmpty())
+            .map(Integer::parseUnsignedInt)
+            .toList());
+  }
+
+  /** Who runs its body. */
+  public Actor actor(Actor caller) {
+    String role = settings.get("role");
+    if (definer) {
+      return Actor.owner(owner);
+    }
+    return role == null || role.equals(caller.role()) || !caller.isApplication()
+        ? caller
+        : new Actor(role, Observation.Capacity.SET_ROLE);
+  }
+
+  public List<String> path(List<String> callers) {
+    String own = settings.get("search_path");
+    return own == null ? callers : SearchPaths.parse(own);
+  }
+
+  /** Whether the planner may put its body in place of the call, and then sends no tree of that. */
+  boolean mayBeInlined() {
+    if (!language.equals("sql") || definer || returnsSet || !settings.isEmpty()) {
+      return false;
+    } else if (tree != null) {
+      return !tree.contains("{RANGETBLREF");
+    }
+    List<Tokens> body = Tokens.split(source);
+    int depth = 0;
+    for (Tokens.Token token : body.size() == 1 ? body.get(0).list() : List.<Tokens.Token>of()) {
+      depth += token.is("(") ? 1 : token.is(")") ? -1 : 0;
+      if (depth == 0 && token.is("from")) {
+        return false;
+      }
+    }
+    return body.size() == 1 && body.get(0).at(0).is("select");
+  }
+
+  /** Whether its own settings keep the server from sending the trees of its statements. */
+  boolean isSilent() {
+    return settings.containsKey("debug_print_parse")
+        || !settings.getOrDefault("client_min_messages", "log").matches("(?i)log|debug.?");
+  }
+
+  /** The statements of a body in SQL, with numbers for the names of parameters. */
+  List<Tokens> statements() {
+    List<Tokens> statements = new ArrayList<>();
+    for (Tokens text : Tokens.split(source)) {
+      List<Tokens.Token> numbered = new ArrayList<>();
+      for (int i = 0; i < text.size(); i++) {
+        Tokens.Token token = text.at(i);
+        boolean qualified = id.name().equals(token.name()) && text.at(i + 1).is(".");
+        int at = qualified ? i + 2 : i;
+        String name = text.at(at).name();
+        int number = name == null ? 0 : parameters.indexOf(name) + 1;
+        Tokens.Token before = text.at(i - 1);
+        if (number > 0
+            && !text.at(at + 1).is("(")
+            && !before.is(".")
+            && !before.is(":")
+            && !before.is("as")) {
+          token = new Tokens.Token(" ", "$" + number, null);
+          i = at;
+        }
+        numbered.add(token);
+      }
+      statements.add(new Tokens(numbered));
+    }
+    return statements;
+  }
+
+  /** The names before a dot among the declarations of a body in PL/pgSQL. */
+  Set<String> declaredQualifiers() {
+    Set<String> names = new LinkedHashSet<>();
+    boolean declaring = false;
+    for (Tokens text : language.equals("plpgsql") ? Tokens.split(source) : List.<Tokens>of()) {
+      boolean value = false;
+      for (int i = 0; i < text.size(); i++) {
+        Tokens.Token token = text.at(i);
+        declaring = token.is("declare") || (declaring && !token.is("begin"));
+        value |= declaring && (token.is("=") || token.is("default") || token.is("cursor"));
+        if (declaring
+            && !value
+            && token.name() != null
+            && text.at(i + 1).is(".")
+            && !text.at(i - 1).is(".")) {
+          names.add(token.name());
+        }
+      }
+    }
+    return names;
+  }
+}
