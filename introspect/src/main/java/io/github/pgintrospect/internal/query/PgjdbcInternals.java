@@ -18,8 +18,10 @@ import org.postgresql.core.BaseConnection;
 import org.postgresql.core.BaseStatement;
 import org.postgresql.core.CachedQuery;
 import org.postgresql.core.Field;
+import org.postgresql.core.PGStream;
 import org.postgresql.core.ParameterList;
 import org.postgresql.core.QueryExecutorBase;
+import org.postgresql.core.QueryExecutorCloseAction;
 import org.postgresql.core.ResultCursor;
 import org.postgresql.core.v3.QueryExecutorImpl;
 import org.postgresql.jdbc.PgResultSet;
@@ -49,7 +51,23 @@ public final class PgjdbcInternals {
 
   private static final int FIRST_USER_OID = 16_384;
 
+  private static final @Nullable VarHandle CLOSE_ACTION =
+      find(QueryExecutorBase.class, "closeAction", QueryExecutorCloseAction.class);
+  private static final @Nullable VarHandle STREAM =
+      find(QueryExecutorCloseAction.class, "pgStream", PGStream.class);
+
   private PgjdbcInternals() {}
+
+  /** pgjdbc lets go of its stream when it closes. Its own method also takes the socket's lock. */
+  static boolean isClosed(BaseConnection connection) throws SQLException {
+    if (CLOSE_ACTION != null
+        && STREAM != null
+        && connection.getQueryExecutor() instanceof QueryExecutorBase own) {
+      return (PGStream) STREAM.getVolatile((QueryExecutorCloseAction) CLOSE_ACTION.get(own))
+          == null;
+    }
+    return connection.isClosed();
+  }
 
   /** Apart, since only an explained error needs them. */
   private static final class Prepared {

@@ -344,7 +344,7 @@ public final class ServerCatalog implements Catalog {
   }
 
   public void requireOpen() throws SQLException {
-    if (connection.isClosed() || (handle != connection && handle.isClosed())) {
+    if (PgjdbcInternals.isClosed(connection) || (handle != connection && handle.isClosed())) {
       throw new SQLException("This connection has been closed.", "08003");
     }
   }

@@ -26,7 +26,7 @@ record CatalogObjectPrivileges<P extends Privilege>(
   @Override
   public boolean has(P privilege) throws SQLException {
     target.require(catalog, privilege);
-    return ask(queries().one(), new Wanted(privilege, grantOption));
+    return ask(queries().one(), grantOption ? new Wanted(privilege, true) : privilege.sqlName());
   }
 
   @Override
@@ -87,10 +87,12 @@ record CatalogObjectPrivileges<P extends Privilege>(
   }
 
   private <T> T ask(Query<Optional<T>> query, Object wanted) throws SQLException {
+    // A string knows its hash, and the key then needs no other object.
+    Object name = object instanceof ObjectRef.ByName byName ? byName.sql() : object;
     Optional<T> answer =
         column == null
-            ? catalog.ask(query, subject.argument(), object, wanted)
-            : catalog.ask(query, subject.argument(), object, column, wanted);
+            ? catalog.ask(query, subject.argument(), name, wanted)
+            : catalog.ask(query, subject.argument(), name, column, wanted);
     if (answer.isPresent()) {
       return answer.get();
     }

@@ -33,8 +33,12 @@ enum Target {
   final String function;
   final Feature since;
 
+  @SuppressWarnings("ImmutableEnumChecker") // a record of constants
+  private final Descriptor descriptor;
+
   Target(ObjectKind kind) {
     this.kind = kind;
+    descriptor = Descriptor.of(kind);
     this.function =
         name().equals("ANY_COLUMN") ? "has_any_column_privilege" : Descriptor.of(kind).function();
     this.since = Descriptor.of(kind).functionSince();
@@ -59,7 +63,7 @@ enum Target {
   }
 
   Descriptor descriptor() {
-    return Descriptor.of(kind);
+    return descriptor;
   }
 
   /** Some of the server's name lookups take digits for an OID, and do not check that it exists. */
@@ -133,8 +137,11 @@ enum Target {
   }
 
   void require(Catalog catalog, Privilege privilege) throws SQLException {
-    requireFunction(catalog);
-    catalog.require(descriptor().since(privilege));
+    Feature own = descriptor.since(privilege);
+    if (since != Feature.INTROSPECTION || own != Feature.INTROSPECTION) {
+      requireFunction(catalog);
+      catalog.require(own);
+    }
   }
 
   SQLException missing(ObjectRef object) {

@@ -12,10 +12,13 @@ import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,14 +28,18 @@ import org.jspecify.annotations.Nullable;
 record AccessDiff(Side has, Side lacks, boolean gained, AccessFilter filter) {
   List<AccessChange> changes(Collection<ObjectId> objects) {
     Map<String, List<Item>> byCause = new TreeMap<>();
+    Set<List<Object>> unchanged = new HashSet<>();
     for (ObjectId id : objects) {
-      if (has.find(id.withoutColumn()) != null) {
-        compare(id)
-            .forEach(
-                (cause, byRole) ->
-                    byCause
-                        .computeIfAbsent(cause, key -> new ArrayList<>())
-                        .addAll(items(id, byRole)));
+      List<Object> classes =
+          Stream.of(has, lacks).flatMap(side -> Stream.ofNullable(side.likeness(id))).toList();
+      if (has.find(id.withoutColumn()) != null && !unchanged.contains(classes)) {
+        Map<String, Map<String, List<String>>> found = compare(id);
+        if (found.isEmpty() && classes.size() == 2) {
+          unchanged.add(classes);
+        }
+        found.forEach(
+            (cause, byRole) ->
+                byCause.computeIfAbsent(cause, key -> new ArrayList<>()).addAll(items(id, byRole)));
       }
     }
     List<AccessChange> changes = new ArrayList<>();

@@ -120,6 +120,9 @@ public final class SnapshotDiff {
       }
       return;
     }
+    if (was.equals(is)) {
+      return;
+    }
     if (!was.owner().equals(is.owner())) {
       String passed = "from " + SqlText.name(was.owner()) + " to " + SqlText.name(is.owner());
       changes.add(new Change(Topic.OWNER, id.describe(), passed));

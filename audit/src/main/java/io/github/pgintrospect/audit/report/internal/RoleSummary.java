@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -41,7 +42,12 @@ final class RoleSummary {
   private final AccessModel model;
   private final AccessFilter filter;
   private final Map<String, Map<Line, Tally>> lines = new HashMap<>();
+
+  /** Objects that are alike share their instance of terms, and so their kind and roles. */
+  private final IdentityHashMap<Holding.Terms, List<Tally>> tallies = new IdentityHashMap<>();
+
   private final Map<String, Boolean> ofPublic = new HashMap<>();
+  private final Map<String, String> quoted = new HashMap<>();
   private @Nullable ObjectId current;
 
   /** How many objects of a line are named before they are counted by schema instead. */
@@ -51,7 +57,7 @@ final class RoleSummary {
     model = report.model();
     filter = report.filter();
     named = filter.roles().isEmpty() ? FEW : Integer.MAX_VALUE;
-    Holding.forEach(report.permissions().filter(this::isNews), this::add);
+    Holding.forEach(report, this::isNews, this::add);
   }
 
   private boolean isNews(Permission row) {
@@ -83,12 +89,20 @@ final class RoleSummary {
 
   private void add(Holding holding) {
     ObjectId id = holding.object();
-    Line line = new Line(id.kind(), holding.terms());
-    for (String role : holding.roles()) {
-      Tally tally =
-          lines
-              .computeIfAbsent(role, any -> new LinkedHashMap<>())
-              .computeIfAbsent(line, any -> new Tally());
+    List<Tally> known = tallies.get(holding.terms());
+    if (known == null) {
+      Line line = new Line(id.kind(), holding.terms());
+      known =
+          holding.roles().stream()
+              .map(
+                  role ->
+                      lines
+                          .computeIfAbsent(role, any -> new LinkedHashMap<>())
+                          .computeIfAbsent(line, any -> new Tally()))
+              .toList();
+      tallies.put(holding.terms(), known);
+    }
+    for (Tally tally : known) {
       if (tally.count++ < named) {
         tally.first.add(id);
       }
@@ -181,13 +195,14 @@ final class RoleSummary {
     }
   }
 
-  private static String objects(ObjectKind kind, Tally tally) {
+  private String objects(ObjectKind kind, Tally tally) {
     String names = String.join(", ", tally.first.stream().map(ObjectId::toString).toList());
     if (tally.count == tally.first.size()) {
       return Words.of(kind) + (tally.count == 1 ? " " : "s ") + names;
     }
     String count = Words.count(tally.count, Words.of(kind));
-    List<String> schemas = tally.schemas.stream().map(SqlText::name).toList();
+    List<String> schemas =
+        tally.schemas.stream().map(name -> quoted.computeIfAbsent(name, SqlText::name)).toList();
     return schemas.isEmpty()
         ? count + ", such as " + names
         : count + " in " + Words.some(schemas, FEW);

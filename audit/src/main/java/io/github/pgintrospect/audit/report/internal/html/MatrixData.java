@@ -18,6 +18,7 @@ import io.github.pgintrospect.access.SetRolePermission;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.internal.likeness.Likeness;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.nio.IntBuffer;
@@ -30,6 +31,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +59,8 @@ final class MatrixData {
   private final Map<IntBuffer, Integer> rowNumbers = new HashMap<>();
   private final Map<Grant, Integer> grantNumbers = new HashMap<>();
   private final Map<ObjectId, int[][]> tablesWithColumns = new HashMap<>();
+  private final Function<SecuredObject, Integer> rowOfLike;
+  private final Function<SecuredObject, int[]> grantsOfLike;
   private final ArrayNode cells;
   private final ArrayNode rows;
   private final ArrayNode grants;
@@ -78,6 +82,10 @@ final class MatrixData {
         tablesWithColumns.put(object.id().withoutColumn(), new int[0][]);
       }
     }
+    Likeness likeness = new Likeness(model);
+    rowOfLike = likeness.once(this::row);
+    grantsOfLike =
+        likeness.once(object -> grantsOn(object).stream().mapToInt(this::number).toArray());
     cells = out.putArray("cells");
     cells.addObject().putArray("marks");
     rows = out.putArray("rows");
@@ -119,8 +127,11 @@ final class MatrixData {
         .put("kind", Words.of(id.kind()))
         .put("type", object.typeName())
         .put("owner", SqlText.role(object.owner()))
-        .put("row", row(object))
-        .putPOJO("grants", grantsOn(object).stream().mapToInt(this::number).toArray());
+        .put("row", tablesWithColumns.containsKey(id) ? row(object) : rowOfLike.apply(object))
+        .putPOJO("grants", grantsOfLike.apply(object));
+    while (nextSwitch != null && nextSwitch.permission().object().equals(id)) {
+      nextSwitch = switches.hasNext() ? switches.next() : null;
+    }
     String schema = id.kind() == ObjectKind.SCHEMA ? id.name() : id.schema();
     if (schema != null) {
       out.put("schema", SqlText.name(schema));

@@ -33,7 +33,7 @@ public final class JsonDocuments {
           json.writeObjectField("gaps", report.gaps());
           json.writeArrayFieldStart("access");
           try {
-            Holding.forEach(report.permissions(), holding -> write(json, holding));
+            Holding.forEach(report, row -> true, holding -> write(json, holding));
           } catch (UncheckedIOException e) {
             throw e.getCause();
           }
