@@ -53,7 +53,9 @@ public class PrivilegeHit {
       String work = threads == 1 ? "Cached privilege check" : "The same on two threads";
       Samples own = all.get(0).nanos();
       lines.add(Comparison.gain(work + " : the bare query", own, all.get(1).nanos()).atLeast(300));
-      lines.add(Comparison.cost(work + " : Caffeine and a clock read", own, all.get(2).nanos()).atMost(1.5));
+      lines.add(
+          Comparison.cost(work + " : Caffeine and a clock read", own, all.get(2).nanos())
+              .atMost(1.5));
     }
     return lines;
   }
@@ -70,7 +72,8 @@ public class PrivilegeHit {
         switch (contender) {
           case "pgintrospect" -> table -> pg.privileges().onTable(table).has(TablePrivilege.SELECT);
           case "round-trip" -> table -> bareQuery(pgjdbc, table);
-          case "caffeine" -> table -> CAFFEINE.getIfPresent(table) != null && System.nanoTime() != 0;
+          case "caffeine" ->
+              table -> CAFFEINE.getIfPresent(table) != null && System.nanoTime() != 0;
           default -> throw new IllegalArgumentException(contender);
         };
   }
