@@ -6,6 +6,7 @@ import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.PreparedStatement;
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.postgresql.core.BaseConnection;
@@ -133,21 +135,37 @@ class DifferentialTest {
   @ParameterizedTest
   @MethodSource("modes")
   void theApplicationCannotTell(Mode mode, Database db) throws Exception {
-    compare(mode, db, 25, false);
+    compare(mode, db, 25, false, "");
   }
 
   @Tag("long")
   @ParameterizedTest
   @MethodSource("modes")
   void norInALongRunWithSnapshots(Mode mode, Database db) throws Exception {
-    compare(mode, db, Integer.getInteger("differential.steps", 1500), true);
+    compare(mode, db, Integer.getInteger("differential.steps", 1500), true, "");
   }
 
-  private void compare(Mode mode, Database db, int steps, boolean snapshots) throws Exception {
+  static Stream<Mode> recordedModes() {
+    return Stream.of(
+        new Mode("extended", "never", "repeatable read"),
+        new Mode("simple", "always", "serializable"),
+        new Mode("extendedCacheEverything", "conservative", "read committed"));
+  }
+
+  @ParameterizedTest
+  @MethodSource("recordedModes")
+  void norWhileItIsRecorded(Mode mode, Database db, @TempDir Path folder) throws Exception {
+    Path file = folder.resolve("needs.jsonl");
+    compare(mode, db, Integer.getInteger("differential.steps", 40), false, file.toString());
+    assertThat(file).content().contains("item").doesNotContain("could not be looked up");
+  }
+
+  private void compare(Mode mode, Database db, int steps, boolean snapshots, String recording)
+      throws Exception {
     Random random = new Random(Long.getLong("differential.seed", 1) + mode.toString().hashCode());
     List<String> history = new ArrayList<>();
     try (Connection plain = connect(db, mode, "side_a");
-        Connection wrapped = shop.wrap(connect(db, mode, "side_b"))) {
+        Connection wrapped = shop.wrap(connect(db, mode, "side_b"), recording)) {
       Introspector pg = Introspector.of(wrapped);
       for (int i = 0; i < steps; i++) {
         Step step = pickStep(random, state(plain), history);

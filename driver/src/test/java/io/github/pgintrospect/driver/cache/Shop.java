@@ -34,7 +34,11 @@ final class Shop {
   }
 
   Connection wrap(Connection plain) throws SQLException {
-    return new Settings(5000, 10_000, true, false, "", nanos::get).wrap(plain, null, null);
+    return wrap(plain, "");
+  }
+
+  Connection wrap(Connection plain, String recording) throws SQLException {
+    return new Settings(5000, 10_000, true, false, recording, nanos::get).wrap(plain, null, null);
   }
 
   void advanceMillis(long millis) {

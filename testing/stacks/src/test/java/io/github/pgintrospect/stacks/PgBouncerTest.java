@@ -2,6 +2,7 @@ package io.github.pgintrospect.stacks;
 
 import static io.github.pgintrospect.stacks.Parcels.clerkMayRead;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.testkit.Database;
@@ -139,6 +140,18 @@ class PgBouncerTest {
       Sql.execute(client, Parcels.GRANT);
       assertThat(clerkMayRead(direct)).isTrue();
     }
+  }
+
+  @Test
+  void recordingIsRefusedBeforeItChangesABackend(@TempDir Path folder) throws SQLException {
+    var before = stateOfEachBackend();
+    assertThatThrownBy(
+            () ->
+                connect(
+                    "jdbc:pgintrospect:",
+                    Parcels.QUERY + "&introspect.record=" + folder.resolve("needs.jsonl")))
+        .hasMessageContaining("needs a direct connection");
+    assertThat(stateOfEachBackend()).isEqualTo(before);
   }
 
   @Test

@@ -78,7 +78,7 @@ public final class Analyst {
 
   private final Map<String, List<RoutineFacts>> routines = new HashMap<>();
   private final Set<String> temporary = new HashSet<>();
-  private RememberedSource source;
+  private @Nullable RememberedSource remembered;
   private @Nullable Observer observer;
 
   /** For statements that run on this catalog's connection, whose routines the server shows. */
@@ -89,15 +89,19 @@ public final class Analyst {
   Analyst(Catalog catalog, @Nullable String reviewer) {
     this.catalog = catalog;
     this.reviewer = reviewer;
-    source = new RememberedSource(catalog);
   }
 
   /** Has the next statement read the catalog anew. */
   public void forgetTables() {
-    if (observer != null) {
-      source = new RememberedSource(catalog);
-      observer = null;
+    remembered = null;
+    observer = null;
+  }
+
+  private RememberedSource source() {
+    if (remembered == null) {
+      remembered = new RememberedSource(catalog);
     }
+    return remembered;
   }
 
   public void forgetRoutines() {
@@ -278,7 +282,7 @@ public final class Analyst {
   private void readText(Task task, Outcome into, int... types) throws SQLException {
     String role = task.actor.role();
     StatementQuestion.Parsed parsed =
-        new StatementQuestion(catalog, source, PATIENCE, task.text.text(), types)
+        new StatementQuestion(catalog, source(), PATIENCE, task.text.text(), types)
             .parse(
                 reviewer == null ? role : reviewer,
                 task.path.stream().map(schema -> schema.equals("$user") ? role : schema).toList());
@@ -290,12 +294,15 @@ public final class Analyst {
   }
 
   private void readTrees(Task task, List<Node> trees, Outcome into) throws SQLException {
-    Focus focus = Focus.of(Set.of(), Focus.Depth.TRUNCATE).on(task.path);
+    // Going no further than the statement does keeps a look-up short in a schema of many keys.
+    boolean writes = trees.stream().anyMatch(StatementReader::writes);
+    Focus focus = Focus.of(Set.of(), writes ? Focus.Depth.WRITE : Focus.Depth.READ).on(task.path);
     trees.forEach(focus.references()::add);
     if (focus.references().equals(new References())) {
       return;
     }
-    SnapshotReader.Result read = source.read(focus);
+    SnapshotReader.Result read =
+        new SnapshotReader(catalog).read(SnapshotOptions.defaults(), focus);
     Dictionary names = read.names();
     AccessModel model = read.model();
     for (Node tree : trees) {
@@ -327,7 +334,7 @@ public final class Analyst {
   }
 
   private AccessModel outline() throws SQLException {
-    return source.read(Focus.of(Set.of(), Focus.Depth.READ)).model();
+    return source().read(Focus.of(Set.of(), Focus.Depth.READ)).model();
   }
 
   private static List<String> named(AccessModel model, Set<String> names) {

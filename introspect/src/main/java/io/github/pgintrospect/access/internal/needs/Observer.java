@@ -60,8 +60,15 @@ final class Observer {
             boundAs == null ? new StandIn(actor.role(), true) : new StandIn(boundAs, false),
             statement);
     if (actor.capacity() != Capacity.OWNER && takesOwner(statement, actual)) {
-      into.add(
-          new Observation.OwnerWork(actor.role(), statement.command() + " " + statement.subject()));
+      String purpose =
+          actual.needs().stream()
+              .filter(need -> need.anyOf().isEmpty())
+              .map(Need::purpose)
+              .findFirst()
+              .orElse("");
+      into.found.putIfAbsent(
+          new Observation.OwnerWork(actor.role(), statement.command() + " " + statement.subject()),
+          detail(inside, purpose));
       return;
     }
     Set<String> viewers = new TreeSet<>();
@@ -154,7 +161,7 @@ final class Observer {
             : columns.stream().map(whole.id()::withColumn).toList()) {
       boolean everyone = passes(Snapshot.PUBLIC, anyOf, id);
       if (!everyone || !whole.system()) {
-        String purpose = need.purpose().replaceFirst("(, )?for the statement itself", "");
+
         into.found.putIfAbsent(
             new Observation.Check(
                 actor.role(),
@@ -165,7 +172,7 @@ final class Observer {
                 need.certain(),
                 everyone,
                 boundAs),
-            inside.isEmpty() || purpose.isEmpty() ? inside + purpose : inside + ", " + purpose);
+            detail(inside, need.purpose()));
       }
       if (boundAs == null
           && need.certain()
@@ -175,6 +182,11 @@ final class Observer {
         into.lacking.add(anyOf.get(0) + " on " + whole.id().describe());
       }
     }
+  }
+
+  private static String detail(String inside, String purpose) {
+    String beyond = purpose.replaceFirst("(, )?for the statement itself", "");
+    return inside.isEmpty() || beyond.isEmpty() ? inside + beyond : inside + ", " + beyond;
   }
 
   private boolean passes(String role, List<String> anyOf, ObjectId id) {

@@ -193,9 +193,10 @@ final class Conversation {
     } else if (!"parse tree:".equals(field(notice, 'M'))) {
       return session.wants(field(notice, 'V'));
     }
-    int detail = find(notice, 'D');
-    Tree tree = new Tree(new String(notice, detail, end(notice, detail) - detail, ISO_8859_1));
-    String context = field(notice, 'W');
+    int detail = find(notice, 0, 'D');
+    int end = end(notice, detail);
+    Tree tree = new Tree(new String(notice, detail, end - detail, ISO_8859_1));
+    String context = text(notice, find(notice, end + 1, 'W'));
     Request request = requests.peek();
     Sent statement = request == null || request.type == 'E' ? null : request.statements.peek();
     if (context.isEmpty() && treeExpected && statement != null) {
@@ -210,12 +211,12 @@ final class Conversation {
   }
 
   private static String field(byte[] message, char code) {
-    return text(message, find(message, code));
+    return text(message, find(message, 0, code));
   }
 
   /** Where a field's value starts. For one that is missing, that is an empty text. */
-  private static int find(byte[] message, char code) {
-    int at = 0;
+  private static int find(byte[] message, int from, char code) {
+    int at = from;
     while (at < message.length - 1 && message[at] != code) {
       at = end(message, at) + 1;
     }

@@ -12,7 +12,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -45,8 +44,6 @@ final class SessionWatch {
           .toList();
   private static final List<String> LEVELS =
       List.of("debug", "log", "notice", "warning", "error", "info");
-  private static final Pattern SET_CONFIG =
-      Pattern.compile("set_config", Pattern.CASE_INSENSITIVE | Pattern.LITERAL);
 
   private static final Query<Boolean> MAY_QUIET_LOG =
       Query.live(
@@ -113,7 +110,7 @@ final class SessionWatch {
     if (statement.isQuery()) {
       hasSnapshot = true;
       ranInDoubt |= doubt;
-      if (succeeded && SET_CONFIG.matcher(statement.text).find()) {
+      if (succeeded && statement.tree != null && statement.tree.setsConfig) {
         follow(statement.tokens());
       }
     } else {
@@ -137,16 +134,14 @@ final class SessionWatch {
   }
 
   void nested(Run.Nested statement) {
-    if (!statement.tree().isQuery || SET_CONFIG.matcher(statement.text()).find()) {
+    if (!statement.tree().isQuery || statement.tree().setsConfig) {
       Tokens text = Run.tokens(statement.text());
-      alwaysDoubt |= follow(text);
+      // A routine in SQL does not show its text.
+      alwaysDoubt |= follow(text) || (text.size() == 0 && !statement.frames().isEmpty());
       if (text.names().contains("role") ? text.at(0).is("set") : text.text().contains("'role'")) {
         gaps.add(
             "A routine changes the role. What it does after that may be counted for its caller.");
       }
-    } else if (statement.text().isEmpty()) {
-      // A routine in SQL does not show its text.
-      alwaysDoubt |= statement.tree().setsConfig();
     }
   }
 

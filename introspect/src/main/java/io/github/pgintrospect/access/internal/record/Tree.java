@@ -18,10 +18,14 @@ final class Tree {
 
   final boolean isQuery;
 
+  /** Whether it may call {@code set_config}, going by the OID of that. */
+  final boolean setsConfig;
+
   Tree(String bytes) {
     this.bytes = bytes;
     int utility = bytes.indexOf(":utilityStmt");
     isQuery = utility >= 0 && bytes.startsWith("<>", utility + ":utilityStmt ".length());
+    setsConfig = bytes.contains(":funcid 2078") || bytes.contains(":funcid\n2078");
     shape = shape();
   }
 
@@ -34,25 +38,23 @@ final class Tree {
     return bytes.contains("{FUNCEXPR");
   }
 
-  boolean setsConfig() {
-    return bytes.contains(":funcid 2078") || bytes.contains(":funcid\n2078");
-  }
-
   private long shape() {
     long hash = 0;
     boolean namesRelation = false;
-    for (int i = 0; i < bytes.length(); i++) {
+    for (int i = 0; i < bytes.length() - 1; i++) {
       char c = bytes.charAt(i);
-      if (c == ':') {
-        boolean constant = bytes.startsWith(":constvalue", i);
+      if (c != ':') {
+        hash = c > ' ' ? (Long.rotateLeft(hash, 23) ^ c) * PRIME : hash;
+      } else if (bytes.startsWith("const", i + 1)) {
         // A regclass, or text that is cast to one, as in nextval('name').
-        namesRelation |= has(i, ":consttype", "2205") || has(i, ":funcid", "1079");
-        if ((constant && !namesRelation) || isPlace(i)) {
-          i = endOfNumbers(i) - 1;
-        }
-        namesRelation &= !constant;
-      } else if (c > ' ') {
-        hash = (Long.rotateLeft(hash, 23) ^ c) * PRIME;
+        namesRelation |= has(i, ":consttype", "2205");
+        boolean value = bytes.startsWith(":constvalue", i);
+        i = value && !namesRelation ? endOfNumbers(i) - 1 : i;
+        namesRelation &= !value;
+      } else if (bytes.charAt(i + 1) == 'f') {
+        namesRelation |= has(i, ":funcid", "1079");
+      } else if ((bytes.charAt(i + 1) == 'l' || bytes.charAt(i + 1) == 's') && isPlace(i)) {
+        i = endOfNumbers(i) - 1;
       }
     }
     return hash;
@@ -65,8 +67,7 @@ final class Tree {
   private boolean isPlace(int at) {
     return bytes.startsWith(":location", at)
         || bytes.startsWith(":stmt_l", at)
-        || bytes.startsWith(":list_", at)
-        || bytes.startsWith(":constlen", at);
+        || bytes.startsWith(":list_", at);
   }
 
   private int endOfNumbers(int field) {
