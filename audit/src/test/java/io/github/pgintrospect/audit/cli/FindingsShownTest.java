@@ -6,11 +6,14 @@ import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.SavedReport;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
+import java.io.StringWriter;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.List;
@@ -84,5 +87,19 @@ class FindingsShownTest {
     assertThat(Audit.defaults().run(bare).gaps())
         .extracting(Gap::kind)
         .containsExactly(Gap.Kind.STRUCTURE);
+  }
+
+  @Test
+  void theScriptLeavesTheGrantOfAnAcceptedFinding(Database db) throws Exception {
+    db.execute("GRANT CREATE ON SCHEMA public TO PUBLIC; CREATE ROLE app LOGIN");
+    Report report =
+        Audit.defaults()
+            .run(db.connect())
+            .accepting(List.of(new Acceptance("public-create", "public", "a sandbox")));
+    StringWriter script = new StringWriter();
+    ReportFormat.SQL.write(report, script);
+    assertThat(script.toString())
+        .contains("writable-search-path", "-- REVOKE CREATE")
+        .doesNotContain("\nREVOKE");
   }
 }

@@ -1,7 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
@@ -10,6 +9,7 @@ import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -51,17 +51,18 @@ final class DefinerSearchPath extends Rule {
 
   /** Today its names are found in its callers' paths, so the new path has all of their schemas. */
   private static List<String> pin(Inspection in, SecuredObject routine, Set<String> callers) {
-    Snapshot snapshot = in.model.snapshot();
     Set<List<String>> paths = new LinkedHashSet<>();
-    for (RoleEntry role : snapshot.roles()) {
-      if (role.login()
-          && (role.superuser()
-              || callers.contains(Snapshot.PUBLIC)
-              || callers.contains(role.name())
-              || in.logins.using(routine.owner()).contains(role.name()))) {
-        paths.add(Objects.requireNonNullElse(role.searchPath(), snapshot.searchPath()));
-      }
-    }
+    SearchPath.ofLogins(in)
+        .forEach(
+            (path, logins) -> {
+              if (callers.contains(Snapshot.PUBLIC)
+                  || !Collections.disjoint(logins, callers)
+                  || !Collections.disjoint(logins, in.logins.using(routine.owner()))
+                  || logins.contains(routine.owner())
+                  || path.equals(in.model.snapshot().searchPath())) {
+                paths.add(path);
+              }
+            });
     // A connection may also set a path of its own, most likely to the routine's schema.
     String home = String.valueOf(routine.id().schema());
     if (paths.stream().noneMatch(path -> path.contains(home))) {
@@ -126,7 +127,7 @@ final class DefinerSearchPath extends Rule {
   }
 
   private static List<String> remedy(SecuredObject routine, SearchPath path) {
-    SearchPath.Repair repair = path.repair(true);
+    SearchPath.Repair repair = path.repairForRoutine();
     List<String> sql = new ArrayList<>(repair.closing());
     List<String> current = Objects.requireNonNull(routine.routine()).searchPath();
     if (!withTemporaryLast(repair.kept()).equals(current)) {

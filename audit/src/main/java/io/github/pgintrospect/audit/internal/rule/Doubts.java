@@ -85,6 +85,7 @@ final class Doubts {
 
   boolean about(String role, TablePrivilege command) {
     return dependsOnRole
+        || command == TablePrivilege.TRUNCATE
         || forAll.contains(command)
         || (Inspection.isSecured(relation)
             && in.model.rowSecurity(role, command, relation.id()) == RowSecurity.DENIED);

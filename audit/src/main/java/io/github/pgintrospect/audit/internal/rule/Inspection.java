@@ -57,6 +57,7 @@ final class Inspection {
   final Logins logins;
   final Escalation escalation;
   final Problems problems;
+  final SearchPath.Known searchPaths = new SearchPath.Known();
 
   private final Map<ObjectId, List<Revocation.Done>> revoked = new HashMap<>();
 
@@ -184,7 +185,9 @@ final class Inspection {
     return new Uses(this, rows, false);
   }
 
-  /** What untrusted roles hold on an object by more than PUBLIC's grants, SET ROLE included. */
+  /**
+   * What untrusted roles hold on an object by grants to them or their groups, SET ROLE included.
+   */
   Uses heldByUntrusted(SecuredObject object, List<? extends Privilege> privileges) {
     List<Permission> rows = new ArrayList<>();
     for (String role : logins.untrusted()) {
@@ -196,6 +199,7 @@ final class Inspection {
                   .anyMatch(
                       path ->
                           path.source() != AccessPath.Source.PUBLIC
+                              && path.source() != AccessPath.Source.PREDEFINED_ROLE
                               && path.onColumn() == (part.id().column() != null))) {
             List<Blocker> blockers =
                 reaches(role, part.id()) ? List.of() : List.of(Blocker.NO_SCHEMA_USAGE);

@@ -22,7 +22,10 @@ record OpenGrants(
   /** Those to PUBLIC, to an untrusted role and to its groups, but not the owner's own. */
   static OpenGrants toStrangers(Inspection in, SecuredObject object, Privilege privilege) {
     return to(
-        grantee -> in.servesStrangers(grantee) && !grantee.equals(object.owner()),
+        grantee ->
+            in.servesStrangers(grantee)
+                && !grantee.equals(object.owner())
+                && (grantee.equals(Snapshot.PUBLIC) || in.logins.reports(grantee)),
         in,
         object,
         List.of(privilege));

@@ -1,15 +1,21 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -21,8 +27,38 @@ record SearchPath(Inspection in, String role, List<String> elements) {
   /** A schema in which logins without the role's rights can create, and why they can. */
   record Opening(String schema, Set<String> writers, boolean byGrant, String cause) {}
 
+  /** Thousands of routines may share a path, which is then worked out once. */
+  static final class Known {
+    private final Map<SearchPath, List<Opening>> openings = new HashMap<>();
+    private final Map<SearchPath, Repair> repairs = new HashMap<>();
+    private final Map<List<String>, Set<String>> logins = new LinkedHashMap<>();
+  }
+
+  /** The paths that logins start with, each with its logins. */
+  static Map<List<String>, Set<String>> ofLogins(Inspection in) {
+    Snapshot snapshot = in.model.snapshot();
+    Map<List<String>, Set<String>> known = in.searchPaths.logins;
+    if (known.isEmpty()) {
+      for (RoleEntry role : snapshot.roles()) {
+        if (role.login() || in.untrusted.contains(role.name())) {
+          known
+              .computeIfAbsent(
+                  Objects.requireNonNullElse(role.searchPath(), snapshot.searchPath()),
+                  path -> new HashSet<>())
+              .add(role.name());
+        }
+      }
+    }
+    return known;
+  }
+
+  Repair repairForRoutine() {
+    return in.searchPaths.repairs.computeIfAbsent(this, path -> repair(true));
+  }
+
   List<Opening> openings() {
-    return elements.stream().flatMap(element -> opening(element).stream()).toList();
+    return in.searchPaths.openings.computeIfAbsent(
+        this, path -> elements.stream().flatMap(element -> opening(element).stream()).toList());
   }
 
   /**

@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * Asks {@link AccessModel#why} about each grant on a relation that has something to go wrong, and
@@ -70,7 +71,7 @@ final class UnusableGrant extends Rule {
           continue;
         }
         Map<Set<String>, List<Explanation>> failures = new LinkedHashMap<>();
-        for (TablePrivilege command : Inspection.ROW_COMMANDS) {
+        for (TablePrivilege command : commands(entry)) {
           if (!Inspection.gives(entry, command)
               || (!doubts.about(grantee, command) && !withSettings.contains(grantee))) {
             continue;
@@ -90,6 +91,15 @@ final class UnusableGrant extends Rule {
         failures.forEach((causes, answers) -> report(in, part, entry, causes, answers));
       }
     }
+  }
+
+  /** TRUNCATE counts only where it was chosen, and did not just come with ALL. */
+  private static List<TablePrivilege> commands(AclEntry entry) {
+    return Inspection.gives(entry, TablePrivilege.TRUNCATE)
+            && !Inspection.gives(entry, TablePrivilege.REFERENCES)
+        ? Stream.concat(Inspection.ROW_COMMANDS.stream(), Stream.of(TablePrivilege.TRUNCATE))
+            .toList()
+        : Inspection.ROW_COMMANDS;
   }
 
   /** Only a member that differs from its group in what is missing is worth asking about. */

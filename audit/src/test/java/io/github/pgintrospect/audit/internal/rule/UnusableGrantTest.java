@@ -69,6 +69,9 @@ class UnusableGrantTest extends RuleScenario {
         """);
     assertDenied("app", "INSERT INTO things VALUES (1)");
     assertFails("55000", "app", "DELETE FROM events");
-    assertFinds("LOW public.things", "LOW public.events");
+    sql("CREATE TABLE sizes (id int PRIMARY KEY); CREATE TABLE shoes (size int REFERENCES sizes)");
+    sql("GRANT TRUNCATE ON sizes TO app");
+    assertDenied("app", "TRUNCATE sizes CASCADE");
+    assertFinds("LOW public.things", "LOW public.events", "LOW public.sizes");
   }
 }

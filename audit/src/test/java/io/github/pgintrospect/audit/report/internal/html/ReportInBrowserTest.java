@@ -102,6 +102,19 @@ class ReportInBrowserTest {
   }
 
   @Test
+  void oneCauseIsOneCardWithItsObjects(Database db) throws Exception {
+    db.execute(
+        "CREATE ROLE anon; CREATE TABLE a (); CREATE TABLE b (); GRANT INSERT ON a, b TO anon");
+    browser.open(write(Audit.defaults().run(db.connect()), "grouped.html"), "");
+    browser.press("/");
+    browser.type("untrusted-data");
+
+    assertThat(browser.texts(".subject")).containsExactly("table public.a and 1 more");
+    assertThat(browser.text(".remedy pre")).contains("public.a FROM anon", "public.b FROM anon");
+    assertThat(browser.text("body")).contains("Untrusted roles: anon (by default)");
+  }
+
+  @Test
   void anAcceptedFindingIsCountedApartWithItsReason() throws IOException {
     var acceptance = new Acceptance("public-create", "scratch", "Wiped <nightly>");
     browser.open(write(report.accepting(List.of(acceptance)), "accepted.html"), "");
