@@ -90,8 +90,15 @@ public sealed interface Observation {
    *
    * @param role who did it
    * @param command its first words, such as {@code ALTER TABLE sales.orders}
+   * @param dropped the name of the table, view or sequence that it drops, unless a migration tool
+   *     did that; else null
    */
-  record OwnerWork(String role, String command) implements Observation {}
+  record OwnerWork(String role, String command, @Nullable String dropped) implements Observation {
+    /** Makes one that drops nothing. */
+    public OwnerWork(String role, String command) {
+      this(role, command, null);
+    }
+  }
 
   /**
    * A command on a table that has row security.

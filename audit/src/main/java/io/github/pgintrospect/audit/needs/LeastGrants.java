@@ -148,9 +148,13 @@ final class LeastGrants {
           .formatted(privileges, object.kind().sqlKeyword(), object, role);
     }
     // The database that was recorded may have had any name.
-    String body =
-        "BEGIN EXECUTE format('GRANT %s ON DATABASE %%I TO %%s', current_database(), %s); END"
-            .formatted(privileges, Identifiers.quoteLiteral(role));
+    return block(
+        "EXECUTE format('GRANT %s ON DATABASE %%I TO %%s', current_database(), %s)"
+            .formatted(privileges, Identifiers.quoteLiteral(role)));
+  }
+
+  static String block(String statements) {
+    String body = "BEGIN " + statements + "; END";
     return "DO " + (body.contains("$") ? Identifiers.quoteLiteral(body) : "$$" + body + "$$");
   }
 }

@@ -29,6 +29,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -263,9 +264,23 @@ public final class Needs {
    * Returns the statements, with no closing semicolon, that take the roles from nothing to enough.
    */
   public List<String> sql() {
-    List<String> sql =
-        new ArrayList<>(
-            LeastGrants.sql(grants().stream().filter(grant -> !grant.heldByPublic()).toList()));
+    List<String> sql = new ArrayList<>();
+    Set<String> dropped =
+        ownerWork().keySet().stream()
+            .flatMap(work -> Stream.ofNullable(work.dropped()))
+            .collect(Collectors.toSet());
+    Map<Boolean, List<NeededGrant>> grants =
+        grants().stream()
+            .filter(grant -> !grant.heldByPublic())
+            .collect(
+                Collectors.partitioningBy(
+                    grant -> dropped.stream().anyMatch(name -> goesWith(grant.object(), name))));
+    sql.addAll(LeastGrants.sql(grants.getOrDefault(false, List.of())));
+    // A test's own table may be gone, and must not fail the script.
+    LeastGrants.sql(grants.getOrDefault(true, List.of()))
+        .forEach(
+            grant ->
+                sql.add(LeastGrants.block(grant + "; EXCEPTION WHEN undefined_table THEN NULL")));
     for (RoleSwitch each : roleSwitches()) {
       sql.add(
           "GRANT "
@@ -275,6 +290,12 @@ public final class Needs {
               + (setsWithoutInheriting() ? " WITH INHERIT FALSE, SET TRUE" : ""));
     }
     return List.copyOf(sql);
+  }
+
+  /** A serial column's sequence is named after its table. */
+  private static boolean goesWith(ObjectId id, String relation) {
+    return (id.kind() == ObjectKind.SEQUENCE && id.name().startsWith(relation + "_"))
+        || (id.schema() != null && id.name().equals(relation));
   }
 
   /** Writes {@link #sql} as one transaction, with comments on all that it leaves out. */

@@ -92,6 +92,19 @@ final class Surplus {
       revoke(unused);
       leaveGroups(unused);
       restore(used);
+      List<String> settable =
+          model.settableRoles(role).keySet().stream()
+              .filter(
+                  other ->
+                      !model.inheritedRoles(role).containsKey(other)
+                          && !needs
+                              .roleSwitches()
+                              .contains(new Observation.RoleSwitch(role, other)))
+              .toList();
+      if (!settable.isEmpty()) {
+        sql.add(
+            "-- It can also SET ROLE to these, which is left as it is: " + Words.roles(settable));
+      }
       if (unused.stream()
           .anyMatch(
               held -> held.paths().stream().anyMatch(path -> path.source() == Source.PUBLIC))) {

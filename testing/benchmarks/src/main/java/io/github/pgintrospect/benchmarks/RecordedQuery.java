@@ -24,7 +24,7 @@ public class RecordedQuery extends Turns {
 
   static List<Comparison> measure(Stage stage) throws Exception {
     String url = stage.load(PointQuery.TABLE.formatted(""));
-    List<Samples> times = Jmh.inTurns(RecordedQuery.class, url, 5, 60, 25);
+    List<Samples> times = Jmh.inTurns(RecordedQuery.class, url, 5, 150, 25);
     return List.of(
         Comparison.cost("Point query, recording off : pgjdbc", times.get(0), times.get(1)),
         Comparison.cost("Recording on : pgjdbc", times.get(2), times.get(1)).atMost(3),

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.driver.ExplainedError;
 import io.github.pgintrospect.driver.IntrospectingDataSource;
@@ -265,6 +266,34 @@ class RecordingTest {
     assertThat(granted("helper")).containsExactly("SELECT s.c");
     assertThat(granted("guest"))
         .containsExactlyInAnyOrder("INSERT s.brief", "USAGE s.brief_id_seq", "INSERT s.b");
+  }
+
+  @Test
+  void aTableThatWasDroppedDoesNotFailTheScriptAndASwitchToAnOwnerIsNotGranted() throws Exception {
+    try (Connection superuser = db.connectWrapped("introspect.record=" + file)) {
+      for (String step :
+          List.of(
+              "CREATE TABLE s.pad (id serial)",
+              "INSERT INTO s.pad DEFAULT VALUES",
+              "DROP TABLE s.pad",
+              "TABLE s.a",
+              "DO $$BEGIN CREATE FUNCTION s.made() RETURNS int LANGUAGE sql AS 'TABLE s.b'; END$$",
+              "SET ROLE keeper",
+              "SELECT 1")) {
+        Sql.execute(superuser, step);
+      }
+    }
+    Needs needs = Needs.read(file).forRole(Proof.ROLE, "postgres");
+    Proof.apply(db.connect(), needs);
+
+    Connection newcomer = db.connectAs(Proof.ROLE);
+    Sql.execute(newcomer, "TABLE s.a");
+    for (String refused : List.of("TABLE s.b", "SET ROLE keeper")) {
+      assertThatThrownBy(() -> Sql.execute(newcomer, refused))
+          .hasMessageContaining("permission denied");
+    }
+    assertThat(needs.ownerWork())
+        .containsKey(new Observation.OwnerWork("postgres", "SET ROLE keeper"));
   }
 
   @Test

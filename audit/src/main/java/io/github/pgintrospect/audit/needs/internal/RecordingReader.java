@@ -129,7 +129,7 @@ public final class RecordingReader {
       case "check" -> check(role);
       case "login" -> new Observation.Login(role, text("database"), number("server"));
       case "set_role" -> new Observation.RoleSwitch(role, text("target"));
-      case "owner_work" -> new Observation.OwnerWork(role, text("command"));
+      case "owner_work" -> new Observation.OwnerWork(role, text("command"), optional("dropped"));
       case "row_security" ->
           new Observation.GuardedTable(role, object(), text("command"), texts("admitted"));
       case "unanalysed" -> new Observation.Unanalysed(role, text("what"));

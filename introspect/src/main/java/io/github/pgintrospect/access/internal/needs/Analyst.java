@@ -211,8 +211,14 @@ public final class Analyst {
       }
       case OWNERS -> {
         if (changesCatalog(text) && task.actor.capacity() != Capacity.OWNER) {
+          boolean drops =
+              task.actor.isApplication()
+                  && text.at(0).is("drop")
+                  && text.at(1).source().matches("(?i)table|view|materialized|sequence");
           into.found.putIfAbsent(
-              new Observation.OwnerWork(task.actor.role(), Command.label(text)), task.inside);
+              new Observation.OwnerWork(
+                  task.actor.role(), Command.label(text), drops ? Command.objectName(text) : null),
+              task.inside);
         }
       }
       case FREE -> {}

@@ -160,7 +160,7 @@ final class Observer {
             ? List.of(whole.id())
             : columns.stream().map(whole.id()::withColumn).toList()) {
       boolean everyone = passes(Snapshot.PUBLIC, anyOf, id);
-      if (!everyone || !whole.system()) {
+      if ((!everyone || !whole.system()) && !String.valueOf(id.schema()).startsWith("pg_temp")) {
 
         into.found.putIfAbsent(
             new Observation.Check(

@@ -122,11 +122,7 @@ public final class Review {
         gap("The text is no SQL statement.", source);
         continue;
       }
-      add(standing, tokens, source);
-      Standing next = standing.after(tokens, first);
-      if (!next.role().equals(standing.role()) && !next.role().equals(first.login())) {
-        found.putIfAbsent(analyst.becoming(first.login(), next.role()), new Cause(source, ""));
-      }
+      Standing next = add(standing, tokens, source);
       lasting = tokens.at(1).is("local") || next.equals(standing) ? lasting : next;
       boolean ends = tokens.size() == 1 && tokens.at(0).source().matches("(?i)commit|end|rollback");
       standing = ends ? lasting : next;
@@ -178,12 +174,18 @@ public final class Review {
     return Collections.unmodifiableMap(found);
   }
 
-  private void add(Standing standing, Tokens statement, String source) throws SQLException {
+  /** Returns the standing after the statement. */
+  private Standing add(Standing standing, Tokens statement, String source) throws SQLException {
     analyst
         .analyse(new Analyst.Task(standing.actor(), standing.path(), statement, null, "", null))
         .found
         .forEach(
             (observation, detail) -> found.putIfAbsent(observation, new Cause(source, detail)));
+    Standing next = standing.after(statement, first);
+    if (!next.role().equals(standing.role()) && !next.role().equals(first.login())) {
+      found.putIfAbsent(analyst.becoming(first.login(), next.role()), new Cause(source, ""));
+    }
+    return next;
   }
 
   private void gap(String what, String source) {

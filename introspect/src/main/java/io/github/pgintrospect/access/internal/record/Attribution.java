@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +39,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Attribution {
   private static final int MOST_REMEMBERED = 20_000;
+  private static final Pattern DEFINITION = Pattern.compile("(?i)\\s*(create|alter|refresh)\\s");
 
   /** Counts the changes to any catalog that this JVM has seen. Each outdates all that is known. */
   private static final AtomicLong CHANGES = new AtomicLong();
@@ -227,11 +229,10 @@ final class Attribution {
           return null;
         } else if (frame.kind() == Frame.Kind.STATEMENT) {
           beneathKey |= Command.isKeyCheck(frame.text());
-          String start = frame.text().stripLeading();
           if (last
               ? beneathKey
-              : start.regionMatches(true, 0, "refresh ", 0, 8)
-                  || start.regionMatches(true, 0, "alter ", 0, 6)) {
+              : DEFINITION.matcher(frame.text()).lookingAt()
+                  && isServersOwn(Run.tokens(frame.text()))) {
             return null;
           }
         } else if (!frame.isBlock()) {

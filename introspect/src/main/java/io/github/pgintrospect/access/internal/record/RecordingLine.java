@@ -38,7 +38,10 @@ final class RecordingLine {
     } else if (observation instanceof Observation.RoleSwitch change) {
       line = new RecordingLine("set_role", role).text("target", change.target());
     } else if (observation instanceof Observation.OwnerWork work) {
-      line = new RecordingLine("owner_work", role).text("command", work.command());
+      line =
+          new RecordingLine("owner_work", role)
+              .text("command", work.command())
+              .text("dropped", work.dropped());
     } else if (observation instanceof Observation.GuardedTable guarded) {
       line =
           new RecordingLine("row_security", role)
