@@ -95,9 +95,11 @@ class DependencyTest {
   @Test
   void theAccessModelDoesNoInputOrOutput() {
     assertThat(uses)
-        .filteredOn(use -> use.user.startsWith(ROOT + ".access.internal.model."))
+        .filteredOn(
+            use -> use.user.matches(ROOT + "\\.access\\.internal\\.(model|trace|tree)\\..*"))
         .isNotEmpty()
-        .filteredOn(use -> !use.used.equals("java.sql.SQLException"))
+        .filteredOn(use -> !use.used.matches("java\\.(sql\\.SQLException|nio\\.(Byte|charset).*)"))
+        .filteredOn(use -> !use.used.matches(VOCABULARY))
         .noneMatch(use -> use.used.matches("java\\.(sql|io|nio|net)\\..*|.*\\.(read|query)\\..*"));
   }
 
