@@ -49,7 +49,7 @@ final class RandomCatalog {
     for (int i = 0; i < 2; i++) {
       String view = pick("public", "shop") + ".v" + i;
       String from = pick(beneath);
-      boolean stored = chance(5);
+      boolean stored = chance(5) && tables.contains(from);
       add(
           "CREATE %s %s%s AS SELECT who, n FROM %s",
           stored ? "MATERIALIZED VIEW" : "VIEW",
