@@ -299,6 +299,13 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
   }
 
   @Override
+  public boolean isValid(int seconds) throws SQLException {
+    // In an idle application, a pool's keep-alive is all that calls.
+    cache.dropExpiredIfDue();
+    return delegate.isValid(seconds);
+  }
+
+  @Override
   public void close() throws SQLException {
     try {
       if (options.recorder != null && !delegate.isClosed()) {

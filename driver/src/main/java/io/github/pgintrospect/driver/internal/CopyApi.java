@@ -35,7 +35,16 @@ final class CopyApi extends CopyManager {
       Class<T> type, String sql, ConnectionWrapper.Call<T> start) throws SQLException {
     // A COPY does its work after it has started, so its effect is reported again at its end.
     Effect effect = Effect.of(sql).uncertain();
-    T copy = connection.call(effect, null, sql, start);
+    T copy =
+        connection.call(
+            effect,
+            null,
+            sql,
+            () -> {
+              T started = start.run();
+              connection.cache.beganCopy();
+              return started;
+            });
     if (copy == null || (effect.equals(Effect.NONE) && connection.options.recorder() == null)) {
       return copy;
     }

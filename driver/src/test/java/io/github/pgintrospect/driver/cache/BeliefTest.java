@@ -7,16 +7,21 @@ import static io.github.pgintrospect.driver.cache.Shop.reads;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.sequence.SequencePosition;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.RoundTrips;
 import io.github.pgintrospect.testkit.Sql;
+import java.lang.ref.WeakReference;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
@@ -25,6 +30,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyIn;
+import org.postgresql.core.BaseConnection;
 
 /** Where a guess about the session or the server would give a wrong answer, or none. */
 @PostgresTest
@@ -162,5 +170,68 @@ class BeliefTest {
       small.getMetaData().getColumns(null, null, "wide", "%".repeat(i + 1)).close();
     }
     assertThat(Introspector.of(small).cacheStatistics().entries()).isBetween(1L, 10L);
+  }
+
+  @Test
+  void expiredAnswersGoThoughTheConnectionThatAskedIsIdle() throws SQLException {
+    Introspector pg = Introspector.of(shop.connect());
+    Connection neverAsks = shop.connect();
+    for (boolean keepAlive : List.of(false, true)) {
+      WeakReference<Object> answer = new WeakReference<>(pg.tables().columns("orders"));
+      shop.advanceMillis(5000);
+      assertThat(keepAlive ? neverAsks.isValid(0) : Sql.bool(neverAsks, "SELECT true")).isTrue();
+      System.gc();
+      assertThat(answer.get()).isNull();
+    }
+  }
+
+  @Test
+  void metadataWaitsForAnotherThreadsCopyAsInPgjdbc() throws Exception {
+    Connection connection = shop.connect();
+    CopyIn copy = ((PGConnection) connection).getCopyAPI().copyIn("COPY orders FROM STDIN");
+    FutureTask<List<List<String>>> tables =
+        new FutureTask<>(
+            () -> Sql.rows(connection.getMetaData().getTables(null, null, "orders", null)));
+    Thread other = new Thread(tables);
+    other.start();
+    while (other.isAlive() && other.getState() != Thread.State.WAITING) {
+      Thread.onSpinWait();
+    }
+    copy.endCopy();
+    assertThat(tables.get()).hasSize(1);
+  }
+
+  @Test
+  void aLateCloseOfOneLoanHidesNoCommitOfTheNext(Database db) throws Exception {
+    Connection pooled = db.connect();
+    Connection nextLoan = shop.wrap(pooled);
+    Connection reader = shop.connect();
+    CompletableFuture<Boolean> sawIdle = new CompletableFuture<>();
+    CompletableFuture<Boolean> goOn = new CompletableFuture<>();
+    AtomicBoolean closing = new AtomicBoolean();
+    // The clock is read between the look at the connection and the report of what it showed.
+    ConnectionCache firstLoan =
+        new ConnectionCache(
+            (BaseConnection) pooled,
+            5000,
+            10_000,
+            () -> closing.get() && sawIdle.complete(true) && goOn.join() ? 1 : 0);
+    closing.set(true);
+    Thread closer = new Thread(firstLoan::closed);
+    closer.start();
+    sawIdle.get();
+    FutureTask<Object> revoke =
+        new FutureTask<>(() -> nextLoan.createStatement().execute("BEGIN;" + REVOKE));
+    Thread borrower = new Thread(revoke);
+    borrower.start();
+    while (borrower.isAlive() && borrower.getState() != Thread.State.WAITING) {
+      Thread.onSpinWait();
+    }
+    goOn.complete(true);
+    closer.join();
+    revoke.get();
+    assertThat(clerkReads(reader)).isTrue();
+    Sql.execute(nextLoan, "COMMIT");
+    assertThat(clerkReads(reader)).isFalse();
   }
 }

@@ -44,6 +44,7 @@ public final class ConnectionCache {
   final Lock turn;
   final SessionState state;
   private volatile @Nullable ServerCache server;
+  private volatile long copyingThread;
 
   /** Whether a backslash in a plain string has ever been an escape. Guarded by the turn. */
   private boolean hadEscapes;
@@ -58,7 +59,7 @@ public final class ConnectionCache {
     turn = Link.of(connection).turn();
     state = SessionState.of(connection);
     // Above a pool, anything may have been set since the last loan.
-    report(new Effect(Effect.SESSION), false);
+    reportOutOfTurn(new Effect(Effect.SESSION));
   }
 
   /**
@@ -111,23 +112,25 @@ public final class ConnectionCache {
     } finally {
       turn.unlock();
     }
-    ServerCache shared = server;
-    if (shared != null) {
-      shared.dropExpiredIfDue(clock.getAsLong(), maxAgeNanos);
-    }
+    dropExpiredIfDue();
+  }
+
+  /** The cache has no thread, so whatever the application does takes turns at this. */
+  public void dropExpiredIfDue() {
+    Servers.dropExpiredIfDue(clock.getAsLong());
   }
 
   /** Notices that the transaction has ended beneath the wrapper, which counts as a commit. */
   public void settle() {
     if (state.awaitsEnd()) {
-      report(Effect.NONE, true);
+      reportOutOfTurn(Effect.NONE);
     }
   }
 
   /** Takes in that the application has let go of the connection. It waits for no statement. */
   public void closed() {
     // A pool may commit what was left open, now or during another loan.
-    report(new Effect(Effect.SESSION | Effect.COMMITS), false);
+    reportOutOfTurn(new Effect(Effect.SESSION | Effect.COMMITS));
     state.leaveServer();
     server = null;
     if (connection.getQueryExecutor().isClosed()) {
@@ -135,12 +138,40 @@ public final class ConnectionCache {
     }
   }
 
+  /**
+   * Reports without waiting. While another thread has the turn, such as the pool's next borrower,
+   * an idle connection may at once be in that thread's transaction, which must not count as ended.
+   */
+  private void reportOutOfTurn(Effect effect) {
+    if (turn.tryLock()) {
+      try {
+        report(effect, false);
+      } finally {
+        turn.unlock();
+      }
+    } else if (state.ran(effect.or(Effect.COMMIT), false, false, now())) {
+      Servers.publishChange(connection);
+    }
+  }
+
+  /** The caller has the turn. */
   private void report(Effect effect, boolean succeeded) {
     // On a broken connection the outcome is unknown, which counts as a commit.
-    boolean idle = isIdle() || connection.getQueryExecutor().isClosed();
+    boolean idle = connection.getQueryExecutor().isClosed() || isIdle();
     if ((idle || effect.flags() != 0) && state.ran(effect, succeeded, idle, now())) {
       Servers.publishChange(connection);
     }
+  }
+
+  /** Notes that this thread has begun a COPY. The caller has the turn. */
+  public void beganCopy() {
+    copyingThread = Thread.currentThread().getId();
+  }
+
+  /** Whether a COPY that is in progress can end while this thread waits. */
+  boolean copiesOnAnotherThread() {
+    long thread = copyingThread;
+    return thread != 0 && thread != Thread.currentThread().getId();
   }
 
   /** Whether a statement would now be a transaction of its own. */
@@ -163,7 +194,7 @@ public final class ConnectionCache {
       }
       shared = attach(context);
     }
-    return shared.statistics(clock.getAsLong());
+    return shared.statistics();
   }
 
   /** The entry's answer, or null if there is none that may be used. */
@@ -238,14 +269,14 @@ public final class ConnectionCache {
     ServerCache shared = server;
     if (shared != null) {
       shared.misses.increment();
-      shared.dropExpiredIfDue(clock.getAsLong(), maxAgeNanos);
     }
+    dropExpiredIfDue();
     if (under != null) {
       under
           .server()
           .put(
               new ServerCache.Key(under.context(), question, arguments),
-              new ServerCache.Entry(answer, bytes, under.asOf(), maxAgeNanos));
+              new ServerCache.Entry(answer, bytes, under.asOf(), maxAgeNanos, clock));
     }
   }
 

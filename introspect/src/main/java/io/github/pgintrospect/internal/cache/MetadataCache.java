@@ -57,8 +57,10 @@ public final class MetadataCache {
   /** Answers a call from the cache, or makes it. The arguments are immutable values. */
   public ResultSet get(Call call, String method, @Nullable Object... arguments)
       throws SQLException {
-    // pgjdbc would wait for its end: for ever, on the copying thread.
-    cache.catalog().requireNoCopy();
+    if (!cache.copiesOnAnotherThread()) {
+      // pgjdbc waits for the end of a COPY: for ever, on the copying thread.
+      cache.catalog().requireNoCopy();
+    }
     cache.turn.lock();
     try {
       return isUsable() ? findOrLoad(call, method, arguments) : call.run();
@@ -69,6 +71,7 @@ public final class MetadataCache {
 
   private boolean isUsable() {
     return PgjdbcInternals.readsFields()
+        && !PgjdbcInternals.isCopying(connection)
         && connection.getTransactionState() != TransactionState.FAILED
         && cache.catalog().has(Feature.INTROSPECTION)
         && cache.isInUse();

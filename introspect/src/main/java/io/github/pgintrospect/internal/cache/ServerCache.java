@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The answers of one server, shared by its connections in this JVM. */
@@ -46,11 +47,11 @@ final class ServerCache {
    * @param bytes about how much heap it takes
    * @param asOf the moment before its load began
    * @param maxAgeNanos the staleness limit of the connection that loaded it
+   * @param clock that connection's
    */
-  record Entry(Object answer, long bytes, Moment asOf, long maxAgeNanos) {}
+  record Entry(Object answer, long bytes, Moment asOf, long maxAgeNanos, LongSupplier clock) {}
 
   private static final int BYTES_PER_ENTRY = 4096;
-  private static final long LEAST_NANOS_BETWEEN_SWEEPS = 250_000_000;
 
   final String identity;
 
@@ -63,7 +64,6 @@ final class ServerCache {
   private final Cache<Key, Entry> entries;
   private final Policy<Key, Entry> policy;
   private volatile long changedAt;
-  private volatile long sweptAt;
 
   ServerCache(String identity, long maxEntries, long generation) {
     this.identity = identity;
@@ -111,16 +111,11 @@ final class ServerCache {
     invalidations.increment();
   }
 
-  /** The cache has no thread, so loads and the application's statements take turns at this. */
-  void dropExpiredIfDue(long nanos, long maxAgeNanos) {
-    if (Math.abs(nanos - sweptAt) > Math.max(LEAST_NANOS_BETWEEN_SWEEPS, maxAgeNanos / 4)) {
-      dropExpired(nanos);
-    }
-  }
-
-  private void dropExpired(long nanos) {
-    sweptAt = nanos;
-    entries.asMap().values().removeIf(entry -> !isCurrent(entry.asOf, nanos, entry.maxAgeNanos));
+  void dropExpired() {
+    entries
+        .asMap()
+        .values()
+        .removeIf(entry -> !isCurrent(entry.asOf, entry.clock.getAsLong(), entry.maxAgeNanos));
   }
 
   void clear() {
@@ -135,8 +130,8 @@ final class ServerCache {
     }
   }
 
-  CacheStatistics statistics(long nanos) {
-    dropExpired(nanos);
+  CacheStatistics statistics() {
+    dropExpired();
     entries.cleanUp();
     return new CacheStatistics(
         hits.sum(), misses.sum(), invalidations.sum(), entries.estimatedSize());

@@ -19,7 +19,9 @@ public final class Servers {
   // Guarded by the class. Weak, for connections that are closed beneath the wrapper or never.
   private static final Map<BaseConnection, ServerCache> ATTACHED = new WeakHashMap<>();
   private static final Pattern HOST_LIST = Pattern.compile("jdbc:postgresql://[^/,]*,[^/]*");
+  private static final long NANOS_BETWEEN_SWEEPS = 1_000_000_000;
   private static volatile long generation;
+  private static volatile long sweptAt;
 
   private Servers() {}
 
@@ -31,9 +33,8 @@ public final class Servers {
       BaseConnection connection, String identity, long maxEntries) {
     ServerCache server = ATTACHED.get(connection);
     if (server == null || !server.identity.equals(identity)) {
-      ATTACHED.keySet().removeIf(other -> other.getQueryExecutor().isClosed());
       server =
-          ATTACHED.values().stream()
+          inUse().stream()
               .filter(other -> other.identity.equals(identity))
               .findAny()
               .orElseGet(() -> new ServerCache(identity, maxEntries, generation));
@@ -57,6 +58,19 @@ public final class Servers {
     } catch (SQLException neverThrown) {
       return "";
     }
+  }
+
+  /** Sweeps every cache, since the connections that filled one may never be used again. */
+  static void dropExpiredIfDue(long nanos) {
+    if (Math.abs(nanos - sweptAt) > NANOS_BETWEEN_SWEEPS) {
+      sweptAt = nanos;
+      inUse().forEach(ServerCache::dropExpired);
+    }
+  }
+
+  private static synchronized Set<ServerCache> inUse() {
+    ATTACHED.keySet().removeIf(connection -> connection.getQueryExecutor().isClosed());
+    return new HashSet<>(ATTACHED.values());
   }
 
   static synchronized void detach(BaseConnection connection) {

@@ -12,7 +12,8 @@ import java.util.stream.Collectors;
  * @param server tells one run of one server from every other
  * @param role the current role
  * @param path the search path as it was set; with the role, the catalog decides the effective one
- * @param rest the database, the session user, recovery, and the settings that shape printed values
+ * @param otherSettings the database, the session user, recovery, and the settings that shape
+ *     printed values
  * @param temporary whether the session has a temporary schema, whose objects hide others
  * @param keepsSnapshots whether the session's transactions keep one snapshot by default
  * @param oldSnapshot whether this transaction does
@@ -22,7 +23,7 @@ record SessionContext(
     String server,
     String role,
     String path,
-    String rest,
+    String otherSettings,
     boolean temporary,
     boolean keepsSnapshots,
     boolean oldSnapshot,
@@ -38,7 +39,7 @@ record SessionContext(
                  current_setting('port') AS port, current_user AS role,
                  current_setting('search_path') AS path,
                  ARRAY[pg_relation_filepath(1259::oid::regclass), current_database()::text,
-                       session_user::text, pg_is_in_recovery()::text, %s]::text AS rest,
+                       session_user::text, pg_is_in_recovery()::text, %s]::text AS other,
                  pg_my_temp_schema() AS temporary,
                  current_setting('default_transaction_isolation') AS usual,
                  current_setting('transaction_isolation') AS isolation,
@@ -64,7 +65,7 @@ record SessionContext(
         row.number("started") + ":" + row.text("port"),
         row.text("role"),
         row.text("path"),
-        row.text("rest"),
+        row.text("other"),
         row.number("temporary") != 0,
         !row.text("usual").startsWith("read "),
         !row.text("isolation").startsWith("read "),

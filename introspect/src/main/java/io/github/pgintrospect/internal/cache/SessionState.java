@@ -49,6 +49,7 @@ final class SessionState {
 
   /** What has happened since the session was last idle. */
   private static final class Transaction {
+    /** The parts that it has set, and that its end may set back. */
     final Set<Part> touched = EnumSet.noneOf(Part.class);
 
     /** Other sessions must hear of its commit. */
@@ -60,7 +61,7 @@ final class SessionState {
     /** It has run a query, so the server has begun it and taken its first snapshot. */
     boolean hasQueried;
 
-    /** A report that may be believed only when the transaction is over. */
+    /** A report from after it wrote, which is believed only at its end; see {@link #reported}. */
     @Nullable Report postponed;
 
     boolean needsItsEnd() {
@@ -113,26 +114,15 @@ final class SessionState {
    * @param idle whether no transaction is open afterwards
    */
   synchronized boolean ran(Effect written, boolean succeeded, boolean idle, Moment now) {
+    holdsDeferredEffect |= written.has(Effect.DEFERS);
     Effect effect = withDeferred(written);
-    noteInTransaction(effect);
-    if (effect.has(Effect.MAKES_TEMP)) {
-      madeTemporary = true;
-    }
-    if (effect.has(Effect.TEMP)) {
-      temporaryVersion = TOKENS.incrementAndGet();
-    }
-    if (idle && transaction.postponed != null) {
-      believe(transaction.postponed);
-    }
-    if (idle || effect.has(Effect.COMMITS | Effect.ROLLS_BACK)) {
-      parts.keySet().removeAll(transaction.touched);
-      transaction.hasQueried = false;
+    noteChanges(effect);
+    if (idle || effect.endsWork()) {
+      forgetWhatMayBeUndone(idle);
     }
     follow(effect, succeeded && effect.valuesLast(idle), now);
-
-    boolean surelyRolledBack = succeeded && effect.flags() == Effect.ROLLS_BACK;
-    boolean mayHaveCommitted = !surelyRolledBack && (idle || effect.has(Effect.COMMITS));
-    boolean changeIsVisible = transaction.changedCatalog && mayHaveCommitted;
+    boolean changeIsVisible =
+        transaction.changedCatalog && mayHaveCommitted(effect, succeeded, idle);
     if (idle) {
       transaction = new Transaction();
     }
@@ -140,21 +130,41 @@ final class SessionState {
     return changeIsVisible;
   }
 
+  private static boolean mayHaveCommitted(Effect effect, boolean succeeded, boolean idle) {
+    boolean surelyRolledBack = succeeded && effect.flags() == Effect.ROLLS_BACK;
+    return !surelyRolledBack && (idle || effect.has(Effect.COMMITS));
+  }
+
+  /** A commit undoes SET LOCAL, and a rollback any SET. What neither touched still holds. */
+  private void forgetWhatMayBeUndone(boolean idle) {
+    if (idle && transaction.postponed != null) {
+      believe(transaction.postponed);
+    }
+    parts.keySet().removeAll(transaction.touched);
+    transaction.hasQueried = false;
+  }
+
   /** EXECUTE and FETCH run a text that came earlier, perhaps from a routine or beneath a pool. */
   private Effect withDeferred(Effect effect) {
-    holdsDeferredEffect |= effect.has(Effect.DEFERS);
     if (!effect.has(Effect.RUNS_DEFERRED)) {
       return effect;
     }
     return effect.or(new Effect(holdsDeferredEffect ? Effect.ANYTHING : Effect.SETTINGS));
   }
 
-  private void noteInTransaction(Effect effect) {
+  private void noteChanges(Effect effect) {
     transaction.changedCatalog |= effect.has(Effect.CATALOG);
     transaction.bypassesCache |=
         effect.has(Effect.CATALOG | Effect.TEMP | Effect.OLD_SNAPSHOT | Effect.UNFINISHED);
+    if (effect.has(Effect.MAKES_TEMP)) {
+      madeTemporary = true;
+    }
+    if (effect.has(Effect.TEMP)) {
+      temporaryVersion = TOKENS.incrementAndGet();
+    }
   }
 
+  /** Takes the new value of each part that the effect changes, or else forgets the part. */
   private void follow(Effect effect, boolean valuesHold, Moment now) {
     for (Part part : Part.values()) {
       if (effect.has(part.changedBy)) {
@@ -226,7 +236,9 @@ final class SessionState {
       case ROLE -> context.role();
       case PATH -> context.path();
       case OTHER_SETTINGS ->
-          context.temporary() ? context.rest() + temporaryVersion : context.rest();
+          context.temporary()
+              ? context.otherSettings() + temporaryVersion
+              : context.otherSettings();
     };
   }
 
