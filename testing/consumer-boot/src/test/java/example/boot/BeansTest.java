@@ -124,6 +124,15 @@ class BeansTest {
     }
   }
 
+  @Test
+  void needsAreRecordedOnRequest(@TempDir Path folder) {
+    Path file = folder.resolve("needs.jsonl");
+    try (var context = start("pgintrospect.record=" + file)) {
+      context.getBean(JdbcTemplate.class).execute("CREATE TEMP TABLE pad (n int)");
+      assertThat(file).content().contains("TEMPORARY");
+    }
+  }
+
   private static Map<String, Double> bySequence(MeterRegistry registry, String name) {
     return registry.find("pgintrospect.sequence." + name).gauges().stream()
         .collect(Collectors.toMap(gauge -> gauge.getId().getTag("sequence"), Gauge::value));

@@ -12,6 +12,8 @@
  *       <td>Whether the catalog calls of {@link java.sql.DatabaseMetaData} are cached too
  *   <tr><td>{@code introspect.explainErrors}</td><td>false</td>
  *       <td>Whether a "permission denied" carries an {@link io.github.pgintrospect.driver.ExplainedError}
+ *   <tr><td>{@code introspect.record}</td><td>the system property of that name</td>
+ *       <td>The file to which the privileges that statements need are appended
  * </table>
  */
 @NullMarked

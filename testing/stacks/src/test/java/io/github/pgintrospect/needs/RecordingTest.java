@@ -9,6 +9,8 @@ import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.driver.ExplainedError;
 import io.github.pgintrospect.driver.IntrospectingDataSource;
+import io.github.pgintrospect.driver.IntrospectingPGSimpleDataSource;
+import io.github.pgintrospect.driver.IntrospectingPGXADataSource;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresExtension;
 import io.github.pgintrospect.testkit.Sql;
@@ -29,6 +31,9 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import javax.sql.XAConnection;
+import javax.transaction.xa.XAResource;
+import javax.transaction.xa.Xid;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -348,6 +353,47 @@ class RecordingTest {
       System.clearProperty("introspect.record");
     }
     assertThat(granted("guest")).containsExactly("SELECT s.a", "SELECT s.b");
+  }
+
+  @Test
+  void worksThroughTheBeansAndSeesWhatAnXaCommitSetsOff() throws Exception {
+    var simple = new IntrospectingPGSimpleDataSource();
+    simple.setUrl(db.url() + "?user=keeper");
+    simple.setRecord(file.toString());
+    try (Connection connection = simple.getConnection()) {
+      Sql.execute(connection, "TABLE s.a");
+    }
+    var source = new IntrospectingPGXADataSource();
+    source.setUrl(db.url() + "?user=keeper");
+    source.setRecord(simple.getRecord());
+    XAConnection session = source.getXAConnection();
+    Connection handle = session.getConnection();
+    Xid branch = new Branch();
+    session.getXAResource().start(branch, XAResource.TMNOFLAGS);
+    Sql.execute(handle, "INSERT INTO s.late VALUES (1)");
+    session.getXAResource().end(branch, XAResource.TMSUCCESS);
+    session.getXAResource().prepare(branch);
+    session.getXAResource().commit(branch, false);
+    session.close();
+
+    assertThat(granted("guest")).containsExactly("SELECT s.a", "INSERT s.late", "INSERT s.log");
+  }
+
+  private record Branch() implements Xid {
+    @Override
+    public int getFormatId() {
+      return 1;
+    }
+
+    @Override
+    public byte[] getGlobalTransactionId() {
+      return new byte[] {1};
+    }
+
+    @Override
+    public byte[] getBranchQualifier() {
+      return new byte[] {1};
+    }
   }
 
   @Test

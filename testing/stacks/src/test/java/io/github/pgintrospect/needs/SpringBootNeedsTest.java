@@ -81,6 +81,7 @@ class SpringBootNeedsTest {
             "spring.flyway.locations=classpath:db/clinic",
             "spring.liquibase.enabled=false",
             "spring.main.banner-mode=off",
+            "logging.level.org.hibernate.engine.jdbc.spi.SqlExceptionHelper=off",
             "logging.level.root=warn")
         .run(arguments);
   }
