@@ -196,6 +196,28 @@ class ExplainErrorsTest {
   }
 
   @Test
+  void tenantsWithTheSameNamesAndStatementsAroundAQueryGetTheirOwnSql() throws SQLException {
+    db.execute("CREATE TABLE orders (id serial PRIMARY KEY); GRANT CREATE ON SCHEMA public TO app");
+    for (String schema : List.of("s", "public")) {
+      Connection tenant = db.connectWrappedAs("app", ON, "currentSchema=" + schema);
+      tenant.setAutoCommit(false);
+      mend(tenant, () -> Sql.execute(tenant, "DELETE FROM orders"));
+      tenant.rollback();
+    }
+    Connection app = db.connectWrappedAs("app", ON);
+    for (String sql :
+        List.of(
+            "SELECT nextval('s.orders_id_seq')",
+            "SELECT nextval('public.orders_id_seq')",
+            "EXPLAIN (ANALYZE) UPDATE s.orders SET note = ''",
+            "CREATE TABLE copied AS SELECT * FROM s.history WITH DATA",
+            "DO 'BEGIN INSERT INTO s.history VALUES (1); END'",
+            "CREATE TABLE line (id int REFERENCES orders)")) {
+      assertThat(mend(app, () -> Sql.execute(app, sql)).sql()).as(sql).hasSize(1);
+    }
+  }
+
+  @Test
   void withoutASecondConnectionTheErrorIsPlain() throws SQLException {
     db.execute("ALTER ROLE app CONNECTION LIMIT 1");
     Connection app = db.connectWrappedAs("app", ON);

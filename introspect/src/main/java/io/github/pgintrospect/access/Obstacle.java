@@ -22,7 +22,7 @@ public record Obstacle(Kind kind, ObjectId object, String reason) {
     NO_USER_MAPPING,
     /** A published table has no replica identity. */
     NO_REPLICA_IDENTITY,
-    /** A setting that is stored for the login forbids it. */
+    /** A setting of the login or the session forbids it, or the server is a standby. */
     SETTING,
     /** It takes a superuser, or a predefined role such as {@code pg_read_server_files}. */
     RESERVED,

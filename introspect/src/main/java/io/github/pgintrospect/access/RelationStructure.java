@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param columns the names of its columns, in order
  * @param writesTo the relation to which a simple view passes writes on; else null
- * @param insteadOf the commands that a view's INSTEAD triggers and rules take over
+ * @param insteadOf the commands that its INSTEAD triggers and rules take over
  * @param dependencies the routines that its definition calls, and what its policies read
  * @param behavior all that a statement sets off; null if that was not read, as in a report of
  *     version 1

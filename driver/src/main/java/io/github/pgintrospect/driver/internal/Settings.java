@@ -155,7 +155,7 @@ public record Settings(
               url,
               cacheMetadata,
               true,
-              opener == null ? null : new Explainer(pgjdbc, opener, connection == pgjdbc),
+              opener == null ? null : new Explainer(pgjdbc, opener),
               recorder(pgjdbc)));
     } catch (SQLException | RuntimeException e) {
       try (connection) {

@@ -71,7 +71,7 @@ public final class XaConnectionWrapper implements XAConnection {
       explainer =
           settings.explainErrors()
               ? new Explainer(
-                  pgjdbc, () -> CatalogIntrospector.pgjdbcOf(opener.open().getConnection()), true)
+                  pgjdbc, () -> CatalogIntrospector.pgjdbcOf(opener.open().getConnection()))
               : null;
     }
     // A new handle ends the transaction of the last one.

@@ -5,10 +5,12 @@ import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.NativeQuery;
+import org.postgresql.core.Oid;
 import org.postgresql.core.ParameterList;
 import org.postgresql.core.QueryExecutor;
 import org.postgresql.core.ResultHandlerBase;
@@ -74,7 +76,7 @@ public final class ParseOnly extends ResultHandlerBase {
     String sql =
         simple
             ? "SELECT pg_catalog.query_to_xmlschema("
-                + Identifiers.quoteLiteral("SELECT;SELECT;" + withNulls(statement))
+                + Identifiers.quoteLiteral("SELECT;SELECT;" + withNulls(statement, types))
                 + ", true, true, '')"
             : statement.text();
     int[] positions = new int[simple ? 0 : types.length];
@@ -91,15 +93,29 @@ public final class ParseOnly extends ResultHandlerBase {
     return true;
   }
 
-  private static String withNulls(Tokens statement) {
+  private static String withNulls(Tokens statement, int[] types) {
     StringBuilder text = new StringBuilder();
     for (int i = 0; i < statement.size(); i++) {
       if (!statement.at(i - 1).is("$")) {
         Tokens.Token token = statement.at(i);
-        text.append(token.before()).append(token.is("$") ? " NULL " : token.source());
+        text.append(token.before())
+            .append(
+                token.is("$")
+                    ? typedNull(statement.at(i + 1).source().strip(), types)
+                    : token.source());
       }
     }
     return text.toString();
+  }
+
+  /** Only the types that pgjdbc knows by heart can be named without a query. */
+  private static String typedNull(String number, int[] types) {
+    int index = number.matches("\\d{1,5}") ? Integer.parseInt(number) - 1 : -1;
+    String type =
+        index < 0 || index >= types.length || types[index] == 0
+            ? ""
+            : Oid.toString(types[index]).toLowerCase(Locale.ROOT).replace("_array", "[]");
+    return type.matches("[a-z0-9]+(\\[])?") ? " CAST(NULL AS pg_catalog." + type + ") " : " NULL ";
   }
 
   /** What a domain's constraint runs while the text is parsed has a longer context. */

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver.internal.explain;
 
 import io.github.pgintrospect.access.internal.statement.Denial;
+import io.github.pgintrospect.access.internal.statement.StatementText;
 import io.github.pgintrospect.driver.ExplainedError;
 import io.github.pgintrospect.internal.cache.Effect;
 import io.github.pgintrospect.internal.query.Catalog;
@@ -29,9 +30,9 @@ import org.postgresql.util.ServerErrorMessage;
  *
  * <p>If the error has left the connection usable, the catalog is asked on it. A failed transaction
  * answers nothing, and must stay failed, so then a {@link SpareConnection} is asked. That has to
- * know the session's role and search path from before the error. They are those of a new connection
- * until a statement may have changed them, and from then on are read before the next statement of a
- * transaction.
+ * know the session's role and search path from before the error. So they are read before the first
+ * statement, and again after one that may have changed them. They also tell a repeat from a new
+ * error without a query.
  */
 public final class Explainer {
   /** Opens another connection like the session's. */
@@ -46,20 +47,18 @@ public final class Explainer {
   private final Opener opener;
   private final Login login;
 
-  /** Null while the role and the path are those of a new connection. */
+  /** Null until it could be read. */
   private volatile @Nullable SessionRole known;
 
-  private boolean outdated;
+  private boolean outdated = true;
 
   /** Whether the end of the transaction, or a rollback in it, may change them back. */
   private boolean provisional;
 
-  /** A session that a pool has lent before may have any role. */
-  public Explainer(BaseConnection connection, Opener opener, boolean isNew) {
+  public Explainer(BaseConnection connection, Opener opener) {
     this.connection = connection;
     this.opener = opener;
     login = Login.of(connection);
-    outdated = !isNew;
   }
 
   /** Called before each call, with the connection's turn. */
@@ -67,10 +66,7 @@ public final class Explainer {
     TransactionState state = connection.getTransactionState();
     outdated |= provisional && state == TransactionState.IDLE;
     try {
-      if (outdated
-          && isStatement
-          && (state == TransactionState.OPEN
-              || (state == TransactionState.IDLE && !connection.getAutoCommit()))) {
+      if (outdated && isStatement && state != TransactionState.FAILED) {
         known = SessionRole.of(catalog(connection), connection);
         outdated = false;
         provisional = state == TransactionState.OPEN;
@@ -91,7 +87,9 @@ public final class Explainer {
     Throwable own = error instanceof BatchUpdateException ? error.getCause() : error;
     ServerErrorMessage server =
         own instanceof PSQLException denied ? denied.getServerErrorMessage() : null;
+    SessionRole session = known;
     if (server == null
+        || session == null
         || !"42501".equals(server.getSQLState())
         || "exec_stmt_raise".equals(server.getRoutine())) {
       return;
@@ -121,7 +119,7 @@ public final class Explainer {
               String.valueOf(server.getMessage()),
               Objects.toString(server.getWhere(), ""));
       boolean failed = connection.getTransactionState() == TransactionState.FAILED;
-      SessionRole session = failed ? known : SessionRole.of(catalog(connection), connection);
+
       // The failed text may itself have set a role, which the error has undone or hidden.
       List<Object> key =
           Arrays.asList(
@@ -137,7 +135,7 @@ public final class Explainer {
           asked -> {
             Catalog catalog =
                 catalog(asked).withSetting("statement_timeout", Login.TIME_LIMIT.toMillis() + "ms");
-            SessionRole before = session != null ? session : SessionRole.of(catalog, asked);
+            SessionRole before = failed ? session : SessionRole.of(catalog, asked);
             return denial.explain(
                 catalog,
                 new SessionRole(
@@ -155,7 +153,10 @@ public final class Explainer {
   /** Statements that differ only in their constants have one explanation. */
   private static String shape(Tokens statement) {
     return statement.list().stream()
-        .map(token -> token.name() != null || token.source().matches("\\D") ? token.source() : "0")
-        .collect(Collectors.joining(" "));
+            .map(
+                token ->
+                    token.name() != null || token.source().matches("\\D") ? token.source() : "0")
+            .collect(Collectors.joining(" "))
+        + StatementText.namesInStrings(statement).values();
   }
 }

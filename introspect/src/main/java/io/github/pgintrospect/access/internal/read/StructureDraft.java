@@ -172,7 +172,7 @@ final class StructureDraft {
           traits.add(Trait.UNLOCKABLE);
         }
         continue;
-      } else if (each.instead && relation.view()) {
+      } else if (each.instead) {
         insteadOf.addAll(each.commands);
       }
       Dictionary.Routine routine = names.routines().get(each.routine);

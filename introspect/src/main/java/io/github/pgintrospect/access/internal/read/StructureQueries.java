@@ -24,6 +24,16 @@ final class StructureQueries {
       WHERE c.relname = ANY (?::text[]::name[]) AND c.relkind <> ALL ('{i,I,t,c}')
       """;
 
+  /** Takes the table's OID itself, and the column's name as a parameter. */
+  static final String OWNED_SEQUENCE =
+      """
+      SELECT c.oid, n.nspname, c.relname
+      FROM pg_attribute a JOIN pg_depend d ON d.refobjid = a.attrelid AND d.refobjsubid = a.attnum
+      JOIN pg_class c ON c.oid = d.objid JOIN pg_namespace n ON n.oid = c.relnamespace
+      WHERE a.attrelid = '%s'::oid AND a.attname = ?::text::name AND c.relkind = 'S' AND d.deptype = ANY ('{a,i}')
+        AND d.refclassid = 'pg_catalog.pg_class'::regclass AND d.classid = d.refclassid
+      """;
+
   // Some built-in functions run SQL, or check rights of their own.
   static final String ROUTINES =
       """
@@ -163,10 +173,17 @@ final class StructureQueries {
       JOIN (VALUES ('UPDATES_UNIDENTIFIED'), ('DELETES_UNIDENTIFIED')) f (fact)
         ON CASE WHEN fact = 'UPDATES_UNIDENTIFIED' THEN p.pubupdate ELSE p.pubdelete END,
       pg_class c
-      WHERE %s AND c.oid >= 16384::oid AND c.relkind = 'r' AND c.relpersistence = 'p' AND c.relreplident <> 'f'
-        AND NOT EXISTS (
-          SELECT FROM pg_index WHERE indrelid = c.oid AND indisvalid AND indimmediate
-            AND CASE WHEN c.relreplident = 'd' THEN indisprimary ELSE indisreplident END)
+      LEFT JOIN LATERAL (
+        SELECT (indkey::int2[])[0:indnkeyatts - 1] AS key FROM pg_index
+        WHERE indrelid = c.oid AND indisvalid AND indimmediate
+          AND CASE WHEN c.relreplident = 'd' THEN indisprimary ELSE indisreplident END) i ON true
+      WHERE %s AND c.oid >= 16384::oid AND c.relkind = 'r' AND c.relpersistence = 'p'
+        AND ((c.relreplident <> 'f' AND i.key IS NULL) #if(SCHEMA_PUBLICATIONS) OR EXISTS (
+          SELECT FROM pg_publication_rel WHERE prpubid = p.oid AND prrelid = c.oid
+            AND CASE WHEN c.relreplident = 'f' THEN prattrs IS NOT NULL
+                ELSE cardinality(i.key) > (SELECT count(*) FROM unnest(i.key) k WHERE prattrs IS NULL OR k = ANY (prattrs::int2[]))
+                  OR EXISTS (SELECT FROM regexp_matches(prqual::text, ':varattno ([0-9]+)', 'g') m
+                             WHERE m[1]::int2 <> ALL (i.key)) END) #end)
         -- Beside FOR ALL TABLES, a listed table is an exception.
         AND p.puballtables <> EXISTS (
           SELECT FROM pg_class a

@@ -242,14 +242,12 @@ final class StructureReader {
   private void sequenceNames() throws SQLException {
     Map<String, List<String>> parts = new HashMap<>();
     for (String text : wanted.sequenceNames()) {
-      Tokens.split(text)
-          .forEach(
-              tokens ->
-                  parts.put(
-                      text,
-                      tokens.list().stream()
-                          .flatMap(token -> Stream.ofNullable(token.name()))
-                          .toList()));
+      int end = text.indexOf(References.COLUMN);
+      for (Tokens tokens : Tokens.split(end < 0 ? text : text.substring(0, end))) {
+        parts.put(
+            text,
+            tokens.list().stream().flatMap(token -> Stream.ofNullable(token.name())).toList());
+      }
     }
     wanted.sequenceNames().clear();
     if (parts.isEmpty()) {
@@ -260,20 +258,31 @@ final class StructureReader {
         StructureQueries.NAMED_RELATIONS,
         row -> found.put(List.of(row.text("nspname"), row.text("relname")), row.number("oid")),
         parts.values().stream().flatMap(List::stream).toList());
-    parts.forEach(
-        (text, name) ->
-            (name.size() == 1
-                    ? path.stream().map(schema -> List.of(schema, name.get(0)))
-                    : Stream.of(name))
-                .filter(found::containsKey)
-                .findFirst()
-                .ifPresent(
-                    full -> {
-                      wanted.relations().add(found.get(full));
-                      names
-                          .sequences()
-                          .put(text, ObjectId.of(ObjectKind.SEQUENCE, full.get(0), full.get(1)));
-                    }));
+    for (Map.Entry<String, List<String>> each : parts.entrySet()) {
+      String text = each.getKey();
+      List<String> name = each.getValue();
+      List<String> full =
+          (name.size() == 1
+                  ? path.stream().map(schema -> List.of(schema, name.get(0)))
+                  : Stream.of(name))
+              .filter(found::containsKey)
+              .findFirst()
+              .orElse(null);
+      int end = text.indexOf(References.COLUMN);
+      if (full != null && end < 0) {
+        sequence(text, Objects.requireNonNull(found.get(full)), full.get(0), full.get(1));
+      } else if (full != null) {
+        each(
+            StructureQueries.OWNED_SEQUENCE.formatted(found.get(full)),
+            row -> sequence(text, row.number("oid"), row.text("nspname"), row.text("relname")),
+            text.substring(end + 1));
+      }
+    }
+  }
+
+  private void sequence(String lateName, long oid, String schema, String name) {
+    wanted.relations().add(oid);
+    names.sequences().put(lateName, ObjectId.of(ObjectKind.SEQUENCE, schema, name));
   }
 
   /** Narrows a query to the rows whose column holds a relation that the focus has led to. */

@@ -22,11 +22,13 @@ import io.github.pgintrospect.internal.query.Tokens;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -52,7 +54,8 @@ public record Denial(List<String> statements, List<Integer> types, String messag
       Pattern.compile(
           "(?m)^(?:PL/pgSQL function (.+?)\\(.*\\) (?:line|during|while)|SQL function \"(.+)\" (?:statement|during))");
   private static final Pattern INNER =
-      Pattern.compile("(?s)SQL statement \"(.*?)\"\nPL/pgSQL function .*");
+      Pattern.compile(
+          "(?s)(?:SQL statement|\\S+ (expression|assignment)) \"(.*?)\"\nPL/pgSQL function .*");
   private static final Pattern NAMED =
       Pattern.compile(
           "(?s)(permission denied for|must be owner of) (?:materialized |foreign )?(\\w+) (.+)");
@@ -62,13 +65,14 @@ public record Denial(List<String> statements, List<Integer> types, String messag
     RememberedSource source = new RememberedSource(catalog);
     List<String> path = SearchPaths.parse(session.path());
     List<Statement> parts = new ArrayList<>();
+    boolean allRead = !statements.isEmpty();
     for (String sql : statements) {
       int[] known = types.stream().mapToInt(Integer::intValue).toArray();
-      unlessUnreadable(
-              () ->
-                  new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql, known)
-                      .parse(session.role(), path))
-          .ifPresent(parts::add);
+      Optional<String> query = Tokens.split(sql).stream().findFirst().flatMap(Denial::query);
+      Optional<Statement> part =
+          read(catalog, source, query.orElse(sql), known, session.role(), path);
+      part.ifPresent(parts::add);
+      allRead &= part.isPresent() && query.isEmpty();
     }
     List<List<String>> frames = frames();
     Matcher named = NAMED.matcher(message);
@@ -120,10 +124,16 @@ public record Denial(List<String> statements, List<Integer> types, String messag
                   + stack(lookup.model(), routines)
                   + "."));
       operations.add(new Operation.Inside(role, "inside " + routine.id().describe(), inner));
-    } else if (parts.isEmpty() && byMessage.isEmpty()) {
-      return null;
-    } else if (parts.size() < Math.max(1, statements.size())) {
-      operations.addAll(byMessage);
+    } else {
+      // A DO block has statements, but is no routine.
+      inner(catalog, source, session.role(), path)
+          .filter(inner -> context.contains("inline_code_block"))
+          .ifPresent(parts::add);
+      if (parts.isEmpty() && byMessage.isEmpty()) {
+        return null;
+      } else if (!allRead) {
+        operations.addAll(byMessage);
+      }
     }
 
     Relations relations = new Relations(source.read(focus).model());
@@ -132,7 +142,9 @@ public record Denial(List<String> statements, List<Integer> types, String messag
             ? object.map(SecuredObject::id).orElse(lookup.database())
             : parts.get(0).subject();
     String command =
-        statements.size() > 1 ? "batch" : parts.isEmpty() ? "statement" : parts.get(0).command();
+        statements.size() > 1
+            ? "batch"
+            : parts.isEmpty() || !allRead ? "statement" : parts.get(0).command();
     List<String> schemas =
         parts.stream().flatMap(part -> part.schemas().stream()).distinct().toList();
     operations.addAll(0, parts.stream().flatMap(part -> part.operations().stream()).toList());
@@ -144,6 +156,11 @@ public record Denial(List<String> statements, List<Integer> types, String messag
             operations,
             true);
     Explanation why = Verdict.forSession(relations, session.role(), whole);
+    if (why.allowed() && allRead) {
+      // A rule, or a name that is computed, has led to the object.
+      operations.addAll(byMessage);
+      why = Verdict.forSession(relations, session.role(), whole);
+    }
     if (!why.allowed()) {
       return why;
     }
@@ -155,46 +172,79 @@ public record Denial(List<String> statements, List<Integer> types, String messag
         new Operation.Denied(
             said
                 + ". No privilege that the catalog shows is missing."
-                + (policies.isEmpty()
-                    ? ""
-                    : " The row must pass these policies: " + policies + ".")));
+                + (message.startsWith("query would be affected")
+                    ? " The setting row_security is off."
+                    : policies.isEmpty()
+                        ? ""
+                        : " The row must pass these policies: " + policies + ".")));
     return Verdict.forSession(relations, session.role(), whole);
   }
 
-  private interface Parsing {
-    StatementQuestion.Parsed run() throws SQLException;
+  /** The query that EXPLAIN, DECLARE or CREATE TABLE AS runs. */
+  private static Optional<String> query(Tokens tokens) {
+    String start =
+        (tokens.at(0).source() + " " + tokens.at(1).source() + " " + tokens.at(2).source())
+            .toLowerCase(Locale.ROOT);
+    String before =
+        start.startsWith("explain ")
+            ? "explain|analy[sz]e|verbose|\\)"
+            : start.startsWith("declare ")
+                ? "for"
+                : start.matches("create (\\w+ )?(table|materialized)\\b.*") ? "as" : null;
+    for (int i = 1; before != null && i < tokens.size(); i++) {
+      if (tokens.at(i - 1).source().matches("(?i)" + before)
+          && tokens
+              .at(i)
+              .source()
+              .matches("(?i)select|table|values|with|insert|update|delete|merge")) {
+        return Optional.of(
+            tokens.slice(i, tokens.size()).text().replaceFirst("(?i)\\s+with\\s+data$", ""));
+      }
+    }
+    return Optional.empty();
   }
 
-  private static Optional<Statement> unlessUnreadable(Parsing parsing) throws SQLException {
+  /**
+   * Returns nothing for a statement of another sort. The server cannot parse one with a routine's
+   * variables, or with a table of the failed transaction, so that is estimated.
+   */
+  private static Optional<Statement> read(
+      Catalog catalog,
+      RememberedSource source,
+      String sql,
+      int[] types,
+      String role,
+      List<String> path)
+      throws SQLException {
+    StatementQuestion question = null;
     try {
-      return Optional.of(parsing.run().statement());
+      question = new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql, types);
+      return Optional.of(question.parse(role, path).statement());
     } catch (SQLException e) {
       if (!StatementQuestion.isAboutTheText(e)) {
         throw e;
       }
-      return Optional.empty();
+      return question == null
+          ? Optional.empty()
+          : Optional.of(question.estimate(role, path).statement())
+              .filter(estimate -> estimate.operations().size() > 1);
     }
   }
 
-  /** The statement that failed in a routine. The server cannot parse one with variables. */
+  /** The statement or expression that failed in PL/pgSQL. */
   private Optional<Statement> inner(
       Catalog catalog, RememberedSource source, String role, List<String> path)
       throws SQLException {
     Matcher sql = INNER.matcher(context);
-    if (!sql.matches()) {
-      return Optional.empty();
-    }
-    Optional<Statement> exact =
-        unlessUnreadable(
-            () ->
-                new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql.group(1))
-                    .parse(role, path));
-    return exact.isPresent()
-        ? exact
-        : unlessUnreadable(
-            () ->
-                new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql.group(1))
-                    .estimate(role, path));
+    return sql.matches()
+        ? read(
+            catalog,
+            source,
+            (sql.group(1) == null ? "" : "SELECT ") + sql.group(2),
+            new int[0],
+            role,
+            path)
+        : Optional.empty();
   }
 
   private List<List<String>> frames() {
@@ -264,10 +314,10 @@ public record Denial(List<String> statements, List<Integer> types, String messag
    * The message does not say which privilege is missing, but for most kinds there is little choice.
    */
   private List<Operation> fromMessage(ObjectId id, boolean owner) {
-    boolean creates =
-        statements.stream()
-            .flatMap(sql -> Tokens.split(sql).stream())
-            .anyMatch(tokens -> tokens.at(0).is("create"));
+    List<Tokens> sent = statements.stream().flatMap(sql -> Tokens.split(sql).stream()).toList();
+    boolean creates = sent.stream().anyMatch(tokens -> tokens.at(0).is("create"));
+    Set<String> words =
+        sent.stream().flatMap(tokens -> tokens.names().stream()).collect(Collectors.toSet());
     if (owner) {
       return List.of(new Operation.Own(id));
     } else if (id.kind() == ObjectKind.SCHEMA) {
@@ -277,9 +327,22 @@ public record Denial(List<String> statements, List<Integer> types, String messag
       return List.of(new Operation.Hold(DatabasePrivilege.CREATE, id));
     } else if (id.kind() == ObjectKind.ROUTINE) {
       return List.of(new Operation.Evaluate(List.of(Use.of(Use.Action.CALL, id))));
+    } else if (id.kind() == ObjectKind.TABLE
+        && context.isEmpty()
+        && words.contains("references")
+        && !words.contains("grant")) {
+      return List.of(new Operation.Hold(TablePrivilege.REFERENCES, id));
+    } else if (id.kind() == ObjectKind.TABLE
+        && context.isEmpty()
+        && creates
+        && words.contains("trigger")) {
+      return List.of(new Operation.Hold(TablePrivilege.TRIGGER, id));
     }
     return id.kind() == ObjectKind.SEQUENCE
-        ? List.of(new Operation.Evaluate(List.of(Use.of(Use.Action.NEXTVAL, id))))
+        ? List.of(
+            new Operation.Evaluate(
+                List.of(
+                    Use.of(words.contains("setval") ? Use.Action.SETVAL : Use.Action.NEXTVAL, id))))
         : List.of();
   }
 }

@@ -2,11 +2,13 @@ package io.github.pgintrospect.access.internal.statement;
 
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Relations;
 import io.github.pgintrospect.access.internal.trace.Statement;
 import io.github.pgintrospect.access.internal.trace.Typical;
 import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
@@ -14,6 +16,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -58,9 +61,23 @@ record Estimate(Lookup lookup, Tokens tokens) {
         }
       }
     }
+    StatementText.namesInStrings(tokens)
+        .forEach(
+            (at, name) -> {
+              String function = String.valueOf(tokens.at(at - 2).name()).toUpperCase(Locale.ROOT);
+              if (function.matches("(NEXT|CURR|SET)VAL")) {
+                lookup
+                    .find(name, object -> object.id().kind() == ObjectKind.SEQUENCE)
+                    .forEach(
+                        sequence ->
+                            operations.add(
+                                new Operation.Evaluate(
+                                    List.of(Use.of(Use.Action.valueOf(function), sequence.id())))));
+              }
+            });
     operations.add(
         new Operation.Unchecked(
-            "The server would not parse a statement, so what it needs is estimated from the names in it, for whole tables."));
+            "The server could not parse the statement in advance, so what it needs is estimated from the names in it, for whole tables."));
     return new Statement(
         StatementText.keyword(tokens),
         subject == null ? lookup.database() : subject,

@@ -2,6 +2,7 @@ package io.github.pgintrospect.access.internal.statement;
 
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
@@ -23,17 +24,14 @@ import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.postgresql.core.Oid;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
@@ -48,23 +46,31 @@ public final class StatementQuestion {
   /** No such relation, function or operator, or type. */
   private static final Set<String> NOT_FOUND = Set.of("42P01", "42883", "42704");
 
-  private static final Pattern PARAMETER = Pattern.compile("\\$(\\d+)");
-
-  private record Session(String login, String role, String path, boolean mayQuietLog) {}
+  private record Session(
+      String login,
+      String role,
+      String path,
+      boolean mayQuietLog,
+      LoginSettings settings,
+      boolean standby) {}
 
   private static final Query<Session> SESSION =
       Query.live(
           """
           SELECT SESSION_USER AS login, CURRENT_USER AS who, current_setting('search_path') AS path,
                  #if(PARAMETER_PRIVILEGES) has_parameter_privilege('log_min_messages', 'SET')
-                 #else current_setting('is_superuser')::bool #end AS quiet
+                 #else current_setting('is_superuser')::bool #end AS quiet,
+                 current_setting('transaction_read_only')::bool AS read_only,
+                 current_setting('row_security')::bool AS row_security, pg_is_in_recovery() AS standby
           """,
           rows ->
               new Session(
                   rows.one().text("login"),
                   rows.text("who"),
                   rows.text("path"),
-                  rows.bool("quiet")));
+                  rows.bool("quiet"),
+                  new LoginSettings(null, rows.bool("read_only"), rows.bool("row_security")),
+                  rows.bool("standby")));
 
   /**
    * What a statement does, and the part of the database that it touches.
@@ -86,6 +92,7 @@ public final class StatementQuestion {
   private final Source source;
   private final SnapshotOptions options;
   private final Tokens tokens;
+  private final boolean callEscape;
   private final int[] givenTypes;
   private final Session session;
 
@@ -113,6 +120,7 @@ public final class StatementQuestion {
     options = SnapshotOptions.defaults().withLockTimeout(lockTimeout);
     givenTypes = types;
     tokens = StatementText.only(sql);
+    callEscape = StatementText.isCallEscape(sql);
     String keyword = StatementText.keyword(tokens);
     if (!QUERIES.contains(keyword) && !Utility.KEYWORDS.contains(keyword)) {
       throw StatementText.cannotTell(
@@ -132,18 +140,27 @@ public final class StatementQuestion {
     List<String> path =
         outline.findRole(login).map(RoleEntry::searchPath).orElse(outline.snapshot().searchPath());
     Parsed parsed = parse(Verdict.startsAs(outline, login), path);
-    return Verdict.forLogin(new Relations(parsed.model), login, parsed.statement);
+    return Verdict.forLogin(
+        new Relations(parsed.model),
+        login,
+        parsed.statement,
+        new Verdict.Setting(null, session.standby));
   }
 
   /** For the session that asks. */
   public Explanation forSession() throws SQLException {
     Parsed parsed = parse(session.role, SearchPaths.parse(session.path));
-    return Verdict.forSession(new Relations(parsed.model), session.role, parsed.statement);
+    return Verdict.forSession(
+        new Relations(parsed.model),
+        session.role,
+        parsed.statement,
+        new Verdict.Setting(session.settings, session.standby));
   }
 
   private Focus byNames() {
-    return Focus.of(
-        tokens.names(), tokens.at(0).is("truncate") ? Focus.Depth.TRUNCATE : Focus.Depth.WRITE);
+    Set<String> names = new HashSet<>(tokens.names());
+    StatementText.namesInStrings(tokens).values().forEach(names::addAll);
+    return Focus.of(names, tokens.at(0).is("truncate") ? Focus.Depth.TRUNCATE : Focus.Depth.WRITE);
   }
 
   private SnapshotReader.Result read(Focus focus) throws SQLException {
@@ -278,7 +295,18 @@ public final class StatementQuestion {
   }
 
   private Parsed unparsed(Lookup lookup, Tokens query, SQLException failure) throws SQLException {
-    if (failure instanceof PSQLException
+    if (callEscape && "42809".equals(failure.getSQLState())) {
+      // The escape was written as SELECT * FROM, but it names a procedure.
+      String call = "CALL " + tokens.slice(3, tokens.size()).text();
+      Parsed parsed =
+          new StatementQuestion(catalog, source, options.lockTimeout(), call, givenTypes)
+              .parse(lookup.role(), lookup.path());
+      return new Parsed(
+          parsed.statement.and(
+              new Operation.Unchecked(
+                  "pgjdbc calls a procedure this way only if escapeSyntaxCallMode is call or callIfNoReturn.")),
+          parsed.model);
+    } else if (failure instanceof PSQLException
         && Set.of("0A000", "42809").contains(String.valueOf(failure.getSQLState()))) {
       // The text is sound, but its object does not take that command.
       return new Parsed(
@@ -353,20 +381,7 @@ public final class StatementQuestion {
     return result;
   }
 
-  /** A parameter whose type nothing shows, as in {@code ? IS NULL}, is taken for text. */
   private ParseOnly.Result send(Catalog parser, StatementText text) throws SQLException {
-    int[] types = Arrays.copyOf(givenTypes, text.parameters());
-    while (true) {
-      ParseOnly.Result result = ParseOnly.parse(parser, text.tokens(), types);
-      SQLException failure = result.failure();
-      Matcher number =
-          PARAMETER.matcher(
-              failure == null || !"42P18".equals(failure.getSQLState()) ? "" : message(failure));
-      int index = number.find() ? Integer.parseInt(number.group(1)) - 1 : types.length;
-      if (index >= types.length || types[index] == Oid.TEXT) {
-        return result;
-      }
-      types[index] = Oid.TEXT;
-    }
+    return new ParameterTypes(parser, text, givenTypes).parse();
   }
 }

@@ -8,10 +8,13 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.postgresql.core.Parser;
 
 /**
@@ -23,6 +26,11 @@ public record StatementText(Tokens tokens, int parameters) {
   private static final Pattern CALL_ESCAPE =
       Pattern.compile(
           "(?is)\\s*\\{\\s*(?:\\?\\s*=\\s*)?call\\s+([^(]*?)\\s*(\\(.*\\))?\\s*\\}\\s*");
+  private static final Pattern TAKES_NAME =
+      Pattern.compile(
+          "(next|curr|set)val|to_reg\\w+|pg_get_serial_sequence|pg_(total_relation|relation|table|indexes)_size");
+  private static final Pattern TAKES_CONFIGURATION = Pattern.compile("\\w*to_ts(query|vector)");
+
   private static final int MOST_PARAMETERS = 65_535;
 
   /** Takes JDBC's escapes too. */
@@ -44,6 +52,10 @@ public record StatementText(Tokens tokens, int parameters) {
     return escapes
         ? Tokens.split(Parser.replaceProcessing(tokens.text(), true, true)).get(0)
         : tokens;
+  }
+
+  static boolean isCallEscape(String sql) {
+    return CALL_ESCAPE.matcher(sql).matches();
   }
 
   static SQLException cannotTell(String why) {
@@ -94,6 +106,38 @@ public record StatementText(Tokens tokens, int parameters) {
       String name = tokens.at(i).name();
       if (name != null && tokens.at(i + 1).is(".") && !tokens.at(i - 1).is(".")) {
         names.add(name);
+      }
+    }
+    namesInStrings(tokens).values().stream()
+        .filter(name -> name.size() > 1)
+        .forEach(name -> names.add(name.get(name.size() - 2)));
+    return names;
+  }
+
+  /** The strings that the server looks up, as in {@code nextval('s.q')}, by their positions. */
+  public static Map<Integer, List<String>> namesInStrings(Tokens tokens) {
+    Map<Integer, List<String>> names = new TreeMap<>();
+    for (int i = 0; i < tokens.size(); i++) {
+      String source = tokens.at(i).source();
+      if (source.length() < 3 || !source.startsWith("'")) {
+        continue;
+      }
+      Token next = tokens.at(i + 1);
+      String function = tokens.at(i - 1).is("(") ? String.valueOf(tokens.at(i - 2).name()) : "";
+      if (TAKES_NAME.matcher(function).matches()
+          || (TAKES_CONFIGURATION.matcher(function).matches() && next.is(","))
+          || (next.is(":")
+              && String.valueOf(tokens.at(i + 3).name())
+                  .matches("reg(class|type|proc|procedure|config|dictionary)"))) {
+        List<String> parts =
+            Tokens.split(source.substring(1, source.length() - 1).replace("''", "'")).stream()
+                .flatMap(name -> name.list().stream())
+                .takeWhile(token -> token.name() != null || token.is("."))
+                .flatMap(token -> Stream.ofNullable(token.name()))
+                .toList();
+        if (!parts.isEmpty()) {
+          names.put(i, parts);
+        }
       }
     }
     return names;

@@ -6,6 +6,7 @@ import static io.github.pgintrospect.privilege.TablePrivilege.SELECT;
 import static io.github.pgintrospect.privilege.TablePrivilege.UPDATE;
 
 import io.github.pgintrospect.access.Clause.Kind;
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.RowPolicy;
@@ -106,6 +107,11 @@ final class Policies {
       return true;
     }
     binding.add(table.id());
+    if (trace.model.snapshot().gaps().stream().anyMatch(gap -> gap.kind() == Gap.Kind.POLICIES)) {
+      trace.caveat(
+          step, "The policies on " + table.id() + " could not be read, and were not checked.");
+      return true;
+    }
     BooleanSupplier pass =
         () -> gates.stream().map(gate -> pass(step, table, gate)).reduce(true, Boolean::logicalAnd);
     // The server looks for recursion if a policy has a subquery in either of its expressions.

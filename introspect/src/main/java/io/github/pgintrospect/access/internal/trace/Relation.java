@@ -41,7 +41,7 @@ record Relation(SecuredObject object, RelationDetails details, RelationBehavior 
         .toList();
   }
 
-  /** Whether a trigger or a rule of this view takes a command over. */
+  /** Whether a trigger or a rule takes a command over. */
   boolean takesOver(TablePrivilege command) {
     return details.structure() != null
         && details.structure().insteadOf().contains(command.sqlName());

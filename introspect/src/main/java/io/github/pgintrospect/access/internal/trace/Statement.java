@@ -2,6 +2,7 @@ package io.github.pgintrospect.access.internal.trace;
 
 import io.github.pgintrospect.access.ObjectId;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * What a statement does, by the names of objects.
@@ -16,4 +17,14 @@ public record Statement(
     ObjectId subject,
     List<String> schemas,
     List<Operation> operations,
-    boolean literal) {}
+    boolean literal) {
+  /** The same, with one more operation at its end. */
+  public Statement and(Operation last) {
+    return new Statement(
+        command,
+        subject,
+        schemas,
+        Stream.concat(operations.stream(), Stream.of(last)).toList(),
+        literal);
+  }
+}

@@ -55,7 +55,7 @@ final class Storing {
           step,
           Obstacle.Kind.NO_REPLICA_IDENTITY,
           table.id(),
-          "A publication has each %s of %s, which has no replica identity. A primary key or REPLICA IDENTITY FULL gives it one."
+          "A publication has each %s of %s, which has no replica identity that fits. A primary key or REPLICA IDENTITY FULL gives it one. It must have the columns of a row filter, and none that a column list lacks."
               .formatted(command.sqlName(), table.id()));
     } else if (command != INSERT && table.has(Trait.PUBLICATIONS_UNREAD)) {
       trace.caveat(

@@ -49,12 +49,16 @@ public final class Trace {
   /** Whether a read-only transaction refuses the statement. */
   boolean changesData;
 
+  /** Whether somebody wrote the statement. */
+  final boolean literal;
+
   private final ObjectId subject;
 
   public Trace(Relations relations, String role, Statement statement) {
     this.relations = relations;
     model = relations.model();
     subject = statement.subject();
+    literal = statement.literal();
     follow(Step.start(role), statement);
   }
 

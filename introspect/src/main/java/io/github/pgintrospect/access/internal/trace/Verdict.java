@@ -23,7 +23,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Whether a statement works for a role, with the least SQL that makes it work. */
 public final class Verdict {
+  /**
+   * Where the statement would run.
+   *
+   * @param session the settings of a session that is there; null for a new one, or if unknown
+   */
+  public record Setting(@Nullable LoginSettings session, boolean standby) {
+    static final Setting USUAL = new Setting(null, false);
+  }
+
   private final Relations relations;
+  private final Setting setting;
   private final AccessModel model;
   private final Statement statement;
   private final @Nullable String login;
@@ -32,8 +42,14 @@ public final class Verdict {
   private final Grants grants;
 
   /** The login connects, unless it is null. The role, which may differ, runs the statement. */
-  private Verdict(Relations relations, @Nullable String login, String role, Statement statement) {
+  private Verdict(
+      Relations relations,
+      @Nullable String login,
+      String role,
+      Statement statement,
+      Setting setting) {
     this.relations = relations;
+    this.setting = setting;
     this.statement = statement;
     this.login = login;
     this.role = role;
@@ -43,19 +59,35 @@ public final class Verdict {
     if (login != null) {
       model.findRole(login).ifPresent(entry -> logIn(entry, needs));
     }
+    if (setting.session != null) {
+      inSession(setting.session);
+    } else if (setting.standby && trace.changesData) {
+      trace.caveats.add(
+          "This server is a standby, which refuses every change. The answer is for its primary.");
+    }
     needs.addAll(trace.needs);
     grants = new Grants(relations, needs);
   }
 
   /** Answers for a new session of a login, or for one that has set a role that cannot log in. */
   public static Explanation forLogin(Relations relations, String login, Statement statement) {
-    return new Verdict(relations, login, startsAs(relations.model(), login), statement)
+    return forLogin(relations, login, statement, Setting.USUAL);
+  }
+
+  public static Explanation forLogin(
+      Relations relations, String login, Statement statement, Setting setting) {
+    return new Verdict(relations, login, startsAs(relations.model(), login), statement, setting)
         .explain(login);
   }
 
   /** Answers for a session that is there, and has this current role. */
   public static Explanation forSession(Relations relations, String role, Statement statement) {
-    return new Verdict(relations, null, role, statement).explain(role);
+    return forSession(relations, role, statement, Setting.USUAL);
+  }
+
+  public static Explanation forSession(
+      Relations relations, String role, Statement statement, Setting setting) {
+    return new Verdict(relations, null, role, statement, setting).explain(role);
   }
 
   /** The current role of a login's new session. The server ignores one that it may not set. */
@@ -114,6 +146,27 @@ public final class Verdict {
               "The sessions of %s have row_security off, so a statement fails where a policy would bind it, as on %s."
                   .formatted(name, trace.policies.binding.iterator().next())));
       trace.mends.add(alter + "row_security = on");
+    }
+  }
+
+  private void inSession(LoginSettings settings) {
+    ObjectId database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
+    if (settings.readOnly() && trace.changesData) {
+      trace.obstacles.add(
+          new Obstacle(
+              Obstacle.Kind.SETTING,
+              database,
+              setting.standby
+                  ? "This server is a standby, which refuses every change."
+                  : "This session's transaction is read-only."));
+    }
+    if (!settings.rowSecurity() && !trace.policies.binding.isEmpty()) {
+      trace.obstacles.add(
+          new Obstacle(
+              Obstacle.Kind.SETTING,
+              database,
+              "This session has row_security off, so a statement fails where a policy would bind it, as on %s."
+                  .formatted(trace.policies.binding.iterator().next())));
     }
   }
 
@@ -203,7 +256,7 @@ public final class Verdict {
   }
 
   private boolean worksAs(String other) {
-    return new Verdict(relations, login, other, statement).allowed();
+    return new Verdict(relations, login, other, statement, setting).allowed();
   }
 
   private List<SetRolePermission> afterSetRole(String asked) {

@@ -66,7 +66,7 @@ final class Writes {
     }
     if (write.selected() != null) {
       trace.need(step, step.reader(), id, write.selected(), SELECT);
-    } else if (write.form() == Write.Form.TYPICAL) {
+    } else if (write.form() == Write.Form.TYPICAL && !trace.literal) {
       noteReading(step, id);
     }
     effects.forEach(change -> defaults(step, table, write.form(), change));
@@ -88,10 +88,12 @@ final class Writes {
     } else {
       trace.reads.foreign(step, table);
       trace.policies.write(step, table, write);
-      effects.forEach(
-          change ->
-              storing.follow(
-                  step, table, change, write.form() == Write.Form.TYPICAL, write.descendants()));
+      for (Change change : effects) {
+        // A rule may do something else instead.
+        Step there = table.takesOver(change.command()) ? step.atMost(Step.Reach.SOMETIMES) : step;
+        storing.follow(
+            there, table, change, write.form() == Write.Form.TYPICAL, write.descendants());
+      }
     }
   }
 

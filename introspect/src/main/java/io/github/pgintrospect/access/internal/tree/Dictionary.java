@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the OIDs in trees stand for.
  *
- * @param sequences what the names in {@code nextval('name'::text)} stand for
+ * @param sequences what the {@linkplain References#lateName late names} stand for
  */
 public record Dictionary(
     Map<Long, Relation> relations,
@@ -65,7 +65,8 @@ public record Dictionary(
   Relation relation(long oid) {
     Relation relation = relations.get(oid);
     if (relation == null) {
-      throw new Node.UnknownShape("a table that was made or dropped meanwhile");
+      throw new Node.UnknownShape(
+          "a table that was made or dropped meanwhile, or whose columns this role may not read");
     }
     return relation;
   }

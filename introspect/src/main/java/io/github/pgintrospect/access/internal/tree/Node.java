@@ -199,7 +199,8 @@ public final class Node {
       if (at == start) {
         throw new UnknownShape("a bracket where a word is expected");
       }
-      return text.substring(start, at);
+      // The cut may also fall on a space in a name.
+      return text.substring(start, at).replace("\\\n", "\\ ");
     }
 
     private static boolean isBlank(char c) {

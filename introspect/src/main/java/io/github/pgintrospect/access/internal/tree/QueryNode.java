@@ -1,7 +1,11 @@
 package io.github.pgintrospect.access.internal.tree;
 
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The meaning of a QUERY node's fields, on every server version. */
@@ -118,6 +122,49 @@ record QueryNode(Node node) {
       }
     }
     return false;
+  }
+
+  /** The outer joins of which a side that may have no row is locked. */
+  List<Node> lockedOuterJoins() {
+    Set<Long> locked =
+        node.get("rowMarks").items().stream()
+            .map(mark -> mark.number("rti"))
+            .collect(Collectors.toSet());
+    return node.get("jointree").all().stream()
+        .filter(
+            join ->
+                join.is("JOINEXPR")
+                    && isOwn(join, node.get("jointree"))
+                    && !Collections.disjoint(locked, nullable(join)))
+        .toList();
+  }
+
+  /** Whether an item is in a FROM clause, and not in a subquery of one of its conditions. */
+  private static boolean isOwn(Node wanted, Node from) { return from == wanted
+        || (from != Node.NIL && Stream.concat(from.get("fromlist").items().stream(), Stream.of(from.get("larg"), from.get("rarg"))).anyMatch(part -> isOwn(wanted, part)));
+  }
+
+  /** The numbers of the entries for which an outer join makes up NULLs. */
+  private static Set<Long> nullable(Node join) {
+    long type = join.number("jointype"); // inner, left, full, right
+    return Stream.of(
+            type >= 2 ? join.get("larg") : Node.NIL,
+            type == 1 || type == 2 ? join.get("rarg") : Node.NIL)
+        .flatMap(side -> side.all().stream())
+        .filter(item -> item.has("rtindex") && isOwn(item, join))
+        .map(item -> item.number("rtindex"))
+        .collect(Collectors.toSet());
+  }
+
+  /** Whether a condition above an outer join may have the planner make an inner join of it. */
+  boolean mayBecomeInner(Node join) {
+    Set<Long> entries = new HashSet<>(nullable(join));
+    entries.add(join.number("rtindex"));
+    Set<Node> inside = new HashSet<>(join.all());
+    return node.get("jointree")
+        .contains(
+            each ->
+                each.is("VAR") && !inside.contains(each) && entries.contains(each.number("varno")));
   }
 
   /** Whether a row of the result is made of several rows, or one row makes several. */

@@ -17,6 +17,10 @@ public record References(
 
   private static final long REGCLASS = 2205;
   private static final long TEXT_TO_REGCLASS = 1079;
+  private static final long GET_SERIAL_SEQUENCE = 1665;
+
+  /** Stands between a table and its column in a late name. No text of the server has it. */
+  public static final char COLUMN = 0;
 
   public References() {
     this(new HashSet<>(), new HashSet<>(), new HashSet<>(), new HashSet<>());
@@ -90,12 +94,29 @@ public record References(
         little != 0 ? little : bytes.order(ByteOrder.BIG_ENDIAN).getInt(bytes.limit() - 4));
   }
 
-  /** The name in {@code 'name'::text::regclass}, which is looked up anew at each call. */
+  /**
+   * The name in {@code 'name'::text::regclass}, which is looked up anew at each call. For {@code
+   * pg_get_serial_sequence}, its table and its {@link #COLUMN}.
+   */
   static @Nullable String lateName(Node node) {
-    if (!node.is("FUNCEXPR") || node.number("funcid") != TEXT_TO_REGCLASS) {
+    if (!calls(node, TEXT_TO_REGCLASS)) {
       return null;
     }
-    byte[] text = node.get("args").item(1).datum();
+    Node name = node.get("args").item(1);
+    if (!calls(name, GET_SERIAL_SEQUENCE)) {
+      return text(name);
+    }
+    String table = text(name.get("args").item(1));
+    String column = text(name.get("args").item(2));
+    return table == null || column == null ? null : table + COLUMN + column;
+  }
+
+  private static boolean calls(Node node, long routine) {
+    return node.is("FUNCEXPR") && node.number("funcid") == routine;
+  }
+
+  private static @Nullable String text(Node constant) {
+    byte[] text = constant.datum();
     return text.length > 4 ? new String(text, 4, text.length - 4, UTF_8) : null;
   }
 }

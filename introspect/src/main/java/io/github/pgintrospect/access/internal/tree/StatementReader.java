@@ -109,6 +109,13 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
     operations.add(new Operation.Expand(unused(tree, uses, reader.writes())));
 
     QueryNode top = new QueryNode(tree);
+    for (Node join : top.lockedOuterJoins()) {
+      String reason = "Rows cannot be locked on the nullable side of an outer join";
+      operations.add(
+          top.mayBecomeInner(join)
+              ? new Operation.Unchecked(reason + ", unless a condition makes it an inner join.")
+              : new Operation.Refused(reason + ". Name the other tables, as in FOR UPDATE OF t."));
+    }
     String command =
         call != Node.NIL
             ? "CALL"

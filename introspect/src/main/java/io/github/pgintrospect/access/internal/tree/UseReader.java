@@ -275,18 +275,16 @@ final class UseReader {
       return;
     }
     Dictionary.Routine routine = names.routines().get(oid);
-    if (routine == null) {
-      uses.add(Use.of(Action.UNKNOWN, home));
-      return;
-    }
-    if (routine.guarded()) {
-      uses.add(Use.of(Action.CALL, routine.id()));
-    }
     Action onSequence = SEQUENCE_FUNCTIONS.get(oid);
     ObjectId sequence = onSequence == null ? null : sequence(node.get("args").item(1));
+    if (routine == null) {
+      uses.add(Use.of(Action.UNKNOWN, home));
+    } else if (routine.guarded()) {
+      uses.add(Use.of(Action.CALL, routine.id()));
+    }
     if (onSequence != null && sequence != null) {
       uses.add(Use.of(onSequence, sequence));
-    } else if (onSequence != null || routine.opaque()) {
+    } else if (routine != null && (onSequence != null || routine.opaque())) {
       uses.add(Use.of(Action.RUN, routine.id()));
     }
   }
