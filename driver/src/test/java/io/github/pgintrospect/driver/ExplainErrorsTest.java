@@ -204,9 +204,17 @@ class ExplainErrorsTest {
       mend(tenant, () -> Sql.execute(tenant, "DELETE FROM orders"));
       tenant.rollback();
     }
+    db.execute(
+        """
+        CREATE TABLE tag (n int); CREATE TABLE stock (n int);
+        CREATE FUNCTION label(k int) RETURNS void LANGUAGE sql AS 'SELECT 1; INSERT INTO tag VALUES (k)';
+        CREATE FUNCTION stocks() RETURNS SETOF stock STABLE LANGUAGE sql AS 'TABLE stock'
+        """);
     Connection app = db.connectWrappedAs("app", ON);
     for (String sql :
         List.of(
+            "SELECT label(1)",
+            "SELECT * FROM stocks()",
             "SELECT nextval('s.orders_id_seq')",
             "SELECT nextval('public.orders_id_seq')",
             "EXPLAIN (ANALYZE) UPDATE s.orders SET note = ''",

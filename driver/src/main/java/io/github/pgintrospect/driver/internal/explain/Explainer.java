@@ -145,7 +145,7 @@ public final class Explainer {
       login
           .explain(key, work, failed ? null : connection, opener)
           .ifPresent(why -> error.addSuppressed(new ExplainedError(why)));
-    } catch (SQLException | RuntimeException trouble) {
+    } catch (RuntimeException trouble) {
       // The application gets the plain error.
     }
   }

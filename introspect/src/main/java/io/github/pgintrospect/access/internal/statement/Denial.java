@@ -15,8 +15,10 @@ import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Relations;
 import io.github.pgintrospect.access.internal.trace.Statement;
+import io.github.pgintrospect.access.internal.trace.Typical;
 import io.github.pgintrospect.access.internal.trace.Verdict;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.SessionRole;
 import io.github.pgintrospect.internal.query.Tokens;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
@@ -56,6 +58,15 @@ public record Denial(List<String> statements, List<Integer> types, String messag
   private static final Pattern INNER =
       Pattern.compile(
           "(?s)(?:SQL statement|\\S+ (expression|assignment)) \"(.*?)\"\nPL/pgSQL function .*");
+  private static final Pattern NUMBERED =
+      Pattern.compile("SQL function \".+\" (?:statement (\\d{1,6})|during)");
+  private static final Query<List<String>> BODIES =
+      Query.live(
+          """
+      SELECT p.prosrc FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
+      WHERE n.nspname = ?::text::name AND p.proname = ?::text::name
+      """,
+          rows -> rows.list(row -> row.text("prosrc")));
   private static final Pattern NAMED =
       Pattern.compile(
           "(?s)(permission denied for|must be owner of) (?:materialized |foreign )?(\\w+) (.+)");
@@ -113,7 +124,7 @@ public record Denial(List<String> statements, List<Integer> types, String messag
               .findFirst()
               .orElse(path);
       Statement inner =
-          inner(catalog, source, role, innerPath)
+          read(catalog, source, inner(catalog, routine.id()), new int[0], role, innerPath)
               .orElse(new Statement("", routine.id(), List.of(), byMessage, true));
       operations.add(
           new Operation.Denied(
@@ -126,9 +137,9 @@ public record Denial(List<String> statements, List<Integer> types, String messag
       operations.add(new Operation.Inside(role, "inside " + routine.id().describe(), inner));
     } else {
       // A DO block has statements, but is no routine.
-      inner(catalog, source, session.role(), path)
-          .filter(inner -> context.contains("inline_code_block"))
-          .ifPresent(parts::add);
+      if (context.contains("inline_code_block")) {
+        read(catalog, source, inPlpgsql(), new int[0], session.role(), path).ifPresent(parts::add);
+      }
       if (parts.isEmpty() && byMessage.isEmpty()) {
         return null;
       } else if (!allRead) {
@@ -157,8 +168,15 @@ public record Denial(List<String> statements, List<Integer> types, String messag
             true);
     Explanation why = Verdict.forSession(relations, session.role(), whole);
     if (why.allowed() && allRead) {
-      // A rule, or a name that is computed, has led to the object.
+      // A rule, a name that is computed or an inlined function has led to the object.
       operations.addAll(byMessage);
+      boolean inlined = context.isEmpty() && !why.caveats().isEmpty() && !hasRules(lookup.model());
+      object
+          .filter(each -> inlined && each.relation() != null)
+          .ifPresent(
+              table ->
+                  operations.addAll(
+                      new Typical(relations).operations(TablePrivilege.SELECT, table.id())));
       why = Verdict.forSession(relations, session.role(), whole);
     }
     if (!why.allowed()) {
@@ -231,20 +249,37 @@ public record Denial(List<String> statements, List<Integer> types, String messag
     }
   }
 
-  /** The statement or expression that failed in PL/pgSQL. */
-  private Optional<Statement> inner(
-      Catalog catalog, RememberedSource source, String role, List<String> path)
-      throws SQLException {
+  /**
+   * The text that failed in the innermost routine, or none. Of an SQL function, the context has
+   * only its number.
+   */
+  private String inner(Catalog catalog, ObjectId routine) throws SQLException {
+    Matcher number = NUMBERED.matcher(context);
+    if (!number.lookingAt()) {
+      return inPlpgsql();
+    }
+    List<String> bodies = catalog.ask(BODIES, String.valueOf(routine.schema()), routine.name());
+    List<Tokens> body = bodies.size() == 1 ? Tokens.split(bodies.get(0)) : List.of();
+    int index = number.group(1) == null ? 0 : Integer.parseInt(number.group(1)) - 1;
+    return index < body.size() ? body.get(index).text() : "";
+  }
+
+  private String inPlpgsql() {
     Matcher sql = INNER.matcher(context);
-    return sql.matches()
-        ? read(
-            catalog,
-            source,
-            (sql.group(1) == null ? "" : "SELECT ") + sql.group(2),
-            new int[0],
-            role,
-            path)
-        : Optional.empty();
+    return sql.matches() ? (sql.group(1) == null ? "" : "SELECT ") + sql.group(2) : "";
+  }
+
+  private static Stream<Clause> clauses(SecuredObject table, Clause.Kind kind) {
+    return Optional.ofNullable(table.relation())
+        .map(RelationDetails::structure)
+        .map(RelationStructure::behavior)
+        .stream()
+        .flatMap(behavior -> behavior.clauses(kind).stream());
+  }
+
+  private static boolean hasRules(AccessModel model) {
+    return model.snapshot().objects().stream()
+        .anyMatch(table -> clauses(table, Clause.Kind.RULE).findAny().isPresent());
   }
 
   private List<List<String>> frames() {
@@ -296,11 +331,7 @@ public record Denial(List<String> statements, List<Integer> types, String messag
                 .distinct()
                 .collect(Collectors.joining(", called by ")));
     for (SecuredObject table : model.snapshot().objects()) {
-      Optional.ofNullable(table.relation())
-          .map(RelationDetails::structure)
-          .map(RelationStructure::behavior)
-          .stream()
-          .flatMap(behavior -> behavior.clauses(Clause.Kind.TRIGGER).stream())
+      clauses(table, Clause.Kind.TRIGGER)
           .filter(trigger -> table.parent() == null && trigger.uses().contains(outermost))
           .forEach(
               trigger ->

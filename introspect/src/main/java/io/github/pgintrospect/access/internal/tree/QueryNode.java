@@ -140,8 +140,13 @@ record QueryNode(Node node) {
   }
 
   /** Whether an item is in a FROM clause, and not in a subquery of one of its conditions. */
-  private static boolean isOwn(Node wanted, Node from) { return from == wanted
-        || (from != Node.NIL && Stream.concat(from.get("fromlist").items().stream(), Stream.of(from.get("larg"), from.get("rarg"))).anyMatch(part -> isOwn(wanted, part)));
+  private static boolean isOwn(Node wanted, Node from) {
+    return from == wanted
+        || (from != Node.NIL
+            && Stream.concat(
+                    from.get("fromlist").items().stream(),
+                    Stream.of(from.get("larg"), from.get("rarg")))
+                .anyMatch(part -> isOwn(wanted, part)));
   }
 
   /** The numbers of the entries for which an outer join makes up NULLs. */
