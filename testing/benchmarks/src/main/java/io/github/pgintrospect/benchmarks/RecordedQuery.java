@@ -11,16 +11,21 @@ import java.util.List;
 import java.util.concurrent.Callable;
 
 /**
- * The point query with {@code introspect.record}. Recording changes the session, so the peer has a
- * connection of its own. Once the server has prepared a statement it sends no more trees of it, so
- * the query is also measured as one that is parsed each time.
+ * The point query with {@code introspect.record}. Recording changes the session, so the contenders
+ * cannot share one. Each goes through several, which evens out where the scheduler puts a backend.
+ * Once the server has prepared a statement it sends no more trees of it, so the query is also
+ * measured as one that is parsed each time.
  */
 public class RecordedQuery extends Turns {
+  private static final int CONNECTIONS = 8;
+  private static final int CALLS_IN_A_ROW = 10;
+
   private final Path file =
       Path.of(
           System.getProperty("java.io.tmpdir"),
           "needs-" + ProcessHandle.current().pid() + ".jsonl");
   private final List<Connection> others = new ArrayList<>();
+  private int calls;
 
   static List<Comparison> measure(Stage stage) throws Exception {
     String url = stage.load(PointQuery.TABLE.formatted(""));
@@ -35,21 +40,27 @@ public class RecordedQuery extends Turns {
 
   @Override
   List<Callable<?>> contenders(Connection wrapped, Connection pgjdbc) throws SQLException {
-    String recording = Stage.wrapped(Stage.url()) + "&introspect.record=" + file;
-    List<Callable<?>> contenders =
-        new ArrayList<>(
-            List.of(() -> PointQuery.throughWrapper(wrapped), () -> PointQuery.direct(pgjdbc)));
+    String plain = Stage.url();
+    String recording = Stage.wrapped(plain) + "&introspect.record=" + file;
+    String parsing = "&prepareThreshold=0";
+    List<Callable<?>> contenders = new ArrayList<>();
     for (String url :
-        List.of(
-            recording, recording + "&prepareThreshold=0", Stage.url() + "&prepareThreshold=0")) {
-      Connection other = DriverManager.getConnection(url);
-      others.add(other);
+        List.of(Stage.wrapped(plain), plain, recording, recording + parsing, plain + parsing)) {
+      List<Connection> own = new ArrayList<>();
+      while (own.size() < CONNECTIONS) {
+        own.add(DriverManager.getConnection(url));
+      }
+      others.addAll(own);
       contenders.add(
-          url.startsWith(recording)
-              ? () -> PointQuery.throughWrapper(other)
-              : () -> PointQuery.direct(other));
+          url.startsWith(plain)
+              ? () -> PointQuery.direct(next(own))
+              : () -> PointQuery.throughWrapper(next(own)));
     }
     return contenders;
+  }
+
+  private Connection next(List<Connection> own) {
+    return own.get(calls++ / CALLS_IN_A_ROW % CONNECTIONS);
   }
 
   @Override
