@@ -47,9 +47,9 @@ public record RelationBehavior(
     NO_UNIQUE_INDEX,
     /** A table with a serial or identity column. */
     OWNS_SEQUENCE,
-    /** A publication has its updates, but it has no replica identity. */
+    /** A publication has its updates, but it has no replica identity that fits. */
     UPDATES_UNIDENTIFIED,
-    /** A publication has its deletes, but it has no replica identity. */
+    /** A publication has its deletes, but it has no replica identity that fits. */
     DELETES_UNIDENTIFIED,
     /** The publications could not be read. */
     PUBLICATIONS_UNREAD,

@@ -129,7 +129,12 @@ final class ParameterTypes {
 
   /** The error with its position, if a function, an operator or a column did not take a type. */
   private static String mismatch(Attempt attempt) {
-    return message(attempt.result, "42725|42804|42883");
+    // A parameter without a type fits any function, so one is missed only if the server chose
+    // wrongly.
+    String missing = message(attempt.result, "42883");
+    return missing.matches("(?s).*\\b(text|interval)\\b.*")
+        ? missing
+        : message(attempt.result, "42725|42804");
   }
 
   private static String message(ParseOnly.Result result, String states) {
