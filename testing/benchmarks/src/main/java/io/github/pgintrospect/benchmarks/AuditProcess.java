@@ -11,6 +11,9 @@ import java.util.stream.Stream;
 
 /** Runs {@code audit} as a process, from its start to a file of the whole report. */
 final class AuditProcess {
+  /** The JVM's own choice, a quarter of the memory. */
+  private static final String DEFAULT_HEAP = "-XX:MaxRAMPercentage=25";
+
   private AuditProcess() {}
 
   static List<Comparison> measure(Stage stage) throws Exception {
@@ -30,44 +33,66 @@ final class AuditProcess {
             .atMost(0.75));
   }
 
-  /** The other formats also read the sequences and run the rules. */
+  /** What people read also takes the sequences, the structure and the rules. */
   static List<Comparison> measureReports(Stage stage) throws Exception {
-    List<String> formats = List.of("csv", "text", "html", "json");
+    String url = stage.catalog(Stage.LARGE);
+    Path saved = Files.createTempFile("pgintrospect-audit", ".json");
+    Path output = Files.createTempFile("pgintrospect-output", ".txt");
+    JavaProcess.run(saved, "-jar", jar(), "audit", "--format", "json", "--url", url);
     List<Double> nanos = new ArrayList<>();
-    for (int round = 0; round < 3; round++) {
-      for (String format : formats) {
-        nanos.add(audit(stage, format, Stage.LARGE, "-Xmx256m"));
+    List<Double> megabytes = new ArrayList<>();
+    try (Connection connection = DriverManager.getConnection(url)) {
+      for (int round = 0; round < 5; round++) {
+        nanos.add(audit(stage, "text", Stage.LARGE, DEFAULT_HEAP));
+        nanos.add(audit(stage, "html", Stage.LARGE, DEFAULT_HEAP));
+        megabytes.add(JavaProcess.lastPeakMegabytes());
+        long start = System.nanoTime();
+        expectPrivileges(Stage.LARGE, LargeCatalog.crossJoinOfAll(connection));
+        nanos.add((double) (System.nanoTime() - start));
+        nanos.add(JavaProcess.run(output, "-jar", jar(), "diff", saved.toString(), "--url", url));
       }
     }
-    List<Samples> all = new Samples(nanos).deal(formats.size());
+    Files.delete(saved);
+    Files.delete(output);
+    List<Samples> all = new Samples(nanos).deal(4);
+    Samples peer = all.get(2);
+    Samples resident = new Samples(megabytes);
+    return List.of(
+        Comparison.cost("audit --format text : the cross join of all eight", all.get(0), peer)
+            .atMost(0.8),
+        Comparison.cost("audit --format html : the same", all.get(1), peer).atMost(1),
+        new Comparison("Its resident memory on the default heap", "", resident, " MB", "", false)
+            .atMost(400),
+        Comparison.cost("diff against a saved report : the same", all.get(3), peer).atMost(1.2));
+  }
+
+  static List<Comparison> measureScale(Stage stage) throws Exception {
     List<Comparison> lines = new ArrayList<>();
-    for (int i = 1; i < formats.size(); i++) {
-      String work = "audit --format " + formats.get(i) + " in 256 MB : csv";
-      lines.add(Comparison.cost(work, all.get(i), all.get(0)));
+    for (String format : List.of("csv", "text", "json", "html")) {
+      List<Double> nanos = new ArrayList<>();
+      for (int round = 0; round < 3; round++) {
+        nanos.add(audit(stage, format, Stage.HUGE, "-Xmx1g"));
+        nanos.add(audit(stage, format, Stage.LARGE, "-Xmx1g"));
+      }
+      List<Samples> both = new Samples(nanos).deal(2);
+      lines.add(
+          Comparison.cost(format + " of 100,000 tables in 1 GB : 10,000", both.get(0), both.get(1))
+              .atMost(8));
     }
     return lines;
   }
 
-  static List<Comparison> measureScale(Stage stage) throws Exception {
-    List<Double> nanos = new ArrayList<>();
-    for (int round = 0; round < 3; round++) {
-      nanos.add(audit(stage, "csv", Stage.HUGE, "-Xmx1g"));
-      nanos.add(audit(stage, "csv", Stage.LARGE, "-Xmx256m"));
-    }
-    List<Samples> both = new Samples(nanos).deal(2);
-    return List.of(
-        Comparison.cost("The audit of 100,000 tables in 1 GB : 10,000", both.get(0), both.get(1))
-            .atMost(12));
+  static String jar() {
+    return Objects.requireNonNull(System.getProperty("cli.jar"), "-Dcli.jar is not set");
   }
 
   private static double audit(Stage stage, String format, int tables, String heap)
       throws Exception {
-    String jar = Objects.requireNonNull(System.getProperty("cli.jar"), "-Dcli.jar is not set");
     String url = stage.catalog(tables);
     Path output = Files.createTempFile("pgintrospect-audit", "." + format);
     try {
       double nanos =
-          JavaProcess.run(output, heap, "-jar", jar, "audit", "--format", format, "--url", url);
+          JavaProcess.run(output, heap, "-jar", jar(), "audit", "--format", format, "--url", url);
       try (Stream<String> lines = Files.lines(output)) {
         if (format.equals("csv")) {
           expectPrivileges(tables, lines.filter(line -> line.contains(",table,")).count());

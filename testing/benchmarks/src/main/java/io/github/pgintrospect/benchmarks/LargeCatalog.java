@@ -117,6 +117,12 @@ final class LargeCatalog {
         .toArray(String[]::new);
   }
 
+  /** The same for all eight privileges of a table, which is what a report covers. */
+  static long crossJoinOfAll(Connection connection) throws SQLException {
+    return Sql.number(
+        connection, CROSS_JOIN.replace("DELETE}", "DELETE,TRUNCATE,REFERENCES,TRIGGER,MAINTAIN}"));
+  }
+
   /** Counts the effective table privileges by asking the server about every combination. */
   static long crossJoin(Connection connection) throws SQLException {
     return Sql.number(connection, CROSS_JOIN);

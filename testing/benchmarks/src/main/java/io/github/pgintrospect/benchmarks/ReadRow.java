@@ -39,7 +39,15 @@ public class ReadRow {
     Samples pgjdbc = peers.get(0).nanos();
     return List.of(
         Comparison.cost("Read a buffered row : pgjdbc", pair.get(0).nanos(), pair.get(1).nanos())
-            .atMost(1.10),
+            .atMost(1.03),
+        Comparison.cost(
+            "The fastest third of the JVMs : pgjdbc's",
+            pair.get(0).nanos().third(0),
+            pair.get(1).nanos().third(0)),
+        Comparison.cost(
+            "The slowest third : pgjdbc's",
+            pair.get(0).nanos().third(2),
+            pair.get(1).nanos().third(2)),
         Comparison.added("Its allocation : pgjdbc", pair.get(0).bytes(), pair.get(1).bytes(), "B")
             .atMost(0),
         Comparison.cost("p6spy : pgjdbc", peers.get(1).nanos(), pgjdbc),

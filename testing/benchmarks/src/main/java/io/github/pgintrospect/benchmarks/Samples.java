@@ -42,4 +42,11 @@ record Samples(List<Double> values) {
     }
     return hands;
   }
+
+  /** The lowest, middle or highest third of the figures, in order. */
+  Samples third(int which) {
+    int size = values.size() / 3;
+    int from = which * (values.size() - size) / 2;
+    return new Samples(values.stream().sorted().skip(from).limit(size).toList());
+  }
 }

@@ -4,7 +4,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Stream;
 
 /** Runs both forms of {@code why} as a process, on catalogs of three sizes. */
@@ -17,14 +16,14 @@ final class WhyProcess {
   private WhyProcess() {}
 
   static List<Comparison> measure(Stage stage) throws Exception {
-    String jar = Objects.requireNonNull(System.getProperty("cli.jar"), "-Dcli.jar is not set");
+    String jar = AuditProcess.jar();
     List<String> urls =
         List.of(stage.small(), stage.catalog(Stage.LARGE), stage.catalog(Stage.HUGE));
     List<Comparison> lines = new ArrayList<>();
     Path output = Files.createTempFile("pgintrospect-why", ".txt");
     for (List<String> question : QUESTIONS) {
       List<Double> nanos = new ArrayList<>();
-      for (int round = 0; round < 9; round++) {
+      for (int round = 0; round < 7; round++) {
         for (String url : urls) {
           // The process fails unless the answer is yes.
           nanos.add(
