@@ -51,7 +51,9 @@ final class RelationReader {
           AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
       SELECT p.polrelid, p.polname, p.polcmd, p.polpermissive, p.polroles::text[] AS roles,
              %s AS qual, %s AS with_check
-      FROM pg_policy p, (SELECT ?::text AS printed) care
+      FROM pg_policy p JOIN pg_class c ON c.oid = p.polrelid, (SELECT ?::text AS printed) care
+      -- To print a temporary table's policy would keep the transaction from being prepared.
+      WHERE c.relpersistence <> 't'
       """
           .formatted(EXPRESSION.formatted("p.polqual"), EXPRESSION.formatted("p.polwithcheck"));
 
