@@ -102,7 +102,9 @@ public record SequenceDetails(
     /** Another column stores whole rows of its table. */
     ROW_TYPE_IN_USE,
     /** Its domain is more than another name for {@code smallint} or {@code integer}. */
-    DOMAIN
+    DOMAIN,
+    /** A check or an index uses it and calls a function, which may not take a wider type. */
+    CALLED_WITH
   }
 
   /**

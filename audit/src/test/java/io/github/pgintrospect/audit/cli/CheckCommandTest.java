@@ -257,4 +257,13 @@ class CheckCommandTest {
     assertThatThrownBy(() -> Policy.fromClassPath("nowhere.yaml"))
         .hasMessageContaining("not on the class path");
   }
+
+  @Test
+  void closingTheLanguagesLeavesTheUntrustedOnesAlone(Database database) throws Exception {
+    Files.writeString(policy, "version: 1\nroles: {public: {languages: {sql: USAGE}}}");
+    String script = cli.run("check", policy, "--role", "public", "-f", "sql").out();
+    assertThat(script).contains("REVOKE USAGE ON LANGUAGE plpgsql FROM PUBLIC");
+    database.execute(script);
+    cli.run("check", policy, "--role", "public").expect(0);
+  }
 }

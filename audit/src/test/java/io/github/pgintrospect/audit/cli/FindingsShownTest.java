@@ -102,4 +102,19 @@ class FindingsShownTest {
         .contains("writable-search-path", "-- REVOKE CREATE")
         .doesNotContain("\nREVOKE");
   }
+
+  @Test
+  void oneGrantOnPartitionedTablesIsShownOnce(Database db) throws Exception {
+    db.execute(
+        CLOSED
+            + """
+        CREATE TABLE a (n int) PARTITION BY LIST (n); CREATE TABLE b (n int) PARTITION BY LIST (n);
+        CREATE TABLE a1 PARTITION OF a DEFAULT; CREATE TABLE b1 PARTITION OF b DEFAULT;
+        CREATE TABLE b2 PARTITION OF b FOR VALUES IN (2);
+        GRANT SELECT ON ALL TABLES IN SCHEMA public TO PUBLIC
+        """);
+    assertThat(Cli.on(db, "postgres").run("audit").words())
+        .containsOnlyOnce("HIGH:")
+        .contains("The same goes for public.b.");
+  }
 }

@@ -68,6 +68,21 @@ final class DefinerSearchPath extends Rule {
     if (paths.stream().noneMatch(path -> path.contains(home))) {
       paths.add(List.of(home));
     }
+    // A routine that calls it hands on its own path, which then has this routine's schema.
+    SearchPath.ofRoutines(in).stream()
+        .filter(path -> path.contains(home))
+        .map(
+            path ->
+                path.stream()
+                    .filter(
+                        schema ->
+                            new SearchPath(in, routine.owner(), List.of(schema))
+                                .openings()
+                                .isEmpty())
+                    .toList())
+        .filter(path -> paths.stream().noneMatch(known -> known.containsAll(path)))
+        .toList()
+        .forEach(paths::add);
     List<String> schemas =
         paths.stream()
             .flatMap(List::stream)

@@ -28,7 +28,7 @@ import java.util.Set;
  *
  * <p>A role may rest on a grant to PUBLIC without knowing it: a view's owner reads the table, or a
  * policy calls the routine. Such a role first gets the privilege by name. If it is the very role
- * that is to lose it, the whole becomes a comment. Every grant to a stranger counts as lost, since
+ * that is to lose it, that part becomes a comment. Every grant to a stranger counts as lost, since
  * another remedy in the same script may take it.
  */
 final class Revocation {
@@ -62,6 +62,9 @@ final class Revocation {
   private final Map<String, String> reasons = new HashMap<>();
   private final Set<String> stopped = new LinkedHashSet<>();
 
+  /** By grantee, the privileges on which the stopped work rests. */
+  private final Map<String, Set<Privilege>> needed = new LinkedHashMap<>();
+
   Revocation(Inspection in, SecuredObject object) {
     this.in = in;
     this.object = object;
@@ -89,6 +92,53 @@ final class Revocation {
     taken.values().forEach(privileges::addAll);
     spareDependents(privileges);
     privileges.forEach(this::spareOthers);
+    if (stopped.isEmpty()) {
+      return noted(statements());
+    } else if (needed.isEmpty()
+        || object.acl().stream().anyMatch(entry -> !entry.grantor().equals(object.owner()))) {
+      // Revoking one part could cascade to the other.
+      return Remedy.unlessStopping(stopped, statements());
+    }
+    Map<String, Set<Privilege>> free = new LinkedHashMap<>();
+    taken.forEach(
+        (grantee, lost) -> {
+          Set<Privilege> rest = new LinkedHashSet<>(lost);
+          rest.removeAll(needed.getOrDefault(grantee, Set.of()));
+          if (!rest.isEmpty()) {
+            free.put(grantee, rest);
+          }
+        });
+    if (free.isEmpty()) {
+      return Remedy.unlessStopping(stopped, statements());
+    }
+    taken.clear();
+    taken.putAll(free);
+    List<String> held = new ArrayList<>();
+    needed.forEach((grantee, lost) -> held.addAll(in.sql.revoke(grantee, lost, object.id())));
+    return Remedy.join(noted(statements()), Remedy.unlessStopping(stopped, held));
+  }
+
+  private List<String> noted(List<String> sql) {
+    if (!sql.isEmpty()) {
+      in.noteRevoked(new Done(object.id(), taken, sql));
+    }
+    return sql;
+  }
+
+  /** Holds back the grants from which a role has a privilege: its own, or else all of them. */
+  private void stop(String work, String role, Privilege privilege) {
+    stopped.add(work);
+    List<String> holders =
+        in.model.paths(role, privilege, object.id()).stream()
+            .map(Uses::holder)
+            .filter(holder -> taken.getOrDefault(holder, Set.of()).contains(privilege))
+            .toList();
+    (holders.contains(role) ? List.of(role) : holders)
+        .forEach(
+            holder -> needed.computeIfAbsent(holder, key -> new LinkedHashSet<>()).add(privilege));
+  }
+
+  private List<String> statements() {
     List<String> sql = new ArrayList<>();
     kept.forEach(
         (role, held) -> {
@@ -101,10 +151,7 @@ final class Revocation {
     for (String grantee : grantees) {
       sql.addAll(in.sql.revoke(grantee, taken.getOrDefault(grantee, Set.of()), object.id()));
     }
-    if (stopped.isEmpty() && !sql.isEmpty()) {
-      in.noteRevoked(new Done(object.id(), taken, sql));
-    }
-    return Remedy.unlessStopping(stopped, sql);
+    return sql;
   }
 
   /** How many roles have passed a grant on before it reached a grantee. */
@@ -121,7 +168,7 @@ final class Revocation {
   private void spareDependents(Set<Privilege> privileges) {
     ObjectId whole = object.id().withoutColumn();
     for (SecuredObject relation : in.workload().above(whole)) {
-      for (Workload.Work work : in.workload().granted(relation)) {
+      for (Workload.Work work : in.workload().restingOn(relation)) {
         for (Explanation.Requirement need : in.workload().answer(work).requirements()) {
           if (need.object().withoutColumn().equals(whole)) {
             privileges.stream()
@@ -141,7 +188,7 @@ final class Revocation {
     if (!taken.containsKey(role) && !in.logins.isStranger(role)) {
       spare(role, privilege, "which its use of " + relation.id() + " needs");
     } else if (!sameRows) {
-      stopped.add(work.toString());
+      stop(work.toString(), role, privilege);
     }
   }
 
@@ -158,7 +205,11 @@ final class Revocation {
       if (!in.logins.isStranger(grantee)) {
         in.workload()
             .definerOf(grantee)
-            .ifPresent(routine -> stopped.add(routine + ", if its body needs this"));
+            .ifPresent(
+                routine -> {
+                  stopped.add(routine + ", if its body needs this");
+                  needed.put(grantee, new LinkedHashSet<>(taken.getOrDefault(grantee, Set.of())));
+                });
       } else if (!grantee.equals(Snapshot.PUBLIC)) {
         in.logins
             .workingMembersOf(grantee)
@@ -166,6 +217,13 @@ final class Revocation {
                 member ->
                     spare(member, privilege, "which it inherits from " + SqlText.name(grantee)));
         keepWhatWasPassedOn(grantee, privilege, new HashSet<>());
+        if (object.id().withoutColumn().kind() == ObjectKind.TABLE
+            && EVERYDAY.contains(privilege)
+            && taken.getOrDefault(grantee, Set.of()).contains(privilege)) {
+          in.workload()
+              .guardedCodeOf(grantee, privilege.sqlName())
+              .ifPresent(work -> stop(work, grantee, privilege));
+        }
       }
     }
     if (EVERYDAY.contains(privilege) && !object.system()) {

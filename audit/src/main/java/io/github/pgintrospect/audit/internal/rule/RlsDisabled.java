@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.List;
 
 final class RlsDisabled extends Rule {
@@ -39,9 +40,14 @@ final class RlsDisabled extends Rule {
               "Its policies have no effect, because row security is not enabled. Whoever has"
                   + " a privilege on it reaches every row.",
               uses.path(table.id() + " ignores the policies " + Words.some(names, 3)),
-              Remedy.unlessStopping(
-                  in.workload().stoppedBy(enabled, table),
-                  List.of("ALTER TABLE " + table.id() + " ENABLE ROW LEVEL SECURITY"))));
+              Remedy.join(
+                  Remedy.unlessStopping(
+                      in.workload().stoppedBy(enabled, table),
+                      List.of("ALTER TABLE " + table.id() + " ENABLE ROW LEVEL SECURITY")),
+                  // No policy will apply to it.
+                  in.heldByUntrusted(table, List.of(TablePrivilege.TRUNCATE))
+                      .where(row -> !in.inherits(row.role(), table.owner()))
+                      .revoke())));
     }
   }
 }

@@ -19,6 +19,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The search path of code that runs as a role, and who else can put objects into it. */
 record SearchPath(Inspection in, String role, List<String> elements) {
@@ -32,6 +34,7 @@ record SearchPath(Inspection in, String role, List<String> elements) {
     private final Map<SearchPath, List<Opening>> openings = new HashMap<>();
     private final Map<SearchPath, Repair> repairs = new HashMap<>();
     private final Map<List<String>, Set<String>> logins = new LinkedHashMap<>();
+    private @Nullable List<List<String>> routines;
   }
 
   /** The paths that logins start with, each with its logins. */
@@ -50,6 +53,25 @@ record SearchPath(Inspection in, String role, List<String> elements) {
       }
     }
     return known;
+  }
+
+  /** The paths that routines set for themselves, without the system's schemas and extensions. */
+  static List<List<String>> ofRoutines(Inspection in) {
+    if (in.searchPaths.routines == null) {
+      in.searchPaths.routines =
+          in.model.snapshot().objects().stream()
+              .filter(object -> !object.system() && object.extension() == null)
+              .flatMap(object -> Stream.ofNullable(object.routine()))
+              .flatMap(routine -> Stream.ofNullable(routine.searchPath()))
+              .distinct()
+              .map(
+                  path ->
+                      path.stream()
+                          .filter(schema -> !schema.startsWith("pg_") && !schema.equals("$user"))
+                          .toList())
+              .toList();
+    }
+    return in.searchPaths.routines;
   }
 
   Repair repairForRoutine() {

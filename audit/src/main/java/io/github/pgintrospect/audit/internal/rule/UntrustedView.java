@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.Permission;
@@ -8,7 +9,9 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -86,7 +89,7 @@ final class UntrustedView extends Rule {
     if (!seen.add(view.id()) || (details.securityInvoker() && !stored)) {
       return hidden;
     }
-    for (RelationDetails.Read read : details.reads()) {
+    for (RelationDetails.Read read : reads(view)) {
       SecuredObject table = in.model.findObject(read.table()).orElse(null);
       if (table == null || table.relation() == null || canUse(in, use, read)) {
         continue;
@@ -100,6 +103,20 @@ final class UntrustedView extends Rule {
       }
     }
     return hidden;
+  }
+
+  /** The server records no dependency on its own catalogs, so only the view's query shows those. */
+  private static List<RelationDetails.Read> reads(SecuredObject view) {
+    List<RelationDetails.Read> reads = new ArrayList<>(Inspection.details(view).reads());
+    Workload.clauses(view).stream()
+        .filter(clause -> clause.kind() == Clause.Kind.QUERY || clause.kind() == Clause.Kind.OUTPUT)
+        .flatMap(clause -> clause.uses().stream())
+        .filter(
+            use ->
+                use.object().kind() == ObjectKind.TABLE
+                    && "pg_catalog".equals(use.object().schema()))
+        .forEach(use -> reads.add(new RelationDetails.Read(use.object(), use.columns())));
+    return reads;
   }
 
   private static boolean canUse(Inspection in, Permission use, RelationDetails.Read read) {

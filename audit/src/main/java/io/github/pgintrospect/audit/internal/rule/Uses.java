@@ -46,7 +46,11 @@ record Uses(Inspection in, List<Permission> rows, boolean byName) {
         in.noteDormant(row.role(), row.object());
       }
     }
-    return where(row -> row.blockedBy().isEmpty());
+    return where(
+        row ->
+            row.blockedBy().isEmpty()
+                || (row.blockedBy().equals(List.of(Blocker.NO_SCHEMA_USAGE))
+                    && in.workload().isUsedByView(row)));
   }
 
   boolean isEmpty() {

@@ -124,6 +124,10 @@ record Widening(SequenceRange range) {
                 id + " has its type from a parent table or a composite type. Change it there";
             case ROW_TYPE_IN_USE ->
                 "First drop the column that stores whole rows of " + id.withoutColumn();
+            case CALLED_WITH ->
+                "First see that the functions in the checks and indexes on "
+                    + id
+                    + " take the wider type";
             case DOMAIN ->
                 id
                     + " would lose the checks, default or scale of its domain. Give it a wider domain";

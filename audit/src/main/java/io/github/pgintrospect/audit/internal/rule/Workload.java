@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
+import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RelationBehavior;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RelationStructure;
@@ -56,11 +57,21 @@ final class Workload {
     }
   }
 
+  /**
+   * A routine that a trigger or policy of a table with row security runs with its user's rights.
+   */
+  private record Call(SecuredObject table, Clause clause, ObjectId routine) {}
+
+  /** What Supabase's policies call in schema auth. They read the request's token and no table. */
+  private static final Set<String> TOKEN_READERS = Set.of("uid", "role", "email", "jwt");
+
   private final Inspection in;
   private final Map<ObjectId, Set<SecuredObject>> users = new HashMap<>();
   private final Map<String, String> runningUnreadCode = new TreeMap<>();
   private final Map<String, ObjectId> definers = new TreeMap<>();
   private final Map<Work, Explanation> answers = new HashMap<>();
+  private final List<Call> guardedCalls = new ArrayList<>();
+  private final Map<List<String>, Optional<String>> guardedCode = new HashMap<>();
 
   Workload(Inspection in) {
     this.in = in;
@@ -101,6 +112,11 @@ final class Workload {
       for (Use use : clause.uses()) {
         uses.accept(use.object());
         if (runsAsCaller(use.object())) {
+          if (details.rowSecurity()
+              && !("auth".equals(use.object().schema())
+                  && TOKEN_READERS.contains(use.object().name()))) {
+            guardedCalls.add(new Call(relation, clause, use.object()));
+          }
           granted(relation).stream()
               .filter(
                   work ->
@@ -135,6 +151,38 @@ final class Workload {
   /** The roles with whose rights a routine's unread body runs, each with one such routine. */
   Map<String, String> runningUnreadCode() {
     return runningUnreadCode;
+  }
+
+  /**
+   * Names work that policies let a role do, and that runs an unread routine which may need a
+   * command on some other table. Only a trigger is expected to write.
+   */
+  Optional<String> guardedCodeOf(String role, String command) {
+    return guardedCode.computeIfAbsent(
+        List.of(role, command),
+        key ->
+            guardedCalls.stream()
+                .filter(
+                    call ->
+                        call.clause().kind() == Clause.Kind.TRIGGER
+                            || command.equals(TablePrivilege.SELECT.sqlName()))
+                .flatMap(
+                    call ->
+                        granted(call.table()).stream()
+                            .filter(work -> work.role().equals(role) && runs(work, call))
+                            .map(
+                                work ->
+                                    work + ", if the body of " + call.routine() + " needs this"))
+                .findFirst());
+  }
+
+  /** Of what a statement calls, only a trigger's routine is not checked for EXECUTE. */
+  private boolean runs(Work work, Call call) {
+    return answer(work).allowed()
+        && (call.clause().kind() == Clause.Kind.TRIGGER
+            ? call.clause().commands().contains(work.command().sqlName())
+            : answer(work).requirements().stream()
+                .anyMatch(need -> need.object().equals(call.routine())));
   }
 
   /** One of the SECURITY DEFINER routines that run as a role. */
@@ -179,6 +227,53 @@ final class Workload {
       }
     }
     return found;
+  }
+
+  /**
+   * Whether a view with security_invoker puts a permission to use. The server asks for no USAGE on
+   * the schemas of what a view reads.
+   */
+  boolean isUsedByView(Permission row) {
+    ObjectId table = row.object().withoutColumn();
+    TablePrivilege command =
+        Inspection.ROW_COMMANDS.stream()
+            .filter(each -> each.sqlName().equals(row.privilege()))
+            .findFirst()
+            .orElse(null);
+    if (command == null || table.kind() != ObjectKind.TABLE) {
+      return false;
+    }
+    List<SecuredObject> views = above(table).stream().filter(UntrustedView::isView).toList();
+    return views.stream()
+            .map(Inspection::details)
+            .anyMatch(
+                view ->
+                    view.securityInvoker()
+                        && view.reads().stream().anyMatch(read -> read.table().equals(table)))
+        && views.stream()
+            .flatMap(view -> in.withColumns(view).stream())
+            .filter(
+                part -> in.applies(command, part) && in.model.has(row.role(), command, part.id()))
+            .map(part -> answer(new Work(row.role(), command, part.id())))
+            .filter(Explanation::allowed)
+            .flatMap(answer -> answer.requirements().stream())
+            .anyMatch(
+                need ->
+                    need.role().equals(row.role()) && need.object().withoutColumn().equals(table));
+  }
+
+  /** The work on a relation, and for a materialized view what its owner reads to refresh it. */
+  Set<Work> restingOn(SecuredObject relation) {
+    Set<Work> all = granted(relation);
+    RelationDetails details = Inspection.details(relation);
+    if (details.form() == RelationDetails.Form.MATERIALIZED_VIEW
+        && in.logins.isChecked(relation.owner())) {
+      details.reads().stream()
+          .filter(read -> in.model.findObject(read.table()).isPresent())
+          .forEach(
+              read -> all.add(new Work(relation.owner(), TablePrivilege.SELECT, read.table())));
+    }
+    return all;
   }
 
   Explanation answer(Work work) {

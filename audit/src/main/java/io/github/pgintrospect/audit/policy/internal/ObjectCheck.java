@@ -52,7 +52,12 @@ final class ObjectCheck {
     this.sql = new GrantSql(model);
     this.id = id;
     this.object = model.findObject(id).orElse(SecuredObject.of(id, "", List.of()));
-    this.privileges = policy.objects().privileges(id.kind());
+    // The server ignores the ACL of an untrusted language, and refuses to change it.
+    this.privileges =
+        id.kind() == ObjectKind.LANGUAGE
+                && model.snapshot().untrustedLanguages().contains(id.name())
+            ? List.of()
+            : policy.objects().privileges(id.kind());
     this.owners =
         policy.of(id).entrySet().stream()
             .filter(entry -> entry.getValue().owner())

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.report.internal;
 import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -36,13 +37,26 @@ public final class Causes {
     } else if (!finding.objectType().equals("role")) {
       detail.addAll(finding.roles());
     }
-    finding.path().forEach(line -> detail.add(anonymous(line, finding.object())));
+    // A partitioned table has a line for each partition, and names some in its reason.
+    List<String> parts = finding.covers().contains(finding.object()) ? finding.covers() : List.of();
+    String reason =
+        parts.isEmpty() ? finding.reason() : finding.reason().replace(Words.some(parts, 3), "");
+    finding.path().stream()
+        .map(
+            line ->
+                anonymous(
+                    parts.stream()
+                        .filter(part -> !part.equals(finding.object()))
+                        .reduce(line, Causes::anonymous),
+                    finding.object()))
+        .distinct()
+        .forEach(detail::add);
     return new Cause(
         finding.id(),
         finding.severity(),
         finding.objectType(),
         finding.acceptedBecause(),
-        anonymous(finding.reason(), finding.object()),
+        anonymous(reason, finding.object()),
         detail);
   }
 

@@ -37,4 +37,18 @@ class ColumnTooNarrowTest extends RuleScenario {
     remedy(assertFinds("LOW public.U&\"it's\\000A%s\""));
     assertThat(as("postgres", "INSERT INTO t DEFAULT VALUES RETURNING id")).isEqualTo("2147483649");
   }
+
+  @Test
+  void aFunctionThatTakesOnlyTheOldTypeDoesNotFailTheScript() throws SQLException {
+    sql(
+        """
+        CREATE SEQUENCE a; CREATE SEQUENCE b; CREATE SEQUENCE c;
+        CREATE FUNCTION fine(int) RETURNS bool IMMUTABLE LANGUAGE sql AS 'SELECT true';
+        CREATE TABLE checked (id int DEFAULT nextval('a') CHECK (fine(id)));
+        CREATE TABLE indexed (id int DEFAULT nextval('b')); CREATE INDEX ON indexed (int4range(id, id));
+        CREATE TABLE plain (id int PRIMARY KEY DEFAULT nextval('c') CHECK (id > 0))
+        """);
+    run(assertFinds("LOW public.a", "LOW public.b", "LOW public.c"));
+    assertFinds("LOW public.a", "LOW public.b");
+  }
 }

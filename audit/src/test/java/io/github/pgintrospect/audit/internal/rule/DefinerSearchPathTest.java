@@ -56,4 +56,18 @@ class DefinerSearchPathTest extends RuleScenario {
     assertThat(plant("pg_temp", "api.elsewhere")).isEqualTo("real");
     assertDenied("app", "CREATE TABLE public.planted ()");
   }
+
+  @Test
+  void aRoutineKeepsThePathThatAnotherHandsIt() throws SQLException {
+    sql(
+        """
+        CREATE SCHEMA books; CREATE TABLE books.sales ();
+        CREATE FUNCTION counted() RETURNS bigint SECURITY DEFINER LANGUAGE plpgsql
+          AS 'BEGIN RETURN count(*) FROM sales; END';
+        CREATE FUNCTION total() RETURNS bigint SECURITY DEFINER LANGUAGE sql
+          SET search_path = books, public, pg_temp AS 'SELECT counted()'
+        """);
+    remedy(assertFinds("HIGH public.counted()"));
+    assertThat(as("app", "SELECT total()")).isEqualTo("0");
+  }
 }

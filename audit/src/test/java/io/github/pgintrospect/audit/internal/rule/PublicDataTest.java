@@ -64,4 +64,18 @@ class PublicDataTest extends RuleScenario {
     assertThat(assertFinds("HIGH public.pg_buffercache").get(0).extension())
         .isEqualTo("pg_buffercache");
   }
+
+  @Test
+  void theOwnerOfAMaterializedViewCanStillRefreshIt() throws SQLException {
+    sql(
+        """
+        CREATE TABLE sales (n int); GRANT SELECT ON sales TO PUBLIC;
+        CREATE MATERIALIZED VIEW total AS SELECT sum(n) FROM sales;
+        ALTER MATERIALIZED VIEW total OWNER TO app
+        """);
+    remedy(assertFinds("HIGH public.sales"));
+    assertThat(as("app", "REFRESH MATERIALIZED VIEW total", "SELECT count(*) FROM total"))
+        .isEqualTo("1");
+    assertDenied("other", "TABLE sales");
+  }
 }

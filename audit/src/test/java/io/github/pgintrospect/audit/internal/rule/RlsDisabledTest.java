@@ -19,4 +19,13 @@ class RlsDisabledTest extends RuleScenario {
     remedy(assertFinds("HIGH public.notes"));
     assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
   }
+
+  @Test
+  void aStrangerIsNotLeftWithTruncate() throws SQLException {
+    sql(NOTES + "CREATE ROLE anon ROLE app; GRANT ALL ON notes TO anon");
+    sql("ALTER TABLE notes DISABLE ROW LEVEL SECURITY");
+    remedy(assertFinds("HIGH public.notes"));
+    assertDenied("app", "TRUNCATE notes");
+    assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
+  }
 }

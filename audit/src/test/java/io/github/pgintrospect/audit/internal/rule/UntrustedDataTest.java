@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.internal.query.Feature;
 import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -57,5 +58,53 @@ class UntrustedDataTest extends RuleScenario {
             List.of(
                 "secretary", "tokenizer", "password_changed_at", "is_secret", "max_tokens", "key"))
         .noneMatch(Secrets::isLike);
+  }
+
+  @Test
+  void anInvokersViewReachesIntoAClosedSchema() throws SQLException {
+    sql(
+        """
+        CREATE ROLE anon ROLE app; CREATE SCHEMA shut;
+        CREATE TABLE shut.keys AS SELECT 'abc' AS token; CREATE TABLE shut.spare (token text);
+        GRANT SELECT ON shut.keys, shut.spare TO anon;
+        CREATE VIEW shown AS TABLE shut.keys; GRANT SELECT ON shown TO anon
+        """);
+    assertFinds();
+    if (Feature.SECURITY_INVOKER.isIn(
+        Integer.parseInt(as("app", "SHOW server_version_num")) / 10000)) {
+      sql("ALTER VIEW shown SET (security_invoker)");
+      assertThat(as("app", "TABLE shown")).isEqualTo("abc");
+      remedy(assertFinds("HIGH shut.keys"));
+      assertDenied("app", "TABLE shown");
+    }
+  }
+
+  @Test
+  void onlyWhatAPolicyOrTriggerMayNeedIsHeldBack() throws SQLException {
+    sql(
+        NOTES
+            + """
+        CREATE ROLE authenticated ROLE app; CREATE ROLE anon ROLE other;
+        CREATE TABLE bans (who name); GRANT ALL ON bans TO anon, authenticated;
+        CREATE FUNCTION welcome() RETURNS bool LANGUAGE sql AS 'SELECT count(*) = 0 FROM bans';
+        CREATE POLICY unbanned ON notes AS RESTRICTIVE USING (welcome());
+        GRANT SELECT, INSERT ON notes TO authenticated
+        """);
+    run(assertFinds("HIGH public.bans"));
+    assertThat(as("app", "SELECT body FROM notes")).isEqualTo("mine");
+    assertDenied("app", "DELETE FROM bans");
+    assertDenied("other", "TABLE bans");
+
+    sql(
+        """
+        CREATE TABLE trail (who name); GRANT ALL ON trail TO anon, authenticated;
+        CREATE FUNCTION trace() RETURNS trigger LANGUAGE plpgsql
+          AS 'BEGIN INSERT INTO trail VALUES (current_user); RETURN NEW; END';
+        CREATE TRIGGER trace BEFORE INSERT ON notes FOR EACH ROW EXECUTE FUNCTION trace()
+        """);
+    run(assertFinds("HIGH public.trail", "MEDIUM public.bans"));
+    assertThat(as("app", "INSERT INTO notes VALUES ('app', 'more')")).isEqualTo("1");
+    assertDenied("app", "TRUNCATE trail");
+    assertDenied("other", "TABLE trail");
   }
 }

@@ -29,4 +29,16 @@ class UntrustedViewTest extends RuleScenario {
     assertDenied("app", "TABLE renamed");
     assertThat(as("app", "SELECT count(*) FROM harmless")).isEqualTo("0");
   }
+
+  @Test
+  void aViewShowsAClosedCatalog() throws SQLException {
+    sql(
+        """
+        CREATE ROLE anon ROLE app; CREATE VIEW hashes AS SELECT rolpassword AS p FROM pg_authid;
+        CREATE VIEW names AS SELECT relname FROM pg_class; GRANT SELECT ON hashes, names TO anon
+        """);
+    assertThat(as("app", "SELECT count(*) FROM hashes")).isNotEqualTo("0");
+    remedy(assertFinds("HIGH public.hashes"));
+    assertDenied("app", "TABLE hashes");
+  }
 }

@@ -93,7 +93,19 @@ record SequenceCatalog(
               WHEN y.typtype = 'd' AND (y.typnotnull
                 OR y.typbasetype <> ALL ('{pg_catalog.int2,pg_catalog.int4}'::regtype[]::oid[])
                 OR y.typdefaultbin::text !~~ '%:funcid 1574 %'
-                OR EXISTS (SELECT FROM pg_constraint WHERE contypid = y.oid)) THEN 'DOMAIN' END
+                OR EXISTS (SELECT FROM pg_constraint WHERE contypid = y.oid)) THEN 'DOMAIN'
+              WHEN EXISTS (
+                SELECT FROM pg_depend d
+                WHERE d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjid = c.oid
+                  AND d.refobjsubid = a.attnum::int4
+                  AND ((d.classid = 'pg_catalog.pg_constraint'::regclass AND EXISTS (
+                      SELECT FROM pg_constraint
+                      WHERE oid = d.objid AND conbin::text ~~ '%:funcformat 0 %'))
+                    OR (d.classid = 'pg_catalog.pg_class'::regclass AND EXISTS (
+                      SELECT FROM pg_index
+                      WHERE indexrelid = d.objid AND (indexprs::text ~~ '%:funcformat 0 %'
+                        OR indpred::text ~~ '%:funcformat 0 %')))))
+                THEN 'CALLED_WITH' END
             FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid
             JOIN pg_type y ON y.oid = a.atttypid
             WHERE a.attrelid = u.relation AND a.attname = u.attname) AS hindrance
