@@ -159,6 +159,8 @@
           <version>3.6.1</version>
           <configuration>
             <useModulePath>false</useModulePath>
+            <!-- Each JVM has a server of its own. -->
+            <forkCount>2</forkCount>
             <!-- Short-lived test JVMs finish sooner without the optimizing compiler. -->
             <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             <systemPropertyVariables>

@@ -30,6 +30,8 @@ module io.github.pgintrospect {
   exports io.github.pgintrospect.internal.query to
       io.github.pgintrospect.audit,
       io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.access.internal.expression to
+      io.github.pgintrospect.audit;
   exports io.github.pgintrospect.name.internal to
       io.github.pgintrospect.audit;
   exports io.github.pgintrospect.privilege.internal.kind to

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.access;
 
-import io.github.pgintrospect.access.internal.trace.PolicyText;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -27,16 +26,6 @@ public record RowPolicy(
   /** Copies the list. */
   public RowPolicy {
     roles = List.copyOf(roles);
-  }
-
-  /** Returns whether an expression, as the server prints it, is plainly true for every row. */
-  public static boolean isAlwaysTrue(@Nullable String expression) {
-    return PolicyText.isTrue(expression);
-  }
-
-  /** Returns whether it is plainly true for none. */
-  public static boolean isNeverTrue(@Nullable String expression) {
-    return PolicyText.isFalse(expression);
   }
 
   /** Returns whether it is for a command, such as {@code UPDATE}. */

@@ -137,6 +137,7 @@ class StatementTest {
         .containsExactly("GRANT USAGE ON SCHEMA s TO app");
     assertThat(why("SELECT 'calm'::mood").sql()).containsExactly("GRANT USAGE ON SCHEMA s TO app");
     assertThat(why("SELECT s.* FROM own s").allowed()).isTrue();
+    assertThat(why("SELECT 'calm'::s.mood FROM own s").allowed()).isFalse();
     assertThat(mend("TABLE t").sql()).containsExactly("GRANT USAGE ON SCHEMA s TO app");
     db.execute("GRANT USAGE ON SCHEMA app TO app");
     assertThat(mend("TABLE own").object()).hasToString("app.own");

@@ -45,7 +45,8 @@ class DependencyTest {
           ".audit.cli");
 
   private static final String VOCABULARY =
-      ROOT + "\\.(internal\\.query\\.Feature|(name\\.internal|privilege\\.internal\\.kind)\\..*)";
+      ROOT
+          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.expression|name\\.internal|privilege\\.internal\\.kind)\\..*)";
 
   private record Use(String user, String used) {}
 

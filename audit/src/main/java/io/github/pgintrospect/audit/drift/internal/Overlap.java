@@ -192,7 +192,10 @@ public final class Overlap {
         relation.securityInvoker(),
         sawBoth(Gap.Kind.VIEW_READS) ? relation.reads() : List.of(),
         relation.inherits(),
-        theirs.structure() == null || theirs.structure().behavior() == null
+        // Without the routines, a side cannot tell what its clauses call.
+        !sawBoth(Gap.Kind.ROUTINES)
+                || theirs.structure() == null
+                || theirs.structure().behavior() == null
             ? null
             : relation.structure());
   }

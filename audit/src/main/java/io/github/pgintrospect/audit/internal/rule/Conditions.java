@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.internal.rule;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.regex.Pattern;
@@ -29,8 +30,8 @@ final class Conditions {
 
   /** Without WITH CHECK the server checks new rows by USING. */
   static boolean isOpen(RowPolicy policy, TablePrivilege command) {
-    boolean oldRows = RowPolicy.isAlwaysTrue(policy.using());
-    boolean newRows = policy.check() == null ? oldRows : RowPolicy.isAlwaysTrue(policy.check());
+    boolean oldRows = PolicyText.isTrue(policy.using());
+    boolean newRows = policy.check() == null ? oldRows : PolicyText.isTrue(policy.check());
     return policy.covers(command.sqlName())
         && switch (command) {
           case INSERT -> newRows;

@@ -1,14 +1,15 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationBehavior;
 import io.github.pgintrospect.access.RelationDetails;
-import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
@@ -39,8 +40,7 @@ final class Doubts {
             || details.policies().stream()
                 .anyMatch(
                     policy ->
-                        RowPolicy.isNeverTrue(policy.using())
-                            || RowPolicy.isNeverTrue(policy.check()))
+                        PolicyText.isFalse(policy.using()) || PolicyText.isFalse(policy.check()))
             || behavior.clauses().stream()
                 .filter(clause -> clause.kind() != Clause.Kind.TRIGGER)
                 .flatMap(clause -> clause.uses().stream())

@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.TablePrivilege;
@@ -72,13 +73,13 @@ final class RlsAlwaysTrue extends Rule {
     boolean forStrangers = policy.roles().stream().allMatch(in.logins::isStranger);
     String writes =
         "the writes of " + Words.roles(policy.roles()) + " that only this policy admits";
-    if (using != null && !RowPolicy.isAlwaysTrue(using) && Conditions.canRepeat(using)) {
+    if (using != null && !PolicyText.isTrue(using) && Conditions.canRepeat(using)) {
       List<String> sql = List.of("ALTER " + name + " WITH CHECK (" + using + ")");
       return Remedy.wouldStop(
           "each write that leaves a row which its writer cannot see, such as handing it over", sql);
     }
     List<String> sql =
-        policy.covers("SELECT") && RowPolicy.isAlwaysTrue(using)
+        policy.covers("SELECT") && PolicyText.isTrue(using)
             ? List.of(
                 "-- This keeps reading open",
                 "DROP " + name,
@@ -86,11 +87,11 @@ final class RlsAlwaysTrue extends Rule {
             : List.of(
                 "ALTER "
                     + name
-                    + (RowPolicy.isAlwaysTrue(using) ? " USING (false)" : "")
-                    + (RowPolicy.isAlwaysTrue(policy.check()) ? " WITH CHECK (false)" : ""));
+                    + (PolicyText.isTrue(using) ? " USING (false)" : "")
+                    + (PolicyText.isTrue(policy.check()) ? " WITH CHECK (false)" : ""));
     boolean hasRealPart =
-        (using != null && !RowPolicy.isAlwaysTrue(using))
-            || (policy.check() != null && !RowPolicy.isAlwaysTrue(policy.check()));
+        (using != null && !PolicyText.isTrue(using))
+            || (policy.check() != null && !PolicyText.isTrue(policy.check()));
     return forStrangers && !hasRealPart && othersAdmitItsWriters(in, table, policy)
         ? sql
         : Remedy.wouldStop(writes + "; first write a policy with the real condition", sql);
@@ -103,8 +104,8 @@ final class RlsAlwaysTrue extends Rule {
             .filter(
                 policy ->
                     policy.permissive()
-                        && !RowPolicy.isNeverTrue(policy.using())
-                        && !RowPolicy.isNeverTrue(policy.check()))
+                        && !PolicyText.isFalse(policy.using())
+                        && !PolicyText.isFalse(policy.check()))
             .filter(
                 policy -> WRITES.stream().noneMatch(command -> Conditions.isOpen(policy, command)))
             .toList();

@@ -1,8 +1,8 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.RelationDetails;
-import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.privilege.LargeObjectPrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -81,7 +81,7 @@ final class UntrustedData extends Rule {
   /** Open reading is often meant, unless it shows a secret. */
   private static void openToRead(Inspection in, SecuredObject table) {
     if (Inspection.policies(table).stream()
-        .noneMatch(policy -> RowPolicy.isAlwaysTrue(policy.using()))) {
+        .noneMatch(policy -> PolicyText.isTrue(policy.using()))) {
       return;
     }
     Uses uses =

@@ -8,7 +8,7 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.access.internal.trace.PolicyText;
+import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;

@@ -27,7 +27,6 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -324,8 +323,7 @@ public final class Analyst {
       Statement plain =
           new StatementReader(names, ObjectId.of(ObjectKind.DATABASE, model.snapshot().database()))
               .read(tree);
-      Set<String> others = new LinkedHashSet<>(StatementText.qualifiers(task.text));
-      others.removeAll(StatementReader.aliases(tree));
+      Set<String> others = StatementText.qualifiers(task.text, StatementReader.aliases(tree));
       StatementReader.unnamedSchemas(tree, names, task.text.names()).stream()
           .filter(task.path::contains)
           .forEach(others::add);

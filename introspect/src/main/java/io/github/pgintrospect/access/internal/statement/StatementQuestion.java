@@ -235,9 +235,8 @@ public final class StatementQuestion {
           new StatementReader(read.names(), lookup.database(), result.nullMayBeParameter())
               .read(tree);
       Set<String> schemas = new LinkedHashSet<>(plain.schemas());
-      Set<String> aliases = StatementReader.aliases(tree);
-      StatementText.qualifiers(query).stream()
-          .filter(name -> lookup.isSchema(name) && !aliases.contains(name))
+      StatementText.qualifiers(query, StatementReader.aliases(tree)).stream()
+          .filter(lookup::isSchema)
           .forEach(schemas::add);
       List<String> searched =
           StatementReader.unnamedSchemas(tree, read.names(), query.names()).stream()

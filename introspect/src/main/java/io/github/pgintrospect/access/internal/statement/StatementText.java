@@ -114,6 +114,26 @@ public record StatementText(Tokens tokens, int parameters) {
     return names;
   }
 
+  /** Leaves out a table's alias, unless it also stands where only a schema can. */
+  public static Set<String> qualifiers(Tokens tokens, Set<String> aliases) {
+    Set<String> names = qualifiers(tokens);
+    names.removeAll(aliases);
+    for (int i = 0; i < tokens.size(); i++) {
+      boolean type =
+          (tokens.at(i - 1).is(":") && tokens.at(i - 2).is(":"))
+              || tokens.at(i - 1).is("as")
+              || tokens.at(i + 3).isString();
+      String name = tokens.at(i).name();
+      if (name != null
+          && tokens.at(i + 1).is(".")
+          && !tokens.at(i - 1).is(".")
+          && (type || tokens.at(i - 2).is("operator"))) {
+        names.add(name);
+      }
+    }
+    return names;
+  }
+
   /** The strings that the server looks up, as in {@code nextval('s.q')}, by their positions. */
   public static Map<Integer, List<String>> namesInStrings(Tokens tokens) {
     Map<Integer, List<String>> names = new TreeMap<>();

@@ -13,6 +13,7 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
 import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.TablePrivilege;

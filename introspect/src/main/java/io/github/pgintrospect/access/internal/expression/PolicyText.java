@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.trace;
+package io.github.pgintrospect.access.internal.expression;
 
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
