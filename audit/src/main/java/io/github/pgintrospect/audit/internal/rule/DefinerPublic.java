@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
@@ -34,7 +35,17 @@ final class DefinerPublic extends Rule {
   }
 
   private static Severity severity(Inspection in, SecuredObject routine) {
-    if (in.logins.outsiders(RoutinePrivilege.EXECUTE, routine.id(), routine.owner()).isEmpty()) {
+    if (in.logins.untrusted().stream()
+        .filter(role -> !in.inherits(role, routine.owner()))
+        .map(
+            role ->
+                new Permission(
+                    role, RoutinePrivilege.EXECUTE.sqlName(), routine.id(), false, List.of()))
+        .anyMatch(call -> in.workload().isUsedByView(call))) {
+      return Severity.HIGH;
+    } else if (in.logins
+        .outsiders(RoutinePrivilege.EXECUTE, routine.id(), routine.owner())
+        .isEmpty()) {
       return Severity.LOW;
     }
     return in.logins.isSuperuser(routine.owner())

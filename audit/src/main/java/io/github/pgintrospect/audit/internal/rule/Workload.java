@@ -230,26 +230,23 @@ final class Workload {
   }
 
   /**
-   * Whether a view with security_invoker puts a permission to use. The server asks for no USAGE on
-   * the schemas of what a view reads.
+   * Whether a view puts a permission to use: any view that calls the routine, or one with
+   * security_invoker that reads the table. The server asks for no USAGE on their schemas.
    */
   boolean isUsedByView(Permission row) {
-    ObjectId table = row.object().withoutColumn();
+    ObjectId used = row.object().withoutColumn();
     TablePrivilege command =
-        Inspection.ROW_COMMANDS.stream()
-            .filter(each -> each.sqlName().equals(row.privilege()))
-            .findFirst()
-            .orElse(null);
-    if (command == null || table.kind() != ObjectKind.TABLE) {
+        used.kind() == ObjectKind.ROUTINE
+            ? TablePrivilege.SELECT
+            : Inspection.ROW_COMMANDS.stream()
+                .filter(each -> each.sqlName().equals(row.privilege()))
+                .findFirst()
+                .orElse(null);
+    if (command == null) {
       return false;
     }
-    List<SecuredObject> views = above(table).stream().filter(UntrustedView::isView).toList();
-    return views.stream()
-            .map(Inspection::details)
-            .anyMatch(
-                view ->
-                    view.securityInvoker()
-                        && view.reads().stream().anyMatch(read -> read.table().equals(table)))
+    List<SecuredObject> views = above(used).stream().filter(UntrustedView::isView).toList();
+    return views.stream().anyMatch(view -> usesAsCaller(view, used))
         && views.stream()
             .flatMap(view -> in.withColumns(view).stream())
             .filter(
@@ -259,7 +256,17 @@ final class Workload {
             .flatMap(answer -> answer.requirements().stream())
             .anyMatch(
                 need ->
-                    need.role().equals(row.role()) && need.object().withoutColumn().equals(table));
+                    need.role().equals(row.role()) && need.object().withoutColumn().equals(used));
+  }
+
+  private static boolean usesAsCaller(SecuredObject view, ObjectId used) {
+    RelationDetails details = Inspection.details(view);
+    return used.kind() == ObjectKind.ROUTINE
+        ? clauses(view).stream()
+            .flatMap(clause -> clause.uses().stream())
+            .anyMatch(use -> use.object().equals(used))
+        : details.securityInvoker()
+            && details.reads().stream().anyMatch(read -> read.table().equals(used));
   }
 
   /** The work on a relation, and for a materialized view what its owner reads to refresh it. */

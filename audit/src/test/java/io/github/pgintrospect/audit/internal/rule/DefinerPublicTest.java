@@ -45,4 +45,19 @@ class DefinerPublicTest extends RuleScenario {
     assertDenied("other", "SELECT ok()");
     assertDenied("postgres", "SET ROLE anon", "SELECT ok()");
   }
+
+  @Test
+  void aViewCallsItForAStrangerInAClosedSchema() throws SQLException {
+    sql(
+        """
+        CREATE ROLE anon ROLE app; CREATE SCHEMA shut;
+        CREATE FUNCTION shut.who() RETURNS name SECURITY DEFINER LANGUAGE sql AS 'SELECT current_user';
+        CREATE VIEW shown AS SELECT shut.who()
+        """);
+    assertFinds("LOW shut.who()");
+    sql("GRANT SELECT ON shown TO anon");
+    assertThat(as("app", "TABLE shown")).isEqualTo("postgres");
+    overrule(assertFinds("HIGH shut.who()"), "SELECT on public.shown by anon");
+    assertDenied("app", "TABLE shown");
+  }
 }
