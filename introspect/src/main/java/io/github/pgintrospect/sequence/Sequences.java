@@ -79,9 +79,9 @@ public interface Sequences {
    * Returns where any number of sequences stand now, with an entry under the OID of each. They are
    * read a few hundred at a time, waiting at most 100 ms for a lock.
    *
-   * <p>A role with SELECT on a sequence and USAGE on its schema keeps no lock. Any other reads
-   * through {@code pg_sequence_last_value}, which like {@code nextval} keeps its lock until an open
-   * transaction ends.
+   * <p>A role with SELECT on a sequence and USAGE on its schema keeps no lock. Any other would keep
+   * one until an open transaction ends, so there it gets {@link
+   * SequencePosition.State#WOULD_DISTURB_TRANSACTION} unless that has drawn from the sequence.
    */
   Map<Long, SequencePosition> positions(Collection<Sequence> sequences) throws SQLException;
 

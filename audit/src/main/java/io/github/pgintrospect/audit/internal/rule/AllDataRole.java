@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.audit.Severity;
 
+/** The remedy is always commented out, since the catalog does not show which tables are needed. */
 final class AllDataRole extends Rule {
   AllDataRole() {
     super("all-data-role", Severity.HIGH, "A login can read or write all data");

@@ -11,6 +11,7 @@ import io.github.pgintrospect.privilege.RoutinePrivilege;
 import java.util.List;
 import java.util.function.Predicate;
 
+/** A comment in the remedy names every role that can still run the routine afterwards. */
 final class DefinerPublic extends Rule {
   static final List<RoutinePrivilege> EXECUTE = List.of(RoutinePrivilege.EXECUTE);
 

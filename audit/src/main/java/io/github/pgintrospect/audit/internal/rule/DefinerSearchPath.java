@@ -15,6 +15,10 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 
+/**
+ * The remedy leaves out of the path a missing or empty schema that others can fill. It is commented
+ * out if it must leave out one that has objects.
+ */
 final class DefinerSearchPath extends Rule {
   DefinerSearchPath() {
     super(

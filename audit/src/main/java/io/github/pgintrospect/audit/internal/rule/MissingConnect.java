@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
+/** The remedy is commented out on the same terms as that of {@link MissingSchemaUsage}. */
 final class MissingConnect extends Rule {
   MissingConnect() {
     super("missing-connect", Severity.LOW, "A login has grants here but cannot connect");

@@ -15,6 +15,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 
+/**
+ * The remedy is commented out for an untrusted role, and where the role would then reach a grant
+ * that another rule counts as a danger.
+ */
 final class MissingSchemaUsage extends Rule {
   MissingSchemaUsage() {
     super("missing-schema-usage", Severity.LOW, "A grant is useless without USAGE on the schema");

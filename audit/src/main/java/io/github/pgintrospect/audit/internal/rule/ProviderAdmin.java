@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.audit.Severity;
 
+/** The remedy is always commented out, since one login must administer the service. */
 final class ProviderAdmin extends Rule {
   ProviderAdmin() {
     super("provider-admin", Severity.HIGH, "A login is an administrator of a hosted service");

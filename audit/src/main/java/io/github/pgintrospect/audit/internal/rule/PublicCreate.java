@@ -8,6 +8,7 @@ import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
 
+/** The remedy grants CREATE to each role that owns objects there, so that its migrations go on. */
 final class PublicCreate extends Rule {
   PublicCreate() {
     super("public-create", Severity.HIGH, "Everyone can create objects in a schema or database");

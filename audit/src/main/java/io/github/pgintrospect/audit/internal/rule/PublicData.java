@@ -15,6 +15,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
+/**
+ * The remedy revokes as the role that granted. It is commented out where policies or
+ * security_invoker limit the grant.
+ */
 final class PublicData extends Rule {
   PublicData() {
     super("public-data", Severity.HIGH, "Everyone has access to data");

@@ -10,6 +10,10 @@ import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.List;
 
+/**
+ * The remedy is commented out unless the policy is for PUBLIC or untrusted roles, and other plain
+ * policies admit all of its writers.
+ */
 final class RlsAlwaysTrue extends Rule {
   static final List<TablePrivilege> WRITES =
       List.of(TablePrivilege.INSERT, TablePrivilege.UPDATE, TablePrivilege.DELETE);

@@ -9,6 +9,10 @@ import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.List;
 
+/**
+ * The remedy is commented out if a trusted role's command would have no policy, or a policy would
+ * fail.
+ */
 final class RlsDisabled extends Rule {
   RlsDisabled() {
     super("rls-disabled", Severity.HIGH, "A table has policies, but row security is off");

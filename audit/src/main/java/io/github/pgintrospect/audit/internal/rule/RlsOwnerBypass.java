@@ -15,6 +15,10 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
+/**
+ * The remedy is commented out if no policy admits the owner, if the policies seem to be for other
+ * grantees, or if the owner has a view of the table or a SECURITY DEFINER routine.
+ */
 final class RlsOwnerBypass extends Rule {
   RlsOwnerBypass() {
     super(

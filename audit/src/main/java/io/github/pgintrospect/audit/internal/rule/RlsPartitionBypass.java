@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
+/** The remedy is commented out where the policies cannot be copied, or would shut a grantee out. */
 final class RlsPartitionBypass extends Rule {
   RlsPartitionBypass() {
     super(

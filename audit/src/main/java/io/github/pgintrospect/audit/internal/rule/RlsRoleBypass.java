@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 
+/** The remedy is commented out for a trusted role, since a backup needs the attribute. */
 final class RlsRoleBypass extends Rule {
   RlsRoleBypass() {
     super("rls-role-bypass", Severity.HIGH, "A login can use BYPASSRLS on tables with policies");

@@ -20,6 +20,10 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
+/**
+ * The remedy sets security_invoker only if all users of the view can use what it reads. Otherwise
+ * it revokes from PUBLIC and untrusted roles, and comments out the other revokes.
+ */
 final class RlsViewBypass extends Rule {
 
   /** A table that a view reads as some role, and the table whose policies should govern that. */

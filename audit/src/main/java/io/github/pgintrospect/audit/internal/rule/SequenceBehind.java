@@ -12,6 +12,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.OptionalLong;
 
+/**
+ * The remedy moves in whole steps. It is commented out if a stray row near the end of the range
+ * would leave the sequence almost spent.
+ */
 final class SequenceBehind extends Rule {
   private static final BigInteger ROOM_ENOUGH = BigInteger.valueOf(1_000_000);
 

@@ -6,6 +6,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
+/**
+ * The whole remedy is commented out, with the reason, if one statement would fail or may stop other
+ * work: a view, policy, trigger, generated column or partition key uses a column, or a check or
+ * index that calls a function does; a column has its type from a parent table, or another stores
+ * whole rows of its table; a column would lose its domain's checks or default; the column was
+ * matched by name or option, so the application's field must change first; or the sequence would
+ * pass a MAXVALUE that someone chose.
+ */
 final class SequenceExhaustion extends Rule {
   static final double NEAR = 0.75;
   private static final double URGENT = 0.9;

@@ -4,6 +4,10 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import java.util.List;
 
+/**
+ * The remedy is commented out if everyday access comes with the membership that it revokes, or if
+ * the login gets there by CREATEROLE.
+ */
 final class SuperuserReachable extends Rule {
   SuperuserReachable() {
     super("superuser-reachable", Severity.HIGH, "A login can become a superuser");

@@ -14,6 +14,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
+/**
+ * The remedy is commented out if a view or a SECURITY DEFINER routine of the grantee may need the
+ * grant.
+ */
 final class SystemGrant extends Rule {
   /** They hold passwords or table data, use the server's files, or connect as the server. */
   private static final Set<String> GRAVE =

@@ -11,6 +11,7 @@ import io.github.pgintrospect.privilege.SequencePrivilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.List;
 
+/** The remedy is commented out where the role only reads, and reads no secret. */
 final class UntrustedData extends Rule {
   /** What changes data, or lets a role run its own code when others do. */
   private static final List<Privilege> WRITES =

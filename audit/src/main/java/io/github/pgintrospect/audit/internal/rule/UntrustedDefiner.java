@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
 import java.util.List;
 
+/** The remedy is commented out if EXECUTE was granted on purpose, as for a sign-in function. */
 final class UntrustedDefiner extends Rule {
   UntrustedDefiner() {
     super(

@@ -29,6 +29,9 @@ import java.util.stream.Stream;
 /**
  * Asks {@link AccessModel#why} about each grant on a relation that has something to go wrong, and
  * leaves out the causes that have a rule of their own.
+ *
+ * <p>The remedy is commented out unless it only grants USAGE on a sequence or EXECUTE on an
+ * ordinary routine.
  */
 final class UnusableGrant extends Rule {
   private static final String REVOKE_INSTEAD =

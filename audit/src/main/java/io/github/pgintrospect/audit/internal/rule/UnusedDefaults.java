@@ -14,6 +14,10 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
+/**
+ * The remedy sets the same defaults for the real owner if the first role owns nothing there. Its
+ * grants on existing objects are commented out.
+ */
 final class UnusedDefaults extends Rule {
   UnusedDefaults() {
     super(

@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 
+/** The remedy is commented out if it leaves a schema that exists out of the path. */
 final class WritableSearchPath extends Rule {
   WritableSearchPath() {
     super(
