@@ -15,6 +15,9 @@ public sealed interface Operation {
   /** Names relations in a part that the server expands, but then drops. */
   record Expand(List<ObjectId> relations) implements Operation {}
 
+  /** Has a UNION ALL or a WITH query, beneath which the planner may compute unused columns. */
+  record KeepColumns() implements Operation {}
+
   /** Uses a privilege in a way that takes nothing else. */
   record Hold(Privilege privilege, ObjectId object) implements Operation {}
 

@@ -159,7 +159,10 @@ final class Policies {
             .filter(policy -> policy.permissive() && !PolicyText.isFalse(gate.expression(policy)))
             .toList();
     boolean passes = !admitting.isEmpty() || isProposed(role, table, gate);
-    if (!passes && gate.binding && !deny(step, table, gate, "has no policy that admits a row")) {
+    // Of the gates that no row meets, only that for SELECT changes what the statement sees.
+    if (!passes
+        && (gate.binding || gate.command == SELECT)
+        && !deny(step, table, gate, "has no policy that admits a row")) {
       return false;
     } else if (!passes && gate.binding) {
       proposals.add(new Proposal(table, role, gate.command, !gate.check));
@@ -270,7 +273,11 @@ final class Policies {
     return sql;
   }
 
-  /** The tables that {@link #sql} changes. */
+  int proposed() {
+return proposals.size();
+}
+
+/** The tables that {@link #sql} changes. */
   List<ObjectId> proposedTables() {
     return proposals.stream().map(each -> each.table.id()).distinct().toList();
   }

@@ -36,14 +36,18 @@ final class Reads {
   /** The views and the tables with policies that are being expanded, the outermost first. */
   private final List<ObjectId> expanding = new ArrayList<>();
 
-  /** If so, the server keeps whole rows of each view that the planner does not merge. */
-  boolean locksRows;
+  /** Whether the plan may compute a view's unused columns, as it does to lock or change rows. */
+  boolean mayKeepColumns;
 
   Reads(Trace trace) {
     this.trace = trace;
   }
 
-  /** Returns false if a table that shows no row leaves the whole without one. */
+  void forget() {
+visited.clear();
+}
+
+/** Returns false if a table that shows no row leaves the whole without one. */
   boolean follow(Step step, List<Use> uses) {
     // Views can share their sources in exponentially many ways.
     Visit visit = new Visit(step, uses);
@@ -142,7 +146,7 @@ final class Reads {
   }
 
   private void lock(Step step, Relation table) {
-    locksRows = true;
+    mayKeepColumns = true;
     trace.changesData(step);
     trace.need(
         step.because("to lock rows, " + step.purpose()),
@@ -208,7 +212,7 @@ final class Reads {
         view,
         () -> {
           followAll(
-              inside.atMost(locksRows ? Reach.SOMETIMES : Reach.NEVER).decisiveIf(false),
+              inside.atMost(mayKeepColumns ? Reach.SOMETIMES : Reach.NEVER).decisiveIf(false),
               view.clauses(Kind.OUTPUT));
           return follow(inside, uses);
         });

@@ -59,7 +59,13 @@ public final class Trace {
     model = relations.model();
     subject = statement.subject();
     literal = statement.literal();
-    follow(Step.start(role), statement);
+    // A proposed policy brings the restrictive ones into play, also where the walk has been.
+    int proposed;
+    do {
+      proposed = policies.proposed();
+      reads.forget();
+      follow(Step.start(role), statement);
+    } while (policies.proposed() > proposed);
   }
 
   private void follow(Step step, Statement statement) {
@@ -103,6 +109,8 @@ public final class Trace {
   private void follow(Step step, Operation operation) {
     if (operation instanceof Operation.Evaluate evaluate) {
       reads.follow(step, evaluate.uses());
+    } else if (operation instanceof Operation.KeepColumns) {
+      reads.mayKeepColumns = true;
     } else if (operation instanceof Operation.Expand expand) {
       reads.follow(
           step.atMost(Reach.NEVER),

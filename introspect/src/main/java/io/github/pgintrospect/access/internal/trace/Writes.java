@@ -54,7 +54,7 @@ final class Writes {
       return;
     }
     trace.changesData(step);
-    trace.reads.locksRows |=
+    trace.reads.mayKeepColumns |=
         write.has(UPDATE) || write.has(DELETE) || write.form() == Write.Form.MERGE;
     for (Change change : write.changes()) {
       // Without a list of columns, only a grant on the table is known to cover them.
@@ -88,6 +88,9 @@ final class Writes {
     } else {
       trace.reads.foreign(step, table);
       trace.policies.write(step, table, write);
+      if (write.form() == Write.Form.MERGE && !Feature.MERGE_SKIPS_GENERATED.isIn(trace.model.snapshot().serverMajor())) {
+        trace.reads.followAll(step.because("for a generated column of " + id), table.clauses(Kind.GENERATED));
+      }
       for (Change change : effects) {
         // A rule may do something else instead.
         Step there = table.takesOver(change.command()) ? step.atMost(Step.Reach.SOMETIMES) : step;
@@ -203,8 +206,12 @@ final class Writes {
         write.form() == Write.Form.UPSERT
             ? Feature.VIEW_FILTERS_CONFLICTS.isIn(trace.model.snapshot().serverMajor())
             : write.form() == Write.Form.MERGE || !write.has(INSERT);
-    if (filters || checked || view.has(Trait.CHECK_OPTION)) {
-      trace.reads.followAll(inside, view.clauses(Kind.FILTER));
+    boolean checks = checked || view.has(Trait.CHECK_OPTION);
+    if (filters || checks) {
+      // A MERGE that only inserts needs no row of the view.
+      boolean needsRows =
+          checks || write.form() != Write.Form.MERGE || write.has(UPDATE) || write.has(DELETE);
+      trace.reads.followAll(inside.decisiveIf(needsRows), view.clauses(Kind.FILTER));
     }
     // Once the statement reads the view, its owner needs every column that the view has.
     List<String> selected =

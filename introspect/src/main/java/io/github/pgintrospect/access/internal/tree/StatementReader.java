@@ -103,6 +103,9 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
       reader.walk(call, null, false);
     }
     List<Operation> operations = new ArrayList<>();
+    if (tree.contains(node -> node.has("setOperations") || node.has("cteList"))) {
+      operations.add(new Operation.KeepColumns());
+    }
     List<Use> uses = new ArrayList<>(reader.take());
     reader.writes().forEach(query -> operations.add(write(query, uses)));
     operations.add(new Operation.Evaluate(uses));
