@@ -280,7 +280,10 @@ public final class Needs {
     LeastGrants.sql(grants.getOrDefault(true, List.of()))
         .forEach(
             grant ->
-                sql.add(LeastGrants.block(grant + "; EXCEPTION WHEN undefined_table THEN NULL")));
+                sql.add(
+                    LeastGrants.block(
+                        grant
+                            + "; EXCEPTION WHEN undefined_table OR invalid_schema_name THEN NULL")));
     for (RoleSwitch each : roleSwitches()) {
       sql.add(
           "GRANT "
@@ -292,10 +295,13 @@ public final class Needs {
     return List.copyOf(sql);
   }
 
-  /** A serial column's sequence is named after its table. */
-  private static boolean goesWith(ObjectId id, String relation) {
-    return (id.kind() == ObjectKind.SEQUENCE && id.name().startsWith(relation + "_"))
-        || (id.schema() != null && id.name().equals(relation));
+  /**
+   * Takes the name of a relation or a schema. A serial column's sequence is named after its table.
+   */
+  private static boolean goesWith(ObjectId id, String dropped) {
+    return (id.kind() == ObjectKind.SEQUENCE && id.name().startsWith(dropped + "_"))
+        || (id.kind() != ObjectKind.DATABASE && id.name().equals(dropped))
+        || dropped.equals(id.schema());
   }
 
   /** Writes {@link #sql} as one transaction, with comments on all that it leaves out. */

@@ -57,7 +57,12 @@ class NeedsCommandTest {
         \\.
         CREATE TABLE s.d (n int);
         SELECT * FROM nowhere;
-        UPDATE a SET n = ? WHERE id = ?
+        \\copy c from 'rows to load.csv'
+        \\copy "B;b" (n) from stdin
+        2
+        \\.
+        BEGIN; SET LOCAL search_path = spare; COMMIT WORK;
+        UPDATE a SET n = ? WHERE id = ANY (ARRAY[:first, :second])
         """
                 .replace("\n", "\r\n"),
             UTF_16);
@@ -76,6 +81,7 @@ class NeedsCommandTest {
     assertThat(script)
         .contains(
             "GRANT SELECT (id), INSERT (n), UPDATE (n) ON TABLE s.a TO app;",
+            "GRANT SELECT (n), INSERT (n) ON TABLE s.c TO app;",
             "nowhere",
             "may need more");
     db.execute(script);

@@ -83,6 +83,8 @@ class RecordingTest {
         CREATE FUNCTION s.echo() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN EXECUTE 'SELECT 1'; RETURN NEW; END$$;
         CREATE TRIGGER echo BEFORE INSERT ON s.loud FOR EACH ROW EXECUTE FUNCTION s.echo();
         CREATE CONSTRAINT TRIGGER note AFTER INSERT ON s.late INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION s.note();
+        CREATE TABLE kinds.single (n int CONSTRAINT once UNIQUE DEFERRABLE);
+        CREATE FUNCTION s.next(n bigint DEFAULT nextval('s.one')) RETURNS bigint LANGUAGE sql AS 'SELECT n';
         CREATE TABLE s.guarded (n int); ALTER TABLE s.guarded ENABLE ROW LEVEL SECURITY;
         CREATE FUNCTION s.allowed(int) RETURNS bool LANGUAGE sql AS 'SELECT $1 IN (SELECT n FROM s.b)';
         CREATE POLICY p ON s.guarded FOR SELECT USING (s.allowed(n));
@@ -132,10 +134,14 @@ class RecordingTest {
       INSERT INTO s.late VALUES (1)                           | INSERT s.late, INSERT s.log
       INSERT INTO s.parent VALUES (1); INSERT INTO s.child VALUES (1); DELETE FROM s.parent | INSERT s.parent, INSERT s.child, DELETE s.parent
       DO 'BEGIN DELETE FROM s.c; END'                         | DELETE s.c
+      DO $x$DECLARE m kinds.mood; BEGIN END$x$                | USAGE kinds
       EXPLAIN UPDATE s.c SET n = 1                            | UPDATE s.c
       PREPARE p (int) AS SELECT $1 + n FROM s.c; EXECUTE p(1) | SELECT s.c
       DECLARE c CURSOR WITH HOLD FOR TABLE s.c; FETCH c       | SELECT s.c
       CREATE TEMP TABLE t AS TABLE s.c; CREATE INDEX i ON t (n); TRUNCATE t; TABLE t | SELECT s.c
+      CREATE TEMP TABLE c (n int); TRUNCATE s.c; TRUNCATE c   | TRUNCATE s.c
+      CREATE TEMP TABLE data (n int); TRUNCATE data, s.c,ONLY pg_temp.data, s.log RESTRICT | TRUNCATE s.c, TRUNCATE s.log
+      BEGIN; SET CONSTRAINTS kinds.once DEFERRED; COMMIT      | USAGE kinds
       SELECT FROM s.c FOR UPDATE                              | SELECT s.c, UPDATE s.c.n
       TABLE s.guarded                                         | SELECT s.guarded, EXECUTE s.allowed(integer), SELECT s.b
       """)
@@ -172,6 +178,24 @@ class RecordingTest {
   }
 
   @Test
+  void aRoleThatDoesNoWorkIsStillGranted() throws Exception {
+    Sql.execute(app, "SET ROLE helper");
+    Sql.execute(app, "RESET ROLE");
+    assertThat(Needs.read(file).forRole("guest").roleSwitches())
+        .containsExactly(new Observation.RoleSwitch("guest", "helper"));
+  }
+
+  @Test
+  void gapsNameDefaultArgumentsAndQuoteNoLiteral() throws Exception {
+    Sql.execute(app, "SELECT s.next()");
+    assertThatThrownBy(() -> Sql.execute(app, "COPY (SELECT 'secret'::regclass) TO STDOUT"))
+        .hasMessageContaining("secret");
+    assertThat(Files.readString(file))
+        .contains("default arguments of routine s.next(bigint)", "SQLSTATE 42P01")
+        .doesNotContain("secret");
+  }
+
+  @Test
   void seesAllThatPgjdbcSends() throws Exception {
     try (PreparedStatement insert =
         app.prepareStatement("INSERT INTO s.a (note) VALUES (?)", new String[] {"id"})) {
@@ -194,6 +218,7 @@ class RecordingTest {
       rows.updateInt(1, 77);
       rows.insertRow();
     }
+    Sql.execute(app, "CREATE TEMP TABLE twin (LIKE s.parent)");
     Sql.execute(app, "COMMENT ON TABLE s.a IS 'another secret'");
 
     assertThat(Proof.granted(Needs.read(file).withColumns(true)))
@@ -204,6 +229,7 @@ class RecordingTest {
             "INSERT s.late.n",
             "INSERT s.log.n",
             "SELECT s.c.n",
+            "SELECT s.parent",
             "SELECT s.b.n",
             "INSERT s.b.n");
     assertThat(Files.readString(file))
@@ -280,7 +306,10 @@ class RecordingTest {
           List.of(
               "CREATE TABLE s.pad (id serial)",
               "INSERT INTO s.pad DEFAULT VALUES",
-              "DROP TABLE s.pad",
+              "CREATE TABLE s.first (); CREATE SCHEMA tenant; CREATE TABLE tenant.own ()",
+              "TABLE tenant.own",
+              "DROP TABLE s.first, s.pad",
+              "DROP SCHEMA tenant CASCADE",
               "TABLE s.a",
               "DO $$BEGIN CREATE FUNCTION s.made() RETURNS int LANGUAGE sql AS 'TABLE s.b'; END$$",
               "SET ROLE keeper",

@@ -118,7 +118,7 @@ public final class Analyst {
 
   /** Whether a statement is an owner's work on something other than a temporary object. */
   public boolean changesCatalog(Tokens text) {
-    return Command.of(text) == Command.OWNERS && !temporary.contains(Command.tableName(text));
+    return Command.of(text) == Command.OWNERS && !Command.isOn(temporary, text);
   }
 
   /** Membership of a superuser or an owner would give all that they have. */
@@ -160,8 +160,11 @@ public final class Analyst {
               .findFirst()
               .orElse("")
               .replaceFirst("^ERROR: ", "");
+      // A recording holds no literal, not even one that was taken for a name.
+      boolean hasLiteral =
+          reviewer == null && task.text.list().stream().anyMatch(Tokens.Token::isString);
       boolean onlyNames =
-          state.matches("42(P01|703|883|501|725)|3F000")
+          (state.matches("42(P01|703|883|501|725)|3F000") && !hasLiteral)
               || (reviewer != null && state.matches("42601|0A000"));
       into.gap(
           task.actor,
@@ -179,8 +182,11 @@ public final class Analyst {
       case DATA -> {
         if (plain) {
           readTrees(task, queries, into);
-        } else if (text.size() > 0 && !isOnTemporary(text)) {
-          readData(task, into, types);
+        } else {
+          Tokens lasting = Command.without(temporary, text);
+          if (lasting.size() > 0) {
+            readData(task.with(lasting), into, types);
+          }
         }
       }
       case AROUND_QUERY, TEMPORARY -> {
@@ -201,11 +207,17 @@ public final class Analyst {
         if (other
             || (!setting.equals("session_authorization") && catalog.ask(IS_RESERVED, setting))) {
           into.add(new Observation.OwnerWork(task.actor.role(), "SET " + setting));
+        } else if (setting.equals("constraints")) {
+          useSchemas(task, StatementText.qualifiers(text), into);
         }
       }
       case BLOCK -> {
         if (reviewer != null) {
           into.gap(task.actor, "What a DO block needs shows only in a recording.");
+        } else {
+          for (Tokens.Token body : text.list().stream().filter(Tokens.Token::isString).toList()) {
+            useSchemas(task, RoutineFacts.declaredQualifiers(Standing.value(body)), into);
+          }
         }
       }
       case OWNERS -> {
@@ -213,20 +225,19 @@ public final class Analyst {
           boolean drops =
               task.actor.isApplication()
                   && text.at(0).is("drop")
-                  && text.at(1).source().matches("(?i)table|view|materialized|sequence");
-          into.found.putIfAbsent(
-              new Observation.OwnerWork(
-                  task.actor.role(), Command.label(text), drops ? Command.objectName(text) : null),
-              task.inside);
+                  && text.at(1).source().matches("(?i)table|view|materialized|sequence|schema");
+          for (Tokens each : drops ? Command.oneByOne(text) : List.of(text)) {
+            into.found.putIfAbsent(
+                new Observation.OwnerWork(
+                    task.actor.role(),
+                    Command.label(each),
+                    drops ? Command.objectName(each) : null),
+                task.inside);
+          }
         }
       }
       case FREE -> {}
     }
-  }
-
-  private boolean isOnTemporary(Tokens text) {
-    return (text.at(0).is("truncate") || text.at(0).is("lock") || text.at(0).is("copy"))
-        && temporary.contains(Command.objectName(text));
   }
 
   private void readData(Task task, Outcome into, int... types) throws SQLException {
@@ -272,7 +283,9 @@ public final class Analyst {
       if (text.at(i).is("like") && (text.at(i - 1).is("(") || text.at(i - 1).is(","))) {
         Tokens table =
             text.slice(i + 1, Math.min(text.size(), i + (text.at(i + 2).is(".") ? 4 : 2)));
-        readText(task.with(Tokens.split("TABLE " + table.text()).get(0)), into);
+        Outcome read = new Outcome();
+        readText(task.with(Tokens.split("TABLE " + table.text()).get(0)), read);
+        read.found.forEach((each, detail) -> into.found.putIfAbsent(onWholeTable(each), detail));
       }
     }
     if (!Collections.disjoint(text.names(), Set.of("including", "default", "check", "view"))) {
@@ -282,6 +295,21 @@ public final class Analyst {
               + Command.label(text)
               + ".");
     }
+  }
+
+  /** For LIKE, a grant on every column is not enough. */
+  private static Observation onWholeTable(Observation observation) {
+    return observation instanceof Observation.Check check
+        ? new Observation.Check(
+            check.role(),
+            check.capacity(),
+            check.anyOf(),
+            check.object().withoutColumn(),
+            false,
+            check.certain(),
+            check.heldByPublic(),
+            check.boundAs())
+        : observation;
   }
 
   private void readText(Task task, Outcome into, int... types) throws SQLException {
@@ -337,6 +365,16 @@ public final class Analyst {
     }
   }
 
+  /** Takes the names before a dot, of which some are schemas. */
+  private void useSchemas(Task task, Set<String> names, Outcome into) throws SQLException {
+    if (!names.isEmpty()) {
+      AccessModel model = outline();
+      ObjectId database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
+      observe(
+          task, model, new Statement("SET", database, named(model, names), List.of(), true), into);
+    }
+  }
+
   private AccessModel outline() throws SQLException {
     return source().read(Focus.of(Set.of(), Focus.Depth.READ)).model();
   }
@@ -375,6 +413,12 @@ public final class Analyst {
       }
       return;
     }
+    if (routine.defaultsNeedMore() && call.actor().capacity() != Capacity.OWNER) {
+      // The planner fills them in, so no tree shows them.
+      into.gap(
+          call.actor(),
+          "What the default arguments of " + id.describe() + " need was not followed.");
+    }
     Actor actor = routine.actor(call.actor());
     Task body =
         new Task(
@@ -386,14 +430,7 @@ public final class Analyst {
             call.boundAs());
     boolean shown = reviewer == null && call.boundAs() == null && !routine.isSilent();
     if (shown && !routine.mayBeInlined()) {
-      if (!routine.declaredQualifiers().isEmpty()) {
-        AccessModel model = outline();
-        observe(
-            body,
-            model,
-            new Statement("CALL", id, named(model, routine.declaredQualifiers()), List.of(), true),
-            into);
-      }
+      useSchemas(body, routine.declaredQualifiers(), into);
     } else if (routine.tree() != null) {
       attempt(body, into);
     } else if (routine.language().equals("sql")) {

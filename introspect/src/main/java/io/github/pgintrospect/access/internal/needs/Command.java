@@ -47,6 +47,8 @@ public enum Command {
       system table temp temporary trigger type unique unlogged user view wrapper
       """);
 
+  private static final Set<String> BEFORE_TABLE = words("concurrently exists if not only table");
+
   // The server writes these for a foreign key, with every name quoted and every operator spelled
   // out.
   private static final Pattern KEY_CHECK =
@@ -104,11 +106,18 @@ public enum Command {
 
   private static int nameAt(Tokens text, int from) {
     int at = from;
-    while (LEADING.contains(text.at(at).source().toLowerCase(Locale.ROOT))
-        && !text.at(at + 1).is(".")) {
+    Set<String> leading = LEADING;
+    while (true) {
+      // A table may well be called "event" or "data".
+      if (text.at(at - 1).source().matches("(?i)table|view|sequence|truncate|lock|copy")) {
+        leading = BEFORE_TABLE;
+      }
+      if (!leading.contains(text.at(at).source().toLowerCase(Locale.ROOT))
+          || text.at(at + 1).is(".")) {
+        return at;
+      }
       at++;
     }
-    return at;
   }
 
   /** The place of the last part of the name of the object that a statement makes or changes. */
@@ -124,11 +133,67 @@ public enum Command {
     return Objects.requireNonNullElse(text.at(objectAt(text)).name(), "");
   }
 
-  /** The name of the table that a statement is about: for CREATE INDEX, the one after ON. */
-  static String tableName(Tokens text) {
+  /** Whether a statement is about one of these temporary tables, or makes an index on one. */
+  static boolean isOn(Set<String> temporary, Tokens text) {
     int at = objectAt(text);
     boolean indexes = text.at(0).is("create") && text.at(at + 1).is("on");
-    return objectName(indexes ? text.slice(at + 1, text.size()) : text);
+    Tokens rest = indexes ? text.slice(at + 1, text.size()) : text;
+    return isAmong(temporary, rest, objectAt(rest));
+  }
+
+  /** Takes the place of a name's last part. Another schema may have a table of the same name. */
+  private static boolean isAmong(Set<String> temporary, Tokens text, int at) {
+    return temporary.contains(Objects.requireNonNullElse(text.at(at).name(), ""))
+        && (!text.at(at - 1).is(".") || text.at(at - 2).is("pg_temp"));
+  }
+
+  /** A COPY, TRUNCATE or LOCK without these temporary tables; empty if it names no others. */
+  static Tokens without(Set<String> temporary, Tokens text) {
+    if (!text.at(0).source().matches("(?i)truncate|lock|copy")) {
+      return text;
+    }
+    List<String> kept = new ArrayList<>();
+    int first = text.at(1).is("table") ? 2 : 1;
+    int end = first - 1;
+    boolean found = false;
+    do {
+      int start = end + 1;
+      int name = text.at(start).is("only") ? start + 1 : start;
+      while (text.at(name + 1).is(".")) {
+        name += 2;
+      }
+      end = Math.min(text.size(), name + (text.at(name + 1).is("*") ? 2 : 1));
+      if (isAmong(temporary, text, name)) {
+        found = true;
+      } else if (start < end) {
+        kept.add(text.slice(start, end).text());
+      }
+    } while (text.at(end).is(","));
+    if (!found) {
+      return text;
+    }
+    return kept.isEmpty()
+        ? new Tokens(List.of())
+        : Tokens.split(
+                String.join(
+                    " ",
+                    text.slice(0, first).text(),
+                    String.join(",", kept),
+                    text.slice(end, text.size()).text()))
+            .get(0);
+  }
+
+  /** A DROP of several objects, as statements that each name another first. */
+  static List<Tokens> oneByOne(Tokens drop) {
+    List<Tokens> all = new ArrayList<>(List.of(drop));
+    for (int i = nameAt(drop, 1), first = i; i < drop.size(); i++) {
+      if (drop.at(i).is(",")) {
+        List<Token> one = new ArrayList<>(drop.list());
+        one.subList(first, i + 1).clear();
+        all.add(new Tokens(one));
+      }
+    }
+    return all;
   }
 
   /** The command and its object, such as {@code ALTER TABLE s.t}. It has no literal. */

@@ -124,7 +124,9 @@ public final class Review {
       }
       Standing next = add(standing, tokens, source);
       lasting = tokens.at(1).is("local") || next.equals(standing) ? lasting : next;
-      boolean ends = tokens.size() == 1 && tokens.at(0).source().matches("(?i)commit|end|rollback");
+      boolean ends =
+          tokens.at(0).source().matches("(?i)commit|end|rollback|abort")
+              && !tokens.names().contains("to");
       standing = ends ? lasting : next;
     }
     return Collections.unmodifiableMap(found);

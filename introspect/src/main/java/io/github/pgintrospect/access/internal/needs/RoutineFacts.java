@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  * @param tree its body, if the server stores that parsed
  * @param parameters the names of its input parameters, if any has one
  * @param types the OIDs of their types
+ * @param defaultsNeedMore whether the default of a parameter uses a sequence or a user's routine
  */
 public record RoutineFacts(
     ObjectId id,
@@ -39,7 +41,11 @@ public record RoutineFacts(
     String source,
     @Nullable String tree,
     List<String> parameters,
-    List<Integer> types) {
+    List<Integer> types,
+    boolean defaultsNeedMore) {
+
+  /** The OIDs of nextval, currval and setval, and those of users' routines. */
+  private static final Pattern NEEDY_CALL = Pattern.compile("funcid (157[456]|1765|\\d{5,}) ");
 
   private static final Query<List<RoutineFacts>> NAMED =
       Query.live(
@@ -47,6 +53,7 @@ public record RoutineFacts(
       SELECT n.nspname, p.proname, oidvectortypes(p.proargtypes) AS arguments, p.prosecdef, l.lanname,
              pg_get_userbyid(p.proowner) AS owner, p.prorettype = 2279::oid AS fires, p.proretset,
              p.proconfig, p.prosrc, p.proargnames, p.proargmodes::text[] AS modes, p.proargtypes::text AS types,
+             p.proargdefaults::text AS defaults,
              #if(SQL_FUNCTION_BODIES) p.prosqlbody::text #else NULL::text #end AS tree
       FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace JOIN pg_language l ON l.oid = p.prolang
       WHERE p.proname = ?::text::name
@@ -91,7 +98,8 @@ public record RoutineFacts(
         Stream.of(row.text("types").split(" "))
             .filter(oid -> !oid.isEmpty())
             .map(Integer::parseUnsignedInt)
-            .toList());
+            .toList(),
+        NEEDY_CALL.matcher(row.optionalText("defaults").orElse("")).find());
   }
 
   /** Who runs its body. */
@@ -163,9 +171,13 @@ public record RoutineFacts(
 
   /** The names before a dot among the declarations of a body in PL/pgSQL. */
   Set<String> declaredQualifiers() {
+    return language.equals("plpgsql") ? declaredQualifiers(source) : Set.of();
+  }
+
+  static Set<String> declaredQualifiers(String source) {
     Set<String> names = new LinkedHashSet<>();
     boolean declaring = false;
-    for (Tokens text : language.equals("plpgsql") ? Tokens.split(source) : List.<Tokens>of()) {
+    for (Tokens text : Tokens.split(source)) {
       boolean value = false;
       for (int i = 0; i < text.size(); i++) {
         Tokens.Token token = text.at(i);

@@ -16,8 +16,6 @@ import java.util.regex.Pattern;
 public record Script(int line, Tokens tokens) {
   private static final Pattern END_OF_DATA = Pattern.compile("(?m)^\\\\\\.$");
   private static final Pattern FROM_STDIN = Pattern.compile("(?is)copy\\b.*\\bfrom\\s+stdin\\b.*");
-  private static final Pattern CLIENT_COPY =
-      Pattern.compile("(?i)\\\\(copy\\b.*)\\b(from|to)\\b.*");
 
   static List<Script> read(String saved) {
     String text = saved.replace("\r\n", "\n").replace('\r', '\n');
@@ -39,13 +37,12 @@ public record Script(int line, Tokens tokens) {
       if (lexer.is('\\')) {
         int lineEnd = text.indexOf('\n', end) < 0 ? text.length() : text.indexOf('\n', end);
         String command = text.substring(end, lineEnd);
-        Matcher copy = CLIENT_COPY.matcher(command);
-        if (copy.matches()) {
-          add(
-              all,
-              line,
-              copy.group(1)
-                  + (copy.group(2).equalsIgnoreCase("to") ? " TO STDOUT" : " FROM STDIN"));
+        if (command.matches("(?i)\\\\copy\\b.*")) {
+          add(all, line, serverCopy(Tokens.split(command.substring(1)).get(0)));
+          lineEnd =
+              FROM_STDIN.matcher(command.substring(1)).matches()
+                  ? endOfData(text, lineEnd)
+                  : lineEnd;
         } else if (command.matches("\\\\(i|ir|include\\w*|gexec|c|connect)\\b.*")) {
           all.add(new Script(line, Tokens.split(command.replaceFirst("(\\w+).*", "$1")).get(0)));
         }
@@ -58,6 +55,23 @@ public record Script(int line, Tokens tokens) {
       }
     }
     return all;
+  }
+
+  private static int endOfData(String text, int from) {
+    Matcher data = END_OF_DATA.matcher(text);
+    return data.find(from) ? data.end() : from;
+  }
+
+  /** What psql sends for its own copy command. The file's name may hold any word. */
+  private static String serverCopy(Tokens copy) {
+    for (int i = 0, depth = 0; i < copy.size(); i++) {
+      Tokens.Token token = copy.at(i);
+      depth += token.is("(") ? 1 : token.is(")") ? -1 : 0;
+      if (depth == 0 && (token.is("from") || token.is("to"))) {
+        return copy.slice(0, i + 1).text() + (token.is("to") ? " STDOUT" : " STDIN");
+      }
+    }
+    return copy.text();
   }
 
   /** Splits text as the server does. */
@@ -101,7 +115,9 @@ public record Script(int line, Tokens tokens) {
       Tokens.Token next = text.at(i + 1);
       brackets += token.is("[") ? 1 : token.is("]") ? -1 : 0;
       if (token.is(":")
-          && brackets == 0
+          && (brackets == 0
+              || text.at(i - 1).is(",")
+              || (text.at(i - 1).is("[") && text.at(i - 2).is("array")))
           && !text.at(i - 1).is(":")
           && next.before().isEmpty()
           && (next.name() != null || next.isString())) {

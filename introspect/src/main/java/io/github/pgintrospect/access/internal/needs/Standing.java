@@ -76,6 +76,10 @@ public record Standing(String login, String user, String role, List<String> path
 
   static String value(Token token) {
     String source = token.source();
+    int tag = source.startsWith("$") ? source.indexOf('$', 1) + 1 : 0;
+    if (tag > 0 && source.length() >= 2 * tag) {
+      return source.substring(tag, source.length() - tag);
+    }
     return token.name() != null
         ? token.name()
         : source.length() > 1 && source.startsWith("'")

@@ -168,8 +168,10 @@ final class Conversation {
     Standing standing = session.ran(sent, failure == null);
     boolean denied = "42501".equals(failure);
     boolean unparsed = failure != null && !denied && sent.tree == null;
+    // Under another role it shows that the login must be able to become that.
     boolean free =
         !sent.isQuery()
+            && standing.role().equals(standing.login())
             && Command.of(sent.tokens()) == Command.FREE
             && !sent.tokens().at(0).is("execute");
     if (!nested.isEmpty() || (!unparsed && !free)) {
