@@ -114,6 +114,12 @@ final class Source {
                   .withAllSystemObjects(reachesSystem(filter))
                   .withLockTimeout(patience)
                   .withProgress(console::progress));
+    } catch (SQLException e) {
+      if (!options.sequenceColumns().isEmpty() && "22023".equals(e.getSQLState())) {
+        throw new IllegalArgumentException(
+            String.valueOf(e.getMessage()).lines().findFirst().orElse(""), e);
+      }
+      throw e;
     }
   }
 

@@ -344,7 +344,7 @@ class AuditCommandTest {
               "assumed to fill twin.shelf.id",
               "limited by the smallint foreign key twin.label.shelf");
       owner.run("audit", "--sequence-column", "shelf").refused(2, "SEQUENCE=TABLE.COLUMN");
-      assertThat(owner.run("audit", "--sequence-column", "s=twin.shelf.no").err())
+      assertThat(owner.run("audit", "--sequence-column", "s=twin.shelf.no").expect(2).err())
           .hasLineCount(1)
           .contains("Cannot match s with twin.shelf.no");
     } finally {

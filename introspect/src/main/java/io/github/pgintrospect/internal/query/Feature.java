@@ -24,7 +24,7 @@ public enum Feature {
   MEMBERSHIP_OPTIONS(16, "The SET and INHERIT options of a role membership"),
   GRADED_LOCK_PRIVILEGES(16, "Taking a weaker lock with the privilege for a stronger one"),
   MERGE_SKIPS_GENERATED(16, "A MERGE that prepares only the generated columns that it needs"),
-INPUT_VALIDATION(16, "pg_input_is_valid"),
+  INPUT_VALIDATION(16, "pg_input_is_valid"),
   SYSTEM_USER(16, "system_user"),
 
   MAINTAIN(17, "The MAINTAIN privilege"),

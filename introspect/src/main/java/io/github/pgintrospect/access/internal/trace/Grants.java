@@ -159,13 +159,20 @@ final class Grants {
                 grant ->
                     grant.object.equals(wanted.object)
                         && relations.inherits(wanted.role, grant.role))
-            .anyMatch(grant -> grant.name().equals(wanted.name()) || (grant.privilege == null && ownerHas(wanted)));
+            .anyMatch(
+                grant ->
+                    grant.name().equals(wanted.name())
+                        || (grant.privilege == null && ownerHas(wanted)));
   }
 
   /** A new owner takes over the old one's privileges, and not those that it has revoked. */
   private boolean ownerHas(Grant wanted) {
     SecuredObject object = model.findObject(wanted.object).orElseThrow();
-    return object.acl().stream().anyMatch(entry -> entry.grantee().equals(object.owner()) && entry.privileges().contains(wanted.name()));
+    return object.acl().stream()
+        .anyMatch(
+            entry ->
+                entry.grantee().equals(object.owner())
+                    && entry.privileges().contains(wanted.name()));
   }
 
   private boolean has(Grant grant) {

@@ -274,10 +274,10 @@ final class Policies {
   }
 
   int proposed() {
-return proposals.size();
-}
+    return proposals.size();
+  }
 
-/** The tables that {@link #sql} changes. */
+  /** The tables that {@link #sql} changes. */
   List<ObjectId> proposedTables() {
     return proposals.stream().map(each -> each.table.id()).distinct().toList();
   }

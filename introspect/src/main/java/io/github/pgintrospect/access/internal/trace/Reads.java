@@ -44,10 +44,10 @@ final class Reads {
   }
 
   void forget() {
-visited.clear();
-}
+    visited.clear();
+  }
 
-/** Returns false if a table that shows no row leaves the whole without one. */
+  /** Returns false if a table that shows no row leaves the whole without one. */
   boolean follow(Step step, List<Use> uses) {
     // Views can share their sources in exponentially many ways.
     Visit visit = new Visit(step, uses);

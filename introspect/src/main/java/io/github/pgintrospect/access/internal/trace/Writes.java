@@ -88,8 +88,10 @@ final class Writes {
     } else {
       trace.reads.foreign(step, table);
       trace.policies.write(step, table, write);
-      if (write.form() == Write.Form.MERGE && !Feature.MERGE_SKIPS_GENERATED.isIn(trace.model.snapshot().serverMajor())) {
-        trace.reads.followAll(step.because("for a generated column of " + id), table.clauses(Kind.GENERATED));
+      if (write.form() == Write.Form.MERGE
+          && !Feature.MERGE_SKIPS_GENERATED.isIn(trace.model.snapshot().serverMajor())) {
+        trace.reads.followAll(
+            step.because("for a generated column of " + id), table.clauses(Kind.GENERATED));
       }
       for (Change change : effects) {
         // A rule may do something else instead.
