@@ -156,6 +156,18 @@ class RecordingTest {
   }
 
   @ParameterizedTest
+  @ValueSource(strings = {"TRUNCATE c", "LOCK c", "ALTER TABLE c OWNER TO keeper"})
+  void aDroppedTemporaryTableHidesNoWorkOnItsNamesake(String sql) throws Exception {
+    Sql.execute(app, "SET search_path = s");
+    Sql.execute(app, "BEGIN; CREATE TEMP TABLE c (n int) ON COMMIT DROP; COMMIT");
+    app.setAutoCommit(false);
+    Sql.execute(app, sql);
+    app.commit();
+    assertThat(Needs.read(file).unanalysed().toString())
+        .contains(sql.split(" ", 2)[0] + " meant s.c or a temporary table");
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"extended", "simple"})
   void followsTheRoleThroughCachedPlans(String mode) throws Exception {
     try (Connection connection = recorded("prepareThreshold=1", "preferQueryMode=" + mode)) {

@@ -52,6 +52,10 @@ public final class Analyst {
     Task with(Tokens other) {
       return new Task(actor, path, other, null, inside, boundAs);
     }
+
+    List<String> schemas() {
+      return path.stream().map(schema -> schema.equals("$user") ? actor.role() : schema).toList();
+    }
   }
 
   private static final Duration PATIENCE = SnapshotOptions.defaults().lockTimeout();
@@ -76,7 +80,7 @@ public final class Analyst {
   private final @Nullable String reviewer;
 
   private final Map<String, List<RoutineFacts>> routines = new HashMap<>();
-  private final Set<String> temporary = new HashSet<>();
+  private final Temporaries temporary = new Temporaries();
   private @Nullable RememberedSource remembered;
   private @Nullable Observer observer;
 
@@ -118,7 +122,7 @@ public final class Analyst {
 
   /** Whether a statement is an owner's work on something other than a temporary object. */
   public boolean changesCatalog(Tokens text) {
-    return Command.of(text) == Command.OWNERS && !Command.isOn(temporary, text);
+    return Command.of(text) == Command.OWNERS && !temporary.concern(text);
   }
 
   /** Membership of a superuser or an owner would give all that they have. */
@@ -183,7 +187,8 @@ public final class Analyst {
         if (plain) {
           readTrees(task, queries, into);
         } else {
-          Tokens lasting = Command.without(temporary, text);
+          Tokens lasting = temporary.leaveOut(text);
+          noteNamesakes(task, into);
           if (lasting.size() > 0) {
             readData(task.with(lasting), into, types);
           }
@@ -221,7 +226,9 @@ public final class Analyst {
         }
       }
       case OWNERS -> {
-        if (changesCatalog(text) && task.actor.capacity() != Capacity.OWNER) {
+        if (temporary.concern(text)) {
+          noteNamesakes(task, into);
+        } else if (task.actor.capacity() != Capacity.OWNER) {
           boolean drops =
               task.actor.isApplication()
                   && text.at(0).is("drop")
@@ -237,6 +244,15 @@ public final class Analyst {
         }
       }
       case FREE -> {}
+    }
+  }
+
+  private void noteNamesakes(Task task, Outcome into) throws SQLException {
+    for (String table : temporary.namesakes(catalog, task.text, task.schemas())) {
+      into.gap(
+          task.actor,
+          "It is not known whether %s meant %s or a temporary table of that name."
+              .formatted(StatementText.keyword(task.text), table));
     }
   }
 
@@ -313,12 +329,9 @@ public final class Analyst {
   }
 
   private void readText(Task task, Outcome into, int... types) throws SQLException {
-    String role = task.actor.role();
     StatementQuestion.Parsed parsed =
         new StatementQuestion(catalog, source(), PATIENCE, task.text.text(), types)
-            .parse(
-                reviewer == null ? role : reviewer,
-                task.path.stream().map(schema -> schema.equals("$user") ? role : schema).toList());
+            .parse(reviewer == null ? task.actor.role() : reviewer, task.schemas());
     observe(
         task,
         parsed.model(),
@@ -340,9 +353,9 @@ public final class Analyst {
     AccessModel model = read.model();
     for (Node tree : trees) {
       for (String table : StatementReader.replaceVanished(tree, names)) {
-        if (!temporary.contains(table) && catalog.inTransaction()) {
+        if (!temporary.has(table) && catalog.inTransaction()) {
           into.provisional = true;
-        } else if (!temporary.contains(table)) {
+        } else if (!temporary.has(table)) {
           into.gap(
               task.actor,
               "A table was gone before it could be looked up: " + SqlText.name(table) + ".");

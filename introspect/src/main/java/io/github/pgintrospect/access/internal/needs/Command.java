@@ -121,7 +121,7 @@ public enum Command {
   }
 
   /** The place of the last part of the name of the object that a statement makes or changes. */
-  private static int objectAt(Tokens text) {
+  static int objectAt(Tokens text) {
     int at = nameAt(text, text.at(0).is("select") || text.at(0).is("with") ? into(text) + 1 : 1);
     while (text.at(at + 1).is(".")) {
       at += 2;
@@ -131,56 +131,6 @@ public enum Command {
 
   static String objectName(Tokens text) {
     return Objects.requireNonNullElse(text.at(objectAt(text)).name(), "");
-  }
-
-  /** Whether a statement is about one of these temporary tables, or makes an index on one. */
-  static boolean isOn(Set<String> temporary, Tokens text) {
-    int at = objectAt(text);
-    boolean indexes = text.at(0).is("create") && text.at(at + 1).is("on");
-    Tokens rest = indexes ? text.slice(at + 1, text.size()) : text;
-    return isAmong(temporary, rest, objectAt(rest));
-  }
-
-  /** Takes the place of a name's last part. Another schema may have a table of the same name. */
-  private static boolean isAmong(Set<String> temporary, Tokens text, int at) {
-    return temporary.contains(Objects.requireNonNullElse(text.at(at).name(), ""))
-        && (!text.at(at - 1).is(".") || text.at(at - 2).is("pg_temp"));
-  }
-
-  /** A COPY, TRUNCATE or LOCK without these temporary tables; empty if it names no others. */
-  static Tokens without(Set<String> temporary, Tokens text) {
-    if (!text.at(0).source().matches("(?i)truncate|lock|copy")) {
-      return text;
-    }
-    List<String> kept = new ArrayList<>();
-    int first = text.at(1).is("table") ? 2 : 1;
-    int end = first - 1;
-    boolean found = false;
-    do {
-      int start = end + 1;
-      int name = text.at(start).is("only") ? start + 1 : start;
-      while (text.at(name + 1).is(".")) {
-        name += 2;
-      }
-      end = Math.min(text.size(), name + (text.at(name + 1).is("*") ? 2 : 1));
-      if (isAmong(temporary, text, name)) {
-        found = true;
-      } else if (start < end) {
-        kept.add(text.slice(start, end).text());
-      }
-    } while (text.at(end).is(","));
-    if (!found) {
-      return text;
-    }
-    return kept.isEmpty()
-        ? new Tokens(List.of())
-        : Tokens.split(
-                String.join(
-                    " ",
-                    text.slice(0, first).text(),
-                    String.join(",", kept),
-                    text.slice(end, text.size()).text()))
-            .get(0);
   }
 
   /** A DROP of several objects, as statements that each name another first. */
