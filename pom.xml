@@ -40,6 +40,9 @@
     <pgjdbc.tested>${pgjdbc.version}</pgjdbc.tested>
     <junit.version>5.14.5</junit.version>
 
+    <!-- How many JVMs run the tests. Each has a server of its own. -->
+    <forks>2</forks>
+
     <!-- From a module's folder to this one. -->
     <root.directory>..</root.directory>
     <!-- When the command line's archive and the self-contained driver are built. -->
@@ -159,8 +162,7 @@
           <version>3.6.1</version>
           <configuration>
             <useModulePath>false</useModulePath>
-            <!-- Each JVM has a server of its own. -->
-            <forkCount>2</forkCount>
+            <forkCount>${forks}</forkCount>
             <!-- Short-lived test JVMs finish sooner without the optimizing compiler. -->
             <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             <systemPropertyVariables>
@@ -271,6 +273,7 @@
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
                 <arg>-J-XX:TieredStopAtLevel=1</arg>
+                <arg>-J-XX:+UseSerialGC</arg>
                 <arg>-J--add-exports=${javac.package}.api=ALL-UNNAMED</arg>
                 <arg>-J--add-exports=${javac.package}.file=ALL-UNNAMED</arg>
                 <arg>-J--add-exports=${javac.package}.main=ALL-UNNAMED</arg>

@@ -26,8 +26,9 @@ public final class Database implements AutoCloseable {
     this.server = server;
     this.name = name;
     try (Connection admin = server.connect()) {
-      Sql.execute(admin, "CREATE DATABASE " + name + " " + options);
       major = admin.getMetaData().getDatabaseMajorVersion();
+      String quickly = major >= 15 ? " STRATEGY FILE_COPY " : " ";
+      Sql.execute(admin, "CREATE DATABASE " + name + quickly + options);
       earlierRoles = Sql.column(admin, ROLES);
     }
   }

@@ -40,7 +40,7 @@ public final class PostgresExtension implements ParameterResolver {
   private static PostgresServer server(Store store) throws IOException, SQLException {
     PostgresServer server = store.get(PostgresServer.class, PostgresServer.class);
     if (server == null) {
-      server = PostgresServer.start();
+      server = PostgresServer.startInMemory();
       requireVersionOfTheBuild(server);
       store.put(PostgresServer.class, server);
     }
