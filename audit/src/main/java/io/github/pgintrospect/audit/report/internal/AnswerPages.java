@@ -20,6 +20,7 @@ import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.role.RoleRight;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -38,7 +39,9 @@ public final class AnswerPages {
         headline[0],
         headline[1]);
     page.gap();
-    for (Explanation.Requirement need : answer.requirements()) {
+    // What is missing comes last, beside its fix, and not among what is there.
+    for (Explanation.Requirement need :
+        answer.requirements().stream().sorted(Comparator.comparing(each -> !each.met())).toList()) {
       page.item(
           2,
           need.met() ? Tone.GOOD : Tone.BAD,
