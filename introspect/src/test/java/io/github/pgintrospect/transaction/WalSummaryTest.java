@@ -30,13 +30,12 @@ class WalSummaryTest {
     summarizeANewTable(admin, transactions);
 
     WalSummarizerState state = transactions.walSummarizerState();
-    assertThat(List.of("" + state.timeline(), "" + state.summarized(), "" + state.pending()))
-        .isEqualTo(
-            Sql.rows(admin, "SELECT * FROM pg_get_wal_summarizer_state()").get(0).subList(0, 3));
+    assertThat(new WalSummary(state.timeline(), state.summarized(), state.pending()))
+        .isEqualTo(range(Sql.rows(admin, "SELECT * FROM pg_get_wal_summarizer_state()").get(0)));
     List<WalSummary> summaries = transactions.walSummaries();
-    assertThat(summaries)
-        .map(s -> List.of("" + s.timeline(), "" + s.start(), "" + s.end()))
-        .isEqualTo(Sql.rows(admin, "SELECT * FROM pg_available_wal_summaries() ORDER BY 2"));
+    assertThat(Sql.rows(admin, "SELECT * FROM pg_available_wal_summaries() ORDER BY 2"))
+        .map(WalSummaryTest::range)
+        .isEqualTo(summaries);
     WalSummary last = summaries.get(summaries.size() - 1);
     assertThat(transactions.walSummaryBlocks(last))
         .map(
@@ -57,6 +56,11 @@ class WalSummaryTest {
                 "" + last.start(),
                 "" + last.end()));
     assertState("58P01", "summary", () -> transactions.walSummaryBlocks(ABSENT));
+  }
+
+  /** Positions are compared as numbers, since 19 pads their text with zeros. */
+  private static WalSummary range(List<String> row) {
+    return new WalSummary(Long.parseLong(row.get(0)), Lsn.parse(row.get(1)), Lsn.parse(row.get(2)));
   }
 
   /** Leaves the summarizer stopped, so that its files and state stand still. */
