@@ -16,7 +16,7 @@ public final class SqlText {
 
   /** Returns an exact name, quoted where needed. */
   public static String name(String name) {
-    if (name.codePoints().noneMatch(SqlText::isHidden)) {
+    if (isPrintableAscii(name) || name.codePoints().noneMatch(SqlText::isHidden)) {
       return Identifiers.quote(name);
     }
     StringBuilder out = new StringBuilder("U&\"");
@@ -28,6 +28,16 @@ public final class SqlText {
       }
     }
     return out.append('"').toString();
+  }
+
+  /** Spares nearly every name a stream, which in a large report adds up to tens of megabytes. */
+  private static boolean isPrintableAscii(String name) {
+    for (int i = 0; i < name.length(); i++) {
+      if (name.charAt(i) < ' ' || name.charAt(i) > '~') {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Returns a role's name, or the keyword {@code PUBLIC} for {@link Snapshot#PUBLIC}. */

@@ -53,8 +53,10 @@ public record Headroom(
 
   private static BigInteger count(BigInteger first, long limit, long increment) {
     BigInteger distance = BigInteger.valueOf(limit).subtract(first);
-    return distance.signum() == -Long.signum(increment)
-        ? BigInteger.ZERO
-        : distance.divide(BigInteger.valueOf(increment)).add(BigInteger.ONE);
+    if (distance.signum() == -Long.signum(increment)) {
+      return BigInteger.ZERO;
+    }
+    BigInteger steps = increment == 1 ? distance : distance.divide(BigInteger.valueOf(increment));
+    return steps.add(BigInteger.ONE);
   }
 }

@@ -2,12 +2,14 @@ package io.github.pgintrospect.audit.report.internal.html;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
 import io.github.pgintrospect.audit.report.internal.Sha256;
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,6 +21,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
 /**
@@ -57,12 +60,14 @@ public final class HtmlReport {
             "script", script,
             "scriptHash", hash(script),
             "fallback", escape(fallback(report)),
-            "data", pack(new ObjectMapper().writeValueAsBytes(PageData.of(report))));
-    out.write(
-        SLOT.matcher(resources("page.html"))
-            .replaceAll(
-                slot ->
-                    Matcher.quoteReplacement(Objects.requireNonNull(slots.get(slot.group(1))))));
+            "data", pack(PageData.of(report)));
+    String page = resources("page.html");
+    int at = 0;
+    for (Matcher slot = SLOT.matcher(page); slot.find(); at = slot.end()) {
+      out.write(page, at, slot.start() - at);
+      out.write(Objects.requireNonNull(slots.get(slot.group(1))));
+    }
+    out.write(page.substring(at));
   }
 
   /** Mail previews and artifact viewers run no scripts. They show the text report. */
@@ -76,16 +81,20 @@ public final class HtmlReport {
             + "\nThe rest needs JavaScript.";
   }
 
-  private static String pack(byte[] json) throws IOException {
-    if (json.length <= LARGEST_PLAIN_DATA) {
+  /** Compresses first and unpacks small data again, so that large data is never held as text. */
+  private static String pack(JsonNode data) throws IOException {
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    try (OutputStream gzip = new GZIPOutputStream(out)) {
+      new ObjectMapper().writeValue(gzip, data);
+    }
+    byte[] packed = out.toByteArray();
+    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(packed))) {
+      byte[] json = in.readNBytes(LARGEST_PLAIN_DATA + 1);
       // Without a '<', no name can end the element or open a comment in it.
-      return new String(json, UTF_8).replace("<", "\\u003c");
+      return json.length <= LARGEST_PLAIN_DATA
+          ? new String(json, UTF_8).replace("<", "\\u003c")
+          : Base64.getEncoder().encodeToString(packed);
     }
-    ByteArrayOutputStream packed = new ByteArrayOutputStream();
-    try (OutputStream gzip = new GZIPOutputStream(packed)) {
-      gzip.write(json);
-    }
-    return Base64.getEncoder().encodeToString(packed.toByteArray());
   }
 
   public static String escape(String text) {
