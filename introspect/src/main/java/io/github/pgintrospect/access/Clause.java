@@ -43,6 +43,8 @@ public record Clause(
     DEFAULT,
     /** The constraints of a column's domain. */
     DOMAIN,
+    /** Those of the domains in a column's array, composite type or range, which NULL passes by. */
+    INNER_DOMAIN,
     /** A column that is GENERATED ALWAYS, from the columns listed or as an identity. */
     GENERATED,
     /** A CHECK constraint, or a partition key. */

@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.privilege.MissingPrivilegesException;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
+import java.io.StringReader;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -18,7 +20,10 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyManager;
 
 /** Statements that the random proof does not make. Each runs in a new session of the role. */
 @PostgresTest
@@ -109,6 +114,56 @@ class StatementTest {
                   asker,
                   "SELECT (SELECT count(*) FROM s.t), is_called, current_setting('debug_print_parse') FROM s.t_id_seq"))
           .containsExactly(List.of("0", "f", "off"));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          s.small[] | {1}
+          s.pair    | (1,x)
+          s.pair[]  | {"(1,x)"}
+          s.nested  | ("{""(1,x)""}")
+          s.wrapped | (1,x)
+          s.span    | [1,2)
+          """)
+  void aDomainInsideAValueIsCheckedButNotInsideNull(String type, String value) throws Exception {
+    asKeeper(
+        """
+        CREATE FUNCTION s.fits(int) RETURNS bool LANGUAGE plpgsql AS 'BEGIN RETURN true; END';
+        CREATE DOMAIN s.small AS int CHECK (s.fits(VALUE));
+        CREATE TYPE s.pair AS (n s.small, label text);
+        CREATE TYPE s.nested AS (pairs s.pair[]);
+        CREATE DOMAIN s.wrapped AS s.pair;
+        CREATE TYPE s.span AS RANGE (subtype = s.small);
+        CREATE TABLE s.t (id int, v %s);
+        REVOKE ALL ON FUNCTION s.fits FROM PUBLIC;
+        GRANT USAGE ON SCHEMA s TO app; GRANT ALL ON s.t TO app
+        """
+            .formatted(type));
+    String grant = "GRANT EXECUTE ON ROUTINE s.fits(integer) TO app";
+    for (String sql :
+        List.of(
+            "INSERT INTO s.t (id) VALUES (1)",
+            "INSERT INTO s.t VALUES (1, NULL)",
+            "UPDATE s.t SET v = v")) {
+      assertThat(run(sql)).isNull();
+      assertThat(why(sql).allowed()).as(sql).isTrue();
+    }
+    CopyManager copy = db.connectAs("app").unwrap(PGConnection.class).getCopyAPI();
+    assertThatThrownBy(() -> copy.copyIn("COPY s.t (v) FROM STDIN", new StringReader(value)))
+        .hasMessageContaining("permission denied for function fits");
+    assertThat(why("COPY s.t (v) FROM STDIN").sql()).containsExactly(grant);
+    assertThat(why("COPY s.t (id) FROM STDIN").allowed()).isTrue();
+    assertThat(why("INSERT INTO s.t VALUES (1, ?)").sql()).containsExactly(grant);
+    AccessModel model = AccessModel.of(Introspector.of(admin).access().snapshot());
+    assertThat(model.why("app", "INSERT", ObjectId.of(ObjectKind.TABLE, "s", "t")).sql())
+        .containsExactly(grant);
+    for (String literal : List.of("'" + value + "'", "'" + value + "'::text::" + type)) {
+      assertThat(mend("INSERT INTO s.t VALUES (1, " + literal + ")").sql()).containsExactly(grant);
+      asKeeper("REVOKE ALL ON FUNCTION s.fits FROM app");
     }
   }
 

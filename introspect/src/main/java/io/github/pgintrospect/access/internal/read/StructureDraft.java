@@ -191,7 +191,7 @@ final class StructureDraft {
     types.forEach(
         (column, oid) -> {
           Dictionary.Type type = names.types().get(oid);
-          if (type != null && type.domain()) {
+          if (type != null) {
             clauses.addAll(
                 reader.domain(
                     column,
@@ -258,7 +258,7 @@ final class StructureDraft {
             case DEFAULT, GENERATED -> Part.DEFAULT;
             case POLICY_USING -> Part.POLICY_USING;
             case POLICY_CHECK -> Part.POLICY_CHECK;
-            case FILTER, DOMAIN, CHECK, INDEX, TRIGGER, RULE -> null;
+            case FILTER, DOMAIN, INNER_DOMAIN, CHECK, INDEX, TRIGGER, RULE -> null;
           };
       for (Use use : part == null ? List.<Use>of() : clause.uses()) {
         ObjectId id = use.object();

@@ -48,16 +48,25 @@ final class StructureQueries {
       FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace WHERE %s
       """;
 
+  // pg_depend leads to what a range is made of, so that one catalog fewer must be readable.
   static final String TYPES =
       """
-      WITH RECURSIVE part (whole, oid) AS (
-        SELECT oid, oid FROM pg_type t WHERE %s
+      WITH RECURSIVE part (whole, oid, inside) AS (
+        SELECT oid, oid, false FROM pg_type t WHERE %s
         UNION
-        SELECT whole, CASE WHEN t.typtype = 'd' THEN t.typbasetype ELSE t.typelem END
-        FROM part JOIN pg_type t ON t.oid = part.oid)
-      SELECT t.oid, n.nspname, t.typname, t.typtype = 'd' AS domain, t.typdefaultbin::text AS tree, k.checks
-      FROM (SELECT whole, array_remove(array_agg(k.conbin::text ORDER BY k.oid), NULL) AS checks
-            FROM part LEFT JOIN pg_constraint k ON k.contypid = part.oid AND part.oid <> 0::oid
+        SELECT whole, p.oid, inside OR t.typtype <> 'd'
+        FROM part JOIN pg_type t ON t.oid = part.oid, LATERAL (
+          VALUES (t.typbasetype), (t.typelem)
+          UNION ALL SELECT atttypid FROM pg_attribute WHERE attrelid = t.typrelid AND attnum > 0
+          UNION ALL SELECT refobjid FROM pg_depend
+          WHERE t.typtype = ANY ('{r,m}') AND objid = t.oid
+            AND classid = 'pg_catalog.pg_type'::regclass AND refclassid = classid) p (oid)
+        WHERE p.oid >= 16384::oid)
+      SELECT t.oid, n.nspname, t.typname, t.typdefaultbin::text AS tree, k.checks, k.inner_checks
+      FROM (SELECT whole,
+              array_remove(array_agg(k.conbin::text ORDER BY k.oid) FILTER (WHERE NOT inside), NULL) AS checks,
+              array_remove(array_agg(k.conbin::text ORDER BY k.oid) FILTER (WHERE inside), NULL) AS inner_checks
+            FROM part LEFT JOIN pg_constraint k ON k.contypid = part.oid
             GROUP BY whole) k
       JOIN pg_type t ON t.oid = k.whole JOIN pg_namespace n ON n.oid = t.typnamespace
       """;

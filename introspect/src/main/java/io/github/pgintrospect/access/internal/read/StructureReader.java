@@ -204,13 +204,10 @@ final class StructureReader {
           StructureQueries.TYPES.formatted(Focus.among("t.oid", next)),
           row -> {
             List<Node> checks = row.texts("checks").stream().map(wanted::parse).toList();
+            List<Node> inner = row.texts("inner_checks").stream().map(wanted::parse).toList();
             Node byDefault = row.optionalText("tree").map(wanted::parse).orElse(null);
             ObjectId id = ObjectId.of(ObjectKind.TYPE, row.text("nspname"), row.text("typname"));
-            names
-                .types()
-                .put(
-                    row.number("oid"),
-                    new Dictionary.Type(id, row.bool("domain"), checks, byDefault));
+            names.types().put(row.number("oid"), new Dictionary.Type(id, checks, inner, byDefault));
           });
     }
   }

@@ -154,6 +154,9 @@ final class Writes {
         if (form == Write.Form.COPY ? given : fillsNull || (typical && (given || defaulted))) {
           trace.reads.follow(step.because("for the domain of " + id), clause.uses());
         }
+      } else if (clause.kind() == Kind.INNER_DOMAIN
+          && (typical ? given || defaulted : given && form == Write.Form.COPY)) {
+        trace.reads.follow(step.because("for a domain in the type of " + id), clause.uses());
       } else if (clause.kind() == Kind.GENERATED && given && isRefused(form, change, clause)) {
         refuse(step, id, "Column " + id + " is GENERATED ALWAYS, so it takes no value.");
       }

@@ -41,19 +41,20 @@ public record ClauseReader(Dictionary names, Dictionary.Relation relation) {
   }
 
   /**
-   * The constraints of a column's domain, and the domain's default unless the column has its own.
+   * The constraints of the domains in a column's type, and the type's default unless the column has
+   * its own.
    */
   public List<Clause> domain(String column, Dictionary.Type type, boolean ownDefault) {
     UseReader reader = new UseReader(names, relation.id());
-    reader.checks(type);
     List<Clause> clauses = new ArrayList<>();
-    List<Use> checks = reader.take();
-    if (!checks.isEmpty()) {
-      clauses.add(Clause.of(Kind.DOMAIN, column, List.of(), checks));
-    }
+    reader.checks(type.checks());
+    clauses.add(Clause.of(Kind.DOMAIN, column, List.of(), reader.take()));
+    reader.checks(type.innerChecks());
+    clauses.add(Clause.of(Kind.INNER_DOMAIN, column, List.of(), reader.take()));
+    clauses.removeIf(clause -> clause.uses().isEmpty());
     if (type.byDefault() != null && !ownDefault) {
       reader.walk(type.byDefault(), null, false);
-      reader.checks(type);
+      reader.checks(type.checks());
       clauses.add(Clause.of(Kind.DEFAULT, column, List.of(), reader.take()));
     }
     return clauses;

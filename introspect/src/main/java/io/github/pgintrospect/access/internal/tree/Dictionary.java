@@ -57,10 +57,12 @@ public record Dictionary(
   /**
    * A type that is not built in.
    *
-   * @param checks the constraints of the domains in it
+   * @param checks the constraints of a domain, and of those that it is based on
+   * @param innerChecks those of the domains of its elements, fields or bounds, to any depth
    * @param byDefault a domain's default
    */
-  public record Type(ObjectId id, boolean domain, List<Node> checks, @Nullable Node byDefault) {}
+  public record Type(
+      ObjectId id, List<Node> checks, List<Node> innerChecks, @Nullable Node byDefault) {}
 
   Relation relation(long oid) {
     Relation relation = relations.get(oid);

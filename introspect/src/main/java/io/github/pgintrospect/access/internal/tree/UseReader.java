@@ -294,19 +294,22 @@ final class UseReader {
     return named != null ? named.id() : names.sequences().get(References.lateName(argument));
   }
 
-  /** A value of a domain is checked when it is made, as is an array's element when it is read. */
+  /** A value of a domain is checked when it is made, and its parts when it is read from text. */
   private void domain(Node node) {
     Dictionary.Type type = names.types().get(References.type(node));
-    boolean makes =
-        node.is("COERCETODOMAIN")
+    boolean parses =
+        node.is("COERCEVIAIO")
             || (node.is("PARAM") && node.number("paramkind") == 0)
             || (node.is("CONST") && !node.flag("constisnull"));
-    if (type != null && makes) {
-      checks(type);
+    if (type != null && (parses || node.is("COERCETODOMAIN"))) {
+      checks(type.checks());
+    }
+    if (type != null && parses) {
+      checks(type.innerChecks());
     }
   }
 
-  void checks(Dictionary.Type type) {
-    type.checks().stream().filter(followed::add).forEach(check -> walk(check, null, false));
+  void checks(List<Node> checks) {
+    checks.stream().filter(followed::add).forEach(check -> walk(check, null, false));
   }
 }
