@@ -185,9 +185,17 @@ final class Escalation {
 
   /** An owner's rights are the danger where the member has some access of its own. */
   private boolean isLost(String member, String holder, SecuredObject object, Set<Cut> cuts) {
+    // Another remedy in the same script may take such an object away from strangers.
+    boolean mayClose =
+        object.routine() != null
+            ? object.routine().securityDefiner()
+            : object.relation() != null
+                || object.sequence() != null
+                || object.id().column() != null;
     Predicate<String> remains =
         privilege ->
             model.paths(member, privilege, object.id()).stream()
+                .filter(path -> !(mayClose && logins.isStranger(Uses.holder(path))))
                 .anyMatch(path -> avoids(path.roles(), cuts));
     Stream<String> privileges =
         object.acl().stream()

@@ -168,7 +168,7 @@ final class Revocation {
   private void spareDependents(Set<Privilege> privileges) {
     ObjectId whole = object.id().withoutColumn();
     for (SecuredObject relation : in.workload().above(whole)) {
-      for (Workload.Work work : in.workload().restingOn(relation)) {
+      for (Workload.Work work : workOn(relation)) {
         for (Explanation.Requirement need : in.workload().answer(work).requirements()) {
           if (need.object().withoutColumn().equals(whole)) {
             privileges.stream()
@@ -178,6 +178,21 @@ final class Revocation {
         }
       }
     }
+  }
+
+  /** What is granted to PUBLIC may work only for a grantee that has the rest by name. */
+  private Set<Workload.Work> workOn(SecuredObject relation) {
+    Set<Workload.Work> all = in.workload().restingOn(relation);
+    for (Workload.Work open : List.copyOf(all)) {
+      if (open.role().equals(Snapshot.PUBLIC) && !in.workload().answer(open).allowed()) {
+        taken.keySet().stream()
+            .filter(in.logins::isChecked)
+            .map(grantee -> new Workload.Work(grantee, open.command(), open.object()))
+            .filter(work -> in.workload().answer(work).allowed())
+            .forEach(all::add);
+      }
+    }
+    return all;
   }
 
   private void need(SecuredObject relation, Workload.Work work, String role, Privilege privilege) {

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.internal.rule;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
@@ -17,7 +18,8 @@ import java.util.stream.Stream;
 
 /**
  * The remedy is commented out if no policy admits the owner, if the policies seem to be for other
- * grantees, or if the owner has a view of the table or a SECURITY DEFINER routine.
+ * grantees, if one that is always true admits it, or if the owner has a view of the table or a
+ * SECURITY DEFINER routine.
  */
 final class RlsOwnerBypass extends Rule {
   RlsOwnerBypass() {
@@ -70,6 +72,14 @@ final class RlsOwnerBypass extends Rule {
     }
   }
 
+  /** Whether the owner would rest on a policy that the remedy of another rule may close. */
+  private static boolean mayGo(Inspection in, SecuredObject table, RowPolicy policy) {
+    return policy.permissive()
+        && in.appliesTo(policy, table.owner())
+        && policy.roles().stream().allMatch(in.logins::isStranger)
+        && RlsAlwaysTrue.WRITES.stream().anyMatch(command -> Conditions.isOpen(policy, command));
+  }
+
   /** Policies are meant for the owner only if they name it, or if nobody else uses the table. */
   private static List<String> stopped(Inspection in, SecuredObject table, AccessModel forced) {
     String owner = SqlText.name(table.owner());
@@ -86,6 +96,9 @@ final class RlsOwnerBypass extends Rule {
           "the work of "
               + owner
               + " on rows that no policy gives it, migrations and pg_dump included");
+    }
+    if (Inspection.policies(table).stream().anyMatch(policy -> mayGo(in, table, policy))) {
+      return List.of("the writes of " + owner + " once the policy that is always true is closed");
     }
     Stream<ObjectId> asOwner =
         Stream.concat(

@@ -112,9 +112,7 @@ final class Workload {
       for (Use use : clause.uses()) {
         uses.accept(use.object());
         if (runsAsCaller(use.object())) {
-          if (details.rowSecurity()
-              && !("auth".equals(use.object().schema())
-                  && TOKEN_READERS.contains(use.object().name()))) {
+          if (details.rowSecurity() && !readsToken(use.object())) {
             guardedCalls.add(new Call(relation, clause, use.object()));
           }
           granted(relation).stream()
@@ -126,6 +124,10 @@ final class Workload {
         }
       }
     }
+  }
+
+  private static boolean readsToken(ObjectId routine) {
+    return "auth".equals(routine.schema()) && TOKEN_READERS.contains(routine.name());
   }
 
   private boolean runsAsCaller(ObjectId id) {
@@ -294,10 +296,24 @@ final class Workload {
   List<String> stoppedBy(AccessModel changed, SecuredObject relation) {
     return Stream.concat(Stream.of(relation), above(relation.id()).stream())
         .flatMap(each -> granted(each).stream())
-        .filter(work -> isStopped(work, work.in(changed)))
-        .map(Work::toString)
+        .flatMap(
+            work -> {
+              Explanation after = work.in(changed);
+              return isStopped(work, after) ? Stream.of(work.toString()) : doubts(work, after);
+            })
         .limit(3)
         .toList();
+  }
+
+  /** Names a trusted role's work if it now calls a routine whose body has never run for it. */
+  private Stream<String> doubts(Work work, Explanation after) {
+    return after.requirements().stream()
+        .map(Explanation.Requirement::object)
+        .filter(id -> runsAsCaller(id) && !readsToken(id) && !in.logins.isStranger(work.role()))
+        .filter(
+            id -> answer(work).requirements().stream().noneMatch(need -> need.object().equals(id)))
+        .map(id -> work + " if the body of " + id + " needs more")
+        .limit(1);
   }
 
   private boolean isStopped(Work work, Explanation after) {

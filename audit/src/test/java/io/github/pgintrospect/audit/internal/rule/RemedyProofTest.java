@@ -23,14 +23,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /**
  * Runs the remedies on random catalogs, with the server as the judge: each role tries each
  * statement before and after. What a finding calls dangerous must be gone, all else must work as it
- * did, and nothing may open that was not granted by name.
+ * did, and nothing may open but by name, or for a role whose grant was mended.
  */
 @PostgresTest
 class RemedyProofTest {
@@ -89,6 +92,7 @@ class RemedyProofTest {
 
   @Test
   @Tag("long")
+  @Timeout(value = 2, unit = TimeUnit.HOURS)
   void soItDoesOnManyCatalogsAndSoDoesEachRemedyAlone(Database db) throws Exception {
     prove(db, Integer.getInteger("proof.first", 0), Integer.getInteger("proof.catalogs", 400), 4);
     System.out.println("Remedies that ran in full: " + applied);
@@ -153,9 +157,7 @@ class RemedyProofTest {
         boolean byNameStill = stillNamed.get(i);
         if (is < was && ran.stream().noneMatch(finding -> mayStop(finding, probe, byName))) {
           faults.add("stopped: " + probe);
-        } else if (is > was
-            && !(ran.stream().anyMatch(finding -> finding.category() == Category.BROKEN_GRANTS)
-                && (byName || probe.own()))) {
+        } else if (is > was && ran.stream().noneMatch(finding -> mayOpen(finding, probe, byName))) {
           faults.add("opened: " + probe);
         } else if (is > 0
             && whole.stream().anyMatch(finding -> mustStop(finding, probe, byNameStill))) {
@@ -220,7 +222,29 @@ class RemedyProofTest {
             || (!probe.own() && finding.category() == Category.ROW_SECURITY));
   }
 
-  private static boolean mustStop(Finding finding, Probe probe, boolean byName) {
+  /** What mends one grant of a role also frees the others that the same cause had blocked. */
+  private static boolean mayOpen(Finding finding, Probe probe, boolean byName) {
+    return finding.category() == Category.BROKEN_GRANTS
+        && (byName
+            || probe.own()
+            || (finding.roles().contains(probe.role()) && !probe.role().equals("anon")));
+  }
+
+  /** A view is no danger for what its user could do beneath it anyway. */
+  private boolean workedBeneath(Probe probe) {
+    Set<String> beneath = catalog.shows.get(probe.object());
+    return IntStream.range(0, before.size())
+        .filter(i -> before.get(i) > 0)
+        .mapToObj(catalog.probes::get)
+        .anyMatch(
+            other ->
+                other.role().equals(probe.role())
+                    && other.privilege().equals(probe.privilege())
+                    && !other.object().equals(probe.object())
+                    && beneath.contains(other.object()));
+  }
+
+  private boolean mustStop(Finding finding, Probe probe, boolean byName) {
     boolean concerned = finding.roles().contains(probe.role());
     boolean here =
         finding.covers().isEmpty()
@@ -233,7 +257,8 @@ class RemedyProofTest {
       case "definer-public" -> here && byPublic;
       case "public-data" -> here && byPublic && !probe.privilege().equals("SELECT");
       case "untrusted-definer" -> here && concerned;
-      case "untrusted-data", "untrusted-view" -> here && concerned && byName;
+      case "untrusted-data" -> here && concerned && byName;
+      case "untrusted-view" -> here && concerned && byName && !workedBeneath(probe);
       case "rls-truncate" -> here && concerned && byName && probe.privilege().equals("TRUNCATE");
       default -> false;
     };

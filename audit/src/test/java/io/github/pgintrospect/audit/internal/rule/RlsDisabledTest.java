@@ -28,4 +28,19 @@ class RlsDisabledTest extends RuleScenario {
     assertDenied("app", "TRUNCATE notes");
     assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
   }
+
+  @Test
+  void aPolicyWhoseRoutineNeverRanForTheRoleIsLeftToAPerson() throws SQLException {
+    sql(
+        """
+        CREATE TABLE staff (); CREATE TABLE pins (n int); INSERT INTO pins VALUES (1);
+        CREATE FUNCTION on_duty() RETURNS bool LANGUAGE plpgsql
+          AS 'BEGIN RETURN NOT EXISTS (TABLE staff); END';
+        CREATE POLICY duty ON pins USING (on_duty()); GRANT SELECT ON pins TO app
+        """);
+    runAll();
+    assertThat(as("app", "TABLE pins")).isEqualTo("1");
+    overrule(assertFinds("HIGH public.pins"), "the body of public.on_duty()");
+    assertDenied("app", "TABLE pins");
+  }
 }

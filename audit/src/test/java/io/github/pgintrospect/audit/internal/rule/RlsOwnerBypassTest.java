@@ -32,4 +32,16 @@ class RlsOwnerBypassTest extends RuleScenario {
     assertThat(as("app", "INSERT INTO vault DEFAULT VALUES", "SELECT count(*) FROM notes"))
         .isEqualTo("2");
   }
+
+  @Test
+  void anOwnerIsNotBoundWhileItsOnlyPolicyIsClosed() throws SQLException {
+    sql(
+        """
+        CREATE TABLE pins (n int); ALTER TABLE pins OWNER TO app, ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY anyone ON pins USING (true)
+        """);
+    assertFinds("MEDIUM public.pins");
+    runAll();
+    assertThat(as("app", "INSERT INTO pins VALUES (1)", "DELETE FROM pins")).isEqualTo("1");
+  }
 }

@@ -117,6 +117,11 @@ abstract class RuleScenario {
     }
   }
 
+  /** Runs the remedies of all rules together. */
+  void runAll() throws SQLException {
+    run(audit.run(admin).findings());
+  }
+
   private List<Finding> findings() throws SQLException {
     return audit.run(admin).findings().stream().filter(f -> f.id().equals(rule.id())).toList();
   }

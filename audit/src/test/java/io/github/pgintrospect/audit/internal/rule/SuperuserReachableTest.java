@@ -52,4 +52,17 @@ class SuperuserReachableTest extends RuleScenario {
     }
     assertDenied("app", climb);
   }
+
+  @Test
+  void aGrantToPublicDoesNotStandInForOneThatComesWithTheMembership() throws SQLException {
+    sql(
+        """
+        CREATE ROLE chief SUPERUSER; GRANT chief TO app;
+        CREATE TABLE pins (n int); GRANT INSERT ON pins TO chief, PUBLIC
+        """);
+    assertFinds("HIGH app");
+    runAll();
+    assertDenied("other", "INSERT INTO pins VALUES (1)");
+    assertThat(as("app", "INSERT INTO pins VALUES (1)")).isEqualTo("1");
+  }
 }

@@ -28,4 +28,18 @@ class UntrustedDefinerTest extends RuleScenario {
     sql("GRANT EXECUTE ON FUNCTION chosen TO authenticated");
     overrule(assertFinds("HIGH public.chosen()"), "the calls of authenticated");
   }
+
+  @Test
+  void aRoutineStaysIfAPolicyCallsItForAGrantToPublic() throws SQLException {
+    sql(
+        """
+        CREATE ROLE anon LOGIN;
+        CREATE FUNCTION shown() RETURNS bool LANGUAGE plpgsql SECURITY DEFINER AS 'BEGIN RETURN true; END';
+        REVOKE ALL ON FUNCTION shown FROM PUBLIC; GRANT EXECUTE ON FUNCTION shown TO anon;
+        CREATE TABLE pins (n int); INSERT INTO pins VALUES (1); GRANT SELECT (n) ON pins TO PUBLIC;
+        ALTER TABLE pins ENABLE ROW LEVEL SECURITY; CREATE POLICY open ON pins USING (shown())
+        """);
+    run(assertFinds("HIGH public.shown()"));
+    assertThat(as("anon", "SELECT n FROM pins")).isEqualTo("1");
+  }
 }
