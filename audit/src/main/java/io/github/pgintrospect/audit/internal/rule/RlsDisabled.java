@@ -28,7 +28,7 @@ final class RlsDisabled extends Rule {
     if (tables.isEmpty()) {
       return;
     }
-    AccessModel enabled = in.workload().with(Workload.Switch.ROW_SECURITY, table -> false);
+    AccessModel enabled = Switch.ROW_SECURITY.turnOn(in.model, table -> false);
     for (SecuredObject table : tables) {
       Uses uses =
           in.held(table, Inspection.ROW_COMMANDS)

@@ -53,7 +53,7 @@ final class RlsOwnerBypass extends Rule {
     if (tables.isEmpty()) {
       return;
     }
-    AccessModel forced = in.workload().with(Workload.Switch.FORCE, found);
+    AccessModel forced = Switch.FORCE.turnOn(in.model, found);
     for (SecuredObject table : tables) {
       List<String> logins = exempt.apply(table);
       in.problems.add(

@@ -56,7 +56,7 @@ final class RlsViewBypass extends Rule {
               .map(leak -> leak.view().id())
               .collect(Collectors.toSet());
       AccessModel invoking =
-          in.workload().with(Workload.Switch.SECURITY_INVOKER, view -> views.contains(view.id()));
+          Switch.SECURITY_INVOKER.turnOn(in.model, view -> views.contains(view.id()));
       leaks.forEach(leak -> report(in, leak, invoking));
     }
   }

@@ -12,7 +12,6 @@ import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RelationStructure;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
-import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -32,7 +31,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -344,66 +342,5 @@ final class Workload {
                         .anyMatch(
                             done ->
                                 done.takes(Uses.holder(path), need.privilege(), need.object())));
-  }
-
-  /** A switch of a relation that a remedy turns on. */
-  enum Switch {
-    ROW_SECURITY,
-    FORCE,
-    SECURITY_INVOKER
-  }
-
-  /**
-   * The model after a switch is turned on for some relations. Row security is also on wherever
-   * there are policies, since the same script may enable it.
-   */
-  AccessModel with(Switch turned, Predicate<SecuredObject> where) {
-    Snapshot now = in.model.snapshot();
-    List<SecuredObject> objects = new ArrayList<>();
-    for (SecuredObject each : now.objects()) {
-      RelationDetails was = each.relation();
-      if (was == null || (was.policies().isEmpty() && !where.test(each))) {
-        objects.add(each);
-        continue;
-      }
-      Switch on = where.test(each) ? turned : Switch.ROW_SECURITY;
-      RelationDetails details =
-          new RelationDetails(
-              was.form(),
-              was.rowSecurity() || on != Switch.SECURITY_INVOKER,
-              was.forceRowSecurity() || on == Switch.FORCE,
-              was.policies(),
-              was.securityInvoker() || on == Switch.SECURITY_INVOKER,
-              was.reads(),
-              was.inherits(),
-              was.structure());
-      objects.add(
-          new SecuredObject(
-              each.id(),
-              each.owner(),
-              each.acl(),
-              each.initialAcl(),
-              each.system(),
-              each.extension(),
-              each.comment(),
-              each.parent(),
-              details,
-              null,
-              null));
-    }
-    return AccessModel.of(
-        new Snapshot(
-            now.database(),
-            now.serverVersion(),
-            now.serverMajor(),
-            now.takenAt(),
-            now.takenBy(),
-            now.searchPath(),
-            now.untrustedLanguages(),
-            now.roles(),
-            now.memberships(),
-            objects,
-            now.defaultPrivileges(),
-            now.gaps()));
   }
 }
