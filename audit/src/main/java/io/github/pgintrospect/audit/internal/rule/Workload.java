@@ -201,13 +201,19 @@ final class Workload {
         for (AclEntry entry : part.acl()) {
           if (Inspection.gives(entry, command) && in.logins.isChecked(entry.grantee())) {
             all.add(new Work(entry.grantee(), command, part.id()));
+          } else if (Inspection.gives(entry, command)
+              && !entry.grantee().equals(relation.owner())) {
+            // Its members inherit a superuser's grants, and are checked.
+            others.addAll(in.logins.heirsOf(entry.grantee()));
           }
         }
       }
       for (String role : others) {
-        if (in.logins.isChecked(role) && in.model.has(role, command, relation.id())) {
-          all.add(new Work(role, command, relation.id()));
-        }
+        in.withColumns(relation).stream()
+            .filter(part -> in.logins.isChecked(role) && in.applies(command, part))
+            .filter(part -> in.model.has(role, command, part.id()))
+            .findFirst()
+            .ifPresent(part -> all.add(new Work(role, command, part.id())));
       }
     }
     return all;

@@ -13,6 +13,18 @@ class DefinerPublicTest extends RuleScenario {
   }
 
   @Test
+  void aRoleThatAPolicyNamesKeepsItsRoutineOnAGrantOfColumnsToPublic() throws SQLException {
+    sql(
+        """
+        CREATE FUNCTION shown() RETURNS bool LANGUAGE plpgsql SECURITY DEFINER AS 'BEGIN RETURN true; END';
+        CREATE TABLE pins (n int); INSERT INTO pins VALUES (1); GRANT SELECT (n) ON pins TO PUBLIC;
+        ALTER TABLE pins ENABLE ROW LEVEL SECURITY; CREATE POLICY open ON pins TO app USING (shown())
+        """);
+    remedy(assertFinds("HIGH public.shown()"));
+    assertThat(as("app", "SELECT n FROM pins")).isEqualTo("1");
+  }
+
+  @Test
   void anyRoleRunsANewRoutineAsItsOwner() throws SQLException {
     String body = "() RETURNS name LANGUAGE sql AS 'SELECT current_user'";
     for (String name : List.of("open", "modest", "closed")) {

@@ -30,6 +30,18 @@ class RlsDisabledTest extends RuleScenario {
   }
 
   @Test
+  void aMemberOfASuperuserRoleIsNotLockedOut() throws SQLException {
+    sql(
+        """
+        CREATE ROLE chief SUPERUSER; GRANT chief TO app;
+        CREATE TABLE pins (n int); INSERT INTO pins VALUES (1); GRANT SELECT (n) ON pins TO chief;
+        CREATE POLICY theirs ON pins TO other USING (n > 0)
+        """);
+    run(assertFinds("HIGH public.pins"));
+    assertThat(as("app", "SELECT n FROM pins")).isEqualTo("1");
+  }
+
+  @Test
   void aPolicyWhoseRoutineNeverRanForTheRoleIsLeftToAPerson() throws SQLException {
     sql(
         """

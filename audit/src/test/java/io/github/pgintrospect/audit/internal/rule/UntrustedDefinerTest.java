@@ -34,8 +34,9 @@ class UntrustedDefinerTest extends RuleScenario {
     sql(
         """
         CREATE ROLE anon LOGIN;
+        ALTER DEFAULT PRIVILEGES GRANT EXECUTE ON FUNCTIONS TO anon;
         CREATE FUNCTION shown() RETURNS bool LANGUAGE plpgsql SECURITY DEFINER AS 'BEGIN RETURN true; END';
-        REVOKE ALL ON FUNCTION shown FROM PUBLIC; GRANT EXECUTE ON FUNCTION shown TO anon;
+        REVOKE ALL ON FUNCTION shown FROM PUBLIC;
         CREATE TABLE pins (n int); INSERT INTO pins VALUES (1); GRANT SELECT (n) ON pins TO PUBLIC;
         ALTER TABLE pins ENABLE ROW LEVEL SECURITY; CREATE POLICY open ON pins USING (shown())
         """);
