@@ -167,6 +167,53 @@ class StatementTest {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "WITH unused AS (TABLE s.%s) SELECT 1",
+        "WITH a AS (TABLE s.%s), unused AS (TABLE a) SELECT 1",
+        "SELECT n FROM (SELECT 1 AS n, (SELECT id FROM s.%s) AS unused) q",
+        "SELECT EXISTS (SELECT (SELECT id FROM s.%s))"
+      })
+  void aPartThatNeverRunsNeedsNoGrantButMustNotRecurse(String sql) throws SQLException {
+    asKeeper(
+        """
+        CREATE TABLE s.closed (id int); CREATE TABLE s.circle (id int);
+        ALTER TABLE s.circle ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY p ON s.circle USING (id IN (SELECT id FROM s.circle));
+        GRANT USAGE ON SCHEMA s TO app
+        """);
+    assertThat(run(sql.formatted("closed"))).isNull();
+    assertThat(why(sql.formatted("closed")).allowed()).isTrue();
+    assertBeyondGrants(sql.formatted("circle"), Obstacle.Kind.RECURSION, "infinite recursion");
+  }
+
+  @Test
+  void aRestrictivePolicyRecursesEvenWhereNoRowIsAdmitted() throws SQLException {
+    asKeeper(
+        """
+        CREATE TABLE s.t (id int); ALTER TABLE s.t ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY shut ON s.t USING (false);
+        CREATE POLICY circle ON s.t AS RESTRICTIVE USING (EXISTS (TABLE s.t));
+        GRANT USAGE ON SCHEMA s TO app; GRANT SELECT ON s.t TO app
+        """);
+    assertBeyondGrants("SELECT EXISTS (TABLE s.t)", Obstacle.Kind.RECURSION, "infinite recursion");
+  }
+
+  @Test
+  void aViewThatIsFineByItselfStillRecursesWithinAPolicy() throws SQLException {
+    asKeeper(
+        """
+        CREATE TABLE s.t (id int); ALTER TABLE s.t ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+        CREATE VIEW s.v AS TABLE s.t;
+        CREATE POLICY own ON s.t TO keeper USING (id = (SELECT 1));
+        CREATE POLICY circle ON s.t TO app USING (id IN (TABLE s.v));
+        GRANT USAGE ON SCHEMA s TO app; GRANT SELECT ON s.t, s.v TO app
+        """);
+    assertThat(run("TABLE s.v")).isNull();
+    assertBeyondGrants("SELECT FROM s.v, s.t", Obstacle.Kind.RECURSION, "infinite recursion");
+  }
+
   @Test
   void aTextThatTheServerSplitsElsewhereStillCannotEscape() throws SQLException {
     asKeeper("CREATE TABLE s.t ()");

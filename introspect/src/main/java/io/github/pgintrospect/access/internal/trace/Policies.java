@@ -163,6 +163,8 @@ final class Policies {
     if (!passes
         && (gate.binding || gate.command == SELECT)
         && !deny(step, table, gate, "has no policy that admits a row")) {
+      // Beside a policy that is false, the server still expands the restrictive ones.
+      restrict(step.atMost(Reach.NEVER), table, gate);
       return false;
     } else if (!passes && gate.binding) {
       proposals.add(new Proposal(table, role, gate.command, !gate.check));

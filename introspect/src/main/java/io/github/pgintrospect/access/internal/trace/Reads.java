@@ -20,21 +20,27 @@ import io.github.pgintrospect.privilege.RoutinePrivilege;
 import io.github.pgintrospect.privilege.SequencePrivilege;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Follows what queries and expressions use, through views to any depth. */
 final class Reads {
-  private record Visit(Step step, List<Use> uses) {}
+  /** What is harmless by itself may recurse within the policies of some table. */
+  private record Visit(Step step, List<Use> uses, Set<ObjectId> withinPolicies) {}
 
   private final Trace trace;
   private final Map<Visit, Boolean> visited = new HashMap<>();
 
   /** The views and the tables with policies that are being expanded, the outermost first. */
   private final List<ObjectId> expanding = new ArrayList<>();
+
+  /** The tables among those. */
+  private final Set<ObjectId> guarded = new HashSet<>();
 
   /** Whether the plan may compute a view's unused columns, as it does to lock or change rows. */
   boolean mayKeepColumns;
@@ -50,7 +56,7 @@ final class Reads {
   /** Returns false if a table that shows no row leaves the whole without one. */
   boolean follow(Step step, List<Use> uses) {
     // Views can share their sources in exponentially many ways.
-    Visit visit = new Visit(step, uses);
+    Visit visit = new Visit(step, uses, Set.copyOf(guarded));
     Boolean yields = visited.get(visit);
     if (yields == null) {
       yields = true;
@@ -248,8 +254,12 @@ final class Reads {
       return true;
     }
     expanding.add(id);
+    if (!relation.is(Form.VIEW)) {
+      guarded.add(id);
+    }
     boolean yields = inside.getAsBoolean();
     expanding.remove(id);
+    guarded.remove(id);
     return yields;
   }
 }

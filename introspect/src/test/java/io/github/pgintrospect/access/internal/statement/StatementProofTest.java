@@ -66,7 +66,11 @@ class StatementProofTest {
   @Tag("long")
   @Timeout(value = 2, unit = TimeUnit.HOURS)
   void theAnswersAreTheServersManyTimesOver(Database db) throws SQLException {
-    prove(db, db.major() * 100_000, Integer.getInteger("proof.statements", 100_000), 250);
+    prove(
+        db,
+        Integer.getInteger("proof.seed", db.major() * 100_000),
+        Integer.getInteger("proof.statements", 100_000),
+        250);
     Logger.getLogger(getClass().getName()).info("PostgreSQL " + db.major() + ": " + outcomes);
   }
 
