@@ -73,7 +73,11 @@ public final class RandomApplication {
       try {
         Sql.execute(admin, statement);
       } catch (SQLException e) {
-        Sql.execute(admin, statement.replaceAll("WITH (LOCAL )?CHECK OPTION|FOR SHARE", ""));
+        Sql.execute(
+            admin,
+            statement.startsWith("CREATE MATERIALIZED")
+                ? statement + " WITH NO DATA"
+                : statement.replaceAll("WITH (LOCAL )?CHECK OPTION|FOR SHARE", ""));
       }
     }
   }
