@@ -16,7 +16,7 @@ public final class SqlText {
 
   /** Returns an exact name, quoted where needed. */
   public static String name(String name) {
-    if (isPrintableAscii(name) || name.codePoints().noneMatch(SqlText::isHidden)) {
+    if (!hasHidden(name)) {
       return Identifiers.quote(name);
     }
     StringBuilder out = new StringBuilder("U&\"");
@@ -30,14 +30,14 @@ public final class SqlText {
     return out.append('"').toString();
   }
 
-  /** Spares nearly every name a stream, which in a large report adds up to tens of megabytes. */
-  private static boolean isPrintableAscii(String name) {
-    for (int i = 0; i < name.length(); i++) {
-      if (name.charAt(i) < ' ' || name.charAt(i) > '~') {
-        return false;
+  /** A stream for each name would add up to tens of megabytes in a large report. */
+  private static boolean hasHidden(String name) {
+    for (int i = 0; i < name.length(); i = name.offsetByCodePoints(i, 1)) {
+      if (isHidden(name.codePointAt(i))) {
+        return true;
       }
     }
-    return true;
+    return false;
   }
 
   /** Returns a role's name, or the keyword {@code PUBLIC} for {@link Snapshot#PUBLIC}. */

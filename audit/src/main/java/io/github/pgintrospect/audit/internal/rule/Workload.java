@@ -196,22 +196,25 @@ final class Workload {
     Set<String> others = new TreeSet<>(in.logins.heirsOf(Escalation.READ_ALL));
     others.addAll(in.logins.heirsOf(Escalation.WRITE_ALL));
     Inspection.policies(relation).forEach(policy -> others.addAll(policy.roles()));
+    List<SecuredObject> parts = in.withColumns(relation);
     for (TablePrivilege command : Inspection.ROW_COMMANDS) {
-      for (SecuredObject part : in.withColumns(relation)) {
+      for (SecuredObject part : parts) {
         for (AclEntry entry : part.acl()) {
-          if (Inspection.gives(entry, command) && in.logins.isChecked(entry.grantee())) {
+          if (!Inspection.gives(entry, command)) {
+            continue;
+          }
+          if (in.logins.isChecked(entry.grantee())) {
             all.add(new Work(entry.grantee(), command, part.id()));
-          } else if (Inspection.gives(entry, command)
-              && !entry.grantee().equals(relation.owner())) {
+          } else if (!entry.grantee().equals(relation.owner())) {
             // Its members inherit a superuser's grants, and are checked.
             others.addAll(in.logins.heirsOf(entry.grantee()));
           }
         }
       }
+      others.removeIf(role -> !in.logins.isChecked(role));
       for (String role : others) {
-        in.withColumns(relation).stream()
-            .filter(part -> in.logins.isChecked(role) && in.applies(command, part))
-            .filter(part -> in.model.has(role, command, part.id()))
+        parts.stream()
+            .filter(part -> in.applies(command, part) && in.model.has(role, command, part.id()))
             .findFirst()
             .ifPresent(part -> all.add(new Work(role, command, part.id())));
       }
