@@ -5,7 +5,7 @@
 
   <groupId>io.github.pgintrospect</groupId>
   <artifactId>pgintrospect-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <name>pgintrospect parent</name>
@@ -54,7 +54,8 @@
     <!-- Tagged tests need a program that Maven cannot fetch, or run long. A profile turns each on. -->
     <excluded.browser>browser,</excluded.browser>
     <excluded.pgbouncer>pgbouncer,</excluded.pgbouncer>
-    <excludedGroups>${excluded.browser}${excluded.pgbouncer}long</excludedGroups>
+    <excluded.clients>clients,</excluded.clients>
+    <excludedGroups>${excluded.browser}${excluded.pgbouncer}${excluded.clients}long</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -413,6 +414,14 @@
       </properties>
     </profile>
 
+    <!-- Adds the tests that run PostgreSQL's own client programs, such as psql. -->
+    <profile>
+      <id>clients</id>
+      <properties>
+        <excluded.clients/>
+      </properties>
+    </profile>
+
     <!-- Runs the same classes with the oldest pgjdbc that is supported. -->
     <profile>
       <id>oldest-pgjdbc</id>
@@ -503,7 +512,7 @@
       <id>long</id>
       <properties>
         <groups>long</groups>
-        <excludedGroups>browser,pgbouncer</excludedGroups>
+        <excludedGroups>browser,pgbouncer,clients</excludedGroups>
       </properties>
     </profile>
   </profiles>

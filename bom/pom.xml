@@ -6,7 +6,7 @@
   <!-- It has no parent, whose versions of JUnit, HikariCP and pgjdbc would reach whoever imports it. -->
   <groupId>io.github.pgintrospect</groupId>
   <artifactId>pgintrospect-bom</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <name>pgintrospect BOM</name>

@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.github.pgintrospect</groupId>
     <artifactId>pgintrospect-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>pgintrospect-spring-boot-starter</artifactId>

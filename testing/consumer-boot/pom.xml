@@ -11,7 +11,7 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
-    <pgintrospect.version>0.2.0</pgintrospect.version>
+    <pgintrospect.version>0.3.0</pgintrospect.version>
     <boot.version>4.2.0</boot.version>
   </properties>
 
