@@ -1,6 +1,6 @@
 package io.github.pgintrospect.access;
 
-import io.github.pgintrospect.access.internal.model.SnapshotModel;
+import io.github.pgintrospect.access.internal.trace.TracingModel;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.role.RoleRight;
@@ -29,7 +29,7 @@ public interface AccessModel {
 
   /** Builds the model of a snapshot. */
   static AccessModel of(Snapshot snapshot) {
-    return new SnapshotModel(snapshot);
+    return new TracingModel(snapshot);
   }
 
   /** Returns the snapshot that this explains. */

@@ -3,45 +3,37 @@ package io.github.pgintrospect.access.internal.model;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AccessPath;
-import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.FuturePermission;
 import io.github.pgintrospect.access.Holders;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RoleEntry;
-import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SetRolePermission;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.access.internal.trace.Relations;
-import io.github.pgintrospect.access.internal.trace.RoleRights;
-import io.github.pgintrospect.access.internal.trace.Statement;
-import io.github.pgintrospect.access.internal.trace.Typical;
-import io.github.pgintrospect.access.internal.trace.Verdict;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
-import io.github.pgintrospect.role.RoleRight;
 import java.sql.SQLException;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** Checks the arguments of each question, and passes it to the class that answers it. */
-public final class SnapshotModel implements AccessModel {
+/**
+ * The answers that grants and memberships alone decide. It checks the arguments of each question,
+ * and passes it to the class that answers it.
+ */
+public abstract class SnapshotModel implements AccessModel {
   private final Snapshot snapshot;
   private final RoleGraph graph;
   private final ObjectIndex index;
   private final AclCheck check;
   private final Obstacles obstacles;
   private final Matrix matrix;
-  private @Nullable Relations relations;
 
-  public SnapshotModel(Snapshot snapshot) {
+  protected SnapshotModel(Snapshot snapshot) {
     this.snapshot = snapshot;
     graph = new RoleGraph(snapshot);
     index = new ObjectIndex(snapshot);
@@ -134,49 +126,8 @@ public final class SnapshotModel implements AccessModel {
     return graph.settable(role);
   }
 
-  @Override
-  public Explanation why(String role, String privilege, ObjectId object) throws SQLException {
-    requireRole(role);
-    require(privilege, object);
-    Statement statement =
-        new Typical(relations())
-            .statement(isOwner(privilege) ? null : named(privilege, object), object);
-    return Verdict.forLogin(relations(), role, statement);
-  }
-
-  @Override
-  public RoleExplanation why(String role, RoleRight right, String target) throws SQLException {
-    return new RoleRights(relations()).why(requireRealRole(role), right, requireRealRole(target));
-  }
-
-  @Override
-  public List<RoleExplanation> who(RoleRight right, String target) throws SQLException {
-    return new RoleRights(relations()).who(right, requireRealRole(target));
-  }
-
-  static boolean isOwner(String privilege) {
+  protected static boolean isOwner(String privilege) {
     return privilege.equalsIgnoreCase(OWNER);
-  }
-
-  /** Made when it is first needed, which is never in most audits. */
-  private synchronized Relations relations() {
-    if (relations == null) {
-      relations = new Relations(this);
-    }
-    return relations;
-  }
-
-  private void requireRole(String role) throws SQLException {
-    if (!role.equals(Snapshot.PUBLIC)) {
-      requireRealRole(role);
-    }
-  }
-
-  private String requireRealRole(String role) throws SQLException {
-    if (graph.find(role).isEmpty()) {
-      throw new SQLException("There is no role " + SqlText.name(role), "42704");
-    }
-    return role;
   }
 
   @Override
@@ -196,7 +147,7 @@ public final class SnapshotModel implements AccessModel {
     return matrix.who(name, found, columns);
   }
 
-  private SecuredObject require(String privilege, ObjectId object) throws SQLException {
+  protected SecuredObject require(String privilege, ObjectId object) throws SQLException {
     if (index.find(object.withoutColumn()) == null) {
       throw NameLookup.missing(object.kind(), object.withoutColumn().describe());
     } else if (!index.takes(object.kind(), privilege)) {
@@ -206,7 +157,7 @@ public final class SnapshotModel implements AccessModel {
     return index.get(object);
   }
 
-  private Privilege named(String privilege, ObjectId object) {
+  protected Privilege named(String privilege, ObjectId object) {
     return index.privilege(object.kind(), privilege);
   }
 
