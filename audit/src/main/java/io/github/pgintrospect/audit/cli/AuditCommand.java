@@ -5,27 +5,19 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.Audit;
-import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
-import io.github.pgintrospect.audit.cluster.ClusterReport;
+import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
+import io.github.pgintrospect.audit.cluster.internal.ClusterSummary.Counts;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.policy.Policy;
 import io.github.pgintrospect.audit.report.ReportFormat;
-import io.github.pgintrospect.audit.report.internal.ClusterFolder;
-import io.github.pgintrospect.audit.report.internal.ClusterPage;
-import io.github.pgintrospect.audit.report.internal.ClusterScript;
 import io.github.pgintrospect.audit.report.internal.CsvReport;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
-import io.github.pgintrospect.audit.report.internal.json.ClusterDocuments;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -94,11 +86,11 @@ final class AuditCommand extends Subcommand {
     if (chosen == ReportFormat.CSV) {
       source.warnOfGaps(report.snapshot());
     }
-    return verdict(report::openFindings);
+    return verdict(Counts.of(report.openFindings(Severity.INFO)));
   }
 
-  private int verdict(Function<Severity, List<Finding>> open) {
-    int failing = failOn == null ? 0 : open.apply(failOn).size();
+  private int verdict(Counts open) {
+    long failing = failOn == null ? 0 : open.atLeast(failOn);
     if (failOn != null && failing > 0) {
       console.complain(Words.count(failing, "open finding") + " at or above " + Words.of(failOn));
     }
@@ -107,11 +99,6 @@ final class AuditCommand extends Subcommand {
 
   private int auditAll(ReportFormat chosen, @Nullable Policy policy)
       throws IOException, SQLException {
-    Optional<Path> folder = output.folder();
-    if (chosen == ReportFormat.HTML && folder.isEmpty()) {
-      throw new IllegalArgumentException(
-          "html is a page for each database, so give --format html --output DIRECTORY");
-    }
     if (!sequences.columns.isEmpty()) {
       throw new IllegalArgumentException(
           "--sequence-column names objects of one database, so it does not go with --all-databases");
@@ -123,46 +110,12 @@ final class AuditCommand extends Subcommand {
             .withDataCheck(sequences.checkData)
             .withLockTimeout(source.lockTimeout())
             .withProgress(console::progress);
-    ClusterReport cluster;
-    try (Connection connection = source.login.connect()) {
-      cluster =
-          databases
-              .of(connection, source.login)
-              .audit(audit)
-              .accepting(policy == null ? List.of() : policy.acceptances());
-    }
-    if (policy != null
-        && cluster.leftOut().isEmpty()
-        && cluster.notChecked().isEmpty()
-        && audit.filter().withSystem(false).equals(AccessFilter.DEFAULT)) {
-      List<String> stale = new ArrayList<>(policy.staleAcceptances(cluster.reports().get(0)));
-      cluster.reports().forEach(report -> stale.retainAll(policy.staleAcceptances(report)));
-      stale.forEach(console::complain);
-    }
-    if (folder.isPresent()) {
-      new ClusterFolder(cluster, chosen).write(folder.get());
-      output.release();
-      output.page(ReportFormat.TEXT, new ClusterPage(cluster)::writeSummary);
-    } else {
-      switch (chosen) {
-        case JSON -> output.data(out -> ClusterDocuments.cluster(cluster, true, out));
-        case SARIF -> output.data(out -> ClusterDocuments.sarif(cluster, out));
-        case CSV -> output.data(out -> CsvReport.write(cluster.reports(), out));
-        case SQL -> output.data(out -> ClusterScript.remedies(cluster, out));
-        default -> output.page(chosen, new ClusterPage(cluster)::write);
-      }
-    }
-    if (chosen == ReportFormat.CSV) {
-      cluster.reports().forEach(report -> source.warnOfGaps(report.snapshot()));
-    }
-    cluster
-        .notChecked()
-        .forEach(each -> console.complain("not checked: " + ClusterPage.describe(each)));
-    int status = verdict(cluster::openFindings);
+    ClusterSummary summary = new ClusterAudit(this, chosen, policy).run(databases, audit);
+    int status = verdict(summary.open());
     // A gate must not pass for a database that nobody looked at.
     if (status == Main.DONE
-        && !cluster.notChecked().isEmpty()
-        && (failOn != null || cluster.reports().isEmpty())) {
+        && !summary.skipped().notChecked().isEmpty()
+        && (failOn != null || summary.databases().isEmpty())) {
       console.complain(
           "not every database was checked; --exclude-database leaves one out on purpose");
       return Main.FAILED;

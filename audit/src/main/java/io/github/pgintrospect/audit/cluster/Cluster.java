@@ -16,9 +16,10 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -42,8 +43,28 @@ public final class Cluster {
     Connection connect(String database) throws SQLException;
   }
 
-  private interface Work {
-    void run(String database, Connection connection) throws SQLException;
+  /** Takes the report of one database. */
+  public interface Receiver<E extends Exception> {
+    /** Uses a report. What it throws ends the audit. */
+    void accept(Report report) throws E;
+  }
+
+  /**
+   * The databases of which there is no report.
+   *
+   * @param notChecked those that could not be read
+   * @param leftOut those that were excluded, or have no schema that passes the filter
+   */
+  public record Skipped(List<UncheckedDatabase> notChecked, List<String> leftOut) {
+    /** Copies the lists. */
+    public Skipped {
+      notChecked = List.copyOf(notChecked);
+      leftOut = List.copyOf(leftOut);
+    }
+  }
+
+  private interface Work<T> {
+    T run(Connection connection) throws SQLException;
   }
 
   private final Connection home;
@@ -86,36 +107,65 @@ public final class Cluster {
    *     Audit#run(Connection)}
    */
   public ClusterReport audit(Audit audit) throws SQLException {
-    AccessFilter filter = audit.filter();
     List<Report> reports = new ArrayList<>();
+    Skipped skipped = audit(audit, reports::add);
+    return new ClusterReport(reports, skipped.notChecked(), skipped.leftOut());
+  }
+
+  /**
+   * As {@link #audit(Audit)}, with one database in memory at a time. Each report is handed over, in
+   * order of name, before the next database is read.
+   */
+  public <E extends Exception> Skipped audit(Audit audit, Receiver<E> receiver)
+      throws SQLException, E {
+    String own = Introspector.of(home).session().currentDatabase();
+    List<String> names = names(own);
     List<String> leftOut = new ArrayList<>();
+    List<UncheckedDatabase> failed = new ArrayList<>();
     Set<String> seen = new HashSet<>();
-    List<UncheckedDatabase> failed =
-        visit(
-            leftOut,
-            (name, connection) -> {
-              List<String> schemas = Introspector.of(connection).objects().schemas();
-              if (!isExcluded(name) && schemas.stream().anyMatch(filter::includesSchema)) {
-                AccessFilter here =
-                    new AccessFilter(
-                        matching(filter.schemas(), schemas),
-                        matching(filter.excludedSchemas(), schemas),
-                        filter.roles(),
-                        filter.excludedRoles(),
-                        filter.system());
-                reports.add(audit.withFilter(here).run(connection));
-              } else {
-                leftOut.add(name);
-              }
-              seen.addAll(schemas);
-            });
-    requireMatches("schema", filter.schemas(), seen);
-    requireMatches("schema", filter.excludedSchemas(), seen);
-    if (reports.isEmpty() && failed.isEmpty()) {
+    for (String name : names) {
+      Work<Optional<Report>> work =
+          connection -> {
+            List<String> schemas = Introspector.of(connection).objects().schemas();
+            seen.addAll(schemas);
+            if (isExcluded(name) || schemas.stream().noneMatch(audit.filter()::includesSchema)) {
+              leftOut.add(name);
+              return Optional.empty();
+            }
+            return Optional.of(audit.withFilter(within(audit.filter(), schemas)).run(connection));
+          };
+      // The server may have ended the home session while it waited for its turn.
+      if (name.equals(own) && (others == null || home.isValid(0))) {
+        hand(work.run(home), receiver);
+      } else if (isExcluded(name)) {
+        leftOut.add(name);
+      } else {
+        hand(elsewhere(name, work, failed).flatMap(report -> report), receiver);
+      }
+    }
+    requireMatches("schema", audit.filter().schemas(), seen);
+    requireMatches("schema", audit.filter().excludedSchemas(), seen);
+    if (leftOut.containsAll(names)) {
       throw new IllegalArgumentException("The exclusions leave no database to report");
     }
-    reports.sort(Comparator.comparing(report -> report.snapshot().database()));
-    return new ClusterReport(reports, failed, leftOut.stream().sorted().toList());
+    return new Skipped(failed, leftOut);
+  }
+
+  /** A variable of the loop would keep the last report alive while the next is made. */
+  private static <E extends Exception> void hand(Optional<Report> report, Receiver<E> receiver)
+      throws E {
+    if (report.isPresent()) {
+      receiver.accept(report.get());
+    }
+  }
+
+  private static AccessFilter within(AccessFilter filter, List<String> schemas) {
+    return new AccessFilter(
+        matching(filter.schemas(), schemas),
+        matching(filter.excludedSchemas(), schemas),
+        filter.roles(),
+        filter.excludedRoles(),
+        filter.system());
   }
 
   /**
@@ -144,18 +194,21 @@ public final class Cluster {
       }
     }
     SnapshotOptions wanted = options.withSequenceDetails(false).withStructure(false);
-    List<Footprint> read = new ArrayList<>();
-    List<UncheckedDatabase> notChecked =
-        visit(
-            new ArrayList<>(),
-            (database, connection) -> {
-              Introspector pg = Introspector.of(connection);
-              read.add(
-                  new Footprint(
-                      name,
-                      AccessModel.of(pg.access().snapshot(wanted)),
-                      pg.roles().dependencies(name)));
-            });
+    Work<Footprint> work =
+        connection -> {
+          Introspector pg = Introspector.of(connection);
+          return new Footprint(
+              name, AccessModel.of(pg.access().snapshot(wanted)), pg.roles().dependencies(name));
+        };
+    String own = Introspector.of(home).session().currentDatabase();
+    List<String> names = names(own);
+    List<Footprint> read = new ArrayList<>(List.of(work.run(home)));
+    List<UncheckedDatabase> notChecked = new ArrayList<>();
+    for (String database : names) {
+      if (!database.equals(own) && !isExcluded(database)) {
+        elsewhere(database, work, notChecked).ifPresent(read::add);
+      }
+    }
     Footprint first = read.get(0);
     first.dependencies().elsewhere().keySet().stream()
         .filter(database -> others == null || isExcluded(database) || database.equals("template0"))
@@ -183,35 +236,31 @@ public final class Cluster {
         departure.consequences());
   }
 
-  /** Starts with the home database, excluded or not, and returns those that failed. */
-  private List<UncheckedDatabase> visit(List<String> leftOut, Work work) throws SQLException {
-    Introspector pg = Introspector.of(home);
-    String own = pg.session().currentDatabase();
-    List<String> names = pg.objects().databases();
+  /** Returns the databases within reach, excluded or not, in order of name. */
+  private List<String> names(String own) throws SQLException {
+    List<String> names = Introspector.of(home).objects().databases();
     requireMatches("database", excluded, names);
-    work.run(own, home);
-    List<UncheckedDatabase> failed = new ArrayList<>();
-    for (String name : names) {
-      if (others == null || name.equals(own) || name.equals("template0")) {
-        continue;
-      } else if (isExcluded(name)) {
-        leftOut.add(name);
-        continue;
+    return names.stream()
+        .filter(name -> name.equals(own) || (others != null && !name.equals("template0")))
+        .sorted()
+        .toList();
+  }
+
+  /** Works on a connection of its own, or adds the database to those that failed. */
+  private <T> Optional<T> elsewhere(String name, Work<T> work, List<UncheckedDatabase> failed) {
+    try (Connection connection = Objects.requireNonNull(others).connect(name)) {
+      // A pooler, or a URL that names a database, may lead elsewhere.
+      String reached = Introspector.of(connection).session().currentDatabase();
+      if (!reached.equals(name)) {
+        throw new SQLException("the connection leads to database " + SqlText.name(reached));
       }
-      try (Connection connection = others.connect(name)) {
-        // A pooler, or a URL that names a database, may lead elsewhere.
-        String reached = Introspector.of(connection).session().currentDatabase();
-        if (!reached.equals(name)) {
-          throw new SQLException("the connection leads to database " + SqlText.name(reached));
-        }
-        work.run(name, connection);
-      } catch (SQLException e) {
-        failed.add(
-            new UncheckedDatabase(
-                name, String.valueOf(e.getMessage()).lines().findFirst().orElse("")));
-      }
+      return Optional.of(work.run(connection));
+    } catch (SQLException e) {
+      failed.add(
+          new UncheckedDatabase(
+              name, String.valueOf(e.getMessage()).lines().findFirst().orElse("")));
+      return Optional.empty();
     }
-    return failed;
   }
 
   private boolean isExcluded(String database) {

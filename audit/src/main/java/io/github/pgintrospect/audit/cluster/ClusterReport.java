@@ -1,16 +1,13 @@
 package io.github.pgintrospect.audit.cluster;
 
-import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.cluster.internal.Repeats;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
 
 /**
  * An audit of every database of a server.
@@ -21,9 +18,6 @@ import java.util.Set;
  */
 public record ClusterReport(
     List<Report> reports, List<UncheckedDatabase> notChecked, List<String> leftOut) {
-  private static final Set<String> OF_THE_SERVER =
-      Set.of("role", "database", "tablespace", "parameter");
-
   /** Copies the lists. */
   public ClusterReport {
     reports = List.copyOf(reports);
@@ -44,27 +38,9 @@ public record ClusterReport(
    * whole server is in every report, and is marked as accepted in all but the first.
    */
   public List<Report> withoutRepeats() {
-    Map<List<Object>, String> first = new HashMap<>();
+    Repeats repeats = new Repeats();
     List<Report> marked = new ArrayList<>();
-    for (Report report : reports) {
-      List<Acceptance> repeats = new ArrayList<>();
-      for (Finding finding : report.openFindings(Severity.INFO)) {
-        if (OF_THE_SERVER.contains(finding.objectType())) {
-          String earlier =
-              first.putIfAbsent(
-                  List.of(finding.identity(), finding.severity(), finding.remedy()),
-                  report.snapshot().database());
-          if (earlier != null) {
-            repeats.add(
-                new Acceptance(
-                    finding.id(),
-                    finding.objectType() + ' ' + finding.object(),
-                    "it is open in database " + SqlText.name(earlier)));
-          }
-        }
-      }
-      marked.add(report.accepting(repeats));
-    }
+    reports.forEach(report -> marked.add(repeats.mark(report)));
     return List.copyOf(marked);
   }
 

@@ -4,12 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.audit.cluster.Cluster;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
+import java.lang.ref.WeakReference;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
@@ -249,6 +254,66 @@ class ClusterTest {
       annex.execute("DROP TABLE depot.stock");
       all("--fail-on", "high", "--schema", "depot").expect(3);
       all("--fail-on", "high", "--schema", "depot", "--exclude-database", closed.name()).expect(0);
+    }
+  }
+
+  @Test
+  void aReportIsLetGoBeforeTheNextDatabaseIsRead(Database database) throws Exception {
+    List<String> names = new ArrayList<>();
+    List<WeakReference<Snapshot>> earlier = new ArrayList<>();
+    try (Database annex = database.server().createDatabase();
+        Database last = database.server().createDatabase()) {
+      Cluster.Connector connector =
+          name -> {
+            System.gc();
+            assertThat(earlier).allMatch(snapshot -> snapshot.refersTo(null));
+            return Stream.of(database, annex, last)
+                .filter(each -> each.name().equals(name))
+                .findFirst()
+                .orElseThrow(() -> new SQLException("not part of this test"))
+                .connect();
+          };
+      Connection home = annex.connect();
+      Cluster.of(home, connector)
+          .audit(
+              Audit.defaults(),
+              report -> {
+                names.add(report.snapshot().database());
+                earlier.add(new WeakReference<>(report.snapshot()));
+                // As an idle session's timeout would.
+                home.close();
+              });
+
+      assertThat(names).isSorted().containsOnly(database.name(), annex.name(), last.name());
+    }
+  }
+
+  @Test
+  void aFindingAboutTheServerCountsOnceAndHasOneRemedy(Database database) throws Exception {
+    try (Database annex = database.server().createDatabase()) {
+      for (Database each : List.of(database, annex)) {
+        each.execute("CREATE SCHEMA depot; GRANT CREATE ON SCHEMA depot TO PUBLIC");
+      }
+      database.execute("CREATE ROLE root SUPERUSER ROLE boss");
+
+      JsonNode json = all("-f", "json", "--schema", "depot").expect(0).json();
+      assertThat(json.get("databases")).hasSize(2);
+      List<String> listed = new ArrayList<>();
+      for (JsonNode each : json.get("databases")) {
+        each.at("/report/findings").forEach(finding -> listed.add(finding.get("object").asText()));
+      }
+      assertThat(listed).filteredOn("boss"::equals).hasSize(2);
+      assertThat(json.get("openFindings").asInt())
+          .isEqualTo(listed.stream().distinct().count() + 1);
+      assertThat(all("-f", "csv", "--schema", "depot").out())
+          .containsOnlyOnce("database,role,")
+          .contains(database.name() + ",boss,schema", annex.name() + ",boss,schema");
+
+      String script = all("-f", "sql", "--schema", "depot").expect(0).out();
+      assertThat(script).containsOnlyOnce("REVOKE root FROM boss");
+      apply(script, database, annex);
+      assertThat(all("-f", "sarif", "--schema", "depot").json().at("/runs/0/results").toString())
+          .doesNotContain("public-create");
     }
   }
 

@@ -2,8 +2,8 @@ package io.github.pgintrospect.audit.report.internal;
 
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Report;
-import io.github.pgintrospect.audit.cluster.ClusterReport;
 import io.github.pgintrospect.audit.cluster.RoleReport;
+import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import java.io.IOException;
 import java.io.Writer;
@@ -15,18 +15,17 @@ public final class ClusterScript {
 
   private ClusterScript() {}
 
-  /** Writes the remedies of each database. Those of the whole server come once. */
-  public static void remedies(ClusterReport cluster, Writer out) throws IOException {
+  /** Writes what goes before the remedies of the databases. */
+  public static void start(ClusterSummary summary, Writer out) throws IOException {
     comments(
-        cluster.notChecked().stream()
-            .map(each -> "Not checked: " + ClusterPage.describe(each))
-            .toList(),
-        out);
+        ClusterPage.notChecked(summary).stream().map(each -> "Not checked: " + each).toList(), out);
     out.write(STOP_ON_ERROR);
-    for (Report report : cluster.withoutRepeats()) {
-      if (connect(report.snapshot().database(), out)) {
-        SqlScript.remedies(report, out);
-      }
+  }
+
+  /** Writes the remedies of one database among several. */
+  public static void remedies(Report report, Writer out) throws IOException {
+    if (connect(report.snapshot().database(), out)) {
+      SqlScript.remedies(report, out);
     }
   }
 

@@ -13,7 +13,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.util.EnumMap;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -31,11 +30,9 @@ public final class CsvReport {
     write(model, filter, false, true, out);
   }
 
-  /** Streams the rows of several databases as one table, with the database's name in front. */
-  public static void write(List<Report> reports, Writer out) throws IOException {
-    for (int i = 0; i < reports.size(); i++) {
-      write(reports.get(i).model(), reports.get(i).filter(), true, i == 0, out);
-    }
+  /** Streams the rows of one database among several, with its name in front. */
+  public static void writeNamed(Report report, boolean header, Writer out) throws IOException {
+    write(report.model(), report.filter(), true, header, out);
   }
 
   private static void write(

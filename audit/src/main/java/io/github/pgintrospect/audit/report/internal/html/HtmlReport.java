@@ -8,7 +8,6 @@ import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
-import io.github.pgintrospect.audit.report.internal.Sha256;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -17,10 +16,6 @@ import java.io.OutputStream;
 import java.io.StringWriter;
 import java.io.Writer;
 import java.util.Base64;
-import java.util.Map;
-import java.util.Objects;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
@@ -29,8 +24,6 @@ import java.util.zip.GZIPOutputStream;
  * style run, and lets nothing be fetched.
  */
 public final class HtmlReport {
-  private static final Pattern SLOT = Pattern.compile("\\{\\{(\\w+)}}");
-
   /** Up to this many bytes the data stays plain, so that the file can be searched as text. */
   private static final int LARGEST_PLAIN_DATA = 1 << 20;
 
@@ -39,9 +32,19 @@ public final class HtmlReport {
   private HtmlReport() {}
 
   public static void write(Report report, Writer out) throws IOException {
-    String style = resources("page.css", "access.css");
-    String script =
-        resources(
+    write(report, "", out);
+  }
+
+  /** Writes a report that links back to the {@link HtmlIndex} beside it. */
+  public static void writeIndexed(Report report, Writer out) throws IOException {
+    write(report, " · <a href=\"" + HtmlIndex.FILE + "\">All databases</a>", out);
+  }
+
+  private static void write(Report report, String link, Writer out) throws IOException {
+    new Template("page.html")
+        .code("style", "page.css", "access.css")
+        .code(
+            "script",
             "elements.js",
             "access.js",
             "details.js",
@@ -51,23 +54,12 @@ public final class HtmlReport {
             "roles.js",
             "sequences.js",
             "coverage.js",
-            "main.js");
-    Map<String, String> slots =
-        Map.of(
-            "database", escape(Printable.text(report.snapshot().database())),
-            "style", style,
-            "styleHash", hash(style),
-            "script", script,
-            "scriptHash", hash(script),
-            "fallback", escape(fallback(report)),
-            "data", pack(PageData.of(report)));
-    String page = resources("page.html");
-    int at = 0;
-    for (Matcher slot = SLOT.matcher(page); slot.find(); at = slot.end()) {
-      out.write(page, at, slot.start() - at);
-      out.write(Objects.requireNonNull(slots.get(slot.group(1))));
-    }
-    out.write(page.substring(at));
+            "main.js")
+        .text("database", Printable.text(report.snapshot().database()))
+        .text("fallback", fallback(report))
+        .markup("index", link)
+        .markup("data", pack(PageData.of(report)))
+        .write(out);
   }
 
   /** Mail previews and artifact viewers run no scripts. They show the text report. */
@@ -95,24 +87,5 @@ public final class HtmlReport {
           ? new String(json, UTF_8).replace("<", "\\u003c")
           : Base64.getEncoder().encodeToString(packed);
     }
-  }
-
-  public static String escape(String text) {
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;");
-  }
-
-  private static String resources(String... names) throws IOException {
-    StringBuilder text = new StringBuilder();
-    for (String name : names) {
-      try (InputStream in = HtmlReport.class.getResourceAsStream(name)) {
-        text.append(new String(Objects.requireNonNull(in, name).readAllBytes(), UTF_8));
-      }
-    }
-    // A browser hashes a script after it has made the same replacement.
-    return text.toString().replace("\r\n", "\n");
-  }
-
-  private static String hash(String text) {
-    return "sha256-" + Base64.getEncoder().encodeToString(Sha256.of(text));
   }
 }

@@ -1,18 +1,17 @@
 package io.github.pgintrospect.audit.report.internal.json;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.github.pgintrospect.access.SqlText;
+import com.fasterxml.jackson.core.JsonGenerator;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
-import io.github.pgintrospect.audit.cluster.ClusterReport;
 import io.github.pgintrospect.audit.cluster.RoleReport;
-import io.github.pgintrospect.audit.cluster.UncheckedDatabase;
+import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
+import io.github.pgintrospect.audit.cluster.internal.ClusterSummary.Database;
+import io.github.pgintrospect.audit.internal.file.WholeFile;
 import io.github.pgintrospect.audit.internal.text.Words;
-import io.github.pgintrospect.audit.report.internal.ClusterPage;
 import java.io.IOException;
 import java.io.Writer;
 
-/** The answers about a whole server, as JSON and SARIF. */
+/** The answers about a whole server, as JSON. */
 public final class ClusterDocuments {
   private ClusterDocuments() {}
 
@@ -26,53 +25,64 @@ public final class ClusterDocuments {
         });
   }
 
-  /** Writes the summary, and with it each report as {@code audit} saves it if that is wanted. */
-  public static void cluster(ClusterReport cluster, boolean withReports, Writer out)
-      throws IOException {
+  /** Writes the summary with each database in figures. */
+  public static void summary(ClusterSummary summary, Writer out) throws IOException {
     Json.write(
         out,
         Document.CLUSTER,
         json -> {
-          json.writeNumberField("openFindings", cluster.openFindings(Severity.INFO).size());
-          json.writeObjectField("notChecked", cluster.notChecked());
-          json.writeObjectField("leftOut", cluster.leftOut());
-          json.writeArrayFieldStart("databases");
-          for (Report report : cluster.reports()) {
+          start(summary, json);
+          for (Database database : summary.databases()) {
             json.writeStartObject();
-            json.writeStringField("database", report.snapshot().database());
-            json.writeObjectFieldStart("open");
-            for (Severity level : Severity.values()) {
-              json.writeNumberField(
-                  Words.of(level),
-                  report.openFindings(level).stream()
-                      .filter(each -> each.severity() == level)
-                      .mapToInt(each -> 1)
-                      .sum());
-            }
-            json.writeEndObject();
-            json.writeNumberField("gaps", report.gaps().size());
-            if (withReports) {
-              json.writeFieldName("report");
-              json.writeRawValue("");
-              json.flush();
-              JsonDocuments.report(report, out);
-            }
+            figures(database, json);
             json.writeEndObject();
           }
           json.writeEndArray();
         });
   }
 
-  /** Writes one run, since code scanning services take only a few. A result names its database. */
-  public static void sarif(ClusterReport cluster, Writer out) throws IOException {
-    ObjectNode log = SarifReport.empty();
-    for (UncheckedDatabase database : cluster.notChecked()) {
-      SarifReport.notChecked(log, ClusterPage.describe(database));
+  /** Writes the summary around what {@link #database} wrote. */
+  public static void cluster(ClusterSummary summary, WholeFile.Content databases, Writer out)
+      throws IOException {
+    Json.write(
+        out,
+        Document.CLUSTER,
+        json -> {
+          start(summary, json);
+          json.flush();
+          databases.writeTo(out);
+          json.writeEndArray();
+        });
+  }
+
+  /** Writes one element of {@code databases}, with the report as {@code audit} saves it. */
+  public static void database(Report report, boolean first, Writer out) throws IOException {
+    out.write(first ? "\n    " : ",\n    ");
+    try (JsonGenerator json = Json.MAPPER.createGenerator(out)) {
+      json.writeStartObject();
+      figures(Database.of(report), json);
+      json.writeFieldName("report");
+      json.writeRawValue("");
+      json.flush();
+      JsonDocuments.report(report, out);
+      json.writeEndObject();
     }
-    for (Report report : cluster.reports()) {
-      SarifReport.add(
-          log, report, "in database " + SqlText.name(report.snapshot().database()) + ", ");
+  }
+
+  private static void start(ClusterSummary summary, JsonGenerator json) throws IOException {
+    json.writeNumberField("openFindings", summary.open().total());
+    json.writeObjectField("notChecked", summary.skipped().notChecked());
+    json.writeObjectField("leftOut", summary.skipped().leftOut());
+    json.writeArrayFieldStart("databases");
+  }
+
+  private static void figures(Database database, JsonGenerator json) throws IOException {
+    json.writeStringField("database", database.name());
+    json.writeObjectFieldStart("open");
+    for (Severity level : Severity.values()) {
+      json.writeNumberField(Words.of(level), database.open().get(level));
     }
-    SarifReport.write(log, out);
+    json.writeEndObject();
+    json.writeNumberField("gaps", database.gaps());
   }
 }

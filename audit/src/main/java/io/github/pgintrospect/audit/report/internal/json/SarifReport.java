@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.report.internal.json;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.github.pgintrospect.audit.Audit;
@@ -21,69 +22,81 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-/** The findings as SARIF 2.1.0. */
+/** The findings as one run of SARIF 2.1.0. With no time stamp, equal findings give equal files. */
 public final class SarifReport {
-  private SarifReport() {}
+  private final JsonGenerator json;
+  private final List<String> gaps = new ArrayList<>();
 
-  /** Writes one run. It has no time stamp, so an unchanged database gives the same file. */
+  /** Starts a log, which {@link #finish} ends. */
+  public SarifReport(Writer out) throws IOException {
+    json = Json.MAPPER.createGenerator(out).useDefaultPrettyPrinter();
+    json.writeStartObject();
+    json.writeStringField("$schema", "https://json.schemastore.org/sarif-2.1.0.json");
+    json.writeStringField("version", "2.1.0");
+    json.writeArrayFieldStart("runs");
+    json.writeStartObject();
+    json.writeObjectField("tool", tool());
+    json.writeArrayFieldStart("results");
+  }
+
   public static void write(Report report, Writer out) throws IOException {
-    ObjectNode log = empty();
-    add(log, report, "");
-    write(log, out);
-  }
-
-  static ObjectNode empty() {
-    ObjectNode log =
-        Json.MAPPER
-            .createObjectNode()
-            .put("$schema", "https://json.schemastore.org/sarif-2.1.0.json")
-            .put("version", "2.1.0");
-    ObjectNode run = log.putArray("runs").addObject();
-    ArrayNode rules =
-        run.putObject("tool")
-            .putObject("driver")
-            .put("name", "pgintrospect")
-            .put("version", Release.version())
-            .putArray("rules");
-
-    for (RuleDescription rule : Audit.rules()) {
-
-      ObjectNode node = rules.addObject().put("id", rule.id());
-      node.putObject("shortDescription").put("text", rule.title());
-      node.putObject("defaultConfiguration").put("level", level(rule.severity()));
-    }
-    run.putArray("invocations")
-        .addObject()
-        .put("executionSuccessful", true)
-        .putArray("toolExecutionNotifications");
-    run.putArray("results");
-    return log;
-  }
-
-  static void notChecked(ObjectNode log, String what) {
-    ArrayNode notes = log.withArray("/runs/0/invocations/0/toolExecutionNotifications");
-    message(notes.addObject().put("level", "warning"), List.of("Not checked: " + what));
+    SarifReport log = new SarifReport(out);
+    log.add(report, "");
+    log.finish(List.of());
   }
 
   /** Adds a report's findings and gaps, each of the latter after words that say where it is. */
-  static void add(ObjectNode log, Report report, String where) {
-    report.gaps().forEach(gap -> notChecked(log, where + ReportPage.describe(gap)));
+  public void add(Report report, String where) throws IOException {
+    report.gaps().forEach(gap -> gaps.add(where + ReportPage.describe(gap)));
     List<String> ids = Audit.rules().stream().map(RuleDescription::id).toList();
-    ArrayNode results = log.withArray("/runs/0/results");
     for (Finding finding : report.findings()) {
       ObjectNode result =
-          results
-              .addObject()
+          Json.MAPPER
+              .createObjectNode()
               .put("ruleId", finding.id())
               .put("ruleIndex", ids.indexOf(finding.id()));
       describe(result, finding, report.snapshot().database());
+      json.writeObject(result);
     }
   }
 
-  static void write(ObjectNode log, Writer out) throws IOException {
-    Json.MAPPER.writerWithDefaultPrettyPrinter().writeValue(out, log);
-    out.write('\n');
+  /** Ends the log with what was not checked: these things, and then the gaps of the reports. */
+  public void finish(List<String> notChecked) throws IOException {
+    ObjectNode invocation = Json.MAPPER.createObjectNode().put("executionSuccessful", true);
+    ArrayNode notes = invocation.putArray("toolExecutionNotifications");
+    for (String what : Stream.concat(notChecked.stream(), gaps.stream()).toList()) {
+      message(notes.addObject().put("level", "warning"), List.of("Not checked: " + what));
+    }
+    json.writeEndArray();
+    json.writeObjectField("invocations", List.of(invocation));
+    json.writeEndObject();
+    json.writeEndArray();
+    json.writeEndObject();
+    json.writeRaw('\n');
+    json.close();
+  }
+
+  private static ObjectNode tool() throws IOException {
+    ObjectNode tool = Json.MAPPER.createObjectNode();
+    ArrayNode rules =
+        tool.putObject("driver")
+            .put("name", "pgintrospect")
+            .put("version", Release.version())
+            .putArray("rules");
+    RuleHelp help = new RuleHelp();
+    for (RuleDescription rule : Audit.rules()) {
+      ObjectNode node = rules.addObject().put("id", rule.id());
+      node.putObject("shortDescription").put("text", rule.title());
+      node.putObject("fullDescription").put("text", literal(help.description(rule)));
+      node.putObject("help")
+          .put("text", literal(help.text(rule)))
+          .put("markdown", literal(help.markdown(rule)));
+      node.putObject("defaultConfiguration").put("level", level(rule.severity()));
+      node.putObject("properties").putArray("tags").add(Words.of(rule.category()));
+    }
+    return tool;
   }
 
   private static void describe(ObjectNode result, Finding finding, String database) {
@@ -124,13 +137,18 @@ public final class SarifReport {
     properties.putPOJO("roles", finding.roles()).putPOJO("covers", finding.covers());
   }
 
-  /** In a message, braces make a placeholder and brackets a link. */
+  /** In a message, brackets make a link. */
   private static void message(ObjectNode parent, List<String> lines) {
     String text = lines.stream().map(Printable::text).collect(Collectors.joining("\n"));
     if (text.contains("](")) {
       text = text.replaceAll("[\\\\\\[\\]]", "\\\\$0");
     }
-    parent.putObject("message").put("text", text.replace("{", "{{").replace("}", "}}"));
+    parent.putObject("message").put("text", literal(text));
+  }
+
+  /** Single braces would make a placeholder. */
+  private static String literal(String text) {
+    return text.replace("{", "{{").replace("}", "}}");
   }
 
   private static String level(Severity severity) {
