@@ -22,9 +22,9 @@
     <module>introspect</module>
     <module>driver</module>
     <module>audit</module>
+    <module>spring-boot-starter</module>
     <module>bom</module>
     <module>examples</module>
-    <!-- This one also brings in spring-boot-starter. -->
     <module>testing</module>
   </modules>
 

@@ -44,8 +44,6 @@
       </activation>
       <modules>
         <module>benchmarks</module>
-        <!-- Listed here since the root's profiles cannot leave a module out of the demo. -->
-        <module>../spring-boot-starter</module>
         <module>stacks</module>
       </modules>
     </profile>

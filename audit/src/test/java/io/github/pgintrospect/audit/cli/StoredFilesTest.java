@@ -10,8 +10,10 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Acceptance;
+import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.audit.policy.Policy;
 import io.github.pgintrospect.audit.report.SavedReport;
 import io.github.pgintrospect.privilege.ColumnPrivilege;
@@ -32,10 +34,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The two fixtures stand for files that users keep. They never change. */
+/**
+ * The fixtures stand for files that users keep from releases 0.1.0 and 0.2.0. They never change.
+ */
 class StoredFilesTest {
   private static final Path REPORT = Cli.resource("report-v1.json");
   private static final Path POLICY = Cli.resource("policy-v1.yaml");
+  private static final Path REPORT_2 = Cli.resource("report-v2.json");
+  private static final Path POLICY_2 = Cli.resource("policy-v2.yaml");
+  private static final Path RECORDING = Cli.resource("recording-v1.jsonl");
 
   @TempDir Path folder;
 
@@ -47,17 +54,90 @@ class StoredFilesTest {
     return Cli.offline().run("check", file("p.yaml", policy), "--from", REPORT);
   }
 
-  @Test
-  void reportOfVersion1OpensWhole() throws IOException {
-    JsonNode stored = new ObjectMapper().readTree(REPORT.toFile());
-    Cli.Result again = Cli.offline().run("audit", "--from", REPORT, "-f", "json").expect(0);
+  @ParameterizedTest
+  @ValueSource(strings = {"report-v1.json", "report-v2.json"})
+  void releasedReportOpensWhole(String name) throws IOException {
+    Path report = Cli.resource(name);
+    JsonNode stored = new ObjectMapper().readTree(report.toFile());
+    Cli.Result again = Cli.offline().run("audit", "--from", report, "-f", "json").expect(0);
 
     assertKept(stored.get("snapshot"), again.json().get("snapshot"));
     assertKept(stored.get("filter"), again.json().get("filter"));
     assertKept(stored.get("access"), again.json().get("access"));
-    assertThat(SavedReport.read(REPORT).acceptances())
+    assertThat(SavedReport.read(report).acceptances())
         .containsExactly(
             new Acceptance("public-create", "schema scratch", "It is emptied every night."));
+  }
+
+  @Test
+  void reportOfVersion2KeepsItsFindingsAndUntrustedRoles() throws IOException {
+    JsonNode stored = new ObjectMapper().readTree(REPORT_2.toFile());
+    JsonNode again = Cli.offline().run("audit", "--from", REPORT_2, "-f", "json").expect(0).json();
+
+    assertThat(SavedReport.read(REPORT_2).untrusted()).containsExactly("guest");
+    assertThat(findings(again)).containsAll(findings(stored));
+    Cli.offline().run("diff", REPORT_2, file("r.json", again.toString())).expect(0);
+  }
+
+  /** What users accept a finding by. */
+  private static List<String> findings(JsonNode report) {
+    return report
+        .get("findings")
+        .valueStream()
+        .map(finding -> finding.get("id").asText() + " " + finding.get("object").asText())
+        .toList();
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      archivist: [LOGIN, CREATEDB]   | archivist: LOGIN
+      lending.loans: enabled         | lending.loans: forced
+      in_schema: lending             | in_schema: scratch
+      work_mem: SET                  | work_mem: []
+      SELECT WITH GRANT OPTION       | SELECT
+      """)
+  void policyOfVersion2IsMetUntilALineChanges(String line, String changed) throws IOException {
+    Cli.offline().run("check", POLICY_2, "--from", REPORT_2).expect(0);
+    Path other = file("p.yaml", Files.readString(POLICY_2).replace(line, changed));
+    Cli.offline().run("check", other, "--from", REPORT_2).expect(1);
+  }
+
+  @Test
+  void policyOfVersion2KeepsWhatItTellsTheAudit() throws IOException {
+    assertThat(Policy.read(POLICY_2).untrustedRoles()).containsExactly("guest");
+    assertThat(Policy.read(POLICY_2).acceptances()).isEqualTo(Policy.read(POLICY).acceptances());
+  }
+
+  @Test
+  void recordingOfVersion1OpensWhole() throws IOException {
+    Needs needs = Needs.read(RECORDING);
+
+    assertThat(needs.observations()).hasSize(Files.readAllLines(RECORDING).size() - 1);
+    assertThat(needs.observations())
+        .containsKeys(
+            new Observation.Login("ada", "library", 18),
+            new Observation.RoleSwitch("ada", "readers"),
+            new Observation.OwnerWork("ada", "DROP TABLE public.draft", "draft"))
+        .containsEntry(
+            new Observation.GuardedTable(
+                "ada",
+                ObjectId.of(ObjectKind.TABLE, "lending", "holds"),
+                "UPDATE",
+                List.of("clerks")),
+            new Observation.Cause("Desk.main:9", ""));
+    assertThat(needs.unanalysed()).hasSize(2);
+    assertThat(Cli.offline().run("needs", RECORDING, "--role", "desk", "-f", "sql").expect(0).out())
+        .contains(
+            "GRANT USAGE ON SCHEMA lending TO desk",
+            "GRANT SELECT, INSERT, UPDATE ON TABLE lending.holds TO desk",
+            "GRANT INSERT ON TABLE lending.visits TO desk",
+            "GRANT USAGE ON SEQUENCE lending.members_id_seq TO desk",
+            "GRANT EXECUTE ON ROUTINE lending.is_open() TO desk",
+            "GRANT readers TO desk")
+        .doesNotContain("GRANT EXECUTE ON ROUTINE lending.renew");
   }
 
   /** A later release may add keys, but must lose none. */
