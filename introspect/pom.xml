@@ -68,7 +68,7 @@
                   <workingDirectory>${project.build.directory}</workingDirectory>
                   <classpathScope>test</classpathScope>
                   <commandlineArgs>-cp %classpath com.code_intelligence.jazzer.Jazzer
-                    --target_class=io.github.pgintrospect.internal.cache.SqlScannerFuzzer
+                    --target_class=io.github.pgintrospect.internal.sql.SqlScannerFuzzer
                     --instrumentation_includes=io.github.pgintrospect.**
                     -max_total_time=${fuzz.seconds} -timeout=5</commandlineArgs>
                 </configuration>

@@ -27,6 +27,9 @@ module io.github.pgintrospect {
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.access.internal.statement to
       io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.internal.sql to
+      io.github.pgintrospect.audit,
+      io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.query to
       io.github.pgintrospect.audit,
       io.github.pgintrospect.driver;

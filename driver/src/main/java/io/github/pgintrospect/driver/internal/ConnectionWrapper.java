@@ -4,7 +4,7 @@ import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.access.internal.record.Recorder;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
-import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.CallableStatement;
 import java.sql.Connection;

@@ -1,6 +1,6 @@
 package io.github.pgintrospect.driver.internal;
 
-import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.sql.Effect;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.sql.SQLException;

@@ -1,7 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.internal.cache.ConnectionCache;
-import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.sql.Effect;
 import java.sql.CallableStatement;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;

@@ -1,6 +1,6 @@
 package io.github.pgintrospect.driver.internal;
 
-import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.sql.Effect;
 import java.sql.ParameterMetaData;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
-import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.query.PgjdbcInternals;
+import io.github.pgintrospect.internal.sql.Effect;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -65,7 +66,9 @@ public abstract class ResultSetWrapper extends JdbcWrapper
   private Effect rowChange() throws SQLException {
     // Above a pool, the delegate is the pool's.
     boolean pooled = connection.delegate != connection.pgjdbc && !delegate.isClosed();
-    return Effect.ofRowChange(pooled ? delegate.unwrap(PgResultSet.class) : delegate);
+    return PgjdbcInternals.isOfOrdinaryTable(pooled ? delegate.unwrap(PgResultSet.class) : delegate)
+        ? Effect.NONE
+        : new Effect(Effect.ANYTHING);
   }
 
   @Override

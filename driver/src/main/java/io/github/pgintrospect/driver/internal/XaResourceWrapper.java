@@ -1,7 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.internal.cache.ConnectionCache;
-import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.internal.cache.Servers;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;

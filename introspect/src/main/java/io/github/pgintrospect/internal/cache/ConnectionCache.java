@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.cache;
 
+import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.CacheStatistics;
 import io.github.pgintrospect.internal.cache.SessionState.Belief;
 import io.github.pgintrospect.internal.query.Link;

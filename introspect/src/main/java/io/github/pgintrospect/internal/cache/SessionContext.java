@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.cache;
 
+import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import java.sql.SQLException;
@@ -46,7 +47,7 @@ record SessionContext(
                  pg_current_xact_id_if_assigned() IS NOT NULL AS written
           """
               .formatted(
-                  SqlScanner.PRINT_SETTINGS.stream()
+                  Effect.PRINT_SETTINGS.stream()
                       .map(name -> "current_setting('" + name + "')")
                       .collect(Collectors.joining(", "))),
           rows -> read(rows.one()));

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.cache;
 
+import io.github.pgintrospect.internal.sql.Effect;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.Map;

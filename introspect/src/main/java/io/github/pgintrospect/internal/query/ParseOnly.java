@@ -1,5 +1,7 @@
 package io.github.pgintrospect.internal.query;
 
+import io.github.pgintrospect.internal.sql.Token;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
@@ -95,24 +97,17 @@ public final class ParseOnly extends ResultHandlerBase {
 
   private static String withNulls(Tokens statement, int[] types) {
     StringBuilder text = new StringBuilder();
-    for (int i = 0; i < statement.size(); i++) {
-      if (!statement.at(i - 1).is("$")) {
-        Tokens.Token token = statement.at(i);
-        text.append(token.before())
-            .append(
-                token.is("$")
-                    ? typedNull(statement.at(i + 1).source().strip(), types)
-                    : token.source());
-      }
+    for (Token token : statement.list()) {
+      text.append(token.before())
+          .append(token.parameter() > 0 ? typedNull(token.parameter() - 1, types) : token.source());
     }
     return text.toString();
   }
 
   /** Only the types that pgjdbc knows by heart can be named without a query. */
-  private static String typedNull(String number, int[] types) {
-    int index = number.matches("\\d{1,5}") ? Integer.parseInt(number) - 1 : -1;
+  private static String typedNull(int index, int[] types) {
     String type =
-        index < 0 || index >= types.length || types[index] == 0
+        index >= types.length || types[index] == 0
             ? ""
             : Oid.toString(types[index]).toLowerCase(Locale.ROOT).replace("_array", "[]");
     return type.matches("[a-z0-9]+(\\[])?") ? " CAST(NULL AS pg_catalog." + type + ") " : " NULL ";

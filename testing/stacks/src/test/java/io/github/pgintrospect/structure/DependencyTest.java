@@ -19,6 +19,7 @@ class DependencyTest {
   private static final List<String> LAYERS =
       List.of(
           ".name",
+          ".internal.sql",
           ".internal.query",
           ".object",
           ".role",
@@ -46,7 +47,7 @@ class DependencyTest {
 
   private static final String VOCABULARY =
       ROOT
-          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.expression|name\\.internal|privilege\\.internal\\.kind)\\..*)";
+          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.expression|internal\\.sql|name\\.internal|privilege\\.internal\\.kind)\\..*)";
 
   private record Use(String user, String used) {}
 

@@ -1,14 +1,14 @@
 package io.github.pgintrospect.driver.internal.explain;
 
+import io.github.pgintrospect.internal.sql.Names;
 import io.github.pgintrospect.access.internal.statement.Denial;
-import io.github.pgintrospect.access.internal.statement.StatementText;
 import io.github.pgintrospect.driver.ExplainedError;
-import io.github.pgintrospect.internal.cache.Effect;
+import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.internal.query.ServerCatalog;
 import io.github.pgintrospect.internal.query.SessionRole;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -157,6 +157,6 @@ public final class Explainer {
                 token ->
                     token.name() != null || token.source().matches("\\D") ? token.source() : "0")
             .collect(Collectors.joining(" "))
-        + StatementText.namesInStrings(statement).values();
+        + Names.inStrings(statement).values();
   }
 }

@@ -1,5 +1,8 @@
 package io.github.pgintrospect.access.internal.needs;
 
+import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Names;
+import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
@@ -10,7 +13,6 @@ import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
 import io.github.pgintrospect.access.internal.statement.RememberedSource;
 import io.github.pgintrospect.access.internal.statement.StatementQuestion;
-import io.github.pgintrospect.access.internal.statement.StatementText;
 import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Statement;
 import io.github.pgintrospect.access.internal.tree.Dictionary;
@@ -19,7 +21,7 @@ import io.github.pgintrospect.access.internal.tree.References;
 import io.github.pgintrospect.access.internal.tree.StatementReader;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
@@ -122,7 +124,9 @@ public final class Analyst {
 
   /** Whether a statement is an owner's work on something other than a temporary object. */
   public boolean changesCatalog(Tokens text) {
-    return Command.of(text) == Command.OWNERS && !temporary.concern(text);
+    return Command.of(text) instanceof Command.Define define
+        && !define.temporary()
+        && !temporary.concern(define);
   }
 
   /** Membership of a superuser or an owner would give all that they have. */
@@ -165,8 +169,7 @@ public final class Analyst {
               .orElse("")
               .replaceFirst("^ERROR: ", "");
       // A recording holds no literal, not even one that was taken for a name.
-      boolean hasLiteral =
-          reviewer == null && task.text.list().stream().anyMatch(Tokens.Token::isString);
+      boolean hasLiteral = reviewer == null && task.text.list().stream().anyMatch(Token::isString);
       boolean onlyNames =
           (state.matches("42(P01|703|883|501|725)|3F000") && !hasLiteral)
               || (reviewer != null && state.matches("42601|0A000"));
@@ -180,71 +183,78 @@ public final class Analyst {
     Node tree = task.tree == null ? null : Node.parse(task.tree);
     List<Node> queries = tree == null ? List.of() : StatementReader.queries(tree);
     boolean plain = tree != null && StatementReader.isReadable(tree);
-    Command command = plain ? Command.DATA : Command.of(task.text);
     Tokens text = task.text;
-    switch (command) {
-      case DATA -> {
-        if (plain) {
-          readTrees(task, queries, into);
-        } else {
-          Tokens lasting = temporary.leaveOut(text);
-          noteNamesakes(task, into);
-          if (lasting.size() > 0) {
-            readData(task.with(lasting), into, types);
-          }
-        }
+    Command command = Command.of(text);
+    Tokens inner = command.inner();
+    if (plain) {
+      readTrees(task, queries, into);
+    } else if (command instanceof Command.Define define && !define.temporary()) {
+      readOwnersWork(task, define, into);
+    } else if (command instanceof Command.Define
+        || (inner != null && !(command instanceof Command.Copy))) {
+      if (command instanceof Command.Define define) {
+        readTemporary(task, define, into);
       }
-      case AROUND_QUERY, TEMPORARY -> {
-        Tokens query = Command.query(text);
-        if (command == Command.TEMPORARY) {
-          readTemporary(task, into);
-        }
-        if (!queries.isEmpty()) {
-          readTrees(task, queries, into);
-        } else if (query != null && (tree == null || !text.at(0).is("prepare"))) {
-          readText(task.with(query), into, types);
-        }
+      if (!queries.isEmpty()) {
+        readTrees(task, queries, into);
+      } else if (inner != null
+          && !inner.at(0).is("execute")
+          && (tree == null || !(command instanceof Command.Prepare))) {
+        readText(task.with(inner), into, types);
       }
-      case SET -> {
-        String setting = String.valueOf(Command.setting(text));
-        boolean other =
-            setting.equals("session_authorization") && !text.at(text.size() - 1).is("default");
-        if (other
-            || (!setting.equals("session_authorization") && catalog.ask(IS_RESERVED, setting))) {
-          into.add(new Observation.OwnerWork(task.actor.role(), "SET " + setting));
-        } else if (setting.equals("constraints")) {
-          useSchemas(task, StatementText.qualifiers(text), into);
-        }
+    } else if (command instanceof Command.Setting setting) {
+      if (setting.name().equals("session_authorization")
+          ? !setting.values().isEmpty()
+          : text.at(0).is("set") && catalog.ask(IS_RESERVED, setting.name())) {
+        into.add(new Observation.OwnerWork(task.actor.role(), "SET " + setting.name()));
       }
-      case BLOCK -> {
-        if (reviewer != null) {
-          into.gap(task.actor, "What a DO block needs shows only in a recording.");
-        } else {
-          for (Tokens.Token body : text.list().stream().filter(Tokens.Token::isString).toList()) {
-            useSchemas(task, RoutineFacts.declaredQualifiers(Standing.value(body)), into);
-          }
-        }
+    } else if (command instanceof Command.Constraints) {
+      useSchemas(task, Names.qualifiers(text), into);
+    } else if (command instanceof Command.Do block) {
+      if (reviewer != null) {
+        into.gap(task.actor, "What a DO block needs shows only in a recording.");
+      } else {
+        useSchemas(task, RoutineFacts.declaredQualifiers(block.body()), into);
       }
-      case OWNERS -> {
-        if (temporary.concern(text)) {
-          noteNamesakes(task, into);
-        } else if (task.actor.capacity() != Capacity.OWNER) {
-          boolean drops =
-              task.actor.isApplication()
-                  && text.at(0).is("drop")
-                  && text.at(1).source().matches("(?i)table|view|materialized|sequence|schema");
-          for (Tokens each : drops ? Command.oneByOne(text) : List.of(text)) {
-            into.found.putIfAbsent(
-                new Observation.OwnerWork(
-                    task.actor.role(),
-                    Command.label(each),
-                    drops ? Command.objectName(each) : null),
-                task.inside);
-          }
-        }
+    } else if (!isFree(command)) {
+      Tokens lasting = temporary.leaveOut(text);
+      noteNamesakes(task, into);
+      if (lasting.size() > 0) {
+        readData(task.with(lasting), into, types);
       }
-      case FREE -> {}
     }
+  }
+
+  /** Whether a command needs no privilege of its own. */
+  public static boolean isFree(Command command) {
+    return command instanceof Command.Harmless
+        || command instanceof Command.Transaction
+        || command instanceof Command.Execute
+        || command instanceof Command.DiscardAll;
+  }
+
+  private void readOwnersWork(Task task, Command.Define define, Outcome into) throws SQLException {
+    if (temporary.concern(define)) {
+      noteNamesakes(task, into);
+    } else if (task.actor.capacity() != Capacity.OWNER) {
+      boolean drops =
+          task.actor.isApplication()
+              && define.words().matches("DROP (TABLE|VIEW|MATERIALIZED|SEQUENCE|SCHEMA).*");
+      for (List<String> name :
+          define.objects().isEmpty() ? List.of(List.<String>of()) : define.objects()) {
+        into.found.putIfAbsent(
+            new Observation.OwnerWork(
+                task.actor.role(),
+                label(define, name),
+                drops && !name.isEmpty() ? name.get(name.size() - 1) : null),
+            task.inside);
+      }
+    }
+  }
+
+  private static String label(Command.Define define, List<String> name) {
+    return (define.words() + " " + String.join(".", name.stream().map(SqlText::name).toList()))
+        .strip();
   }
 
   private void noteNamesakes(Task task, Outcome into) throws SQLException {
@@ -252,7 +262,7 @@ public final class Analyst {
       into.gap(
           task.actor,
           "It is not known whether %s meant %s or a temporary table of that name."
-              .formatted(StatementText.keyword(task.text), table));
+              .formatted(task.text.keyword(), table));
     }
   }
 
@@ -267,7 +277,7 @@ public final class Analyst {
       // The arguments are variables, which only their routine knows.
       StringBuilder call = new StringBuilder();
       int depth = 0;
-      for (Tokens.Token token : text.list()) {
+      for (Token token : text.list()) {
         depth -= token.is(")") ? 1 : 0;
         if (depth == 0 || (depth == 1 && token.is(","))) {
           call.append(' ')
@@ -280,9 +290,9 @@ public final class Analyst {
     }
   }
 
-  private void readTemporary(Task task, Outcome into) throws SQLException {
+  private void readTemporary(Task task, Command.Define define, Outcome into) throws SQLException {
     Tokens text = task.text;
-    temporary.add(Command.objectName(text));
+    define.objects().forEach(name -> temporary.add(name.get(name.size() - 1)));
     AccessModel model = outline();
     ObjectId database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
     observe(
@@ -291,7 +301,7 @@ public final class Analyst {
         new Statement(
             "CREATE",
             database,
-            named(model, StatementText.qualifiers(text)),
+            named(model, Names.qualifiers(text)),
             List.of(new Operation.Hold(DatabasePrivilege.TEMPORARY, database)),
             true),
         into);
@@ -308,7 +318,7 @@ public final class Analyst {
       into.gap(
           task.actor,
           "What the defaults, checks or query of a temporary object need was not followed: "
-              + Command.label(text)
+              + label(define, define.objects().get(0))
               + ".");
     }
   }
@@ -364,7 +374,7 @@ public final class Analyst {
       Statement plain =
           new StatementReader(names, ObjectId.of(ObjectKind.DATABASE, model.snapshot().database()))
               .read(tree);
-      Set<String> others = StatementText.qualifiers(task.text, StatementReader.aliases(tree));
+      Set<String> others = Names.qualifiers(task.text, StatementReader.aliases(tree));
       StatementReader.unnamedSchemas(tree, names, task.text.names()).stream()
           .filter(task.path::contains)
           .forEach(others::add);
@@ -437,7 +447,7 @@ public final class Analyst {
         new Task(
             actor,
             routine.path(path),
-            new Tokens(List.of()),
+            Tokens.NONE,
             routine.tree(),
             "in " + id.describe(),
             call.boundAs());

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.access.internal.needs;
 
+import io.github.pgintrospect.internal.sql.Script;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
@@ -12,7 +14,7 @@ import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -60,8 +62,11 @@ public final class Review {
 
   private static final Pattern FIELD = Pattern.compile("(?i)\\b(extract\\s*\\()\\s*\\$\\d+");
 
-  private static final String OWNERS_WORDS =
-      "alter|analy[sz]e|checkpoint|cluster|comment|create|drop|grant|import|load|reassign|reindex|repack|revoke|security|select|vacuum|with";
+  // The server writes these for a foreign key, with every name quoted and every operator spelled
+  // out.
+  private static final Pattern KEY_CHECK =
+      Pattern.compile(
+          "(?s)(SELECT 1 FROM (\\(SELECT .* FROM )?|DELETE FROM |UPDATE )(ONLY )?\"[^.]*\"\\.\".* OPERATOR\\(.*");
 
   private final Catalog catalog;
   private final AccessModel outline;
@@ -92,6 +97,11 @@ public final class Review {
         .forEach(each -> found.put(each, new Cause("the connection", "")));
   }
 
+  /** Whether a text is the server's own query for a foreign key. */
+  public static boolean isKeyCheck(String text) {
+    return KEY_CHECK.matcher(text).matches();
+  }
+
   /** What it takes to connect. */
   public static List<Observation> logIn(
       String role, String database, int major, boolean openToAll) {
@@ -111,22 +121,29 @@ public final class Review {
   public Map<Observation, Cause> script(String text) throws SQLException {
     Standing standing = first;
     Standing lasting = first;
-    for (Script statement : Script.read(text)) {
-      Tokens tokens = statement.tokens();
-      String source = "line " + statement.line();
-      if (tokens.at(0).is("\\")) {
-        gap("psql's command " + tokens.text() + " was not followed.", source);
-        continue;
-      } else if (Command.of(tokens) == Command.OWNERS
-          && !tokens.at(0).source().matches("(?i)" + OWNERS_WORDS)) {
+    for (Script part : Script.read(text)) {
+      String source = "line " + part.line();
+      Tokens tokens =
+          part instanceof Script.Statement statement ? statement.withMarks() : Tokens.NONE;
+      if (part instanceof Script.Psql psql && psql.copy() != null) {
+        tokens = psql.copy();
+      } else if (part instanceof Script.Psql psql
+          && psql.name().matches("i|ir|include\\w*|gexec|c|connect")) {
+        gap("psql's command \\" + psql.name() + " was not followed.", source);
+      } else if (part instanceof Script.Unclosed unclosed) {
+        gap(
+            "The rest of the file was not read, since " + unclosed.what() + " is never closed.",
+            source);
+      }
+      Command command = Command.of(tokens);
+      if (command instanceof Command.Unknown) {
         gap("The text is no SQL statement.", source);
         continue;
       }
       Standing next = add(standing, tokens, source);
       lasting = tokens.at(1).is("local") || next.equals(standing) ? lasting : next;
       boolean ends =
-          tokens.at(0).source().matches("(?i)commit|end|rollback|abort")
-              && !tokens.names().contains("to");
+          command == Command.Transaction.COMMIT || command == Command.Transaction.ROLLBACK;
       standing = ends ? lasting : next;
     }
     return Collections.unmodifiableMap(found);
@@ -163,12 +180,12 @@ public final class Review {
       String source = "query " + each.id;
       if (each.text == null) {
         gap("The server has lost the text of a statement.", source);
-      } else if (!Command.isKeyCheck(each.text)) {
+      } else if (!isKeyCheck(each.text)) {
         String text =
             FIELD
                 .matcher(TYPED_CONSTANT.matcher(each.text).replaceAll("$3::$1$2"))
                 .replaceAll("$1epoch");
-        for (Tokens statement : Script.split(text)) {
+        for (Tokens statement : Tokens.split(text)) {
           add(first, statement, source);
         }
       }

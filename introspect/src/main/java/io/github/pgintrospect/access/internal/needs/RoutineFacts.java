@@ -1,12 +1,13 @@
 package io.github.pgintrospect.access.internal.needs;
 
+import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -127,7 +128,7 @@ public record RoutineFacts(
     }
     List<Tokens> body = Tokens.split(source);
     int depth = 0;
-    for (Tokens.Token token : body.size() == 1 ? body.get(0).list() : List.<Tokens.Token>of()) {
+    for (Token token : body.size() == 1 ? body.get(0).list() : List.<Token>of()) {
       depth += token.is("(") ? 1 : token.is(")") ? -1 : 0;
       if (depth == 0 && token.is("from")) {
         return false;
@@ -146,20 +147,20 @@ public record RoutineFacts(
   List<Tokens> statements() {
     List<Tokens> statements = new ArrayList<>();
     for (Tokens text : Tokens.split(source)) {
-      List<Tokens.Token> numbered = new ArrayList<>();
+      List<Token> numbered = new ArrayList<>();
       for (int i = 0; i < text.size(); i++) {
-        Tokens.Token token = text.at(i);
+        Token token = text.at(i);
         boolean qualified = id.name().equals(token.name()) && text.at(i + 1).is(".");
         int at = qualified ? i + 2 : i;
         String name = text.at(at).name();
         int number = name == null ? 0 : parameters.indexOf(name) + 1;
-        Tokens.Token before = text.at(i - 1);
+        Token before = text.at(i - 1);
         if (number > 0
             && !text.at(at + 1).is("(")
             && !before.is(".")
             && !before.is(":")
             && !before.is("as")) {
-          token = new Tokens.Token(" ", "$" + number, null);
+          token = Token.of("$" + number);
           i = at;
         }
         numbered.add(token);
@@ -180,7 +181,7 @@ public record RoutineFacts(
     for (Tokens text : Tokens.split(source)) {
       boolean value = false;
       for (int i = 0; i < text.size(); i++) {
-        Tokens.Token token = text.at(i);
+        Token token = text.at(i);
         declaring = token.is("declare") || (declaring && !token.is("begin"));
         value |= declaring && (token.is("=") || token.is("default") || token.is("cursor"));
         if (declaring

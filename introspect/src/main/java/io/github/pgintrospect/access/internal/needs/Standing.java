@@ -1,10 +1,9 @@
 package io.github.pgintrospect.access.internal.needs;
 
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.Observation.Capacity;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
-import io.github.pgintrospect.internal.query.Tokens;
-import io.github.pgintrospect.internal.query.Tokens.Token;
-import java.util.ArrayList;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.util.List;
 
 /**
@@ -20,29 +19,19 @@ public record Standing(String login, String user, String role, List<String> path
 
   /** As far as a statement's text tells, and given what RESET goes back to. */
   public Standing after(Tokens statement, Standing first) {
-    if (statement.at(0).is("discard") && statement.at(1).is("all")) {
+    Command command = Command.of(statement);
+    if (command instanceof Command.DiscardAll) {
       return first;
-    }
-    String setting = Command.setting(statement);
-    if (setting != null) {
-      List<String> values = new ArrayList<>();
-      for (int i = statement.size() - 1; statement.at(0).is("set") && i > 0; i -= 2) {
-        if (!statement.at(i).is("default")) {
-          values.add(0, value(statement.at(i)));
-        }
-        if (!statement.at(i - 1).is(",")) {
-          break;
-        }
-      }
-      return with(setting, values, first);
+    } else if (command instanceof Command.Setting setting) {
+      return with(setting.name(), setting.values(), first);
     }
     Standing now = this;
     for (int i = 0; i < statement.size(); i++) {
       if (statement.at(i).is("set_config")
           && statement.at(i + 2).isString()
           && statement.at(i + 4).isString()) {
-        String name = value(statement.at(i + 2));
-        String value = value(statement.at(i + 4));
+        String name = statement.at(i + 2).value();
+        String value = statement.at(i + 4).value();
         now =
             now.with(
                 name,
@@ -72,18 +61,5 @@ public record Standing(String login, String user, String role, List<String> path
           new Standing(login, user, role, value == null ? first.path : values);
       default -> this;
     };
-  }
-
-  static String value(Token token) {
-    String source = token.source();
-    int tag = source.startsWith("$") ? source.indexOf('$', 1) + 1 : 0;
-    if (tag > 0 && source.length() >= 2 * tag) {
-      return source.substring(tag, source.length() - tag);
-    }
-    return token.name() != null
-        ? token.name()
-        : source.length() > 1 && source.startsWith("'")
-            ? source.substring(1, source.length() - 1).replace("''", "'")
-            : source;
   }
 }

@@ -1,8 +1,10 @@
 package io.github.pgintrospect.access.internal.needs;
 
+import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -48,17 +50,16 @@ final class Temporaries {
   }
 
   /** Whether a statement is about one of these tables, or makes an index on one. */
-  boolean concern(Tokens text) {
-    int at = Command.objectAt(text);
-    boolean indexes = text.at(0).is("create") && text.at(at + 1).is("on");
-    Tokens rest = indexes ? text.slice(at + 1, text.size()) : text;
-    return isAmong(rest, Command.objectAt(rest));
+  boolean concern(Command.Define define) {
+    return define.on().isEmpty()
+        ? define.objects().stream().limit(1).anyMatch(this::isAmong)
+        : isAmong(define.on());
   }
 
-  /** Takes the place of a name's last part. Another schema may have a table of the same name. */
-  private boolean isAmong(Tokens text, int at) {
-    return names.contains(Objects.requireNonNullElse(text.at(at).name(), ""))
-        && (!text.at(at - 1).is(".") || text.at(at - 2).is("pg_temp"));
+  /** Another schema may have a table of the same name. */
+  private boolean isAmong(List<String> name) {
+    return names.contains(name.get(name.size() - 1))
+        && (name.size() == 1 || name.get(0).equals("pg_temp"));
   }
 
   /** A COPY, TRUNCATE or LOCK without these tables; empty if it names no others. */
@@ -77,7 +78,12 @@ final class Temporaries {
         name += 2;
       }
       end = Math.min(text.size(), name + (text.at(name + 1).is("*") ? 2 : 1));
-      if (isAmong(text, name)) {
+      if (isAmong(
+          IntStream.rangeClosed(start, name)
+              .mapToObj(text::at)
+              .filter(each -> !each.is("only") && !each.is("."))
+              .map(Token::value)
+              .toList())) {
         found = true;
       } else if (start < end) {
         kept.add(text.slice(start, end).text());
@@ -87,7 +93,7 @@ final class Temporaries {
       return text;
     }
     return kept.isEmpty()
-        ? new Tokens(List.of())
+        ? Tokens.NONE
         : Tokens.split(
                 String.join(
                     " ",

@@ -1,7 +1,7 @@
 package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.access.internal.tree.References;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.TablePrivilege;

@@ -11,7 +11,7 @@ import io.github.pgintrospect.access.internal.tree.References;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.Collections;

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.record;
 
+import io.github.pgintrospect.access.internal.needs.Review;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Capacity;
@@ -7,15 +8,13 @@ import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.internal.needs.Actor;
 import io.github.pgintrospect.access.internal.needs.Analyst;
 import io.github.pgintrospect.access.internal.needs.Analyst.Task;
-import io.github.pgintrospect.access.internal.needs.Command;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.internal.needs.Outcome;
 import io.github.pgintrospect.access.internal.needs.Outcome.Call;
 import io.github.pgintrospect.access.internal.needs.RoutineFacts;
-import io.github.pgintrospect.access.internal.statement.StatementQuestion;
-import io.github.pgintrospect.access.internal.statement.StatementText;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -167,7 +166,7 @@ final class Attribution {
         top = top.as(new Actor(top.actor.role(), Capacity.MIGRATION));
       }
       visit(top);
-      Tokens text = run.sent().isQuery() ? new Tokens(List.of()) : run.sent().tokens();
+      Tokens text = run.sent().isQuery() ? Tokens.NONE : run.sent().tokens();
       if (run.sent().tree == null && !calls.isEmpty()) {
         gap(
             top.actor,
@@ -178,7 +177,7 @@ final class Attribution {
         visit(named.as(top.actor));
       }
       Tokens query =
-          text.at(0).is("prepare") && run.nested().isEmpty() ? Command.query(text) : null;
+          text.at(0).is("prepare") && run.nested().isEmpty() ? Command.of(text).inner() : null;
       if (query != null) {
         // Before PostgreSQL 15 the server sends no tree of it.
         Step step = new Step(top.actor, top.path, new Run.Sent(query), "", null);
@@ -190,7 +189,7 @@ final class Attribution {
         plansHidden |=
             step == null
                 && nested.frames().stream().anyMatch(frame -> frame.kind() != Frame.Kind.STATEMENT)
-                && !Command.isKeyCheck(nested.text());
+                && !Review.isKeyCheck(nested.text());
         if (step != null) {
           visit(step);
           if (text.at(0).is("prepare")) {
@@ -207,7 +206,7 @@ final class Attribution {
     /** What runs beneath such a statement is the work of an owner, or the engine follows it. */
     private boolean isServersOwn(Tokens statement) {
       return statement.at(0).is("refresh")
-          || (statement.size() > 0 && Command.of(statement) == Command.OWNERS);
+          || (Command.of(statement) instanceof Command.Define define && !define.temporary());
     }
 
     /** Returns null for a statement that is not to be counted. */
@@ -228,7 +227,7 @@ final class Attribution {
               "What routines and triggers need was not recorded, since the server's lc_messages is not English.");
           return null;
         } else if (frame.kind() == Frame.Kind.STATEMENT) {
-          beneathKey |= Command.isKeyCheck(frame.text());
+          beneathKey |= Review.isKeyCheck(frame.text());
           if (last
               ? beneathKey
               : DEFINITION.matcher(frame.text()).lookingAt()
@@ -266,7 +265,7 @@ final class Attribution {
       if (nested.text().isEmpty() && routine != null && !nested.tree().isQuery) {
         // A routine in SQL does not say which of its statements this is.
         for (Tokens each : Tokens.split(text)) {
-          if (!StatementQuestion.QUERIES.contains(StatementText.keyword(each))) {
+          if (!(Command.of(each) instanceof Command.Query)) {
             visit(new Step(actor, path, new Run.Sent(each), "in " + routine.id().describe(), null));
           }
         }

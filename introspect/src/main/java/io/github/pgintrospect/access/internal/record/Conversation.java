@@ -3,8 +3,9 @@ package io.github.pgintrospect.access.internal.record;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.github.pgintrospect.access.internal.needs.Command;
-import io.github.pgintrospect.access.internal.needs.Script;
+import io.github.pgintrospect.internal.sql.Tokens;
+import io.github.pgintrospect.access.internal.needs.Analyst;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.internal.needs.Standing;
 import io.github.pgintrospect.access.internal.record.Run.Nested;
 import io.github.pgintrospect.access.internal.record.Run.Sent;
@@ -101,7 +102,7 @@ final class Conversation {
                   type,
                   new ArrayDeque<>(
                       text.contains(";")
-                          ? Script.split(text).stream().map(Sent::new).toList()
+                          ? Tokens.split(text).stream().map(Sent::new).toList()
                           : List.of(new Sent(text)))));
         }
         case 'S', 'F' -> {
@@ -172,7 +173,7 @@ final class Conversation {
     boolean free =
         !sent.isQuery()
             && standing.role().equals(standing.login())
-            && Command.of(sent.tokens()) == Command.FREE
+            && (Analyst.isFree(Command.of(sent.tokens())) || sent.tokens().at(0).is("reset"))
             && !sent.tokens().at(0).is("execute");
     if (!nested.isEmpty() || (!unparsed && !free)) {
       Run run =

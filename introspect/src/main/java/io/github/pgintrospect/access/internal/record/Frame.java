@@ -2,7 +2,7 @@ package io.github.pgintrospect.access.internal.record;
 
 import io.github.pgintrospect.access.internal.needs.Analyst;
 import io.github.pgintrospect.access.internal.needs.RoutineFacts;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.util.ArrayList;

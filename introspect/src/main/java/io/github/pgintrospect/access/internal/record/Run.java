@@ -1,7 +1,7 @@
 package io.github.pgintrospect.access.internal.record;
 
 import io.github.pgintrospect.access.internal.needs.Standing;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,11 +1,13 @@
 package io.github.pgintrospect.access.internal.record;
 
-import io.github.pgintrospect.access.internal.needs.Command;
+import io.github.pgintrospect.internal.sql.Token;
+import io.github.pgintrospect.access.internal.needs.Analyst;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.internal.needs.Standing;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -116,14 +118,12 @@ final class SessionWatch {
     } else {
       Tokens text = statement.tokens();
       Command command = Command.of(text);
-      hasSnapshot |= command != Command.FREE && command != Command.SET && !text.at(0).is("lock");
+      hasSnapshot |= !Analyst.isFree(command) && !text.keyword().matches("SET|RESET|LOCK");
       boolean commits =
-          text.at(0).is("commit")
-              || text.at(0).is("end")
-              || (text.at(0).is("prepare") && command == Command.FREE);
-      if (text.at(0).is("rollback") && text.names().contains("to")) {
+          command == Command.Transaction.COMMIT || command == Command.Transaction.PREPARE;
+      if (command == Command.Transaction.ROLLBACK_TO) {
         doubt |= changedInTransaction;
-      } else if (commits || text.at(0).is("rollback") || text.at(0).is("abort")) {
+      } else if (commits || command == Command.Transaction.ROLLBACK) {
         endTransaction(commits ? afterCommit : afterRollback);
       } else if (succeeded) {
         follow(text);
@@ -147,12 +147,12 @@ final class SessionWatch {
 
   /** Returns whether the statement may have changed what is watched. */
   private boolean follow(Tokens text) {
-    String setting = Command.setting(text);
+    String setting = Command.of(text) instanceof Command.Setting set ? set.name() : null;
     boolean watched = setting == null ? text.at(0).is("discard") : WATCHED.contains(setting);
     boolean local = text.at(1).is("local");
     for (int i = 0; i < text.size(); i++) {
       if (text.at(i).is("set_config")) {
-        Tokens.Token name = text.at(i + 2);
+        Token name = text.at(i + 2);
         watched |=
             !name.isString()
                 || WATCHED.contains(name.source().replace("'", "").toLowerCase(Locale.ROOT));

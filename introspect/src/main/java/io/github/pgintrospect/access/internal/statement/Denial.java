@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.statement;
 
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.Explanation;
@@ -20,7 +21,7 @@ import io.github.pgintrospect.access.internal.trace.Verdict;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.SessionRole;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
@@ -30,7 +31,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -200,26 +200,9 @@ public record Denial(List<String> statements, List<Integer> types, String messag
 
   /** The query that EXPLAIN, DECLARE or CREATE TABLE AS runs. */
   private static Optional<String> query(Tokens tokens) {
-    String start =
-        (tokens.at(0).source() + " " + tokens.at(1).source() + " " + tokens.at(2).source())
-            .toLowerCase(Locale.ROOT);
-    String before =
-        start.startsWith("explain ")
-            ? "explain|analy[sz]e|verbose|\\)"
-            : start.startsWith("declare ")
-                ? "for"
-                : start.matches("create (\\w+ )?(table|materialized)\\b.*") ? "as" : null;
-    for (int i = 1; before != null && i < tokens.size(); i++) {
-      if (tokens.at(i - 1).source().matches("(?i)" + before)
-          && tokens
-              .at(i)
-              .source()
-              .matches("(?i)select|table|values|with|insert|update|delete|merge")) {
-        return Optional.of(
-            tokens.slice(i, tokens.size()).text().replaceFirst("(?i)\\s+with\\s+data$", ""));
-      }
-    }
-    return Optional.empty();
+    Command command = Command.of(tokens);
+    return Optional.ofNullable(command instanceof Command.Copy ? null : command.inner())
+        .map(Tokens::text);
   }
 
   /**

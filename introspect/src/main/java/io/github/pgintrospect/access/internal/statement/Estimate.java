@@ -1,5 +1,8 @@
 package io.github.pgintrospect.access.internal.statement;
 
+import io.github.pgintrospect.internal.sql.Cursor;
+import io.github.pgintrospect.internal.sql.Names;
+import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Use;
@@ -7,7 +10,7 @@ import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Relations;
 import io.github.pgintrospect.access.internal.trace.Statement;
 import io.github.pgintrospect.access.internal.trace.Typical;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
@@ -30,11 +33,11 @@ record Estimate(Lookup lookup, Tokens tokens) {
   Statement statement() throws SQLException {
     Typical typical = new Typical(new Relations(lookup.model()));
     List<Operation> operations = new ArrayList<>();
-    Set<String> schemas = new LinkedHashSet<>(StatementText.qualifiers(tokens));
+    Set<String> schemas = new LinkedHashSet<>(Names.qualifiers(tokens));
     schemas.removeIf(name -> !lookup.isSchema(name));
     ObjectId subject = null;
     for (int i = 1; i < tokens.size(); i++) {
-      Tokens.Token before = tokens.at(i - 1);
+      Token before = tokens.at(i - 1);
       if (tokens.at(i).name() == null
           || before.is(".")
           || (tokens.at(i + 1).is(".") && tokens.at(i + 2).name() == null)) {
@@ -61,7 +64,7 @@ record Estimate(Lookup lookup, Tokens tokens) {
         }
       }
     }
-    StatementText.namesInStrings(tokens)
+    Names.inStrings(tokens)
         .forEach(
             (at, name) -> {
               String function = String.valueOf(tokens.at(at - 2).name()).toUpperCase(Locale.ROOT);
@@ -79,7 +82,7 @@ record Estimate(Lookup lookup, Tokens tokens) {
         new Operation.Unchecked(
             "The server could not parse the statement in advance, so what it needs is estimated from the names in it, for whole tables."));
     return new Statement(
-        StatementText.keyword(tokens),
+        tokens.keyword(),
         subject == null ? lookup.database() : subject,
         List.copyOf(schemas),
         operations,
@@ -88,7 +91,7 @@ record Estimate(Lookup lookup, Tokens tokens) {
 
   /** What the word before a name says that is done with it, if it is a table's. */
   private @Nullable TablePrivilege use(int at, boolean qualified) {
-    Tokens.Token before = tokens.at(at - 1);
+    Token before = tokens.at(at - 1);
     if (before.is("only")) {
       return use(at - 1, qualified);
     } else if (before.is("into") && tokens.at(at - 2).is("insert")) {

@@ -2,7 +2,7 @@ package io.github.pgintrospect.access.internal.statement;
 
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.ParseOnly;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -45,13 +45,13 @@ final class ParameterTypes {
   private record Attempt(int[] types, ParseOnly.Result result) {}
 
   private final Catalog parser;
-  private final StatementText text;
+  private final Tokens text;
   private final int[] given;
   private final Set<String> errors = new HashSet<>();
   private int tries;
 
   /** Takes the OIDs of the types as far as they are known. */
-  ParameterTypes(Catalog parser, StatementText text, int[] given) {
+  ParameterTypes(Catalog parser, Tokens text, int[] given) {
     this.parser = parser;
     this.text = text;
     this.given = Arrays.copyOf(given, text.parameters());
@@ -60,20 +60,12 @@ final class ParameterTypes {
   /** If no guess helps, the result has the first error. */
   ParseOnly.Result parse() throws SQLException {
     int[] types = given.clone();
-    Tokens tokens = text.tokens();
     boolean unnests = false;
-    for (int i = 0; i < tokens.size(); i++) {
-      unnests =
-          tokens.at(i).is("(") ? tokens.at(i - 1).is("unnest") : unnests && !tokens.at(i).is(")");
-      String next = tokens.at(i + 1).source().strip();
-      if (unnests
-          && tokens.at(i).is("$")
-          && next.matches("[1-9]\\d{0,4}")
-          && tokens.at(i + 2).source().matches("[,)]")) {
-        int index = Integer.parseInt(next) - 1;
-        if (index < types.length && types[index] == 0) {
-          types[index] = Oid.TEXT_ARRAY;
-        }
+    for (int i = 0; i < text.size(); i++) {
+      unnests = text.at(i).is("(") ? text.at(i - 1).is("unnest") : unnests && !text.at(i).is(")");
+      int index = text.at(i).parameter() - 1;
+      if (unnests && index >= 0 && types[index] == 0 && text.at(i + 1).source().matches("[,)]")) {
+        types[index] = Oid.TEXT_ARRAY;
       }
     }
     Attempt first = attempt(types);
@@ -84,7 +76,7 @@ final class ParameterTypes {
   /** A parameter whose type nothing shows is taken for text. */
   private Attempt attempt(int[] types) throws SQLException {
     while (true) {
-      ParseOnly.Result result = ParseOnly.parse(parser, text.tokens(), types);
+      ParseOnly.Result result = ParseOnly.parse(parser, text, types);
       Matcher number = NUMBER.matcher(message(result, "42P18|42P08"));
       int index = number.find() ? Integer.parseInt(number.group(1)) - 1 : types.length;
       if (index >= types.length || types[index] != 0) {

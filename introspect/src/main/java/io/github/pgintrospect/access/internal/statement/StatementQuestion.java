@@ -1,5 +1,11 @@
 package io.github.pgintrospect.access.internal.statement;
 
+import io.github.pgintrospect.internal.sql.Jdbc;
+import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Names;
+import org.jspecify.annotations.Nullable;
+import java.sql.SQLSyntaxErrorException;
+import java.sql.SQLFeatureNotSupportedException;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.LoginSettings;
@@ -19,7 +25,7 @@ import io.github.pgintrospect.access.internal.tree.StatementReader;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.ParseOnly;
 import io.github.pgintrospect.internal.query.Query;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -40,8 +46,7 @@ import org.postgresql.util.ServerErrorMessage;
  * and the model gives the verdict.
  */
 public final class StatementQuestion {
-  public static final Set<String> QUERIES =
-      Set.of("SELECT", "TABLE", "VALUES", "WITH", "INSERT", "UPDATE", "DELETE", "MERGE");
+  private static final int MOST_PARAMETERS = 65_535;
 
   /** No such relation, function or operator, or type. */
   private static final Set<String> NOT_FOUND = Set.of("42P01", "42883", "42704");
@@ -92,7 +97,11 @@ public final class StatementQuestion {
   private final Source source;
   private final SnapshotOptions options;
   private final Tokens tokens;
-  private final boolean callEscape;
+  private final Command command;
+
+  /** What a JDBC escape stands for if it names a procedure. */
+  private final @Nullable Tokens asCall;
+
   private final int[] givenTypes;
   private final Session session;
 
@@ -119,17 +128,36 @@ public final class StatementQuestion {
     this.source = source;
     options = SnapshotOptions.defaults().withLockTimeout(lockTimeout);
     givenTypes = types;
-    tokens = StatementText.only(sql);
-    callEscape = StatementText.isCallEscape(sql);
-    String keyword = StatementText.keyword(tokens);
-    if (!QUERIES.contains(keyword) && !Utility.KEYWORDS.contains(keyword)) {
-      throw StatementText.cannotTell(
+    List<Tokens> all = Tokens.split(sql);
+    if (all.size() != 1) {
+      throw cannotTell(
+          all.isEmpty()
+              ? "the text has no statement"
+              : "the text has " + all.size() + " statements; ask about one at a time");
+    }
+    Command.CallEscape escape =
+        Command.of(all.get(0)) instanceof Command.CallEscape call ? call : null;
+    asCall = escape == null ? null : escape.asCall();
+    tokens = Jdbc.withoutEscapes(escape == null ? all.get(0) : escape.asQuery());
+    command = Command.of(tokens);
+    String keyword = tokens.keyword();
+    if (command instanceof Command.Malformed malformed) {
+      throw new SQLSyntaxErrorException(malformed.message(), "42601");
+    } else if (command instanceof Command.Define define && define.words().equals("SELECT INTO")) {
+      throw cannotTell("SELECT INTO makes a table");
+    } else if (!(command instanceof Command.Query) && !Utility.KEYWORDS.contains(keyword)) {
+      throw cannotTell(
           (keyword.matches("[A-Z]{1,12}") ? keyword + " is" : "the text starts with")
               + " none of SELECT, INSERT, UPDATE, DELETE, MERGE, CALL, TRUNCATE, COPY, LOCK and REFRESH");
     }
     session = catalog.ask(SESSION);
     outline =
-        read(QUERIES.contains(keyword) ? Focus.of(Set.of(), Focus.Depth.READ) : byNames()).model();
+        read(command instanceof Command.Query ? Focus.of(Set.of(), Focus.Depth.READ) : byNames())
+            .model();
+  }
+
+  static SQLException cannotTell(String why) {
+    return new SQLFeatureNotSupportedException("Cannot tell: " + why, "0A000");
   }
 
   /** For a new session of a role, with its stored settings and search path. */
@@ -159,7 +187,7 @@ public final class StatementQuestion {
 
   private Focus byNames() {
     Set<String> names = new HashSet<>(tokens.names());
-    StatementText.namesInStrings(tokens).values().forEach(names::addAll);
+    Names.inStrings(tokens).values().forEach(names::addAll);
     return Focus.of(names, tokens.at(0).is("truncate") ? Focus.Depth.TRUNCATE : Focus.Depth.WRITE);
   }
 
@@ -169,7 +197,7 @@ public final class StatementQuestion {
 
   public Parsed parse(String role, List<String> path) throws SQLException {
     Lookup lookup = Lookup.of(outline, role, path);
-    if (QUERIES.contains(StatementText.keyword(tokens))) {
+    if (command instanceof Command.Query) {
       return query(lookup, tokens, Set.of());
     }
     // This has the syntax checked. From PostgreSQL 16 it also says which procedure a CALL means.
@@ -179,12 +207,12 @@ public final class StatementQuestion {
     } else if (result.failure() != null && !isAboutNames(result.failure())) {
       throw result.failure();
     }
-    Utility utility = new Utility(lookup, tokens);
+    Utility utility = new Utility(lookup, tokens.keyword(), command);
     String query = utility.query();
     if (query == null) {
       return new Parsed(utility.statement(null), outline);
     }
-    Parsed inner = query(lookup, StatementText.only(query), tokens.names());
+    Parsed inner = query(lookup, Tokens.of(query), tokens.names());
     return new Parsed(utility.statement(inner.statement), inner.model, inner.searched);
   }
 
@@ -216,12 +244,9 @@ public final class StatementQuestion {
           query,
           failure != null
               ? failure
-              : StatementText.cannotTell("the server did not take the text for one statement"));
+              : cannotTell("the server did not take the text for one statement"));
     }
     Node tree = tree(result.tree());
-    if (!StatementReader.isReadable(tree)) {
-      throw StatementText.cannotTell("SELECT INTO makes a table");
-    }
     try {
       Focus focus =
           Focus.of(
@@ -235,7 +260,7 @@ public final class StatementQuestion {
           new StatementReader(read.names(), lookup.database(), result.nullMayBeParameter())
               .read(tree);
       Set<String> schemas = new LinkedHashSet<>(plain.schemas());
-      StatementText.qualifiers(query, StatementReader.aliases(tree)).stream()
+      Names.qualifiers(query, StatementReader.aliases(tree)).stream()
           .filter(lookup::isSchema)
           .forEach(schemas::add);
       List<String> searched =
@@ -280,7 +305,7 @@ public final class StatementQuestion {
   }
 
   private static SQLException unknown(Node.UnknownShape e) {
-    return StatementText.cannotTell("the server's tree of the statement has " + e.getMessage());
+    return cannotTell("the server's tree of the statement has " + e.getMessage());
   }
 
   Parsed estimate(String role, List<String> path) throws SQLException {
@@ -294,11 +319,10 @@ public final class StatementQuestion {
   }
 
   private Parsed unparsed(Lookup lookup, Tokens query, SQLException failure) throws SQLException {
-    if (callEscape && "42809".equals(failure.getSQLState())) {
+    if (asCall != null && "42809".equals(failure.getSQLState())) {
       // The escape was written as SELECT * FROM, but it names a procedure.
-      String call = "CALL " + tokens.slice(3, tokens.size()).text();
       Parsed parsed =
-          new StatementQuestion(catalog, source, options.lockTimeout(), call, givenTypes)
+          new StatementQuestion(catalog, source, options.lockTimeout(), asCall.text(), givenTypes)
               .parse(lookup.role(), lookup.path());
       return new Parsed(
           parsed.statement.and(
@@ -310,11 +334,7 @@ public final class StatementQuestion {
       // The text is sound, but its object does not take that command.
       return new Parsed(
           new Statement(
-              StatementText.keyword(query),
-              lookup.database(),
-              List.of(),
-              List.of(refused(failure)),
-              true),
+              query.keyword(), lookup.database(), List.of(), List.of(refused(failure)), true),
           outline);
     }
     Optional<String> unseen =
@@ -327,7 +347,7 @@ public final class StatementQuestion {
         .anyMatch(schema -> !lookup.mayUse(lookup.role(), schema))) {
       return estimate;
     }
-    throw StatementText.cannotTell(
+    throw cannotTell(
         "the server parses a statement only for a role that may use its schemas, and %s lacks USAGE on %s (%s)"
             .formatted(SqlText.name(session.role), SqlText.name(unseen.get()), message(failure)));
   }
@@ -345,8 +365,7 @@ public final class StatementQuestion {
 
   private static Stream<String> unseen(
       Lookup lookup, String parser, List<String> path, Tokens query) {
-    return Stream.concat(
-            StatementText.qualifiers(query).stream().filter(lookup::isSchema), path.stream())
+    return Stream.concat(Names.qualifiers(query).stream().filter(lookup::isSchema), path.stream())
         .filter(schema -> !lookup.mayUse(parser, schema));
   }
 
@@ -370,17 +389,20 @@ public final class StatementQuestion {
             .withSetting("search_path", schemas)
             .withSetting("row_security", "on")
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
-    ParseOnly.Result result = send(parser, StatementText.of(statement, true));
+    ParseOnly.Result result = send(parser, Jdbc.numbered(statement));
     if (result.failure() != null
         && "42601".equals(result.failure().getSQLState())
         && statement.list().stream().anyMatch(token -> token.is("?"))) {
-      ParseOnly.Result asOperators = send(parser, StatementText.of(statement, false));
+      ParseOnly.Result asOperators = send(parser, statement);
       return asOperators.tree() != null ? asOperators : result;
     }
     return result;
   }
 
-  private ParseOnly.Result send(Catalog parser, StatementText text) throws SQLException {
+  private ParseOnly.Result send(Catalog parser, Tokens text) throws SQLException {
+    if (text.parameters() > MOST_PARAMETERS) {
+      throw cannotTell("a statement has at most " + MOST_PARAMETERS + " parameters");
+    }
     return new ParameterTypes(parser, text, givenTypes).parse();
   }
 }

@@ -8,7 +8,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.ServerCatalog;
-import io.github.pgintrospect.internal.query.Tokens;
+import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.RandomApplication;

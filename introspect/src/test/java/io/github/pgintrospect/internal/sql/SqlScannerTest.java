@@ -1,4 +1,4 @@
-package io.github.pgintrospect.internal.cache;
+package io.github.pgintrospect.internal.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

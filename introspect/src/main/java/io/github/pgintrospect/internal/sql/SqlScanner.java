@@ -1,21 +1,20 @@
-package io.github.pgintrospect.internal.cache;
+package io.github.pgintrospect.internal.sql;
 
-import static io.github.pgintrospect.internal.cache.Effect.ANYTHING;
-import static io.github.pgintrospect.internal.cache.Effect.CATALOG;
-import static io.github.pgintrospect.internal.cache.Effect.COMMITS;
-import static io.github.pgintrospect.internal.cache.Effect.DEFERS;
-import static io.github.pgintrospect.internal.cache.Effect.LOCAL;
-import static io.github.pgintrospect.internal.cache.Effect.MAKES_TEMP;
-import static io.github.pgintrospect.internal.cache.Effect.OLD_SNAPSHOT;
-import static io.github.pgintrospect.internal.cache.Effect.PATH;
-import static io.github.pgintrospect.internal.cache.Effect.ROLE;
-import static io.github.pgintrospect.internal.cache.Effect.ROLLS_BACK;
-import static io.github.pgintrospect.internal.cache.Effect.RUNS_DEFERRED;
-import static io.github.pgintrospect.internal.cache.Effect.SESSION;
-import static io.github.pgintrospect.internal.cache.Effect.SETTING;
-import static io.github.pgintrospect.internal.cache.Effect.SETTINGS;
+import static io.github.pgintrospect.internal.sql.Effect.ANYTHING;
+import static io.github.pgintrospect.internal.sql.Effect.CATALOG;
+import static io.github.pgintrospect.internal.sql.Effect.COMMITS;
+import static io.github.pgintrospect.internal.sql.Effect.DEFERS;
+import static io.github.pgintrospect.internal.sql.Effect.LOCAL;
+import static io.github.pgintrospect.internal.sql.Effect.MAKES_TEMP;
+import static io.github.pgintrospect.internal.sql.Effect.OLD_SNAPSHOT;
+import static io.github.pgintrospect.internal.sql.Effect.PATH;
+import static io.github.pgintrospect.internal.sql.Effect.ROLE;
+import static io.github.pgintrospect.internal.sql.Effect.ROLLS_BACK;
+import static io.github.pgintrospect.internal.sql.Effect.RUNS_DEFERRED;
+import static io.github.pgintrospect.internal.sql.Effect.SESSION;
+import static io.github.pgintrospect.internal.sql.Effect.SETTING;
+import static io.github.pgintrospect.internal.sql.Effect.SETTINGS;
 
-import io.github.pgintrospect.internal.query.Lexer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -28,21 +27,8 @@ import org.jspecify.annotations.Nullable;
  * statement that it does not know for one that can change anything.
  */
 final class SqlScanner {
-  /** The settings in a context besides role and path; {@link SessionContext} reads the same. */
-  static final List<String> PRINT_SETTINGS =
-      List.of(
-          "bytea_output",
-          "datestyle",
-          "extra_float_digits",
-          "intervalstyle",
-          "lc_monetary",
-          "quote_all_identifiers",
-          "row_security",
-          "standard_conforming_strings",
-          "timezone");
-
   /** What may follow the table's name in SELECT INTO. */
-  private static final Set<String> CLAUSES =
+  static final Set<String> CLAUSES =
       Set.of(
           "from where group having window union intersect except order limit offset fetch for"
               .split(" "));
@@ -308,7 +294,7 @@ final class SqlScanner {
       case "all", "authorization", "session_authorization" -> SETTINGS;
       case "time", "characteristics", "default_transaction_isolation" -> SETTING;
       case "transaction_isolation" -> OLD_SNAPSHOT;
-      default -> PRINT_SETTINGS.contains(lower) ? SETTING : 0;
+      default -> Effect.PRINT_SETTINGS.contains(lower) ? SETTING : 0;
     };
   }
 

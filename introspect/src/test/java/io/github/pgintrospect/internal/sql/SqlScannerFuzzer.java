@@ -1,4 +1,4 @@
-package io.github.pgintrospect.internal.cache;
+package io.github.pgintrospect.internal.sql;
 
 import java.nio.charset.StandardCharsets;
 

@@ -1,9 +1,7 @@
-package io.github.pgintrospect.internal.cache;
+package io.github.pgintrospect.internal.sql;
 
-import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.name.Identifiers;
 import java.lang.ref.WeakReference;
-import java.sql.ResultSet;
 import java.util.List;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
@@ -24,43 +22,56 @@ public record Effect(
     @Nullable String relation,
     @Nullable Effect withEscapes) {
   /** May change what other sessions see, once committed. */
-  static final int CATALOG = 1;
+  public static final int CATALOG = 1;
 
   /** May change this session's temporary objects. */
-  static final int TEMP = 1 << 1;
+  public static final int TEMP = 1 << 1;
 
-  static final int ROLE = 1 << 2;
-  static final int PATH = 1 << 3;
+  public static final int ROLE = 1 << 2;
+  public static final int PATH = 1 << 3;
 
-  /** May change another part of the {@link SessionContext}. */
-  static final int SETTING = 1 << 4;
+  /** May change another setting that an answer depends on. */
+  public static final int SETTING = 1 << 4;
 
   /** Some setting lasts only to the end of the transaction. */
-  static final int LOCAL = 1 << 5;
+  public static final int LOCAL = 1 << 5;
 
   /** The transaction may keep one snapshot. */
-  static final int OLD_SNAPSHOT = 1 << 6;
+  public static final int OLD_SNAPSHOT = 1 << 6;
 
   /** Prepares a statement or declares a cursor that has an effect when it runs. */
-  static final int DEFERS = 1 << 7;
+  public static final int DEFERS = 1 << 7;
 
   /** Runs a prepared statement or a cursor. */
-  static final int RUNS_DEFERRED = 1 << 8;
+  public static final int RUNS_DEFERRED = 1 << 8;
 
-  static final int COMMITS = 1 << 9;
+  public static final int COMMITS = 1 << 9;
 
   /** Rolls back the transaction, or to a savepoint. */
-  static final int ROLLS_BACK = 1 << 10;
+  public static final int ROLLS_BACK = 1 << 10;
 
   /** Creates a temporary relation. */
-  static final int MAKES_TEMP = 1 << 11;
+  public static final int MAKES_TEMP = 1 << 11;
 
   /** Has rows left to fetch, each of which may have the effect again. */
-  static final int UNFINISHED = 1 << 12;
+  public static final int UNFINISHED = 1 << 12;
 
-  static final int SETTINGS = ROLE | PATH | SETTING;
-  static final int SESSION = TEMP | SETTINGS;
-  static final int ANYTHING = CATALOG | SESSION;
+  public static final int SETTINGS = ROLE | PATH | SETTING;
+  public static final int SESSION = TEMP | SETTINGS;
+  public static final int ANYTHING = CATALOG | SESSION;
+
+  /** The settings besides role and path that change how an answer is printed. */
+  public static final List<String> PRINT_SETTINGS =
+      List.of(
+          "bytea_output",
+          "datestyle",
+          "extra_float_digits",
+          "intervalstyle",
+          "lc_monetary",
+          "quote_all_identifiers",
+          "row_security",
+          "standard_conforming_strings",
+          "timezone");
 
   public static final Effect NONE = new Effect(0);
   public static final Effect COMMIT = new Effect(COMMITS);
@@ -81,7 +92,7 @@ public record Effect(
     }
   }
 
-  Effect(int flags) {
+  public Effect(int flags) {
     this(flags, null, null, null, null);
   }
 
@@ -114,11 +125,6 @@ public record Effect(
     return path.toString();
   }
 
-  /** The effect of changing a row through an updatable result of pgjdbc. */
-  public static Effect ofRowChange(ResultSet result) {
-    return PgjdbcInternals.isOfOrdinaryTable(result) ? NONE : new Effect(ANYTHING);
-  }
-
   /** The effect of a text that may or may not have run, in either reading of its strings. */
   public Effect uncertain() {
     return or(NONE);
@@ -143,7 +149,7 @@ public record Effect(
     return has(COMMITS | ROLLS_BACK);
   }
 
-  boolean has(int anyOf) {
+  public boolean has(int anyOf) {
     return (flags & anyOf) != 0;
   }
 
@@ -152,13 +158,13 @@ public record Effect(
    *
    * @param idle whether no transaction is open then
    */
-  boolean valuesLast(boolean idle) {
+  public boolean valuesLast(boolean idle) {
     // Whatever may change temporary objects may also be a routine, which can set anything.
     return !has(COMMITS | ROLLS_BACK | TEMP) && !(idle && has(LOCAL));
   }
 
   /** Whether it matters only to a transaction that has already changed something. */
-  boolean changesNothing() {
+  public boolean changesNothing() {
     return (allFlags() & ~(COMMITS | ROLLS_BACK)) == 0;
   }
 }
