@@ -21,7 +21,9 @@ module io.github.pgintrospect {
   exports io.github.pgintrospect.access;
   exports io.github.pgintrospect.internal.wiring to
       io.github.pgintrospect.driver;
-  exports io.github.pgintrospect.access.internal.record to
+  exports io.github.pgintrospect.access.internal.needs to
+      io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.access.internal.read to
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.cache to
       io.github.pgintrospect.driver;

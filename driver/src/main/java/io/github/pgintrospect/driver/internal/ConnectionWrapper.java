@@ -1,8 +1,8 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
-import io.github.pgintrospect.access.internal.record.Recorder;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
+import io.github.pgintrospect.driver.internal.record.Recorder;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;

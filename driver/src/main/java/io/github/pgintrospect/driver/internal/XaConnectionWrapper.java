@@ -1,7 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
-import io.github.pgintrospect.access.internal.record.Recorder;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
+import io.github.pgintrospect.driver.internal.record.Recorder;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.Connection;

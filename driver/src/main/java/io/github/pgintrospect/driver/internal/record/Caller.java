@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.record;
+package io.github.pgintrospect.driver.internal.record;
 
 import java.util.List;
 import java.util.regex.Pattern;

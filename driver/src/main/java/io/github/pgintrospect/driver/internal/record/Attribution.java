@@ -1,6 +1,5 @@
-package io.github.pgintrospect.access.internal.record;
+package io.github.pgintrospect.driver.internal.record;
 
-import io.github.pgintrospect.access.internal.needs.Review;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Capacity;
@@ -8,12 +7,13 @@ import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.internal.needs.Actor;
 import io.github.pgintrospect.access.internal.needs.Analyst;
 import io.github.pgintrospect.access.internal.needs.Analyst.Task;
-import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.internal.needs.Outcome;
 import io.github.pgintrospect.access.internal.needs.Outcome.Call;
+import io.github.pgintrospect.access.internal.needs.Review;
 import io.github.pgintrospect.access.internal.needs.RoutineFacts;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.HashMap;

@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.record;
+package io.github.pgintrospect.driver.internal.record;
 
 import io.github.pgintrospect.access.internal.needs.Standing;
 import io.github.pgintrospect.internal.sql.Tokens;

@@ -1,5 +1,5 @@
 /** Records what the statements of a connection need while they run. */
 @NullMarked
-package io.github.pgintrospect.access.internal.record;
+package io.github.pgintrospect.driver.internal.record;
 
 import org.jspecify.annotations.NullMarked;

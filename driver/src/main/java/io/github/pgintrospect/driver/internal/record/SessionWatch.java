@@ -1,12 +1,12 @@
-package io.github.pgintrospect.access.internal.record;
+package io.github.pgintrospect.driver.internal.record;
 
-import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.access.internal.needs.Analyst;
-import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.internal.needs.Standing;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
+import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.ArrayList;

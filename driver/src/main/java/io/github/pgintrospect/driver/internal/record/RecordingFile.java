@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.record;
+package io.github.pgintrospect.driver.internal.record;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -1,15 +1,15 @@
-package io.github.pgintrospect.access.internal.record;
+package io.github.pgintrospect.driver.internal.record;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.access.internal.needs.Analyst;
-import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.internal.needs.Standing;
-import io.github.pgintrospect.access.internal.record.Run.Nested;
-import io.github.pgintrospect.access.internal.record.Run.Sent;
+import io.github.pgintrospect.driver.internal.record.Run.Nested;
+import io.github.pgintrospect.driver.internal.record.Run.Sent;
 import io.github.pgintrospect.internal.query.Link;
+import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Tokens;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
