@@ -115,6 +115,15 @@ public final class Recorder {
     return recorder;
   }
 
+  /** Settles every connection that is being recorded. */
+  public static void settleAll() {
+    List<WeakReference<Recorder>> all;
+    synchronized (RECORDERS) {
+      all = List.copyOf(RECORDERS.values());
+    }
+    all.stream().flatMap(each -> Stream.ofNullable(each.get())).forEach(Recorder::settle);
+  }
+
   /** Writes down what the calls so far have needed, as far as the connection allows that now. */
   public void settle() {
     if (PgjdbcInternals.isCopying(connection)) {
