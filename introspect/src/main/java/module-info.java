@@ -35,6 +35,8 @@ module io.github.pgintrospect {
   exports io.github.pgintrospect.internal.query to
       io.github.pgintrospect.audit,
       io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.access.internal.change to
+      io.github.pgintrospect.audit;
   exports io.github.pgintrospect.access.internal.expression to
       io.github.pgintrospect.audit;
   exports io.github.pgintrospect.name.internal to

@@ -47,7 +47,7 @@ class DependencyTest {
 
   private static final String VOCABULARY =
       ROOT
-          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.expression|internal\\.sql|name\\.internal|privilege\\.internal\\.kind)\\..*)";
+          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.(change|expression)|internal\\.sql|name\\.internal|privilege\\.internal\\.kind)\\..*)";
 
   private record Use(String user, String used) {}
 
@@ -98,7 +98,7 @@ class DependencyTest {
   void theAccessModelDoesNoInputOrOutput() {
     assertThat(uses)
         .filteredOn(
-            use -> use.user.matches(ROOT + "\\.access\\.internal\\.(model|trace|tree)\\..*"))
+            use -> use.user.matches(ROOT + "\\.access\\.internal\\.(change|model|trace|tree)\\..*"))
         .isNotEmpty()
         .filteredOn(use -> !use.used.matches("java\\.(sql\\.SQLException|nio\\.(Byte|charset).*)"))
         .filteredOn(use -> !use.used.matches(VOCABULARY))
