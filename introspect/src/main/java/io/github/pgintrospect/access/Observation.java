@@ -19,8 +19,10 @@ public sealed interface Observation {
     SET_ROLE,
     /** It owns a view, a SECURITY DEFINER routine, or a table whose foreign key was checked. */
     OWNER,
-    /** A migration tool, such as Flyway, worked as it. */
-    MIGRATION
+    /** A migration tool, such as Flyway, ran a migration's own steps as it. */
+    MIGRATION,
+    /** Such a tool worked as it in the way that it does at each start, as to read its history. */
+    STARTUP
   }
 
   /**
@@ -44,6 +46,13 @@ public sealed interface Observation {
    * @param serverMajor the server's major version
    */
   record Login(String role, String database, int serverMajor) implements Observation {}
+
+  /**
+   * A migration tool found its history table already there, so this start was not the first.
+   *
+   * @param role the role that the tool worked as
+   */
+  record Restart(String role) implements Observation {}
 
   /**
    * One of the server's privilege checks.

@@ -128,6 +128,7 @@ public final class RecordingReader {
     return switch (type) {
       case "check" -> check(role);
       case "login" -> new Observation.Login(role, text("database"), number("server"));
+      case "restart" -> new Observation.Restart(role);
       case "set_role" -> new Observation.RoleSwitch(role, text("target"));
       case "owner_work" -> new Observation.OwnerWork(role, text("command"), optional("dropped"));
       case "row_security" ->

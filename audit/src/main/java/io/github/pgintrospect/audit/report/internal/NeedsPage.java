@@ -44,6 +44,7 @@ public record NeedsPage(Needs needs, Page page) {
                           + SqlText.name(role)
                           + " needs as the owner of views, routines and keys";
                   case MIGRATION -> "what migrations did as " + SqlText.name(role);
+                  case STARTUP -> "what migration tools do at each start as " + SqlText.name(role);
                 });
         grants(others.getValue().stream().filter(grant -> grant.role().equals(role)).toList());
       }

@@ -1,47 +1,92 @@
 package io.github.pgintrospect.driver.internal.record;
 
-import java.util.List;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
+import io.github.pgintrospect.access.Observation.Capacity;
+import java.lang.StackWalker.StackFrame;
+import org.jspecify.annotations.Nullable;
 
-/**
- * The application's method that sent a statement.
- *
- * @param migrates whether a tool for migrations was at work
- */
-record Caller(String method, boolean migrates) {
-  private static final Pattern DRIVER =
-      Pattern.compile(
-          "(java|javax|jakarta|jdk|sun|com\\.sun|org\\.postgresql|com\\.zaxxer)\\..*"
-              + "|io\\.github\\.pgintrospect\\.(driver\\.(internal\\.|Introspecting|Delegating)|(access\\.)?internal\\.).*");
-  private static final Pattern LIBRARY =
-      Pattern.compile(
-          "(org\\.(hibernate|springframework|jooq|jdbi|mybatis|apache|eclipse|jboss|jetbrains|flywaydb|junit|testng|aspectj)"
-              + "|io\\.(agroal|quarkus|micronaut|micrometer|ebean|opentelemetry|smallrye)|com\\.(querydsl|p6spy|mchange|atomikos|arjuna)"
-              + "|net\\.(ttddyy|bytebuddy)|liquibase|kotlinx?|scala|slick|groovy|clojure)\\..*|.*\\$(\\$|Proxy|HibernateProxy).*");
-  private static final Pattern MIGRATION =
-      Pattern.compile(
-          "(org\\.flywaydb|liquibase|org\\.hibernate\\.tool\\.schema|org\\.springframework\\.jdbc\\.datasource\\.init)\\..*");
+/** The code that sent a statement. Two are equal if they have the same class and origin. */
+public final class Caller {
+  /** Whose work a statement is. */
+  public enum Origin {
+    APPLICATION,
+    /** A fixture, an assertion or a clean-up. */
+    TEST,
+    /** A step of a migration, which runs once. */
+    MIGRATION,
+    /** What a tool for migrations does at each start, even with nothing to migrate. */
+    STARTUP
+  }
 
-  static Caller of(Throwable stack) {
-    List<StackTraceElement> frames =
-        Stream.of(stack.getStackTrace())
-            .filter(frame -> !DRIVER.matcher(frame.getClassName()).matches())
-            .toList();
-    String method =
-        Stream.concat(
-                frames.stream().filter(frame -> !LIBRARY.matcher(frame.getClassName()).matches()),
-                frames.stream())
-            .findFirst()
-            .map(
-                frame ->
-                    frame.getClassName()
-                        + "."
-                        + frame.getMethodName()
-                        + (frame.getLineNumber() > 0 ? ":" + frame.getLineNumber() : ""))
-            .orElse("the connection pool");
-    return new Caller(
-        method,
-        frames.stream().anyMatch(frame -> MIGRATION.matcher(frame.getClassName()).matches()));
+  static final Caller POOL = new Caller("the connection pool", null, Origin.APPLICATION, false);
+
+  private final String type;
+  private final @Nullable StackFrame frame;
+  private final Origin origin;
+  private final boolean keepsHistory;
+
+  Caller(String type, @Nullable StackFrame frame, Origin origin, boolean keepsHistory) {
+    this.type = type;
+    this.frame = frame;
+    this.origin = origin;
+    this.keepsHistory = keepsHistory;
+  }
+
+  static Caller here() {
+    return CallStack.here().caller(type -> null);
+  }
+
+  static Caller of(Throwable unused) {
+    return here();
+  }
+
+  boolean migrates() {
+    return origin == Origin.MIGRATION || origin == Origin.STARTUP;
+  }
+
+  Caller as(Origin other) {
+    return new Caller(type, frame, other, keepsHistory);
+  }
+
+  /** Returns the name of its class. */
+  public String type() {
+    return type;
+  }
+
+  /** Returns its class, method and line, as in {@code shop.Orders.place:12}. */
+  public String method() {
+    return frame == null
+        ? type
+        : type
+            + "."
+            + frame.getMethodName()
+            + (frame.getLineNumber() > 0 ? ":" + frame.getLineNumber() : "");
+  }
+
+  public Origin origin() {
+    return origin;
+  }
+
+  /** Whether it is a tool that notes in a table which migrations have run. */
+  boolean keepsHistory() {
+    return keepsHistory;
+  }
+
+  /** Takes the capacity that the application's own statements have in this session. */
+  Capacity capacity(Capacity ofSession) {
+    return switch (origin) {
+      case MIGRATION -> Capacity.MIGRATION;
+      case STARTUP -> Capacity.STARTUP;
+      case APPLICATION, TEST -> ofSession;
+    };
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Caller that && type.equals(that.type) && origin == that.origin;
+  }
+
+  @Override
+  public int hashCode() {
+    return type.hashCode() * 31 + origin.hashCode();
   }
 }

@@ -35,6 +35,8 @@ final class RecordingLine {
           new RecordingLine("login", role)
               .text("database", login.database())
               .raw("server", "" + login.serverMajor());
+    } else if (observation instanceof Observation.Restart) {
+      line = new RecordingLine("restart", role);
     } else if (observation instanceof Observation.RoleSwitch change) {
       line = new RecordingLine("set_role", role).text("target", change.target());
     } else if (observation instanceof Observation.OwnerWork work) {
