@@ -110,8 +110,26 @@ public interface AccessModel {
    */
   Explanation why(String role, String privilege, ObjectId object) throws SQLException;
 
-  /** Returns every role that has a privilege or can get it by {@code SET ROLE}. */
+  /**
+   * Returns every role that has a privilege, can get it by {@code SET ROLE}, or gets at the data by
+   * one of the {@link #routes}.
+   */
   Holders who(String privilege, ObjectId object) throws SQLException;
+
+  /**
+   * Returns the ways to read or change a table or column without a grant on it: through views,
+   * materialized views, definer routines, triggers, foreign keys, parents and children. Only
+   * SELECT, INSERT, UPDATE, DELETE and TRUNCATE have any. A role that has a grant of its own is
+   * left out where a way tells nothing new, as for the table's owner.
+   */
+  default List<Route> routes(String privilege, ObjectId object) {
+    return AccessModel.of(snapshot()).routes(privilege, object);
+  }
+
+  /** Returns the routes that could not be followed to their end, such as into computed SQL. */
+  default List<Route> unfollowedRoutes() {
+    return AccessModel.of(snapshot()).unfollowedRoutes();
+  }
 
   /** As {@link #has(String, String, ObjectId)}. */
   default boolean has(String role, Privilege privilege, ObjectId object) {

@@ -19,6 +19,9 @@ public record Clause(
     List<String> columns,
     List<Use> uses,
     boolean subquery) {
+  /** Stands among the commands of a {@link Kind#SOURCE} whose tables are read without children. */
+  public static final String ONLY = "ONLY";
+
   /** Copies the lists. */
   public Clause {
     commands = List.copyOf(commands);
@@ -58,6 +61,11 @@ public record Clause(
     /** A trigger. If it lists columns, only an UPDATE of one of them fires it. */
     TRIGGER,
     /** A rule. */
-    RULE
+    RULE,
+    /**
+     * The columns from which a view's column is made. Without a name, every relation that the view
+     * names, with the columns that choose or order its rows.
+     */
+    SOURCE
   }
 }

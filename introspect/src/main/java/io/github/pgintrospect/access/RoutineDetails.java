@@ -9,12 +9,25 @@ import org.jspecify.annotations.Nullable;
  * @param form what sort of routine it is
  * @param securityDefiner whether it runs with its owner's rights
  * @param searchPath the schemas of its SET search_path clause, or null if it uses its caller's
+ * @param trigger whether it is a trigger's or an event trigger's routine, which nobody can call;
+ *     null if that was not read
+ * @param behavior what its body does; null if that was not read. It is read for the routines that
+ *     can lend or decide access: definers, and what they, policies and views run
  */
 public record RoutineDetails(
-    Form form, boolean securityDefiner, @Nullable List<String> searchPath) {
+    Form form,
+    boolean securityDefiner,
+    @Nullable List<String> searchPath,
+    @Nullable Boolean trigger,
+    @Nullable RoutineBehavior behavior) {
   /** Copies the list. */
   public RoutineDetails {
     searchPath = searchPath == null ? null : List.copyOf(searchPath);
+  }
+
+  /** Makes the details of a routine of which no more is known. */
+  public RoutineDetails(Form form, boolean securityDefiner, @Nullable List<String> searchPath) {
+    this(form, securityDefiner, searchPath, null, null);
   }
 
   /** A sort of routine. */

@@ -115,7 +115,8 @@ public final class SnapshotOptions {
   /**
    * Reads only what {@link AccessModel#resolve}, {@code why} and {@code who} need for one privilege
    * and one name, which takes as long in a large database as in a small one. The snapshot is good
-   * for no other question, and has a gap that says so.
+   * for no other question, and has a gap that says so. It lacks most {@linkplain AccessModel#routes
+   * routes}.
    */
   public SnapshotOptions withFocus(String privilege, String name) {
     SnapshotOptions copy = copy();

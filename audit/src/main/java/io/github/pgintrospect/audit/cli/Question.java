@@ -33,6 +33,11 @@ abstract class Question extends AnswerCommand {
   abstract int answer(AccessModel model, RoleRight right, String target, ReportFormat chosen)
       throws IOException, SQLException;
 
+  /** Whether the answer takes more of the database than the object and what that leads to. */
+  boolean needsAll(AccessModel focused, String privilege, String name) throws SQLException {
+    return false;
+  }
+
   final int ask(String typed, List<String> words) throws IOException, SQLException {
     ReportFormat chosen = chosenFormat();
     // ALTER SYSTEM is the one privilege of two words.
@@ -49,6 +54,9 @@ abstract class Question extends AnswerCommand {
     if (source.from == null && !onRole && !knows(model, privilege, name)) {
       // All the rest is read only to say what may have been meant.
       model = AccessModel.of(source.snapshot(AccessFilter.DEFAULT.withSystem(true), options));
+    } else if (source.from == null && !onRole && needsAll(model, privilege, name)) {
+      model =
+          AccessModel.of(source.snapshot(AccessFilter.DEFAULT, options.withSequenceDetails(false)));
     }
     source.warnOfGaps(model.snapshot());
     try {

@@ -10,6 +10,7 @@ import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.AnswerPages;
 import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.role.RoleRight;
 import java.io.IOException;
@@ -21,7 +22,9 @@ import java.util.function.Predicate;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "who", description = "Every role that has a privilege, or can get it by SET ROLE.")
+@Command(
+    name = "who",
+    description = "Every role that has a privilege, or gets at the data by another route.")
 final class WhoCommand extends Question {
   @Parameters(index = "0", paramLabel = "PRIVILEGE", description = PRIVILEGE_HELP)
   String typed = "";
@@ -38,6 +41,13 @@ final class WhoCommand extends Question {
     return ask(typed, object);
   }
 
+  /** A route to a table's data can start at any view or routine. */
+  @Override
+  boolean needsAll(AccessModel focused, String privilege, String name) throws SQLException {
+    return !privilege.matches("(?i)OWNER|REFERENCES|TRIGGER|MAINTAIN")
+        && focused.resolve(privilege, name).withoutColumn().kind() == ObjectKind.TABLE;
+  }
+
   @Override
   int answer(AccessModel model, String privilege, ObjectId id, ReportFormat chosen)
       throws IOException, SQLException {
@@ -52,7 +62,9 @@ final class WhoCommand extends Question {
         new Holders(
             all.permissions().stream().filter(telling).toList(),
             all.onColumns().stream().filter(telling).toList(),
-            all.afterSetRole());
+            all.afterSetRole(),
+            all.routes(),
+            all.caveats());
     String name =
         id.kind()
             .findPrivilege(privilege)

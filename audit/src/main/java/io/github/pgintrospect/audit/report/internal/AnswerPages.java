@@ -155,7 +155,7 @@ public final class AnswerPages {
     }
   }
 
-  /** Writes every holder with its paths, and then those that need SET ROLE. */
+  /** Writes every holder with its paths, those that need SET ROLE, and the other routes. */
   public static void who(
       Page page, AccessModel model, String privilege, ObjectId object, Holders holders)
       throws IOException {
@@ -177,6 +177,7 @@ public final class AnswerPages {
         page, "Only on some columns", partial.values().stream().map(AnswerPages::columns).toList());
     ReportPage.writeList(
         page, "After SET ROLE", holders.afterSetRole().stream().map(AnswerPages::way).toList());
+    RoutePage.write(page, model, object, holders);
   }
 
   private static String columns(List<Permission> ofOneRole) {

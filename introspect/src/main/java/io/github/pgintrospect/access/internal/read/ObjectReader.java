@@ -172,7 +172,9 @@ final class ObjectReader {
           default -> RoutineDetails.Form.FUNCTION;
         },
         row.bool("prosecdef"),
-        row.optionalText("path").map(SearchPaths::parse).orElse(null));
+        row.optionalText("path").map(SearchPaths::parse).orElse(null),
+        row.bool("fires"),
+        null);
   }
 
   private boolean readDefaults(Rows rows) throws SQLException {

@@ -258,7 +258,7 @@ final class StructureDraft {
             case DEFAULT, GENERATED -> Part.DEFAULT;
             case POLICY_USING -> Part.POLICY_USING;
             case POLICY_CHECK -> Part.POLICY_CHECK;
-            case FILTER, DOMAIN, INNER_DOMAIN, CHECK, INDEX, TRIGGER, RULE -> null;
+            case FILTER, DOMAIN, INNER_DOMAIN, CHECK, INDEX, TRIGGER, RULE, SOURCE -> null;
           };
       for (Use use : part == null ? List.<Use>of() : clause.uses()) {
         ObjectId id = use.object();

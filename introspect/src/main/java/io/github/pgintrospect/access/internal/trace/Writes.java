@@ -275,7 +275,7 @@ final class Writes {
         sources(view, change.nulls()));
   }
 
-  private static List<String> sources(Relation view, List<String> columns) {
+  static List<String> sources(Relation view, List<String> columns) {
     return columns.stream()
         .flatMap(column -> view.clauses(Kind.OUTPUT, column).stream())
         .flatMap(output -> output.columns().stream())

@@ -72,6 +72,7 @@ public record ClauseReader(Dictionary names, Dictionary.Relation relation) {
     List<Clause> clauses = new ArrayList<>();
     UseReader reader = new UseReader(names, relation.id());
     clauses.add(Clause.of(Kind.QUERY, "", List.of(), opened(reader, query)));
+    clauses.addAll(Lineage.ofRows(names, query.node()));
     Node source = query.onlySource();
     Dictionary.Relation base = source == Node.NIL ? null : names.relation(source.number("relid"));
     for (Node column : query.node().get("targetList").items()) {
@@ -82,10 +83,12 @@ public record ClauseReader(Dictionary names, Dictionary.Relation relation) {
         own.output(own.open(query.node()), column.number("resno"));
         Node value = column.get("expr");
         boolean writable = base != null && value.is("VAR") && value.number("varattno") > 0;
+        String name = relation.columns(column.number("resno")).get(0);
+        clauses.addAll(Lineage.ofColumn(names, query.node(), column.number("resno"), name));
         clauses.add(
             Clause.of(
                 Kind.OUTPUT,
-                relation.columns(column.number("resno")).get(0),
+                name,
                 base != null && writable ? base.columns(value.number("varattno")) : List.of(),
                 own.take()));
       }

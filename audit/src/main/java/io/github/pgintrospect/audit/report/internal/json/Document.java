@@ -6,7 +6,7 @@ import java.util.Locale;
 enum Document {
   REPORT(2),
   WHY(2),
-  WHO(1),
+  WHO(2),
   WHY_ROLE(1),
   WHO_ROLE(1),
   NEEDS(1),

@@ -81,6 +81,8 @@ public final class JsonDocuments {
           write(json, "holders", model, holders.permissions());
           write(json, "onColumns", model, holders.onColumns());
           json.writeObjectField("afterSetRole", holders.afterSetRole());
+          json.writeObjectField("routes", holders.routes());
+          json.writeObjectField("caveats", holders.caveats());
         });
   }
 
