@@ -59,6 +59,42 @@ final class LargeCatalog {
       END $$
       """;
 
+  // Each view joins two tables for a third group. Half of the routines are PL/pgSQL, and one in
+  // five
+  // is a definer that a group may call.
+  private static final String DEFINITIONS =
+      """
+      DO $$ DECLARE name text; tables int := {tables}; BEGIN
+        FOR s IN 0..99 LOOP
+          name := 'schema_' || s;
+          FOR v IN 0..9 LOOP
+            EXECUTE format('CREATE VIEW %1$I.view_%2$s AS
+                              SELECT a.id, a.code, b.label, a.amount * b.quantity AS total
+                              FROM %1$I.table_%3$s a JOIN %1$I.table_%4$s b USING (id) WHERE a.active;
+                            GRANT SELECT ON %1$I.view_%2$s TO group_%5$s',
+                           name, v, v % tables, (v + 10) % tables, (s + v + 2) % 50);
+          END LOOP;
+          FOR r IN 0..19 LOOP
+            EXECUTE format('CREATE FUNCTION %1$I.routine_%2$s(wanted bigint) RETURNS numeric ' ||
+              CASE r % 2
+                WHEN 0 THEN 'LANGUAGE sql AS ''SELECT amount FROM %1$I.table_%3$s WHERE id = wanted'''
+                ELSE 'LANGUAGE plpgsql AS ''BEGIN
+                        UPDATE %1$I.table_%3$s SET quantity = quantity + 1 WHERE id = wanted;
+                        RETURN (SELECT sum(amount) FROM %1$I.table_%3$s);
+                      END''' END, name, r, r % tables);
+            IF r % 5 = 0 THEN
+              EXECUTE format('ALTER FUNCTION %1$I.routine_%2$s SECURITY DEFINER
+                                SET search_path = pg_catalog, pg_temp;
+                              REVOKE EXECUTE ON FUNCTION %1$I.routine_%2$s FROM PUBLIC;
+                              GRANT EXECUTE ON FUNCTION %1$I.routine_%2$s TO group_%3$s',
+                             name, r, (s + r + 3) % 50);
+            END IF;
+          END LOOP;
+          COMMIT;
+        END LOOP;
+      END $$
+      """;
+
   // As cheap as it can be: it asks only about the privileges that were granted, and the roles are
   // the outer loop, where the server reuses each one's memberships.
   private static final String CROSS_JOIN =
@@ -97,7 +133,17 @@ final class LargeCatalog {
     } finally {
       workers.shutdownNow();
     }
-    // Or the server would do these in the middle of a measurement.
+    settle(database);
+  }
+
+  /** Adds 1,000 views and 2,000 routines to a catalog of so many tables. */
+  static void addDefinitions(Database database, int tables) throws SQLException {
+    database.execute(DEFINITIONS.replace("{tables}", "" + tables / SCHEMAS));
+    settle(database);
+  }
+
+  /** Or the server would do these in the middle of a measurement. */
+  private static void settle(Database database) throws SQLException {
     database.execute("VACUUM ANALYZE");
     database.execute("CHECKPOINT");
   }

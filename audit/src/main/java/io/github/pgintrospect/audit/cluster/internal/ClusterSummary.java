@@ -5,6 +5,7 @@ import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.cluster.Cluster;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -30,7 +31,12 @@ public record ClusterSummary(List<Database> databases, Counts open, Cluster.Skip
           report.snapshot().database(),
           Counts.of(open),
           report.gaps().size(),
-          open.isEmpty() ? null : open.get(0).id());
+          open.stream()
+              .min(
+                  Comparator.comparing(Finding::severity, Comparator.reverseOrder())
+                      .thenComparing(Finding::category))
+              .map(Finding::id)
+              .orElse(null));
     }
   }
 

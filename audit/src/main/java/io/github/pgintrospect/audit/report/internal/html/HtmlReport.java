@@ -2,8 +2,11 @@ package io.github.pgintrospect.audit.report.internal.html;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.POJONode;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
@@ -12,10 +15,10 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.StringWriter;
 import java.io.Writer;
 import java.util.Base64;
+import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
@@ -76,8 +79,8 @@ public final class HtmlReport {
   /** Compresses first and unpacks small data again, so that large data is never held as text. */
   private static String pack(JsonNode data) throws IOException {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    try (OutputStream gzip = new GZIPOutputStream(out)) {
-      new ObjectMapper().writeValue(gzip, data);
+    try (JsonGenerator json = new JsonFactory().createGenerator(new GZIPOutputStream(out))) {
+      writeJson(data, json);
     }
     byte[] packed = out.toByteArray();
     try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(packed))) {
@@ -86,6 +89,34 @@ public final class HtmlReport {
       return json.length <= LARGEST_PLAIN_DATA
           ? new String(json, UTF_8).replace("<", "\\u003c")
           : Base64.getEncoder().encodeToString(packed);
+    }
+  }
+
+  /** An ObjectMapper would take longer to start than this takes for 10,000 tables. */
+  private static void writeJson(Object value, JsonGenerator json) throws IOException {
+    if (value instanceof ObjectNode object) {
+      json.writeStartObject();
+      for (Map.Entry<String, JsonNode> field : object.properties()) {
+        json.writeFieldName(field.getKey());
+        writeJson(field.getValue(), json);
+      }
+      json.writeEndObject();
+    } else if (value instanceof POJONode wrapper) {
+      writeJson(wrapper.getPojo(), json);
+    } else if (value instanceof JsonNode text && text.isTextual()) {
+      json.writeString(text.textValue());
+    } else if (value instanceof JsonNode scalar && scalar.isValueNode()) {
+      json.writeRawValue(scalar.asText());
+    } else if (value instanceof Iterable<?> items) {
+      json.writeStartArray();
+      for (Object item : items) {
+        writeJson(item, json);
+      }
+      json.writeEndArray();
+    } else if (value instanceof int[] numbers) {
+      json.writeArray(numbers, 0, numbers.length);
+    } else {
+      json.writeObject(value);
     }
   }
 }

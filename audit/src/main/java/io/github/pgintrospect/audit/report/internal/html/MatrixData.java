@@ -57,6 +57,7 @@ final class MatrixData {
   private final Map<ObjectKind, Map<IntBuffer, Integer>> cellNumbers =
       new EnumMap<>(ObjectKind.class);
   private final Map<IntBuffer, Integer> rowNumbers = new HashMap<>();
+  private final Map<List<String>, Integer> columnNameNumbers = new HashMap<>();
   private final Map<Grant, Integer> grantNumbers = new HashMap<>();
   private final Map<ObjectId, int[][]> tablesWithColumns = new HashMap<>();
   private final Function<SecuredObject, Integer> rowOfLike;
@@ -64,6 +65,7 @@ final class MatrixData {
   private final ArrayNode cells;
   private final ArrayNode rows;
   private final ArrayNode grants;
+  private final ArrayNode columnNames;
   private final Iterator<SetRolePermission> switches;
   private @Nullable SetRolePermission nextSwitch;
 
@@ -90,6 +92,7 @@ final class MatrixData {
     cells.addObject().putArray("marks");
     rows = out.putArray("rows");
     grants = out.putArray("grants");
+    columnNames = out.putArray("columnNames");
     switches = model.setRolePermissions(report.filter()).iterator();
     nextSwitch = switches.hasNext() ? switches.next() : null;
   }
@@ -97,6 +100,10 @@ final class MatrixData {
   static void write(Report report, ObjectNode out) {
     MatrixData matrix = new MatrixData(report, out);
     out.putPOJO("blockers", BLOCKERS.stream().map(Blocker::describe).toList());
+    ObjectNode privileges = out.putObject("privileges");
+    for (ObjectKind kind : ObjectKind.values()) {
+      privileges.putPOJO(Words.of(kind), report.model().privileges(kind));
+    }
     ArrayNode names = out.putArray("columns");
     Stream<String> ordinary =
         report.snapshot().roles().stream()
@@ -145,6 +152,13 @@ final class MatrixData {
     PageData.putText(out, "comment", object.comment());
     PageData.putText(out, "extension", object.extension());
     RelationDetails relation = object.relation();
+    if (relation != null && relation.structure() != null) {
+      out.put(
+          "columns",
+          columnNameNumbers.computeIfAbsent(
+              relation.structure().columns(),
+              all -> columnNames.addPOJO(all.stream().map(SqlText::name).toList()).size() - 1));
+    }
     if (relation != null && (relation.rowSecurity() || !relation.policies().isEmpty())) {
       out.put(
           "rowSecurity",
@@ -196,7 +210,14 @@ final class MatrixData {
     if (id.column() != null) {
       addFromTable(id, flags);
     }
-    int[] row = Arrays.stream(flags).mapToInt(cell -> cell(id.kind(), privileges, cell)).toArray();
+    return number(id.kind(), flags);
+  }
+
+  /** Returns the number of the row that has these flags, by role and privilege. */
+  private int number(ObjectKind kind, int[][] flags) {
+    List<String> privileges = model.privileges(kind);
+    int[] row = new int[flags.length];
+    Arrays.setAll(row, role -> cell(kind, privileges, flags[role]));
     return rowNumbers.computeIfAbsent(IntBuffer.wrap(row), key -> rows.addPOJO(row).size() - 1);
   }
 

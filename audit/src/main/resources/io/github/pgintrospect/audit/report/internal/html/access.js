@@ -33,10 +33,48 @@ function unpack(base64) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json();
 }
 
-const cellOf = (role, object) => data.cells[data.rows[object.row][role.column]];
+function cellOf(role, object) {
+  const cell = data.cells[data.rows[object.row][role.column]], {column} = data.privileges;
+  if (!object.sharesRow) return cell;
+  return cell.onColumn ??= {possible: column.length, marks: cell.marks.filter(([name]) => column.includes(name))};
+}
+
+const tableOf = object => (object.table ? data.object.get(`table ${object.table}`) : object);
+const holds = (cell, privilege) => cell.marks.some(([name]) => name === privilege);
 /** The columns on which a role has a privilege that it lacks on their table. */
 const extraColumns = (role, table) => (data.columnsOf.get(table) ?? []).filter(column =>
-  cellOf(role, column).marks.some(([name]) => !cellOf(role, table).marks.some(([held]) => held === name)));
+  cellOf(role, column).marks.some(([name]) => !holds(cellOf(role, table), name)));
+const columnName = column => column.name.slice(column.table.length + 1);
+const columnNames = table => data.columnNames[table.columns] ?? [];
+
+/** The file leaves out a column that has no grant of its own. It has what its table gives. */
+function columnOf(table, name) {
+  const key = `column ${table.name}.${name}`;
+  if (!data.object.has(key)) {
+    data.object.set(key, {name: `${table.name}.${name}`, kind: 'column', type: 'column', table: table.name,
+      schema: table.schema, owner: table.owner, row: table.row, sharesRow: true, grants: []});
+  }
+  return data.object.get(key);
+}
+
+/** An object by its kind and name, as the address has them. */
+function objectNamed(key) {
+  const table = key.startsWith('column ') && data.objects.find(each => columnNames(each).length
+    && key.startsWith(`column ${each.name}.`) && columnNames(each).includes(key.slice(`column ${each.name}.`.length)));
+  return table ? columnOf(table, key.slice(`column ${table.name}.`.length)) : data.object.get(key);
+}
+
+/** The objects whose text matches. A column without grants is found only where its table is not. */
+function findObjects(query, text = object => object.name) {
+  const matches = matcher(query);
+  return data.objects.flatMap(object => {
+    const whole = text(object);
+    if (matches(whole)) return object;
+    return columnNames(object).filter(name => matches(`${object.name}.${name} ${whole}`))
+      .map(name => columnOf(object, name)).filter(column => !column.grants.length);
+  });
+}
+
 const isBlocked = flags => flags >= FIRST_BLOCKER;
 const blockersOf = flags => data.blockers.filter((_, i) => flags & (FIRST_BLOCKER << i));
 
@@ -95,6 +133,21 @@ function cellWords(cell) {
     .join('; ') || 'no access';
 }
 
+/** What a role has on an object apart from its cell: words, each with a short form for the matrix. */
+function otherAccess(role, object) {
+  const columns = groupBy(extraColumns(role, object), column =>
+    cellWords({marks: cellOf(role, column).marks.filter(([name]) => !holds(cellOf(role, object), name))}));
+  return [
+    ...[...columns].map(([words, alike]) => ['some columns', `${words} on ${alike.map(columnName).join(', ')}`]),
+    ...role.superusers.slice(0, 1).map(name => ['▲ can do all', `everything after SET ROLE ${name}`]),
+  ];
+}
+
+/** All that a role can do with an object, or nothing. */
+const accessWords = (role, object) =>
+  [cellOf(role, object).marks.length > 0 && cellWords(cellOf(role, object)), ...otherAccess(role, object).map(([, words]) => words)]
+    .filter(Boolean).join('; ');
+
 /** A cell in short. Its colour only repeats what its text says. */
 function cellBadge(cell) {
   if (!cell.marks.length) return null;
@@ -116,4 +169,4 @@ const roleKind = role =>
   role.everyone ? 'every role' : role.superuser ? 'superuser' : role.predefined ? 'predefined' : role.login ? 'login' : 'group';
 const roleAddress = name => `#roles/${encodeURIComponent(name)}`;
 const roleLink = name => (data.role.has(name) ? h('a.name', {href: roleAddress(name)}, name) : h('span.name', name));
-const objectButton = object => h('button.link.name', {onclick: () => showObject(object)}, object.name);
+const objectButton = object => h('button.link.name', {onclick: () => openPanel(object)}, object.name);

@@ -1,14 +1,25 @@
 // The panel that explains one cell or one object.
 
-function showPanel(eyebrow, title, ...body) {
+/** Shows the panel that the address names, or none. */
+function drawPanel() {
   const previous = document.querySelector('dialog');
   // Closing hands the focus back to the page, where the next panel will return it.
   previous?.close();
   previous?.remove();
+  if (!recall('panel')) return;
+  const object = objectNamed(recall('panel')), role = data.role.get(recall('panel-role'));
+  if (!object) showPanel('Not in this report', h('span.name', recall('panel')));
+  else if (role?.column == null) showObject(object);
+  else showCell(role, object);
+}
+
+function showPanel(eyebrow, title, ...body) {
   const close = () => panel.close();
   const panel = h('dialog', {
     'aria-labelledby': 'panel-title',
-    onclick: event => { if (event.target === panel || event.target.closest('a')) close(); },
+    onclick: event => { if (event.target === panel) close(); },
+    // A panel that the address has closed is gone by now.
+    onclose: () => panel.isConnected && history.back(),
   }, h('div.panel',
     h('div.panel-head',
       h('div', h('p.eyebrow', eyebrow), h('h2', {id: 'panel-title'}, title)),
@@ -58,15 +69,15 @@ function showCell(role, object) {
       : empty(`No grant, membership or ownership gives ${role.name} a privilege on this ${object.type}${columns.length ? ' as a whole' : ''}.`),
     columns.length > 0 && section('On single columns',
       table(['Column', 'Privileges'], columns, column => [objectButton(column), cellButton(role, column)])),
-    policySection(object.table ? data.object.get(`table ${object.table}`) : object, reached));
+    policySection(tableOf(object), reached));
 }
 
 const cellButton = (role, object) =>
-  h('button.link.words', {onclick: () => showCell(role, object)}, cellWords(cellOf(role, object)));
+  h('button.link.words', {onclick: () => openPanel(object, role)}, accessWords(role, object));
 
 function superuserNotice(role) {
   return role.superusers.length > 0 && h('p.notice.high',
-    `${role.name} can SET ROLE to the superuser `, some(role.superusers, 3, roleLink), ', and can then do anything.');
+    `${role.name} can SET ROLE to the superuser `, expandable(role.superusers, 3, roleLink), ', and can then do anything.');
 }
 
 /** A table's policies, or those that are for one of a set of role names. */
@@ -83,19 +94,23 @@ function policySection(object, names) {
 }
 
 function showObject(object) {
-  const holders = data.columns.map(name => data.role.get(name)).filter(role => cellOf(role, object).marks.length);
+  const holders = data.columns.map(name => data.role.get(name)).filter(role => accessWords(role, object));
   const findings = data.findings.filter(finding => objectOf(finding) === object);
+  const grants = [...grantsOn(object), ...(data.columnsOf.get(object) ?? []).flatMap(column =>
+    column.grants.map(i => ({...data.grants[i], column: columnName(column)})))];
   const privileges = grant => grant.privileges.map(name => name + (grant.grantable.includes(name) ? '*' : '')).join(', ');
   showPanel(object.type, h('span.name', object.name),
     facts([
-      ['Owner', roleLink(object.owner)], ['Extension', object.extension], ['Comment', object.comment],
+      ['Table', object.table && objectButton(tableOf(object))], ['Owner', roleLink(object.owner)], ['Extension', object.extension], ['Comment', object.comment],
       ['Runs as', object.definer && 'its owner (SECURITY DEFINER)'],
+      ['Columns', columnNames(object).length && expandable(columnNames(object), 12, name =>
+        h('button.link.name', {onclick: () => openPanel(columnOf(object, name))}, name))],
     ]),
-    findings.length > 0 && section('Findings', findingGroups(findings, false)),
+    findings.length > 0 && section('Findings', findingGroups(findings, 'panel-open')),
     section('Who has access, besides superusers', holders.length
       ? table(['Role', 'Privileges'], holders, role => [roleLink(role.name), cellButton(role, object)], 25)
       : empty('No role in this report.')),
-    section('Grants', table(['To', 'Privileges', 'Source'], grantsOn(object),
-      grant => [roleLink(grant.holder), privileges(grant), grantWords(grant)], 25)),
-    policySection(object));
+    section('Grants', table(['To', 'Privileges', 'Source'], grants,
+      grant => [roleLink(grant.holder), [privileges(grant), grant.column && [' on ', h('span.name', grant.column)]], grantWords(grant)], 25)),
+    policySection(tableOf(object)));
 }

@@ -43,15 +43,22 @@ function some(items, limit, show = item => item) {
   return [joined(items.slice(0, limit).map(show)), rest > 0 && ` and ${number(rest)} more`];
 }
 
+/** What the address calls a list, to keep how much of it is shown. It comes from the list's length and first text. */
+const listKey = (items, text) =>
+  `more-${[...text].reduce((hash, letter) => (hash * 31 + letter.codePointAt(0)) % 1679609, items.length).toString(36)}`;
+
 /** Like some(), with a button that shows the rest. */
 function expandable(items, limit, show = item => item) {
   if (printing) return some(items, PRINTED_ITEMS, show);
   const shown = h('span', {tabindex: -1}, joined(items.slice(0, limit).map(show)));
-  if (items.length > limit) {
-    const onclick = () => fill(shown, joined(items.map(show))).focus();
-    shown.append(' ', h('button.link', {onclick}, `and ${number(items.length - limit)} more`));
-  }
-  return shown;
+  if (items.length <= limit) return shown;
+  const key = listKey(items, shown.textContent);
+  const draw = amount => fill(shown, joined(items.slice(0, amount).map(show)), amount < items.length && [' ',
+    h('button.link', {onclick: () => {
+      remember({[key]: amount + PRINTED_ITEMS});
+      draw(amount + PRINTED_ITEMS).focus({preventScroll: true});
+    }}, `and ${number(items.length - amount)} more`)]);
+  return draw(Math.max(limit, recallNumber(key)));
 }
 
 function groupBy(items, key) {
@@ -64,19 +71,32 @@ function groupBy(items, key) {
   return groups;
 }
 
-/** A test for text that has every word of a query, in any letter case. */
+/** Text as a search sees it: in one letter case, and without the quotes of SQL's names. */
+const plainText = text => text.toLowerCase().replaceAll('"', '');
+
+/** A test for text that has every word of a query. */
 function matcher(query) {
-  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  return text => words.every(word => text.toLowerCase().includes(word));
+  const words = plainText(query).split(/\s+/).filter(Boolean);
+  return text => words.every(word => plainText(text).includes(word));
 }
 
-const searchBox = (label, oninput) =>
-  h('input', {type: 'search', placeholder: label, 'aria-label': label, spellcheck: 'false', oninput});
+/** Keeps a control's value in the address, under a key. */
+function remembered(key, control, onchange) {
+  control.value = recall(key);
+  control.addEventListener(control.options ? 'change' : 'input', () => {
+    remember({[key]: control.value});
+    onchange();
+  });
+  return control;
+}
 
-/** A list whose first option, the label, chooses nothing. */
-const choice = (label, options, onchange) =>
-  h('select', {'aria-label': label, onchange},
-    h('option', {value: ''}, label), options.map(value => h('option', {value}, value)));
+const searchBox = (key, label, onchange) =>
+  remembered(key, h('input', {type: 'search', placeholder: label, 'aria-label': label, spellcheck: 'false'}), onchange);
+
+/** A list whose first option, the label, chooses nothing. It offers what the address asks for, so that this can be undone. */
+const choice = (key, label, options, onchange) => remembered(key, h('select', {'aria-label': label},
+  h('option', {value: ''}, label),
+  distinct([...options, recall(key)]).filter(Boolean).map(value => h('option', {value}, value))), onchange);
 
 const tag = (text, tone = 'plain') => h(`span.tag.${tone}`, text);
 const empty = text => h('p.empty', text);
@@ -104,10 +124,13 @@ function paged(parent, items, show, size) {
   };
   const more = () => {
     const first = add(Math.max(size, Math.min(shown, PRINTED_ITEMS)));
+    remember({[key]: shown});
     first.tabIndex = -1;
     first.focus({preventScroll: true});
   };
-  add(printing ? PRINTED_ITEMS : size);
+  const top = add(printing ? PRINTED_ITEMS : size);
+  const key = listKey(items, top?.textContent ?? '');
+  if (recallNumber(key) > shown) add(recallNumber(key) - shown);
   return footer;
 }
 
@@ -120,13 +143,20 @@ function table(titles, items, cells, size = 100) {
   return h('div.table', h('table', h('thead', h('tr', head)), body), paged(body, items, row, size));
 }
 
-/** A search box over whatever draw() makes of the items that match. */
-function searchable(label, items, text, draw) {
-  const results = h('div', draw(items));
-  const box = searchBox(label, () => {
-    const matches = matcher(box.value);
-    const found = items.filter(item => matches(text(item)));
+/** A search box over whatever draw() makes of the items that find() gives for a query. */
+function searchable(label, find, draw) {
+  const results = h('div');
+  const search = () => {
+    const found = find(box.value);
     fill(results, found.length ? draw(found) : empty('Nothing matches.'));
-  });
-  return [items.length > 10 && h('div.controls', box), results];
+  };
+  const box = searchBox('search', label, search);
+  search();
+  return [h('div.controls', box), results];
 }
+
+/** What searchable() needs to find items by a text of each. */
+const byText = (items, text) => query => {
+  const matches = matcher(query);
+  return items.filter(item => matches(text(item)));
+};

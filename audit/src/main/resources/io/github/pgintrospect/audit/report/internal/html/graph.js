@@ -15,16 +15,22 @@ function mergedMemberships(names) {
   }));
 }
 
-function graphNodes(names, focus) {
+/** A box for each role that has a membership, or if they are to share, for all that have no members and are alike. */
+function sharedBoxes(names, focus, share) {
   const memberships = mergedMemberships(names);
   const above = groupBy(memberships, entry => entry.member), below = groupBy(memberships, entry => entry.role);
   const likeness = name => {
     const role = data.role.get(name);
-    return names.size <= MOST_SEPARATE_ROLES || below.has(name) || name === focus ? name
+    return !share || below.has(name) || name === focus ? name
       : JSON.stringify([roleKind(role), role.attributes, above.get(name).map(e => [e.role, edgeStyle(e), e.admin])]);
   };
-  let nodes = [...groupBy([...names].filter(name => above.has(name) || below.has(name)), likeness).values()]
+  const nodes = [...groupBy([...names].filter(name => above.has(name) || below.has(name)), likeness).values()]
     .map(group => ({names: group, height: NODE_HEIGHT, layer: 0, left: [], right: [], lanes: {}}));
+  return {nodes, memberships, below};
+}
+
+function graphNodes(names, focus) {
+  let {nodes, memberships, below} = sharedBoxes(names, focus, names.size > MOST_SEPARATE_ROLES);
   const isPlainMember = ({names: [name]}) => !below.has(name) && name !== focus
     && !data.role.get(name).superuser && !data.role.get(name).superusers.length;
   const crowd = nodes.filter(isPlainMember);
@@ -112,9 +118,20 @@ function edgeShape({entry, from, to, lanes}) {
     entry.admin && h('text', {x: start + 5, y: from.y - 5}, 'admin'));
 }
 
-function nodeShape(node, focus, highlight) {
-  const role = data.role.get(node.names[0]), letters = [...role.name], others = node.names.length - 1;
-  const label = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join('')}…` : role.name;
+/** Cuts a name to fit its box, and keeps the part that tells it from the nearest of the others. */
+function shortName(name, others) {
+  const letters = [...name];
+  if (letters.length <= LONGEST_LABEL) return name;
+  const differsAt = other => letters.findIndex((letter, i) => letter !== other[i]);
+  const at = Math.max(0, ...others.filter(other => other !== name).map(other => differsAt([...other])));
+  const part = (from, length) => letters.slice(from, from + length).join('');
+  if (at < LONGEST_LABEL - 1) return `${part(0, LONGEST_LABEL - 1)}…`;
+  const tail = LONGEST_LABEL - 9;
+  return at >= letters.length - tail ? `${part(0, 8)}…${part(letters.length - tail, tail)}` : `${part(0, 8)}…${part(at - 4, tail - 1)}…`;
+}
+
+function nodeShape(node, label, focus, highlight) {
+  const role = data.role.get(node.names[0]), others = node.names.length - 1;
   const note = (role.superuser ? '▲ ' : '') + roleKind(role) + (others ? `, and ${number(others)} more like it`
     : node.counted ? ` · + ${count(node.counted, 'member')}` : role.superusers.length ? ' · ▲ to superuser' : '');
   const on = () => highlight(node), off = () => highlight(null);
@@ -140,7 +157,9 @@ function roleGraph(names, focus) {
     for (const item of [...nodes, ...edges]) item.shape.classList.toggle('faded', node != null && !lit.has(item));
   };
   edges.forEach(edge => { edge.shape = edgeShape(edge); });
-  nodes.sort((a, b) => a.x - b.x || a.y - b.y).forEach(node => { node.shape = nodeShape(node, focus, highlight); });
+  const drawn = nodes.map(node => node.names[0]);
+  nodes.sort((a, b) => a.x - b.x || a.y - b.y)
+    .forEach(node => { node.shape = nodeShape(node, shortName(node.names[0], drawn), focus, highlight); });
   const key = (style, words) =>
     h('li', h('svg', {width: 32, height: 8, 'aria-hidden': 'true'}, h(`g.edge.${style}`, h('path.line', {d: 'M0,4H32'}))), words);
   return h('figure.graph',

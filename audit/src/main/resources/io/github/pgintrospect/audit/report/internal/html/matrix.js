@@ -1,6 +1,8 @@
 // The role-by-object matrix. Only the cells in sight exist in the document.
 
-const ROW_HEIGHT = 38, HEAD_HEIGHT = 60, COLUMN_WIDTH = 102;
+const ROW_HEIGHT = 38, HEAD_HEIGHT = 45, COLUMN_WIDTH = 102;
+/** A name wraps, and each further line adds to its row. The page's fixed-width fonts have no wider letter. */
+const LINE_HEIGHT = 16, LETTER_WIDTH = 7.7, MOST_LINES = 16;
 const ACCESS_TESTS = new Map([
   ['can write', (name, flags) => WRITES.has(name) && !isBlocked(flags)],
   ['may grant', (name, flags) => flags & GRANTABLE],
@@ -14,68 +16,95 @@ const matrixFilter = {object: '', role: '', kind: '', schema: '', roleKind: '', 
 /** The objects and roles that pass. A filter on cells also drops the rows and columns that it empties. */
 function filteredMatrix() {
   const {object, role, kind, schema, roleKind: wanted, privilege, access} = matrixFilter;
-  const objectMatches = matcher(object), roleMatches = matcher(role);
-  let objects = data.objects.filter(item => (!kind || item.kind === kind || (kind === 'table' && item.table))
-    && (!schema || item.schema === schema) && objectMatches(item.name));
+  const roleMatches = matcher(role);
+  let objects = findObjects(object).filter(item => (!kind || item.kind === kind || (kind === 'table' && item.table))
+    && (!schema || item.schema === schema));
   let roles = data.columns.map(name => data.role.get(name))
     .filter(item => (!wanted || roleKind(item) === wanted) && roleMatches(item.name));
   const test = ACCESS_TESTS.get(access) ?? (() => true);
-  const hits = data.cells.map(cell =>
-    cell.marks.some(([name, flags]) => (!privilege || name === privilege) && test(name, flags)));
+  const passes = ([name, flags]) => (!privilege || name === privilege) && test(name, flags);
+  const hits = new Map();
+  const isHit = (item, target) => {
+    const cell = cellOf(item, target);
+    return hits.get(cell) ?? hits.set(cell, cell.marks.some(passes)).get(cell);
+  };
+  const openToSuperusers = new Set(Object.keys(data.privileges)
+    .filter(each => data.privileges[each].some(name => passes([name, AFTER_SET_ROLE | GRANTABLE]))));
+  const stays = (item, target) => isHit(item, target) || (item.superusers.length > 0 && openToSuperusers.has(target.kind))
+    || data.columnsOf.get(target)?.some(column => isHit(item, column));
   if (privilege || access) {
-    objects = objects.filter(item => roles.some(({column}) => hits[data.rows[item.row][column]]));
-    const rows = distinct(objects.map(item => data.rows[item.row]));
-    roles = roles.filter(({column}) => rows.some(row => hits[row[column]]));
+    objects = objects.filter(target => roles.some(item => stays(item, target)));
+    roles = roles.filter(item => objects.some(target => stays(item, target)));
   }
-  return {objects, roles, hits};
+  return {objects, roles, isHit, stays};
 }
 
+/** How many letters wide a name is. Those of East Asia count twice. */
+const lettersIn = name => name.length + (name.match(/[\u1100-\ud7ff\uf900-\uffff]/g)?.length ?? 0);
+const linesOf = (letters, width) => Math.min(MOST_LINES, Math.ceil(letters / Math.max(1, Math.floor(width / LETTER_WIDTH))));
+
 /** A grid whose row 0 and column 0 are its headers. It is one tab stop, and the arrows move within it. */
-function matrixGrid({objects, roles, hits}) {
-  let row = 1, column = 1, drawn = '', nameWidthNow, widthNow;
-  const sheet = h('div.sheet', {role: 'rowgroup', style: {height: px(HEAD_HEIGHT + objects.length * ROW_HEIGHT)}});
-  const nameWidth = () => Math.round(Math.min(290, grid.clientWidth * 0.4));
-  const columnWidth = () =>
-    Math.max(COLUMN_WIDTH, Math.min(180, Math.floor((grid.clientWidth - nameWidth()) / roles.length)));
+function matrixGrid({objects, roles, isHit, stays}) {
+  let row = Math.min(objects.length, recallNumber('row') || 1), column = Math.min(roles.length, recallNumber('column') || 1);
+  let drawn = '', gridWidth, nameWidth, columnWidth, headHeight;
+  /** Where each row ends, counted from the header's end. */
+  let ends;
+  const sheet = h('div.sheet', {role: 'rowgroup'});
+  const letters = objects.map(object => lettersIn(object.name));
+  const objectLines = r => linesOf(letters[r - 1], nameWidth - (objects[r - 1].table ? 45 : 29));
+  const roleLines = role => linesOf(lettersIn(role.name), columnWidth - 16);
+  const layOutSheet = () => {
+    gridWidth = grid.clientWidth;
+    const wanted = letters.reduce((most, each) => Math.max(most, each * LETTER_WIDTH + 46), 290);
+    nameWidth = Math.ceil(Math.min(wanted, gridWidth * 0.4, 540));
+    const long = roles.some(role => lettersIn(role.name) > 36);
+    columnWidth = Math.max(long ? 1.3 * COLUMN_WIDTH : COLUMN_WIDTH, Math.min(180, (gridWidth - nameWidth) / roles.length)) | 0;
+    headHeight = HEAD_HEIGHT + LINE_HEIGHT * roles.reduce((most, role) => Math.max(most, roleLines(role) - 1), 1);
+    ends = [0];
+    for (let r = 1; r <= objects.length; r++) ends.push(ends[r - 1] + ROW_HEIGHT + LINE_HEIGHT * (objectLines(r) - 1));
+    Object.assign(sheet.style, {width: px(nameWidth + roles.length * columnWidth), height: px(headHeight + ends.at(-1))});
+  };
+  const rowAt = offset => ends.findLastIndex(end => end <= offset) + 1;
+  const wrapped = (name, lines) => h('span.name', {style: {webkitLineClamp: lines}}, name);
 
   const cellAt = (r, c) => {
     const object = objects[r - 1], role = roles[c - 1];
     const common = {id: `cell-${r}-${c}`, 'aria-colindex': c + 1, 'aria-selected': String(r === row && c === column),
-      style: c ? {left: px(nameWidthNow + (c - 1) * widthNow), width: px(widthNow)} : {width: px(nameWidthNow)}};
+      style: c ? {left: px(nameWidth + (c - 1) * columnWidth), width: px(columnWidth)} : {width: px(nameWidth)}};
     if (!r) {
-      return role ? h('div.cell.role', {...common, role: 'columnheader', title: role.name}, h('span.name', role.name),
+      return role ? h('div.cell.role', {...common, role: 'columnheader', title: role.name}, wrapped(role.name, roleLines(role)),
         role.superusers.length ? h('span.alarm', '▲ to superuser') : h('span.quiet', roleKind(role)))
         : h('div.cell.object', {...common, role: 'columnheader'}, h('span.quiet', 'Object'));
     }
     if (!role) {
       const notes = [object.type, object.rowSecurity && `row security ${object.rowSecurity}`, object.definer && 'security definer'];
       return h(object.table ? 'div.cell.object.part' : 'div.cell.object', {...common, role: 'rowheader', title: object.name},
-        h('span.name', object.name), h('span.quiet', notes.filter(Boolean).join(' · ')));
+        wrapped(object.name, objectLines(r)), h('span.quiet', notes.filter(Boolean).join(' · ')));
     }
-    const cell = cellOf(role, object), partly = !cell.marks.length && extraColumns(role, object).length > 0;
-    const words = partly ? 'some columns only' : cellWords(cell);
-    return h(hits[data.rows[object.row][role.column]] ? 'div.cell' : 'div.cell.missed',
-      {...common, role: 'gridcell', title: words, 'aria-label': words}, partly ? h('span.quiet', 'some columns') : cellBadge(cell));
+    const words = accessWords(role, object) || 'no access', badge = cellBadge(cellOf(role, object));
+    // Beside a badge, the header's mark is enough for a role that can become a superuser, unless that is why it stays.
+    const other = otherAccess(isHit(role, object) ? {...role, superusers: []} : role, object)[0];
+    return h(stays(role, object) ? 'div.cell' : 'div.cell.missed', {...common, role: 'gridcell', title: words, 'aria-label': words},
+      badge, other && h('span.quiet', other[0]));
   };
 
   // The header and the selected cell are always there, so that assistive technology keeps its place.
-  const inSight = (offset, extent, step, total, selected) => {
-    const first = Math.max(1, Math.floor(offset / step) - 1);
-    const last = Math.min(total, Math.ceil((offset + extent) / step) + 1);
+  const inSight = (from, to, total, selected) => {
+    const first = Math.max(1, from - 2), last = Math.min(total, to + 1);
     const range = Array.from({length: Math.max(0, last - first + 1)}, (_, i) => first + i);
     return distinct([0, selected, ...range]).sort((a, b) => a - b);
   };
   const draw = () => {
-    nameWidthNow = nameWidth();
-    widthNow = columnWidth();
-    const rows = inSight(grid.scrollTop, grid.clientHeight, ROW_HEIGHT, objects.length, row);
-    const columns = inSight(grid.scrollLeft, grid.clientWidth - nameWidthNow, widthNow, roles.length, column);
-    const state = [rows, columns, row, column, nameWidthNow, widthNow].join(' ');
+    if (!grid.isConnected) return;
+    if (gridWidth !== grid.clientWidth) layOutSheet();
+    const columnAt = offset => Math.floor(offset / columnWidth) + 1;
+    const rows = inSight(rowAt(grid.scrollTop), rowAt(grid.scrollTop + grid.clientHeight), objects.length, row);
+    const columns = inSight(columnAt(grid.scrollLeft), columnAt(grid.scrollLeft + gridWidth - nameWidth), roles.length, column);
+    const state = [rows, columns, row, column, gridWidth].join(' ');
     if (state === drawn) return;
     drawn = state;
-    sheet.style.width = px(nameWidthNow + roles.length * widthNow);
     fill(sheet, rows.map(r => h(r ? 'div.row' : 'div.row.head', {role: 'row', 'aria-rowindex': r + 1,
-      style: r ? {top: px(HEAD_HEIGHT + (r - 1) * ROW_HEIGHT), height: px(ROW_HEIGHT)} : {height: px(HEAD_HEIGHT)}},
+      style: r ? {top: px(headHeight + ends[r - 1]), height: px(ends[r] - ends[r - 1])} : {height: px(headHeight)}},
     columns.map(c => cellAt(r, c)))));
     grid.setAttribute('aria-activedescendant', `cell-${row}-${column}`);
   };
@@ -83,15 +112,16 @@ function matrixGrid({objects, roles, hits}) {
   const select = (r, c) => {
     row = Math.max(0, Math.min(objects.length, r));
     column = Math.max(0, Math.min(roles.length, c));
-    const reveal = (offset, at, step, room) => Math.min((at - 1) * step, Math.max(offset, at * step - room));
-    if (row) grid.scrollTop = reveal(grid.scrollTop, row, ROW_HEIGHT, grid.clientHeight - HEAD_HEIGHT);
-    if (column) grid.scrollLeft = reveal(grid.scrollLeft, column, columnWidth(), grid.clientWidth - nameWidth());
+    const reveal = (offset, start, end, room) => Math.min(start, Math.max(offset, end - room));
+    if (row) grid.scrollTop = reveal(grid.scrollTop, ends[row - 1], ends[row], grid.clientHeight - headHeight);
+    if (column) grid.scrollLeft = reveal(grid.scrollLeft, (column - 1) * columnWidth, column * columnWidth, gridWidth - nameWidth);
+    remember({row: row > 1 && row, column: column > 1 && column}, saveSoon);
     draw();
   };
   const open = () => {
     const object = objects[row - 1], role = roles[column - 1];
-    if (object && role) showCell(role, object);
-    else if (object) showObject(object);
+    save();
+    if (object) openPanel(object, role);
     else if (role) location.hash = roleAddress(role.name);
   };
   const onclick = event => {
@@ -101,7 +131,7 @@ function matrixGrid({objects, roles, hits}) {
     open();
   };
   const onkeydown = event => {
-    const page = Math.max(1, Math.floor((grid.clientHeight - HEAD_HEIGHT) / ROW_HEIGHT));
+    const page = Math.max(1, rowAt(grid.scrollTop + grid.clientHeight - headHeight) - rowAt(grid.scrollTop));
     const far = event.ctrlKey || event.metaKey;
     const target = {
       ArrowUp: [row - 1, column], ArrowDown: [row + 1, column],
@@ -116,8 +146,9 @@ function matrixGrid({objects, roles, hits}) {
   };
   const grid = h('div.grid', {role: 'grid', tabindex: 0, 'aria-label': 'Privileges of each role on each object',
     'aria-rowcount': objects.length + 1, 'aria-colcount': roles.length + 1, onscroll: draw, onclick, onkeydown}, sheet);
-  // It is first drawn when it gets a size.
-  new ResizeObserver(() => grid.isConnected && requestAnimationFrame(draw)).observe(grid);
+  // It is first drawn when it is in the page, and so has a size.
+  queueMicrotask(draw);
+  new ResizeObserver(() => requestAnimationFrame(draw)).observe(grid);
   return grid;
 }
 
@@ -133,17 +164,19 @@ function matrixLegend() {
 
 /** Paper is too narrow for a column per role, so it gets each object's roles as a list. */
 function printedMatrix() {
-  const {objects, roles, hits} = filteredMatrix();
+  const {objects, roles, isHit} = filteredMatrix();
   const filters = Object.values(matrixFilter).filter(Boolean);
   const holders = object => {
-    const byAccess = groupBy(roles.filter(role => hits[data.rows[object.row][role.column]]), role => cellOf(role, object));
+    const byAccess = groupBy(roles.filter(role => isHit(role, object)), role => cellOf(role, object));
     return byAccess.size ? [...byAccess].map(([cell, group]) =>
       h('p.holders', h('strong', cellWords(cell)), ' ', group[0].everyone && !filters.length
         ? `PUBLIC${byAccess.size > 1 ? ' and every role not named here' : ' and every role'}`
         : h('span.name', group.map(role => role.name).join(', ')))) : 'none';
   };
+  const rising = roles.filter(role => role.superusers.length).map(role => role.name);
   const alike = [...groupBy(objects, object => `${object.type} ${object.row}`).values()];
   return [heading('Access', ['Objects with the same access share a row. Superusers have all access. ',
+    rising.length > 0 && `These can become one: ${rising.join(', ')}. `,
     filters.length > 0 && h('strong', `Filtered by: ${filters.join(', ')}.`)]),
   table(['Objects', 'Privileges, and who has them'], alike, group =>
     [[h('p.quiet', group[0].type), h('p.name', group.map(object => object.name).join(', '))], holders(group[0])])];
@@ -153,21 +186,24 @@ function matrixView() {
   if (printing) return printedMatrix();
   const frame = h('div.frame'), status = h('span.status', {role: 'status'});
   const draw = () => {
+    Object.keys(matrixFilter).forEach(key => { matrixFilter[key] = recall(key); });
     const found = filteredMatrix();
     fill(status, `${count(found.objects.length, 'object')} × ${count(found.roles.length, 'role')}`);
     fill(frame, found.objects.length && found.roles.length ? matrixGrid(found) : empty('Nothing matches these filters.'));
   };
-  const bound = (key, make) => Object.assign(
-    make(event => { matrixFilter[key] = event.target.value; draw(); }), {value: matrixFilter[key]});
-  const options = (key, label, values) => bound(key, change => choice(label, distinct(values), change));
+  const refilter = () => {
+    remember({row: 0, column: 0}, draw);
+    save();
+  };
+  const options = (key, label, all) => choice(key, label, all, refilter);
   const superusers = data.roles.filter(role => role.superuser).map(role => role.name);
   draw();
   return h('div.matrix',
     heading('Who can do what', ['Open a cell to see why. Superusers can do everything and have no column: ',
       expandable(superusers, 5, roleLink), '.']),
     h('div.controls',
-      bound('object', change => searchBox('Search objects', change)),
-      bound('role', change => searchBox('Search roles', change)),
+      searchBox('object', 'Search objects', refilter),
+      searchBox('role', 'Search roles', refilter),
       options('kind', 'All kinds', data.objects.map(object => object.kind)),
       options('schema', 'All schemas', data.objects.map(object => object.schema).filter(Boolean).sort()),
       options('roleKind', 'All roles', ['login', 'group']),

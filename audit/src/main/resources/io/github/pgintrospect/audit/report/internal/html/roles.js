@@ -32,7 +32,7 @@ function rolesView() {
   ];
   return [heading('Roles', 'Who is a member of what. Each role has a page of its own.'),
     roleGraph(names) ?? empty('No role is a member of another.'),
-    searchable('Search roles', data.roles.filter(role => names.has(role.name)), role => `${role.name} ${role.attributes}`,
+    searchable('Search roles', byText(data.roles.filter(role => names.has(role.name)), role => `${role.name} ${role.attributes}`),
       roles => table(['Role', 'Kind', 'Attributes', 'Member of', '#Objects with access', '#Open findings'], roles, row))];
 }
 
@@ -51,15 +51,24 @@ function roleAccess(role) {
     return empty(role.predefined ? 'The access of a predefined role shows on the pages of its members.'
       : 'The filter of this report leaves this role out.');
   }
-  const objects = data.objects.filter(object => cellOf(role, object).marks.length);
-  const sources = object => distinct(grantsOn(object).map(grant => {
+  // The notice above the list says what it can do as a superuser.
+  const own = {...role, superusers: []};
+  const find = query => findObjects(query, object => `${object.name} ${object.type} ${accessWords(own, object)}`)
+    .filter(object => accessWords(own, object));
+  const sources = object => distinct([object, ...extraColumns(role, object)].flatMap(grantsOn).map(grant => {
     if (grant.holder === role.name) return grant.source === 'owner' ? 'owner' : 'direct grant';
     return (grant.source === 'public' || role.inherits.includes(grant.holder)) && grant.holder;
   }).filter(Boolean)).join(', ') || 'SET ROLE';
-  return !objects.length ? empty('It has no privilege on any object in this report.')
-    : searchable('Search objects', objects, object => `${object.name} ${object.type} ${cellWords(cellOf(role, object))}`,
+  return !data.objects.some(object => accessWords(own, object)) ? empty('It has no privilege on any object in this report.')
+    : searchable('Search objects', find,
       found => table(['Object', 'Type', 'Privileges', 'Through'], found,
-        object => [objectButton(object), object.type, cellButton(role, object), sources(object)]));
+        object => [objectButton(object), object.type, cellButton(own, object), sources(object)]));
+}
+
+/** The other roles with which one may share a box of the graph. */
+function rolesLike(name) {
+  const {nodes} = sharedBoxes(new Set(data.role.keys()), null, true);
+  return nodes.find(node => node.names.includes(name))?.names.filter(other => other !== name) ?? [];
 }
 
 function roleView(name) {
@@ -77,9 +86,10 @@ function roleView(name) {
       ['Can log in', !role.everyone && (role.login ? 'yes' : 'no')],
       ['Attributes', role.attributes.join(', ')], ['Search path', role.searchPath],
       ['Inherits from', list(role.inherits)], ['Can SET ROLE to', list(role.sets)],
-      ['Owns', owned.length && some(owned, 8, objectButton)],
+      ['Owns', owned.length && expandable(owned, 8, objectButton)],
+      ['Roles like it', list(rolesLike(name))],
     ]),
-    findings.length > 0 && section('Findings', findingGroups(findings, false)),
+    findings.length > 0 && section('Findings', findingGroups(findings, 'open')),
     roleGraph(new Set([...groupsAbove([name]), ...closure([name], data.membersOf, 'member')]), name),
     membershipTable('Member of', data.groupsOf.get(name), 'role'),
     membershipTable('Members', data.membersOf.get(name), 'member'),

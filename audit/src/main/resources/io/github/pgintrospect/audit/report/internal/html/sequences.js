@@ -39,12 +39,12 @@ function sequenceNotes(sequence) {
 function sequencesView() {
   const row = sequence => [
     [objectButton(data.object.get(`sequence ${sequence.name}`)),
-      h('p.quiet', sequence.type, sequence.columns.length > 0 && [' for ', some(sequence.columns, 2)])],
+      h('p.quiet', sequence.type, sequence.columns.length > 0 && [' for ', expandable(sequence.columns, 2)])],
     [headroomBar(sequence), sequenceNotes(sequence)],
     sequence.value ?? '–', sequence.limit ?? '–', sequence.remaining ?? '–',
   ];
   return [heading('Sequence headroom', 'A sequence ends at its own bound or at its column’s, whichever comes first. Then inserts fail.'),
-    data.sequences.length ? searchable('Search sequences', sortedSequences(), item => `${item.name} ${item.columns}`,
+    data.sequences.length ? searchable('Search sequences', byText(sortedSequences(), item => `${item.name} ${item.columns}`),
       found => table(['Sequence', 'Used', '#Position', '#Limit', '#Values left'], found, row))
       : empty('This report has no sequences.')];
 }

@@ -16,15 +16,19 @@ const severityTag = level => tag(severityLabel(level), level);
 
 function remedyBlock(sql) {
   const lines = sql.split('\n');
-  const shown = lines.length > 24 ? [...lines.slice(0, 20), `-- and ${number(lines.length - 20)} more lines, which Copy includes`] : lines;
-  const code = h('pre', shown.map(line => h(line.startsWith('--') ? 'span.advice' : 'span', line, '\n')));
+  const code = h('pre');
+  const draw = amount => fill(code, lines.slice(0, amount).map(line => h(line.startsWith('--') ? 'span.advice' : 'span', line, '\n')),
+    amount < lines.length && h('button.link', {onclick: () => { remember({[key]: 1}); draw(lines.length); }},
+      `-- and ${number(lines.length - amount)} more lines, which Copy includes`));
+  const key = listKey(lines, lines[0]);
+  draw(lines.length > 24 && !recall(key) ? 20 : lines.length);
   const copy = h('button.copy', {'aria-live': 'polite', onblur: () => fill(copy, 'Copy'), onclick: async () => {
     try {
       await navigator.clipboard.writeText(`${sql}\n`);
       fill(copy, 'Copied');
     } catch {
       // A page that came over plain HTTP has no clipboard.
-      if (shown !== lines) fill(code, sql);
+      draw(lines.length);
       getSelection().selectAllChildren(code);
       fill(copy, 'Selected');
     }
@@ -53,13 +57,16 @@ function findingCard(alike) {
     ]));
 }
 
-/** One fold for each severity and rule. Its findings are drawn when it first opens. */
-function findingGroups(findings, openFirst) {
+/** One fold for each severity and rule. Its findings are drawn when it first opens. The address names the open ones under a key. */
+function findingGroups(findings, key, openFirst) {
   const bySeverity = groupBy(findings, standing);
   // The list of rules has escalation first.
   const rank = ([finding]) => data.rules.findIndex(rule => rule.id === finding.rule);
   const groups = [...SEVERITIES.keys()].flatMap(level =>
     [...groupBy(bySeverity.get(level) ?? [], finding => finding.rule).values()].sort((a, b) => rank(a) - rank(b)));
+  const names = groups.map(([finding]) => `${standing(finding)}.${finding.rule}`);
+  const asked = printing || recall(key) === 'all' ? names : recall(key) ? recall(key).split('_') : openFirst ? names.slice(0, 1) : [];
+  const open = new Set(names.filter(name => asked.includes(name)));
   return h('div.groups', groups.map((group, i) => {
     const level = standing(group[0]);
     const draw = () => {
@@ -67,7 +74,13 @@ function findingGroups(findings, openFirst) {
       const cards = h('div');
       fold.append(cards, paged(cards, [...groupBy(group, finding => finding.cause).values()], findingCard, 10));
     };
-    const fold = h(`details.group.${level}`, {open: printing || (openFirst && i === 0), ontoggle: draw},
+    const ontoggle = () => {
+      if (fold.open === open.has(names[i]) || !fold.isConnected) return;
+      open[fold.open ? 'add' : 'delete'](names[i]);
+      remember({[key]: [...open].join('_') || 'none'});
+      draw();
+    };
+    const fold = h(`details.group.${level}`, {open: open.has(names[i]), ontoggle},
       h('summary', severityTag(level),
         h('span.title', ruleTitle(group[0].rule),
           h('span.preview', h('code', group[0].rule), ' · ', some(group, 3, finding => finding.object))),
@@ -122,30 +135,36 @@ function overview() {
 function summaryView() {
   const bySeverity = groupBy(data.findings, standing);
   const list = h('div');
-  let chosen = null;
+  const chosen = () => (bySeverity.has(recall('severity')) ? recall('severity') : '');
+  const titles = new Map(data.rules.map(rule => [rule.id, rule.title]));
+  const text = finding => [finding.rule, titles.get(finding.rule), finding.type, finding.object, finding.reason, finding.roles,
+    finding.covers, finding.path, finding.remedy, finding.extension, finding.accepted].join(' ');
   const draw = () => {
-    const matches = matcher(search.value);
-    const titles = new Map(data.rules.map(rule => [rule.id, rule.title]));
-    const found = (chosen ? bySeverity.get(chosen) : data.findings).filter(finding => !search.value || matches(
-      [finding.rule, titles.get(finding.rule), finding.object, finding.reason, finding.roles, finding.covers].join(' ')));
-    tiles.forEach(tile => tile.setAttribute('aria-pressed', tile.classList.contains(chosen)));
-    fill(list, found.length ? findingGroups(found, true)
+    const candidates = bySeverity.get(chosen()) ?? data.findings;
+    const found = search.value ? byText(candidates, text)(search.value) : candidates;
+    tiles.forEach(tile => tile.setAttribute('aria-pressed', tile.classList.contains(chosen())));
+    fill(list, found.length ? findingGroups(found, 'open', true)
       : empty(data.findings.length ? 'No finding matches.' : 'No rule found anything.'));
   };
+  const unfold = open => {
+    remember({open});
+    draw();
+  };
+  // A new filter starts with its first group open, unless all were.
+  const refilter = () => unfold(recall('open') === 'all' && 'all');
   const tiles = [...SEVERITIES].filter(([level]) => level !== 'accepted' || bySeverity.has(level))
     .map(([level, [, meaning]]) => h(`button.tile.${level}`, {
       disabled: !bySeverity.has(level),
-      onclick: () => { chosen = chosen === level ? null : level; draw(); },
+      onclick: () => { remember({severity: chosen() !== level && level}); refilter(); },
     }, h('span.amount', number(bySeverity.get(level)?.length ?? 0)),
     h('span', h('strong', severityLabel(level)), h('span.quiet', meaning))));
-  const search = searchBox('Search findings', draw);
-  const unfold = open => () => list.querySelectorAll('details').forEach(fold => { fold.open = open; });
+  const search = searchBox('search', 'Search findings', refilter);
   draw();
   return [verdict(bySeverity), h('div.tiles', {role: 'group', 'aria-label': 'Show one severity'}, tiles),
     h('div.split',
       h('section', {'aria-label': 'Findings'},
         data.findings.length > 0 && h('div.controls', search,
-          h('button', {onclick: unfold(true)}, 'Expand all'), h('button', {onclick: unfold(false)}, 'Collapse all')),
+          h('button', {onclick: () => unfold('all')}, 'Expand all'), h('button', {onclick: () => unfold('none')}, 'Collapse all')),
         list),
       overview())];
 }

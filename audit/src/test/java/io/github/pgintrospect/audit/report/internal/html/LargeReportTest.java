@@ -8,6 +8,7 @@ import io.github.pgintrospect.audit.report.ReportFormat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -69,6 +70,31 @@ class LargeReportTest {
       assertThat(browser.texts(".more")).contains("Showing 100 of 10,050. Show more");
       browser.click(".table .more button", "Show more");
       assertThat(browser.texts(".more")).contains("Showing 200 of 10,050. Show more");
+
+      browser.run(
+          "document.querySelectorAll('.table:has(.more:not([hidden])) tr')[180].scrollIntoView()");
+      int place = browser.run("return Math.round(scrollY)").asInt();
+      browser.await("location.hash.includes('at=0_" + place + "')");
+      step(browser, "reload", browser::reload);
+      assertThat(browser.texts(".more")).contains("Showing 200 of 10,050. Show more");
+      assertThat(browser.run("return Math.round(scrollY)").asInt()).isEqualTo(place).isPositive();
+
+      browser.open(FILE, "#summary");
+      browser.click("dd button", "and 9,991 more");
+      browser.click("dd button", "more lines");
+      browser.run("document.querySelector('.finding a').click()");
+      browser.await("document.body.dataset.view === 'roles'");
+      browser.back();
+      assertThat(browser.text(".finding")).contains("and 8,991 more").doesNotContain("more lines");
+
+      browser.open(FILE, "#access");
+      browser.run("document.querySelector('.grid').focus()");
+      browser.press("Ctrl+End", "PageUp", "Enter");
+      List<String> inSight = browser.texts(".cell .name");
+      String panel = browser.text("dialog h2");
+      browser.open(FILE, browser.fragment());
+      assertThat(browser.texts(".cell .name")).isEqualTo(inSight);
+      assertThat(browser.text("dialog h2")).isEqualTo(panel).isNotEmpty();
       assertThat(browser.drainProblems()).isEmpty();
     }
   }

@@ -54,8 +54,7 @@ class ReportInBrowserTest {
 
   @AfterEach
   void nothingFailedOrWasFetched() {
-    browser.call("Emulation.setEmulatedMedia", Map.of());
-    browser.call("Emulation.setScriptExecutionDisabled", Map.of("value", false));
+    browser.stopEmulating();
     assertThat(browser.drainProblems()).isEmpty();
   }
 
@@ -70,6 +69,7 @@ class ReportInBrowserTest {
   }
 
   @Test
+  @Browser.ChromiumOnly
   void aScriptsErrorAndARequestWouldBeNoticed() throws IOException {
     Path page = folder.resolve("faulty.html");
     try (ServerSocket own = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
@@ -126,6 +126,7 @@ class ReportInBrowserTest {
   }
 
   @Test
+  @Browser.ChromiumOnly
   void thePathsOfEveryCellAreTheModels() {
     List<List<String>> questions = new ArrayList<>();
     List<String> expected = new ArrayList<>();
@@ -183,7 +184,7 @@ class ReportInBrowserTest {
     browser.choose("All kinds", "table");
 
     browser.choose("All access", "after SET ROLE");
-    assertThat(browser.texts(".cell.role .name")).containsExactly("deploy");
+    assertThat(browser.texts(".cell.role .name")).containsExactly("deploy", "night");
     browser.click(".cell", "(ALL)*");
     assertThat(browser.text(".paths")).isEqualTo("deploy → keeper SET ROLE keeper, then owner");
     browser.press("Escape");
@@ -217,7 +218,7 @@ class ReportInBrowserTest {
   void theGraphLeadsToAPageForEachRole() {
     browser.open(file, "#roles");
     assertThat(browser.texts(".canvas .edge.sets")).hasSize(1);
-    browser.click(".node", "clerk");
+    browser.click(".node .name", "clerk");
 
     assertThat(browser.text("h2")).isEqualTo("clerk");
     assertThat(browser.texts(".node .name"))
@@ -276,6 +277,7 @@ class ReportInBrowserTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"light", "dark"})
+  @Browser.ChromiumOnly
   void allTextHasTheContrastThatWcagAsks(String scheme) {
     browser.call(
         "Emulation.setEmulatedMedia",
@@ -310,6 +312,7 @@ class ReportInBrowserTest {
   }
 
   @Test
+  @Browser.ChromiumOnly
   void noViewIsWiderThanAPhone() {
     browser.open(file, "");
     browser.resize(380, 700);
@@ -322,6 +325,7 @@ class ReportInBrowserTest {
   }
 
   @Test
+  @Browser.ChromiumOnly
   void printingGivesTheWholeReportUnfolded() {
     browser.open(file, "#sequences");
     browser.run("addEventListener('beforeprint', () => window.kept = document.body.lastChild)");
@@ -339,6 +343,7 @@ class ReportInBrowserTest {
   }
 
   @Test
+  @Browser.ChromiumOnly
   void withoutScriptsItShowsTheTextReport() {
     browser.call("Emulation.setScriptExecutionDisabled", Map.of("value", true));
     browser.load(file, "");
