@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.drift.internal;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Condition;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
@@ -206,13 +207,30 @@ public final class Overlap {
             .filter(each -> each.name().equals(policy.name()))
             .findFirst()
             .orElse(policy);
-    return new RowPolicy(
-        policy.name(),
-        policy.command(),
-        policy.permissive(),
-        policy.roles(),
-        expression(policy.using(), theirs.using()),
-        expression(policy.check(), theirs.check()));
+    // Where one side has only the text, as an older report does, both are judged by that.
+    boolean parsed = isParsed(policy) && isParsed(theirs);
+    return parsed
+        ? new RowPolicy(
+            policy.name(),
+            policy.command(),
+            policy.permissive(),
+            policy.roles(),
+            expression(policy.using(), theirs.using()),
+            expression(policy.check(), theirs.check()),
+            policy.usingCondition(),
+            policy.checkCondition())
+        : new RowPolicy(
+            policy.name(),
+            policy.command(),
+            policy.permissive(),
+            policy.roles(),
+            expression(policy.using(), theirs.using()),
+            expression(policy.check(), theirs.check()));
+  }
+
+  private static boolean isParsed(RowPolicy policy) {
+    return Stream.of(policy.usingCondition(), policy.checkCondition())
+        .allMatch(each -> each == null || each.passes() != Condition.Passes.UNKNOWN);
   }
 
   private static @Nullable String expression(@Nullable String text, @Nullable String theirs) {

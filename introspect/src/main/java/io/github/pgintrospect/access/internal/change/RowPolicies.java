@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access.internal.change;
 
 import io.github.pgintrospect.access.Clause;
+import io.github.pgintrospect.access.Condition;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationBehavior;
 import io.github.pgintrospect.access.RelationDetails;
@@ -70,6 +71,7 @@ final class RowPolicies {
     List<Dependency> dependencies = new ArrayList<>(dependencies(was));
     dependencies.removeIf(each -> each.name().equals(name) && PARTS.containsValue(each.part()));
     if (policy != null) {
+      Optional<RowPolicy> model = find(draft, source, name);
       policies.add(
           new RowPolicy(
               name,
@@ -77,9 +79,10 @@ final class RowPolicies {
               policy.permissive(),
               policy.roles().stream().sorted().toList(),
               policy.using(),
-              policy.check()));
+              policy.check(),
+              condition(model, policy.using(), policy.usingCondition()),
+              condition(model, policy.check(), policy.checkCondition())));
       SecuredObject from = draft.find(source).orElse(was);
-      Optional<RowPolicy> model = find(draft, source, name);
       PARTS.forEach(
           (kind, part) -> {
             String text = text(policy, kind);
@@ -110,6 +113,17 @@ final class RowPolicies {
     clauses.sort(Comparator.comparing(Clause::kind).thenComparing(Clause::name));
     dependencies.sort(Comparator.comparing(Dependency::part).thenComparing(Dependency::name));
     draft.put(table, Copies.withPolicies(was, policies, clauses, dependencies));
+  }
+
+  private static @Nullable Condition condition(
+      Optional<RowPolicy> model, @Nullable String text, @Nullable Condition otherwise) {
+    RowPolicy old = model.orElse(null);
+    if (old == null || text == null) {
+      return otherwise;
+    }
+    return text.equals(old.using())
+        ? old.usingCondition()
+        : text.equals(old.check()) ? old.checkCondition() : otherwise;
   }
 
   private static @Nullable String text(RowPolicy policy, Clause.Kind kind) {

@@ -8,7 +8,6 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
@@ -113,10 +112,10 @@ final class Obstacles {
 
   // A policy with only WITH CHECK shows no existing row, and one with no expression does nothing.
   private static boolean admits(RowPolicy policy, Privilege command) {
-    Privilege whole = AclCheck.onWhole(command);
-    String check = policy.check() != null ? policy.check() : policy.using();
-    String needed = whole == TablePrivilege.INSERT ? check : policy.using();
-    return policy.permissive() && needed != null && !PolicyText.isFalse(needed);
+    boolean inserts = AclCheck.onWhole(command) == TablePrivilege.INSERT;
+    return policy.permissive()
+        && (policy.using() != null || (inserts && policy.check() != null))
+        && !(inserts ? policy.newRows() : policy.oldRows()).never();
   }
 
   List<RowPolicy> policies(int role, Privilege command, RelationDetails table) {

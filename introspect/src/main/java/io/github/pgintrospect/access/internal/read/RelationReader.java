@@ -1,10 +1,12 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Condition;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RelationStructure;
 import io.github.pgintrospect.access.RowPolicy;
+import io.github.pgintrospect.access.internal.tree.ConditionReader;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
@@ -50,7 +52,7 @@ final class RelationReader {
           AND COALESCE(pid, 0) <> pg_backend_pid()
           AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
       SELECT p.polrelid, p.polname, p.polcmd, p.polpermissive, p.polroles::text[] AS roles,
-             %s AS qual, %s AS with_check
+             %s AS qual, %s AS with_check, p.polqual::text AS qual_tree, p.polwithcheck::text AS check_tree
       FROM pg_policy p JOIN pg_class c ON c.oid = p.polrelid, (SELECT ?::text AS printed) care
       -- To print a temporary table's policy would keep the transaction from being prepared.
       WHERE c.relpersistence <> 't'
@@ -141,10 +143,19 @@ final class RelationReader {
                       .sorted()
                       .toList(),
                   rows.optionalText("qual").orElse(null),
-                  rows.optionalText("with_check").orElse(null)));
+                  rows.optionalText("with_check").orElse(null),
+                  condition(rows, "qual_tree"),
+                  condition(rows, "check_tree")));
     }
     byTable.values().forEach(list -> list.sort(Comparator.comparing(RowPolicy::name)));
     return byTable;
+  }
+
+  private @Nullable Condition condition(Rows row, String tree) throws SQLException {
+    long table = row.number("polrelid");
+    return row.optionalText(tree)
+        .map(text -> ConditionReader.read(scope.names(), table, text))
+        .orElse(null);
   }
 
   private static Map<Long, Map<Long, Set<String>>> reads(Rows rows) throws SQLException {

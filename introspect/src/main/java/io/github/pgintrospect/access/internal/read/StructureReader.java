@@ -291,6 +291,10 @@ final class StructureReader {
         : "SELECT * FROM (" + sql + ") o WHERE " + Focus.among("o." + column, all);
   }
 
+  Dictionary names() {
+    return names;
+  }
+
   Set<Long> routineOids() {
     return wanted.routines();
   }

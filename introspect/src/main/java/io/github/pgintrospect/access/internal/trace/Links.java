@@ -197,12 +197,12 @@ final class Links {
     RelationStructure structure = table.details().structure();
     ObjectId base = structure == null ? null : structure.writesTo();
     if (base != null && command != TRUNCATE && !table.takesOver(command)) {
+      // A column that takes a write comes straight from the table that is written.
       boolean only =
-          table.clauses(Clause.Kind.SOURCE, "").stream()
-              .filter(clause -> clause.uses().stream().anyMatch(use -> use.object().equals(base)))
-              .map(Links::only)
-              .reduce(Boolean::logicalAnd)
-              .orElse(false);
+          table.clauses(Clause.Kind.OUTPUT).stream()
+              .filter(output -> !output.columns().isEmpty())
+              .flatMap(output -> table.clauses(Clause.Kind.SOURCE, output.name()).stream())
+              .anyMatch(Links::only);
       Act beneath =
           new Act(command, base, table.isKnown() ? Writes.sources(table, columns) : columns);
       links.add(

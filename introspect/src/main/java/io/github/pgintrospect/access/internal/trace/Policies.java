@@ -6,6 +6,7 @@ import static io.github.pgintrospect.privilege.TablePrivilege.SELECT;
 import static io.github.pgintrospect.privilege.TablePrivilege.UPDATE;
 
 import io.github.pgintrospect.access.Clause.Kind;
+import io.github.pgintrospect.access.Condition;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
@@ -13,7 +14,6 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
-import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
 import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.TablePrivilege;
@@ -47,6 +47,10 @@ final class Policies {
 
     boolean usesCheck(RowPolicy policy) {
       return check && policy.check() != null;
+    }
+
+    Condition condition(RowPolicy policy) {
+      return check ? policy.newRows() : policy.oldRows();
     }
 
     @Nullable String expression(RowPolicy policy) {
@@ -156,7 +160,7 @@ final class Policies {
     String role = step.reader();
     List<RowPolicy> admitting =
         met(role, table, gate).stream()
-            .filter(policy -> policy.permissive() && !PolicyText.isFalse(gate.expression(policy)))
+            .filter(policy -> policy.permissive() && !gate.condition(policy).never())
             .toList();
     boolean passes = !admitting.isEmpty() || isProposed(role, table, gate);
     // Of the gates that no row meets, only that for SELECT changes what the statement sees.
@@ -169,7 +173,9 @@ final class Policies {
     } else if (!passes && gate.binding) {
       proposals.add(new Proposal(table, role, gate.command, !gate.check));
     } else if (isProposed(role, table, gate)
-        || admitting.stream().anyMatch(policy -> PolicyText.isTrue(gate.expression(policy)))) {
+        || admitting.stream()
+            .anyMatch(
+                policy -> gate.condition(policy).passes() == Condition.Passes.CONSTANT_TRUE)) {
       // The planner reduces "true OR anything" to true.
       admitting.forEach(policy -> evaluate(step.atMost(Reach.NEVER), table, gate, policy));
     } else if (!admitting.isEmpty()) {
@@ -190,7 +196,7 @@ final class Policies {
     for (RowPolicy policy : met(step.reader(), table, gate)) {
       if (policy.permissive()) {
         continue;
-      } else if (gate.binding && PolicyText.isFalse(gate.expression(policy))) {
+      } else if (gate.binding && gate.condition(policy).never()) {
         trace.hopeless |=
             deny(
                 step,

@@ -87,11 +87,15 @@ public record References(
     if (!node.is("CONST") || node.number("consttype") != REGCLASS || node.flag("constisnull")) {
       return 0;
     }
+    return Integer.toUnsignedLong(integer(node));
+  }
+
+  /** The value of a constant of four bytes. */
+  static int integer(Node node) {
     // The bytes are in the order of the server's processor, and the unused ones are zero.
     ByteBuffer bytes = ByteBuffer.wrap(node.datum());
     int little = bytes.order(ByteOrder.LITTLE_ENDIAN).getInt(0);
-    return Integer.toUnsignedLong(
-        little != 0 ? little : bytes.order(ByteOrder.BIG_ENDIAN).getInt(bytes.limit() - 4));
+    return little != 0 ? little : bytes.order(ByteOrder.BIG_ENDIAN).getInt(bytes.limit() - 4);
   }
 
   /**
