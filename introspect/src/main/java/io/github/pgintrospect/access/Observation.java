@@ -48,11 +48,12 @@ public sealed interface Observation {
   record Login(String role, String database, int serverMajor) implements Observation {}
 
   /**
-   * A migration tool found its history table already there, so this start was not the first.
+   * A start of the application.
    *
-   * @param role the role that the tool worked as
+   * @param role the role that made or checked the schema
+   * @param first whether it made the tables. A later start finds them, and takes another path
    */
-  record Restart(String role) implements Observation {}
+  record Start(String role, boolean first) implements Observation {}
 
   /**
    * One of the server's privilege checks.

@@ -7,8 +7,12 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.audit.internal.file.SavedText;
+import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.audit.needs.UnusedAccess;
+import io.github.pgintrospect.audit.needs.internal.Packages;
+import io.github.pgintrospect.audit.needs.internal.Reach;
+import io.github.pgintrospect.audit.needs.internal.Recording;
 import io.github.pgintrospect.audit.needs.internal.RecordingReader;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.NeedsPage;
@@ -17,6 +21,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,6 +35,11 @@ import picocli.CommandLine.Parameters;
     description = "The least access for recordings, .sql files or pg_stat_statements.")
 final class NeedsCommand extends Subcommand {
   private static final String POLICY = "policy";
+
+  enum Failure {
+    DENIED,
+    UNANALYSED
+  }
 
   @Parameters(
       paramLabel = "FILE",
@@ -75,6 +85,23 @@ final class NeedsCommand extends Subcommand {
       description = "Read the statements of --role from the server's statistics.")
   boolean statistics;
 
+  @Option(
+      names = "--exclude-package",
+      paramLabel = "PACKAGE",
+      split = ",",
+      order = 8,
+      description = "Leave out what the code in this package or class ran. * stands for any text.")
+  List<String> excluded = List.of();
+
+  @Option(
+      names = "--fail-on",
+      paramLabel = "WHAT",
+      split = ",",
+      order = 9,
+      description =
+          "Exit with 1 if a need is denied to the role in the database, or if work is unanalysed.")
+  List<Failure> failOn = List.of();
+
   NeedsCommand(Console console) {
     super(console);
   }
@@ -99,9 +126,11 @@ final class NeedsCommand extends Subcommand {
       needs = recordedAs == null ? needs.forRole(role) : needs.forRole(role, recordedAs);
     }
     AccessModel model = null;
-    if (unused || source.login.given() || source.from != null) {
-      model = AccessModel.of(source.privileges(AccessFilter.DEFAULT));
+    Needs denied = null;
+    if (unused || failOn.contains(Failure.DENIED) || source.login.given() || source.from != null) {
+      model = AccessModel.of(source.snapshot(AccessFilter.DEFAULT, Reach.TO_READ));
       source.warnOfGaps(model.snapshot());
+      denied = failOn.contains(Failure.DENIED) ? needs.denied(model) : null;
       needs = needs.within(model);
     }
     if (unused && model != null) {
@@ -110,12 +139,23 @@ final class NeedsCommand extends Subcommand {
       output.data(policy ? needs::writePolicy : needs::writeScript);
     } else {
       Needs all = needs;
+      Needs lacking = denied;
       output.answer(
           chosen,
-          page -> new NeedsPage(all, page).needed(),
-          out -> NeedsDocuments.needed(all, out));
+          page -> {
+            new NeedsPage(all, page).needed();
+            if (lacking != null) {
+              new NeedsPage(lacking, page).denied();
+            }
+          },
+          out -> NeedsDocuments.needed(all, lacking, out));
     }
-    return Main.DONE;
+    int lacks = denied == null ? 0 : denied.grants().size() + denied.roleSwitches().size();
+    if (lacks > 0) {
+      console.complain("denied in this database: " + Words.count(lacks, "need"));
+    }
+    return status(
+        lacks > 0 || (failOn.contains(Failure.UNANALYSED) && !needs.unanalysed().isEmpty()));
   }
 
   private ReportFormat chosenFormat() {
@@ -140,7 +180,7 @@ final class NeedsCommand extends Subcommand {
 
   /** Reads every file before it connects. */
   private Map<Observation, Cause> observe() throws IOException, SQLException {
-    Map<Observation, Cause> found = new LinkedHashMap<>();
+    List<Recording> recordings = new ArrayList<>();
     Map<Path, String> scripts = new LinkedHashMap<>();
     for (Path file : files) {
       output.requireApartFrom(file);
@@ -148,11 +188,17 @@ final class NeedsCommand extends Subcommand {
       if (text.isBlank()
           || file.toString().matches("(?is).*\\.(jsonl?|ndjson)")
           || text.stripLeading().startsWith("{\"")) {
-        RecordingReader.read(file.toString(), text).forEach(found::putIfAbsent);
+        recordings.add(RecordingReader.read(file.toString(), text));
       } else if (text.indexOf('\0') >= 0) {
         throw new IOException(file + ": neither a recording nor SQL");
       } else {
         scripts.put(file, text);
+      }
+    }
+    Map<Observation, Cause> found = Recording.observations(recordings, new Packages(excluded));
+    for (String name : excluded) {
+      if (recordings.stream().noneMatch(each -> each.hasCodeIn(new Packages(List.of(name))))) {
+        console.complain("warning: nothing was recorded from " + name);
       }
     }
     if (scripts.isEmpty() && !statistics) {

@@ -13,7 +13,12 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.file.SavedText;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.needs.internal.Holdings;
+import io.github.pgintrospect.audit.needs.internal.Packages;
+import io.github.pgintrospect.audit.needs.internal.Reach;
+import io.github.pgintrospect.audit.needs.internal.Recording;
 import io.github.pgintrospect.audit.needs.internal.RecordingReader;
+import io.github.pgintrospect.audit.needs.internal.Visibility;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.io.IOException;
@@ -55,15 +60,20 @@ public final class Needs {
 
   private final @Nullable String recordedAs;
 
+  /** Null unless a database was given. */
+  private final @Nullable Reach reach;
+
   private Needs(
       Map<Observation, Cause> observations,
       boolean onColumns,
       @Nullable String role,
-      @Nullable String recordedAs) {
+      @Nullable String recordedAs,
+      @Nullable Reach reach) {
     this.observations = observations;
     this.onColumns = onColumns;
     this.role = role;
     this.recordedAs = recordedAs;
+    this.reach = reach;
   }
 
   /**
@@ -73,23 +83,34 @@ public final class Needs {
    *     The message names the file, the line and the cause
    */
   public static Needs read(Path... recordings) throws IOException {
-    Map<Observation, Cause> all = new LinkedHashMap<>();
+    return read(List.of(), recordings);
+  }
+
+  /**
+   * Reads recordings without what the code in some packages ran, such as that of fixtures.
+   *
+   * @param excluded packages or classes, each with all beneath it; {@code *} stands for any text
+   * @throws IOException as {@link #read(Path...)}
+   */
+  public static Needs read(List<String> excluded, Path... recordings) throws IOException {
+    List<Recording> all = new ArrayList<>();
     for (Path file : recordings) {
-      RecordingReader.read(file.toString(), SavedText.readAll(file, RecordingReader.MAX_MEGABYTES))
-          .forEach(all::putIfAbsent);
+      all.add(
+          RecordingReader.read(
+              file.toString(), SavedText.readAll(file, RecordingReader.MAX_MEGABYTES)));
     }
-    return of(all);
+    return of(Recording.observations(all, new Packages(excluded)));
   }
 
   /** Takes what {@link Access#needs} or {@link Access#needsFromStatistics} found. */
   public static Needs of(Map<Observation, Cause> observations) {
     return new Needs(
-        Collections.unmodifiableMap(new LinkedHashMap<>(observations)), false, null, null);
+        Collections.unmodifiableMap(new LinkedHashMap<>(observations)), false, null, null, null);
   }
 
   /** Returns the same with grants on columns, or on whole tables as by default. */
   public Needs withColumns(boolean columns) {
-    return new Needs(observations, columns, role, recordedAs);
+    return new Needs(observations, columns, role, recordedAs, reach);
   }
 
   /**
@@ -122,7 +143,7 @@ public final class Needs {
               .formatted(Words.roles(logins), SqlText.name(name)));
     }
     return logins.isEmpty()
-        ? new Needs(observations, onColumns, name, name)
+        ? new Needs(observations, onColumns, name, name, reach)
         : forRole(name, logins.get(0));
   }
 
@@ -138,10 +159,13 @@ public final class Needs {
       throw new IllegalArgumentException(
           "nothing was recorded for the role " + SqlText.name(observed));
     }
-    return new Needs(observations, onColumns, name, observed);
+    return new Needs(observations, onColumns, name, observed, reach);
   }
 
-  /** Returns the same without the objects that a database lacks, which become gaps. */
+  /**
+   * Returns the same for one database. The objects that it lacks become gaps. What {@code
+   * information_schema} would hide there is named, and its sequences stay visible to Hibernate.
+   */
   public Needs within(AccessModel model) {
     Map<Observation, Cause> kept = new LinkedHashMap<>();
     observations.forEach(
@@ -160,12 +184,39 @@ public final class Needs {
                   : each,
               cause);
         });
-    return new Needs(Collections.unmodifiableMap(kept), onColumns, role, recordedAs);
+    Reach reached = new Reach(kept.keySet(), model);
+    Visibility.checks(all(Check.class), reached).forEach(kept::putIfAbsent);
+    return new Needs(Collections.unmodifiableMap(kept), onColumns, role, recordedAs, reached);
+  }
+
+  /**
+   * Returns the tables, views and routines that nothing touched, in the schemas that the
+   * application used. It is absent unless a database was given to {@link #within}.
+   */
+  public Optional<List<ObjectId>> untouched() {
+    return Optional.ofNullable(reach).map(Reach::untouched);
+  }
+
+  /** Whether a recording made its tables and holds no later start, which may need more. */
+  public boolean firstStartOnly() {
+    return all(Observation.Start.class).keySet().stream().anyMatch(Observation.Start::first);
+  }
+
+  /**
+   * Returns the needs that the roles lack in a database.
+   *
+   * @throws IllegalArgumentException if it lacks one of the roles, or nothing in it was used
+   */
+  public Needs denied(AccessModel model) {
+    return new Shortfall(within(model), model).find();
   }
 
   /** Returns all that was observed, of every role, each with its first cause. */
   public Map<Observation, Cause> observations() {
-    return observations;
+    // That a start was the first is a conclusion, and no line of a recording.
+    Map<Observation, Cause> observed = new LinkedHashMap<>(observations);
+    observed.keySet().removeIf(each -> each instanceof Observation.Start start && start.first());
+    return Collections.unmodifiableMap(observed);
   }
 
   /** Returns the roles that {@link #grants} are for. */
@@ -257,7 +308,27 @@ public final class Needs {
 
   /** Returns what could not be analysed, and so may need more. */
   public Map<Observation.Unanalysed, Cause> unanalysed() {
-    return all(Observation.Unanalysed.class);
+    Map<Observation.Unanalysed, Cause> gaps = all(Observation.Unanalysed.class);
+    for (String name : roles()) {
+      Map<Check, Cause> checks = checksOf(name);
+      Holdings holdings = granted(LeastGrants.of(name, checks, onColumns));
+      if (reach != null) {
+        holdings = holdings.or(Holdings.in(reach.model(), Snapshot.PUBLIC));
+      }
+      gaps.putAll(Visibility.gaps(observedAs(name), checks, reach, holdings));
+    }
+    return gaps;
+  }
+
+  private static Holdings granted(List<NeededGrant> grants) {
+    Map<ObjectId, List<String>> held =
+        grants.stream()
+            .collect(
+                Collectors.groupingBy(
+                    NeededGrant::object,
+                    Collectors.mapping(NeededGrant::privilege, Collectors.toList())));
+    return Holdings.of(
+        (privilege, id) -> held.getOrDefault(id, List.of()).contains(privilege), held.keySet());
   }
 
   /**
@@ -337,7 +408,11 @@ public final class Needs {
         .allMatch(login -> Feature.MEMBERSHIP_OPTIONS.isIn(login.serverMajor()));
   }
 
-  private String observedAs(String name) {
+  Needs only(Map<Observation, Cause> some) {
+    return new Needs(Collections.unmodifiableMap(some), onColumns, role, recordedAs, null);
+  }
+
+  String observedAs(String name) {
     return recordedAs == null ? name : recordedAs;
   }
 
@@ -345,7 +420,10 @@ public final class Needs {
     return check.capacity() == Capacity.LOGIN || check.capacity() == Capacity.SET_ROLE;
   }
 
-  /** A role that the application never was can only be meant as the owner of views and routines. */
+  /**
+   * A role that the application never was can only be meant as the owner of views and routines. A
+   * migration tool that shares the application's login will start as its role too.
+   */
   Map<Check, Cause> checksOf(String name) {
     String observed = observedAs(name);
     Map<Check, Cause> checks = all(Check.class);
@@ -354,7 +432,9 @@ public final class Needs {
     checks
         .keySet()
         .removeIf(
-            check -> application ? !isApplications(check) : check.capacity() != Capacity.OWNER);
+            check ->
+                check.capacity() != Capacity.STARTUP
+                    && (application ? !isApplications(check) : check.capacity() != Capacity.OWNER));
     checks
         .keySet()
         .removeIf(

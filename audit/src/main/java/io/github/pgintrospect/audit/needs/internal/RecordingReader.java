@@ -17,7 +17,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -40,7 +39,7 @@ public final class RecordingReader {
           ObjectKind.ROUTINE);
 
   private static final int LONGEST_LINE = 1 << 16;
-  private static final int VERSION = 1;
+  private static final int VERSION = 2;
   private static final String FORMAT = "pgintrospect-recording";
 
   private static final ObjectMapper JSON =
@@ -59,8 +58,9 @@ public final class RecordingReader {
   }
 
   /** A last line that was cut short, as by a process that was killed, is a gap and no error. */
-  public static Map<Observation, Cause> read(String file, String text) throws IOException {
-    Map<Observation, Cause> found = new LinkedHashMap<>();
+  public static Recording read(String file, String text) throws IOException {
+    List<Map.Entry<Observation, Cause>> found = new ArrayList<>();
+    boolean everyCaller = true;
     boolean started = false;
     int number = 0;
     for (Iterator<String> lines = text.lines().iterator(); lines.hasNext(); ) {
@@ -73,10 +73,10 @@ public final class RecordingReader {
         } else if (!line.isBlank()) {
           RecordingReader reader = new RecordingReader(JSON.readTree(line));
           if (!started || reader.line.has("format")) {
-            reader.header();
+            everyCaller &= reader.version() > 1;
             started = true;
           } else {
-            found.putIfAbsent(reader.observation(), reader.cause());
+            found.add(Map.entry(reader.observation(), reader.cause()));
           }
         }
       } catch (JsonProcessingException e) {
@@ -95,10 +95,12 @@ public final class RecordingReader {
                       : "not a recording of introspect.record"),
               e);
         }
-        found.put(
-            new Observation.Unanalysed(
-                "", "The last line of the recording was cut short, so what it held is missing."),
-            new Cause(file + ":" + number, ""));
+        found.add(
+            Map.entry(
+                new Observation.Unanalysed(
+                    "",
+                    "The last line of the recording was cut short, so what it held is missing."),
+                new Cause(file + ":" + number, "")));
       } catch (IllegalArgumentException e) {
         throw new IOException(
             file + ":" + number + ": " + (started ? "damaged line: " : "") + e.getMessage(), e);
@@ -107,19 +109,20 @@ public final class RecordingReader {
     if (!started) {
       throw new IOException(file + ": the file is empty");
     }
-    return found;
+    return new Recording(file, everyCaller, found);
   }
 
-  private void header() {
+  private int version() {
     if (!line.path("format").asText().equals(FORMAT)) {
       throw new IllegalArgumentException("not a recording of introspect.record");
-    } else if (number("version") != VERSION) {
+    } else if (number("version") < 1 || number("version") > VERSION) {
       throw new IllegalArgumentException(
           "a recording of version "
               + number("version")
-              + ", and this release reads version "
+              + ", and this release reads up to version "
               + VERSION);
     }
+    return number("version");
   }
 
   private Observation observation() {
@@ -128,7 +131,7 @@ public final class RecordingReader {
     return switch (type) {
       case "check" -> check(role);
       case "login" -> new Observation.Login(role, text("database"), number("server"));
-      case "restart" -> new Observation.Restart(role);
+      case "restart" -> new Observation.Start(role, false);
       case "set_role" -> new Observation.RoleSwitch(role, text("target"));
       case "owner_work" -> new Observation.OwnerWork(role, text("command"), optional("dropped"));
       case "row_security" ->

@@ -150,6 +150,10 @@ final class Yaml {
     return mark.map(known -> known.getLine() + 1).orElse(1);
   }
 
+  Node node() {
+    return node;
+  }
+
   int line() {
     return line(node.getStartMark());
   }

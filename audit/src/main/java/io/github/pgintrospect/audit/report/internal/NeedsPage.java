@@ -1,6 +1,7 @@
 package io.github.pgintrospect.audit.report.internal;
 
 import io.github.pgintrospect.access.AccessPath;
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Capacity;
 import io.github.pgintrospect.access.SqlText;
@@ -35,21 +36,30 @@ public record NeedsPage(Needs needs, Page page) {
     statements("The grants", needs.sql());
     for (Map.Entry<Capacity, List<NeededGrant>> others : needs.others().entrySet()) {
       for (String role : others.getValue().stream().map(NeededGrant::role).distinct().toList()) {
-        page.heading(
-            "Not granted: "
-                + switch (others.getKey()) {
-                  case LOGIN, SET_ROLE -> "what the application did as " + SqlText.name(role);
-                  case OWNER ->
-                      "what "
-                          + SqlText.name(role)
-                          + " needs as the owner of views, routines and keys";
-                  case MIGRATION -> "what migrations did as " + SqlText.name(role);
-                  case STARTUP -> "what migration tools do at each start as " + SqlText.name(role);
-                });
+        page.heading(Remarks.notGranted(others.getKey(), SqlText.name(role)));
         grants(others.getValue().stream().filter(grant -> grant.role().equals(role)).toList());
       }
     }
     remarks();
+  }
+
+  /** Takes these needs for the ones that their roles lack. */
+  public void denied() throws IOException {
+    List<NeededGrant> grants = needs.grants();
+    page.heading("Denied in this database");
+    for (String role : grants.stream().map(NeededGrant::role).distinct().toList()) {
+      page.text(2, Tone.WARNING, SqlText.name(role) + " lacks:");
+      grants(grants.stream().filter(grant -> grant.role().equals(role)).toList());
+    }
+    for (Observation.RoleSwitch each : needs.roleSwitches()) {
+      page.text(
+          2,
+          Tone.WARNING,
+          SqlText.name(each.role()) + " cannot SET ROLE " + SqlText.name(each.target()));
+    }
+    if (grants.isEmpty() && needs.roleSwitches().isEmpty()) {
+      page.text(2, "Nothing.");
+    }
   }
 
   public void unused(UnusedAccess unused) throws IOException {
@@ -135,7 +145,17 @@ public record NeedsPage(Needs needs, Page page) {
         page.text(2, Tone.WARNING, Remarks.rowSecurity(guarded));
       }
     }
+    List<ObjectId> untouched = needs.untouched().orElse(List.of());
+    if (!untouched.isEmpty()) {
+      page.heading("What nothing touched");
+      for (ObjectId id : untouched) {
+        page.text(2, id.describe());
+      }
+    }
     page.heading("Not analysed");
+    if (needs.firstStartOnly()) {
+      page.text(2, Tone.WARNING, Remarks.FIRST_START);
+    }
     for (Map.Entry<Observation.Unanalysed, Observation.Cause> gap : needs.unanalysed().entrySet()) {
       page.text(2, Tone.WARNING, gap.getKey().what() + " (" + gap.getValue() + ")");
     }

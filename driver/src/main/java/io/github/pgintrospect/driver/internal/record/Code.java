@@ -58,7 +58,7 @@ enum Code {
   /** Where Maven, Gradle, sbt and the IDEs put what they compile for tests. */
   private static final Pattern TEST_OUTPUT =
       Pattern.compile(
-          ".*/(test-?classes|(classes/\\w+|bin)/(test\\w*|\\w+Test)|out/test/[^/]+)/?"
+          ".*/(tests?([-_]?classes)?|(classes/\\w+|bin)/(test\\w*|\\w+Test)|out/test/[^/]+)/?"
               + "|.*-(tests|test-fixtures)\\.jar");
 
   private static final Set<String> TEST_MARKS =

@@ -35,7 +35,7 @@ final class RecordingLine {
           new RecordingLine("login", role)
               .text("database", login.database())
               .raw("server", "" + login.serverMajor());
-    } else if (observation instanceof Observation.Restart) {
+    } else if (observation instanceof Observation.Start) {
       line = new RecordingLine("restart", role);
     } else if (observation instanceof Observation.RoleSwitch change) {
       line = new RecordingLine("set_role", role).text("target", change.target());

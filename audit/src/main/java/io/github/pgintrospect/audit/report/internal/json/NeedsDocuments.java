@@ -8,6 +8,8 @@ import io.github.pgintrospect.audit.needs.UnusedAccess;
 import io.github.pgintrospect.audit.needs.internal.Remarks;
 import java.io.IOException;
 import java.io.Writer;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The JSON of the command {@code needs}. */
 public final class NeedsDocuments {
@@ -17,9 +19,12 @@ public final class NeedsDocuments {
 
   private record Other(Observation.Capacity as, NeededGrant need) {}
 
+  private record Denied(List<NeededGrant> grants, List<Observation.RoleSwitch> roleSwitches) {}
+
   private NeedsDocuments() {}
 
-  public static void needed(Needs needs, Writer out) throws IOException {
+  /** Takes null for what is denied if that was not asked. */
+  public static void needed(Needs needs, @Nullable Needs denied, Writer out) throws IOException {
     Json.write(
         out,
         Document.NEEDS,
@@ -35,6 +40,8 @@ public final class NeedsDocuments {
                       entry ->
                           entry.getValue().stream().map(need -> new Other(entry.getKey(), need)))
                   .toList());
+          json.writeObjectField(
+              "denied", denied == null ? null : new Denied(denied.grants(), denied.roleSwitches()));
           remarks(needs, json);
         });
   }
@@ -66,6 +73,8 @@ public final class NeedsDocuments {
         needs.unanalysed().entrySet().stream()
             .map(entry -> new Gap(entry.getKey().role(), entry.getKey().what(), entry.getValue()))
             .toList());
+    json.writeObjectField("untouched", needs.untouched().orElse(null));
+    json.writeBooleanField("firstStartOnly", needs.firstStartOnly());
     json.writeStringField("caveat", Remarks.caveat(needs));
   }
 }
