@@ -176,7 +176,7 @@ final class Passage {
     // A child has only some of the rows, so a way through one does not stand in for a later way.
     List<Object> end = List.of(act.privilege(), act.object(), actor, place.shown);
     List<String> columns = news(arrived, end, act.columns());
-    if (place.onward != Onward.PARENTS) {
+    if (place.onward != Onward.PARENTS && !hops.isEmpty()) {
       columns = news(arrivedWhole, end, act.columns());
     }
     if (columns != null && !hops.isEmpty() && act.object().kind() == ObjectKind.TABLE) {

@@ -131,7 +131,7 @@ final class Routes {
   private boolean adds(String role, Arrival way, TablePrivilege command, ObjectId table) {
     Kind last = way.hops().get(way.hops().size() - 1).kind();
     boolean own = way.actor().equals(Passage.CALLER);
-    if (own && (last == Kind.VIEW || last == Kind.GENERATED_COLUMN)) {
+    if (role.equals(way.actor()) || (own && (last == Kind.VIEW || last == Kind.GENERATED_COLUMN))) {
       return false;
     }
     return model.rowSecurity(role, command, table) == RowSecurity.FILTERED
