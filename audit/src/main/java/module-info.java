@@ -7,6 +7,7 @@ module io.github.pgintrospect.audit {
   requires de.siegmar.fastcsv;
   requires info.picocli;
   requires java.logging;
+  requires java.naming;
   requires jdk.net;
   requires org.postgresql.jdbc;
   requires org.snakeyaml.engine;

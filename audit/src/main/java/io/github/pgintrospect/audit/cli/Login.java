@@ -99,11 +99,15 @@ final class Login {
       options.put("dbname", plainName ? database : null);
       options.values().removeIf(value -> value == null || value.isEmpty());
       String target = database == null || plainName ? url : database;
-      server = Server.resolve(target, options, console.environment());
+      server = Server.resolve(target, options, console.environment(), this::warn);
       if (askFirst) {
         server.askFirst(console::askPassword);
       }
     }
     return server;
+  }
+
+  private void warn(String message) {
+    console.complain("warning: " + message);
   }
 }

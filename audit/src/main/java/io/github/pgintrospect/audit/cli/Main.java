@@ -174,7 +174,7 @@ public final class Main {
   private static String withoutSecrets(String message, String[] arguments) {
     String safe = message;
     for (String argument : arguments) {
-      if (argument.matches("(?is).*(://.*:.*@|password\\s*=).*")) {
+      if (argument.matches("(?is).*(://.*:.*@|(password|_secret|_key)\\s*=).*")) {
         String value = argument.replaceFirst("^--?[\\w-]+=|^-\\w(?=postgres|jdbc|\\w+=)", "");
         safe =
             safe.replace(value, "<URL>")

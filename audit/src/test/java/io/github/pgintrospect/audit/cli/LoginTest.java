@@ -11,6 +11,7 @@ import java.io.OutputStream;
 import java.net.SocketTimeoutException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -73,6 +74,12 @@ class LoginTest {
         Map.of("PGHOST", "127.0.0.1", "PGUSER", "guarded", "PGDATABASE", "audit"), arguments);
   }
 
+  private Path passwordFile(String lines) throws IOException {
+    return Files.setPosixFilePermissions(
+        Files.writeString(folder.resolve("pgpass"), lines),
+        PosixFilePermissions.fromString("rw-------"));
+  }
+
   private static String where(Connection connection) throws SQLException {
     try (connection) {
       return Sql.column(connection, WHERE).get(0);
@@ -82,7 +89,7 @@ class LoginTest {
   @Test
   void passwordComesFromTheUrlTheVariableOrTheFileAndIsNeverShown() throws Exception {
     Cli cli = Cli.on(database, "guarded");
-    Path file = Files.writeString(folder.resolve("pgpass"), "*:*:*:guarded:s3cr@t\n");
+    Path file = passwordFile("*:*:*:guarded:s3cr@t\n");
     String uri = "postgresql://guarded:%s@localhost:" + server.port() + "/" + database.name();
 
     cli.with("PGPASSWORD", "s3cr@t").run("sequences").expect(0);
@@ -134,7 +141,7 @@ class LoginTest {
 
   @Test
   void passwordFileIsReadForEachDatabase() throws Exception {
-    Files.writeString(folder.resolve("pgpass"), "*:*:audit:*:wrong\n127.0.0.1:*:postgres:*:s3cr@t");
+    passwordFile("*:*:audit:*:wrong\n127.0.0.1:*:postgres:*:s3cr@t");
     Login login = login("-w");
     assertThatThrownBy(login::connect).hasMessageContaining("password authentication failed");
     assertThat(where(login.connect("postgres"))).isEqualTo("guarded postgres 127.0.0.1");

@@ -64,7 +64,7 @@ public final class Demo {
 
   /** Connects as the command line does, with its forms of URL and the PG* variables. */
   private static Report audit(String url) throws IOException, SQLException {
-    Server server = Server.resolve(url, Map.of(), System.getenv());
+    Server server = Server.resolve(url, Map.of(), System.getenv(), System.err::println);
     try (Connection connection = server.connect(server.database(), PasswordPrompt.NOBODY)) {
       return Audit.defaults().run(connection);
     }

@@ -1,6 +1,6 @@
 package io.github.pgintrospect.audit.cli.connection;
 
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,7 +19,7 @@ final class ConnectionString {
   private ConnectionString() {}
 
   static Map<String, String> parse(String text) {
-    Map<String, String> settings = new HashMap<>();
+    Map<String, String> settings = new LinkedHashMap<>();
     Matcher setting = SETTING.matcher(text);
     int end = 0;
     while (setting.find()) {
@@ -28,13 +28,13 @@ final class ConnectionString {
       if (value.contains("password=") && !setting.group(1).endsWith("password")) {
         throw malformed();
       }
+      settings.remove(setting.group(1));
       settings.put(setting.group(1), value.replaceAll("(?s)\\\\(.)", "$1"));
       end = setting.end();
     }
     if (end < text.length()) {
       throw malformed();
     }
-    settings.values().removeIf(String::isEmpty);
     return settings;
   }
 

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.net.URLDecoder;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -38,23 +38,27 @@ final class ConnectionUri {
       hosts.add(host.group(1) != null ? host.group(1) : host.group(2));
       ports.add(host.group(3) != null ? host.group(3) : "");
     }
-    Map<String, String> settings = new HashMap<>();
+    Map<String, String> settings = new LinkedHashMap<>();
     settings.put("user", parts.group(1));
     settings.put("password", parts.group(2));
     settings.put("host", String.join(",", hosts));
     settings.put("port", String.join(",", ports));
     settings.put("dbname", parts.group(4));
+    settings.values().removeIf(value -> value == null || value.isEmpty());
+    settings.replaceAll((keyword, value) -> decode(value));
     if (parts.group(5) != null && !parts.group(5).isEmpty()) {
-      for (String parameter : parts.group(5).split("&", -1)) {
+      for (String parameter : parts.group(5).replaceFirst("&$", "").split("&", -1)) {
         String[] pair = parameter.split("=", 2);
         if (pair.length < 2) {
           throw malformed();
         }
-        settings.put(pair[0], pair[1]);
+        // libpq's nod to JDBC, in which the same words mean verify-full.
+        boolean ssl = parameter.equals("ssl=true");
+        String name = ssl ? "sslmode" : decode(pair[0]);
+        settings.remove(name);
+        settings.put(name, ssl ? "require" : decode(pair[1]));
       }
     }
-    settings.values().removeIf(value -> value == null || value.isEmpty());
-    settings.replaceAll((keyword, value) -> decode(value));
     return settings;
   }
 

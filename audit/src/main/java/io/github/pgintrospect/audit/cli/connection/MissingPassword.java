@@ -11,21 +11,14 @@ import org.postgresql.util.PSQLState;
  * pgjdbc gives the same to a server that lacks TLS.
  */
 public final class MissingPassword implements AuthenticationPlugin {
-  static final class Wanted extends PSQLException {
-    private static final long serialVersionUID = 1;
-
-    Wanted() {
-      super(
-          "the server wants a password; give it in PGPASSWORD or ~/.pgpass, or use -W",
-          PSQLState.CONNECTION_REJECTED);
-    }
-  }
-
   @Override
   public char @Nullable [] getPassword(AuthenticationRequestType type) throws PSQLException {
     if (type == AuthenticationRequestType.GSS) {
       return null; // A Kerberos ticket may do.
     }
-    throw new Wanted();
+    Attempt.current().wantedPassword = true;
+    throw new PSQLException(
+        "the server wants a password; give it in PGPASSWORD or ~/.pgpass, or use -W",
+        PSQLState.CONNECTION_REJECTED);
   }
 }

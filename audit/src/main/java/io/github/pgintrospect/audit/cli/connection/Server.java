@@ -2,52 +2,52 @@ package io.github.pgintrospect.audit.cli.connection;
 
 import io.github.pgintrospect.audit.internal.text.Printable;
 import java.io.IOException;
-import java.net.ConnectException;
+import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.Set;
 import java.util.StringJoiner;
+import java.util.function.Consumer;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.postgresql.Driver;
-import org.postgresql.jdbcurlresolver.PgPassParser;
 
-/** Where to connect and as whom. */
+/** Where to connect and as whom. It goes through the hosts and their addresses as libpq does. */
 public final class Server {
-  private static final String JDBC = "jdbc:postgresql:";
-  private static final String PASSWORD_FILE = "org.postgresql.pgpassfile";
-
   /** pgjdbc logs a URL that it cannot parse. The field keeps the setting from being collected. */
   private static final Logger DRIVER_LOG = Logger.getLogger("org.postgresql");
 
-  private final List<Route> routes;
+  private final Settings settings;
   private final Properties properties;
-  private final @Nullable String passwordFile;
+  private final List<SessionKind> kinds;
 
-  /** Whether nothing names a host, so that psql would take the machine's socket. */
-  private final boolean hostOpen;
+  /** In one order for all databases, so that they come from one host. */
+  private final List<Route> routes;
 
-  private boolean asked;
+  private Optional<String> password;
   private Optional<String> typed = Optional.empty();
+  private String passphrase;
+  private boolean askedForPassword;
+  private boolean askedForPassphrase;
 
-  private Server(
-      List<Route> routes, Properties properties, Map<String, String> settings, boolean hostOpen) {
-    DRIVER_LOG.setLevel(Level.OFF);
-    this.routes = routes;
-    this.properties = properties;
-    this.passwordFile = settings.get("passfile");
-    this.hostOpen = hostOpen;
+  private Server(Settings settings) {
+    this.settings = settings;
+    properties = DriverProperties.of(settings);
+    kinds = SessionKind.wanted(settings);
+    routes = balanced(Route.of(settings));
+    password = Optional.of(settings.get(Keyword.PASSWORD)).filter(given -> !given.isEmpty());
+    passphrase = settings.get(Keyword.SSLPASSWORD);
   }
 
   /** Tells a URL or {@code keyword=value} pairs from a database's name, as psql does. */
@@ -60,193 +60,187 @@ public final class Server {
    * variables, without connecting.
    *
    * @param options values by libpq's keywords
-   * @throws IllegalArgumentException if they are malformed; the message has no password
+   * @param warnings hears, now or while connecting, of each setting that has no effect
+   * @throws IllegalArgumentException if they are malformed or cannot be honoured; the message has
+   *     no password
    */
   public static Server resolve(
-      @Nullable String target, Map<String, String> options, Map<String, String> environment)
+      @Nullable String target,
+      Map<String, String> options,
+      Map<String, String> environment,
+      Consumer<String> warnings)
       throws IOException {
-    String given = target == null ? "postgresql://" : target.strip();
-    given = given.replaceFirst("^jdbc:pgintrospect:", "jdbc:");
-    Map<String, String> settings = new HashMap<>(options);
-    if (given.startsWith(JDBC)) {
-      if (options.containsKey("host") || options.containsKey("port")) {
-        throw new IllegalArgumentException(
-            "a JDBC URL names its own host and port: omit -h and -p");
-      }
-      Keyword.addDefaults(settings, environment);
-      return ofJdbcUrl(given, settings);
-    }
-    if (given.startsWith("postgresql://") || given.startsWith("postgres://")) {
-      settings.putAll(ConnectionUri.parse(given));
-    } else if (given.matches("(?s)[\\w.]+\\s*=.*")) {
-      settings.putAll(ConnectionString.parse(given));
-    } else {
-      throw malformed();
-    }
-    String service = settings.getOrDefault("service", environment.getOrDefault("PGSERVICE", ""));
-    if (!service.isEmpty()) {
-      ServiceFile.find(service, environment).forEach(settings::putIfAbsent);
-    }
-    Keyword.addDefaults(settings, environment);
-    Properties properties = defaults(settings);
-    properties.setProperty(
-        "PGDBNAME", settings.getOrDefault("dbname", properties.getProperty("user")));
-    boolean hostOpen = !settings.containsKey("host") && !settings.containsKey("hostaddr");
-    return new Server(Route.of(settings), properties, settings, hostOpen);
-  }
-
-  private static Properties defaults(Map<String, String> settings) {
-    Properties defaults = Keyword.toProperties(settings);
-    defaults.putIfAbsent("user", System.getProperty("user.name"));
-    defaults.putIfAbsent("ApplicationName", "pgintrospect");
-    defaults.putIfAbsent("loginTimeout", "30");
-    return defaults;
-  }
-
-  private static Server ofJdbcUrl(String url, Map<String, String> settings) {
-    // Credentials in any other place would come back in a message as a host or database name.
-    if (url.split("\\?", 2)[0].matches("(?is).*(@|password=).*")
-        || url.matches("(?is).*user=[^&]*password=.*")) {
-      throw new IllegalArgumentException(
-          "malformed --url: a JDBC URL takes credentials as ?user=NAME&password=SECRET");
-    }
     DRIVER_LOG.setLevel(Level.OFF);
-    Properties defaults = defaults(settings);
-    // Keeps pgjdbc out of the password file, which may have a line for each database.
-    defaults.putIfAbsent("password", "");
-    Properties parsed;
-    try {
-      parsed = Driver.parseURL(url, new Properties(defaults));
-    } catch (RuntimeException mayQuoteTheUrl) {
-      parsed = null;
-    }
-    if (parsed == null || !parsed.getProperty("PGHOST", "").matches("[^@;=/\\s]*")) {
-      throw malformed();
-    }
-    parsed.remove("password", "");
-    parsed.keySet().removeIf(name -> name.toString().startsWith("introspect."));
-    Route route =
-        new Route(
-            List.of(parsed.getProperty("PGHOST", "").split(",", -1)),
-            List.of(parsed.getProperty("PGPORT", "").split(",", -1)));
-    return new Server(List.of(route), parsed, settings, false);
-  }
-
-  private static IllegalArgumentException malformed() {
-    return new IllegalArgumentException(
-        "malformed --url: expected postgresql://user@host:port/database,"
-            + " jdbc:postgresql://host:port/database?user=NAME or host=NAME dbname=NAME");
+    return new Server(new Settings(target, options, environment, warnings));
   }
 
   /** Returns the database that the settings name. */
   public String database() {
-    return properties.getProperty("PGDBNAME", "");
+    return settings.get(Keyword.DBNAME);
   }
 
   /** Asks for the password now. What is typed comes before a password from anywhere else. */
   public void askFirst(PasswordPrompt prompt) throws IOException {
-    ask(prompt, true);
-    typed.ifPresent(password -> properties.setProperty("password", password));
+    askForPassword(prompt, true);
+    password = typed.isPresent() ? typed : password;
   }
 
-  private void ask(PasswordPrompt prompt, boolean forced) throws IOException {
-    asked = true;
-    String question = Printable.text("Password for user " + property("user") + ": ");
-    typed = prompt.ask(question, forced).filter(password -> !password.isEmpty());
+  private void askForPassword(PasswordPrompt prompt, boolean forced) throws IOException {
+    askedForPassword = true;
+    String question = Printable.text("Password for user " + settings.get(Keyword.USER) + ": ");
+    typed = prompt.ask(question, forced).filter(answer -> !answer.isEmpty());
   }
 
   /**
    * Connects to a database of this server, or fails with one line that names each address and its
-   * cause. The first time that a password is wanted and none is known, it asks.
+   * cause. The first time that a password or a key's passphrase is wanted and not known, it asks.
    */
   public Connection connect(String database, PasswordPrompt prompt)
       throws IOException, SQLException {
-    List<Route> ways = new ArrayList<>(routes);
-    if (hostOpen) {
-      routes.get(0).usualSocket().ifPresent(ways::add);
+    Search search = new Search(database);
+    Connection connection = search.run();
+    if (connection != null) {
+      return connection;
     }
-    Map<Route, SQLException> failures = new LinkedHashMap<>();
-    for (String type : serverTypes(ways.size())) {
-      for (Route route : ways) {
-        try {
-          return open(route, database, type);
-        } catch (SQLException e) {
-          failures.put(route, e);
-        }
+    if (search.wantsPassphrase && !askedForPassphrase) {
+      askedForPassphrase = true;
+      passphrase = prompt.ask("Passphrase for the client key: ", false).orElse("");
+      if (!passphrase.isEmpty()) {
+        return connect(database, prompt);
       }
     }
-    if (!asked && failures.values().stream().anyMatch(MissingPassword.Wanted.class::isInstance)) {
-      ask(prompt, false);
+    if (search.wantsPassword && !askedForPassword) {
+      askForPassword(prompt, false);
       if (typed.isPresent()) {
         return connect(database, prompt);
       }
     }
-    StringJoiner message = new StringJoiner("; nor to ", "cannot connect to ", "");
-    failures.forEach((route, e) -> message.add(describe(route, database) + ": " + cause(e)));
-    SQLException first = failures.values().iterator().next();
-    throw new SQLException(message.toString(), first.getSQLState(), first);
+    throw search.failure();
   }
 
-  /** pgjdbc sees one route at a time, so a preference among several takes two passes. */
-  private List<String> serverTypes(int ways) {
-    String type = properties.getProperty("targetServerType", "any");
-    return ways > 1 && type.startsWith("prefer")
-        ? List.of(type.substring("prefer".length()).toLowerCase(Locale.ROOT), "any")
-        : List.of(type);
-  }
+  /** One pass through the hosts, and what went wrong at each. */
+  private final class Search {
+    private final String database;
+    private final Map<Route, Set<String>> causes = new LinkedHashMap<>();
+    private @Nullable SQLException first;
+    private boolean refused;
+    private boolean wantsPassword;
+    private boolean wantsPassphrase;
 
-  private Connection open(Route route, String database, String serverType) throws SQLException {
-    Properties attempt = new Properties();
-    attempt.putAll(properties);
-    attempt.setProperty("targetServerType", serverType);
-    route.configure(attempt);
-    Optional.ofNullable(property("password"))
-        .or(() -> storedPassword(route, database))
-        .or(() -> typed)
-        .ifPresentOrElse(
-            password -> attempt.setProperty("password", password),
-            () ->
-                attempt.putIfAbsent(
-                    "authenticationPluginClassName", MissingPassword.class.getName()));
-    return Objects.requireNonNull(new Driver().connect(route.url(database), attempt));
-  }
-
-  private Optional<String> storedPassword(Route route, String database) {
-    // A system property is the only way to name a file that is not in pgjdbc's own environment.
-    if (passwordFile != null) {
-      System.setProperty(PASSWORD_FILE, passwordFile);
+    Search(String database) {
+      this.database = database;
     }
-    try {
-      List<String> hosts = route.passwordHosts();
-      for (int i = 0; i < hosts.size(); i++) {
-        String port = route.ports().get(Math.min(i, route.ports().size() - 1));
-        String stored = PgPassParser.getPassword(hosts.get(i), port, database, property("user"));
-        if (stored != null && !stored.isEmpty()) {
-          return Optional.of(stored);
+
+    @Nullable Connection run() {
+      for (SessionKind kind : kinds) {
+        for (Route route : routes) {
+          // These are guesses at one server, so a refusal by one does not rule out the next.
+          for (Route candidate : route.candidates(settings.has(Keyword.REQUIREPEER))) {
+            Connection connection = atHost(candidate, kind);
+            if (connection != null) {
+              return connection;
+            }
+          }
+          if (refused) {
+            return null;
+          }
         }
       }
-      return Optional.empty();
-    } finally {
-      if (passwordFile != null) {
-        System.clearProperty(PASSWORD_FILE);
+      return null;
+    }
+
+    private @Nullable Connection atHost(Route route, SessionKind kind) {
+      boolean lookUp =
+          System.getProperty("socksProxyHost", "").isBlank()
+              && !settings.pgjdbc().containsKey("socketFactory");
+      try {
+        for (InetSocketAddress address : balanced(route.addresses(lookUp))) {
+          refused = false;
+          Connection connection = atAddress(route, address, kind, propertiesFor(route, database));
+          if (connection != null || refused) {
+            return connection;
+          }
+        }
+      } catch (UnknownHostException e) {
+        note(route, new SQLException("unknown host", "08001", e));
+      }
+      return null;
+    }
+
+    private @Nullable Connection atAddress(
+        Route route, InetSocketAddress address, SessionKind kind, Properties given) {
+      Attempt attempt = new Attempt(settings, route, address, given, passphrase);
+      try {
+        return attempt.run(database, kind);
+      } catch (SQLException e) {
+        note(route, e);
+        wantsPassword |= attempt.wantedPassword;
+        wantsPassphrase |= attempt.wantedPassphrase;
+        refused = !attempt.leavesOtherHosts(e);
+        String mode = attempt.secondMode(e);
+        if (mode == null) {
+          return null;
+        }
+        given.setProperty("sslmode", mode);
+        Connection second = atAddress(route, address, kind, given);
+        if (second != null && mode.equals("disable")) {
+          settings.warn(route + " is reached without TLS, as sslmode=prefer allows: " + cause(e));
+        }
+        return second;
       }
     }
+
+    private void note(Route route, SQLException failure) {
+      first = first == null ? failure : first;
+      causes.computeIfAbsent(route, key -> new LinkedHashSet<>()).add(cause(failure));
+    }
+
+    SQLException failure() {
+      StringJoiner message = new StringJoiner("; nor to ", "cannot connect to ", "");
+      causes.forEach(
+          (route, said) ->
+              message.add(describe(route, database) + ": " + String.join("; then ", said)));
+      return new SQLException(
+          message.toString(), Objects.requireNonNull(first).getSQLState(), first);
+    }
+  }
+
+  private <T> List<T> balanced(List<T> choices) {
+    List<T> order = new ArrayList<>(choices);
+    if (settings.is(Keyword.LOAD_BALANCE_HOSTS, "random")
+        || Boolean.parseBoolean(settings.pgjdbc().get("loadBalanceHosts"))) {
+      Collections.shuffle(order);
+    }
+    return order;
+  }
+
+  private Properties propertiesFor(Route route, String database) {
+    Properties given = new Properties();
+    given.putAll(properties);
+    if (route.isSocket()) {
+      given.setProperty("socketFactory", Sockets.class.getName());
+      // The server encrypts no socket, and so libpq ignores these settings there.
+      given.setProperty("sslmode", "disable");
+      given.setProperty("gssEncMode", "disable");
+      given.remove("sslNegotiation");
+    }
+    Optional<String> known =
+        password.or(() -> PasswordFile.find(settings, route, database)).or(() -> typed);
+    // Even an empty one keeps pgjdbc out of the password file.
+    given.setProperty("password", known.orElse(""));
+    if (known.isEmpty()) {
+      given.putIfAbsent("authenticationPluginClassName", MissingPassword.class.getName());
+    }
+    return given;
   }
 
   private static String cause(SQLException failure) {
     Throwable cause = failure.getCause();
-    if (cause instanceof UnknownHostException) {
-      return "unknown host";
-    }
-    if (cause instanceof ConnectException
-        || (cause instanceof IOException && "08001".equals(failure.getSQLState()))) {
-      return Objects.requireNonNullElse(cause.getMessage(), "the server closed the connection");
-    }
-    return String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
-  }
-
-  @Nullable String property(String name) {
-    return properties.getProperty(name);
+    String message =
+        cause instanceof IOException && !(cause instanceof UnknownHostException)
+            ? Objects.requireNonNullElse(cause.getMessage(), "the server closed the connection")
+            : String.valueOf(failure.getMessage());
+    return message.lines().findFirst().orElse("");
   }
 
   /** Returns {@code user@host:port/database}. */
@@ -256,7 +250,7 @@ public final class Server {
   }
 
   private String describe(Object addresses, String database) {
-    return property("user") + "@" + addresses + "/" + database;
+    return settings.get(Keyword.USER) + "@" + addresses + "/" + database;
   }
 
   @Override

@@ -4,7 +4,6 @@ import io.github.pgintrospect.audit.internal.file.SavedText;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,22 +13,21 @@ import java.util.Map;
  * such as {@code connect_timeout} and logs the line that it dislikes, which may be the password's.
  */
 final class ServiceFile {
+  private static final String USERS_FILE = ".pg_service.conf";
+
   private ServiceFile() {}
 
-  static Map<String, String> find(String service, Map<String, String> environment)
-      throws IOException {
-    List<Path> files = new ArrayList<>();
-    String named = environment.get("PGSERVICEFILE");
-    String appData = environment.get("APPDATA");
-    String home = environment.getOrDefault("HOME", System.getProperty("user.home"));
-    files.add(
-        named != null
-            ? Path.of(named)
-            : Path.of(appData != null ? appData + "/postgresql" : home, ".pg_service.conf"));
-    String system = environment.get("PGSYSCONFDIR");
-    if (system != null) {
-      files.add(Path.of(system, "pg_service.conf"));
+  static Map<String, String> find(String service, Settings settings) throws IOException {
+    String named = settings.variable("PGSERVICEFILE");
+    if (!named.isEmpty() && !Files.exists(Path.of(named))) {
+      throw new IOException("PGSERVICEFILE names " + named + ", which does not exist");
     }
+    // psql has the directory built in. This is Debian's.
+    String system = settings.variable("PGSYSCONFDIR");
+    List<Path> files =
+        List.of(
+            named.isEmpty() ? settings.inHome(USERS_FILE, USERS_FILE) : Path.of(named),
+            Path.of(system.isEmpty() ? "/etc/postgresql-common" : system, "pg_service.conf"));
     for (Path file : files) {
       if (Files.exists(file)) {
         List<String> lines = SavedText.readAll(file, 1).lines().map(String::strip).toList();
@@ -49,8 +47,15 @@ final class ServiceFile {
       String line = lines.get(i);
       if (!line.isEmpty() && !line.startsWith("#")) {
         String[] pair = line.split("=", 2);
+        String place = file + ":" + (i + 1) + ": ";
+        if (line.startsWith("ldap")) {
+          throw new IOException(place + "LDAP is not supported: write the parameters here");
+        }
         if (pair.length < 2) {
-          throw new IOException(file + ":" + (i + 1) + ": expected keyword=value");
+          throw new IOException(place + "expected keyword=value");
+        }
+        if (pair[0].strip().equals("service")) {
+          throw new IOException(place + "a service cannot name another service");
         }
         settings.putIfAbsent(pair[0].strip(), pair[1]);
       }

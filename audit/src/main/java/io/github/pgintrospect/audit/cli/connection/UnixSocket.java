@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
-import java.net.ConnectException;
 import java.net.Socket;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
@@ -17,7 +16,6 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import jdk.net.ExtendedSocketOptions;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A Unix-domain channel as a {@link Socket}, which the JDK does not offer. The inherited socket is
@@ -32,23 +30,20 @@ final class UnixSocket extends Socket {
     key = channel.configureBlocking(false).register(Selector.open(), 0);
   }
 
-  /** Connects. If a peer is named, that user of the operating system must be the one listening. */
-  static UnixSocket open(String file, @Nullable String peer) throws IOException {
+  static UnixSocket open(String file) throws IOException {
     SocketChannel channel = SocketChannel.open(StandardProtocolFamily.UNIX);
     try {
       channel.connect(UnixDomainSocketAddress.of(file));
-      if (peer != null) {
-        String owner = channel.getOption(ExtendedSocketOptions.SO_PEERCRED).user().getName();
-        if (!owner.equals(peer)) {
-          throw new ConnectException(
-              "requirepeer is " + peer + ", but the server runs as " + owner);
-        }
-      }
       return new UnixSocket(channel);
     } catch (IOException | RuntimeException e) {
       channel.close();
       throw e;
     }
+  }
+
+  /** Returns the user of the operating system who is listening. */
+  String peer() throws IOException {
+    return channel.getOption(ExtendedSocketOptions.SO_PEERCRED).user().getName();
   }
 
   @Override
