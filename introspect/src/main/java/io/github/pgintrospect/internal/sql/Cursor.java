@@ -22,15 +22,15 @@ public final class Cursor {
     return at;
   }
 
-  boolean atEnd() {
+  public boolean atEnd() {
     return at >= tokens.size();
   }
 
-  Token peek(int ahead) {
+  public Token peek(int ahead) {
     return tokens.at(at + ahead);
   }
 
-  Token next() {
+  public Token next() {
     return tokens.at(atEnd() ? at : at++);
   }
 
@@ -55,14 +55,14 @@ public final class Cursor {
   }
 
   /** Moves past these if all of them come next. */
-  boolean accept(String... words) {
+  public boolean accept(String... words) {
     boolean found = sees(words);
     at += found ? words.length : 0;
     return found;
   }
 
   /** Moves past one word if it is among these. */
-  boolean acceptAny(String... words) {
+  public boolean acceptAny(String... words) {
     boolean found = seesAny(words);
     at += found ? 1 : 0;
     return found;
@@ -95,7 +95,7 @@ public final class Cursor {
   }
 
   /** Moves past a pair of parentheses, and returns what is between them. */
-  Tokens group() throws SQLSyntaxErrorException {
+  public Tokens group() throws SQLSyntaxErrorException {
     expect("(");
     Tokens inside = until(")");
     expect(")");
@@ -103,7 +103,7 @@ public final class Cursor {
   }
 
   /** Moves to the first of these that stands outside all parentheses, or else to the end. */
-  Tokens until(String... phrases) {
+  public Tokens until(String... phrases) {
     int start = at;
     for (int depth = 0; !atEnd() && (depth > 0 || !seesAny(phrases)); ) {
       depth += next().nesting();

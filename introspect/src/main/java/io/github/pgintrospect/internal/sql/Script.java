@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.sql;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,18 @@ public sealed interface Script {
      */
     public String withVariables(Function<Token, @Nullable String> values) {
       return replace(values, true);
+    }
+
+    /** The token after the colon of each variable, but not of what may be an array's slice. */
+    public List<Token> variables() {
+      List<Token> names = new ArrayList<>();
+      replace(
+          name -> {
+            names.add(name);
+            return null;
+          },
+          false);
+      return names;
     }
 
     /** The statement with {@code ?} for each variable or named parameter. */
