@@ -1,14 +1,19 @@
 package io.github.pgintrospect.access.internal.tree;
 
+import java.util.AbstractMap;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A part of a tree as the server prints it: <code>{TYPE :field value ...}</code>, a list in
- * parentheses, or a single word. Nodes are equal only to themselves.
+ * parentheses, or a single word. Nodes are equal only to themselves, and equal words of one
+ * tree may share a node.
  */
 public final class Node {
   /** What the server prints as {@code <>}, and the value of a field that is not there. */
@@ -121,6 +126,42 @@ public final class Node {
     return found;
   }
 
+  /** Most fields are never asked for, so hashing them would cost more than it saves. */
+  private static final class Fields extends AbstractMap<String, Node> {
+    private final List<String> names = new ArrayList<>();
+    private final List<Node> values = new ArrayList<>();
+
+    @Override
+    public @Nullable Node get(Object name) {
+      int at = names.indexOf(name);
+      return at < 0 ? null : values.get(at);
+    }
+
+    @Override
+    public boolean containsKey(Object name) {
+      return names.contains(name);
+    }
+
+    @Override
+    public int size() {
+      return names.size();
+    }
+
+    @Override
+    public List<Node> values() {
+      return values;
+    }
+
+    @Override
+    public Set<Entry<String, Node>> entrySet() {
+      Set<Entry<String, Node>> entries = new LinkedHashSet<>();
+      for (int i = 0; i < names.size(); i++) {
+        entries.add(Map.entry(names.get(i), values.get(i)));
+      }
+      return entries;
+    }
+  }
+
   private static final class Parser {
     // Those who walk a tree recurse, and must not run out of the caller's stack.
     private static final int DEEPEST = 600;
@@ -128,11 +169,20 @@ public final class Node {
     // A notice is cut into lines of this length, and within a word if the line has no space.
     private static final int LINE = 78;
 
-    private final String text;
+    /** What can come after a string, and not within one, where a line ends with a quote. */
+    private static final Pattern AFTER_STRING =
+        Pattern.compile("[(){}]|<>[ )]|\"[^ (){}]|:\\w{1,40}\\s|$");
+
+    private final String source;
+    private final char[] text;
     private int at;
 
-    Parser(String text) {
-      this.text = text;
+    /** The latest words by their hash. A tree repeats a few hundred, thousands of times. */
+    private final @Nullable Node[] recent = new Node[256];
+
+    Parser(String source) {
+      this.source = source;
+      text = source.toCharArray();
     }
 
     Node value(int depth) {
@@ -149,14 +199,16 @@ public final class Node {
         at++;
         return new Node("", Map.of(), items);
       } else if (first != '{') {
-        String word = word();
-        return word.equals("<>") ? NIL : new Node(word, Map.of(), List.of());
+        Node word = word();
+        return first == '<' && word.word.equals("<>") ? NIL : word;
       }
       at++;
-      String type = word();
-      Map<String, Node> fields = new LinkedHashMap<>();
+      String type = word().word;
+      Fields fields = new Fields();
       while (peek() != '}') {
-        fields.put(word().substring(1), field(depth + 1));
+        at++;
+        fields.names.add(word().word);
+        fields.values.add(field(depth + 1));
       }
       at++;
       return new Node(type, fields, List.of());
@@ -165,7 +217,8 @@ public final class Node {
     /** A name may start with a colon, so the first value is taken whatever it looks like. */
     private Node field(int depth) {
       Node first = peek() == '}' ? NIL : value(depth);
-      if (peek() == ':' || peek() == '}') {
+      char next = peek();
+      if (next == ':' || next == '}') {
         return first;
       }
       List<Node> values = new ArrayList<>(List.of(first));
@@ -176,31 +229,64 @@ public final class Node {
     }
 
     private char peek() {
-      while (at < text.length() && isBlank(text.charAt(at))) {
+      while (at < text.length && isBlank(text[at])) {
         at++;
       }
-      if (at >= text.length()) {
+      if (at >= text.length) {
         throw new UnknownShape("a tree that ends early");
       }
-      return text.charAt(at);
+      return text[at];
     }
 
-    private String word() {
+    private Node word() {
       int start = at;
-      for (boolean escaped = false; at < text.length(); at++) {
-        char c = text.charAt(at);
-        if (c == '\n' && at - start == LINE) {
+      at = start < text.length && text[start] == '"' ? endOfString(start) : endOfWord(start);
+      int length = at - start;
+      if (length == 0) {
+        throw new UnknownShape("a bracket where a word is expected");
+      }
+      int slot = (((text[start] * 31 + text[start + length / 2]) * 31 + text[at - 1]) * 31 + length) & 255;
+      Node known = recent[slot];
+      if (known == null || known.word.length() != length || !source.startsWith(known.word, start)) {
+        // The cut may also fall on a space in a name.
+        known = new Node(source.substring(start, at).replace("\\\n", "\\ "), Map.of(), List.of());
+        recent[slot] = known;
+      }
+      return known;
+    }
+
+    private int endOfWord(int start) {
+      int end = start;
+      for (boolean escaped = false; end < text.length; end++) {
+        char c = text[end];
+        if (c == '\n' && end - start == LINE) {
           continue;
-        } else if (!escaped && (isBlank(c) || c == '(' || c == ')' || c == '{' || c == '}')) {
+        } else if (!escaped && endsWord(c)) {
           break;
         }
         escaped = !escaped && c == '\\';
       }
-      if (at == start) {
-        throw new UnknownShape("a bracket where a word is expected");
+      return end;
+    }
+
+    /**
+     * A string may be cut many times, also between a backslash and what it escapes. Its own quotes
+     * are not escaped, but no bare blank or bracket follows one.
+     */
+    private int endOfString(int start) {
+      for (int end = start + 2; end < text.length; end++) {
+        if (text[end - 1] == '"'
+            && endsWord(text[end])
+            && (text[end] != '\n'
+                || AFTER_STRING.matcher(source).region(end + 1, text.length).lookingAt())) {
+          return end;
+        }
       }
-      // The cut may also fall on a space in a name.
-      return text.substring(start, at).replace("\\\n", "\\ ");
+      return text.length;
+    }
+
+    private static boolean endsWord(char c) {
+      return isBlank(c) || c == '(' || c == ')' || c == '{' || c == '}';
     }
 
     private static boolean isBlank(char c) {
