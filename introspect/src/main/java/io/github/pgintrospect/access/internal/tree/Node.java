@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A part of a tree as the server prints it: <code>{TYPE :field value ...}</code>, a list in
- * parentheses, or a single word. Nodes are equal only to themselves, and equal words of one
- * tree may share a node.
+ * parentheses, or a single word. Nodes are equal only to themselves, and equal words of one tree
+ * may share a node.
  */
 public final class Node {
   /** What the server prints as {@code <>}, and the value of a field that is not there. */
@@ -245,7 +245,8 @@ public final class Node {
       if (length == 0) {
         throw new UnknownShape("a bracket where a word is expected");
       }
-      int slot = (((text[start] * 31 + text[start + length / 2]) * 31 + text[at - 1]) * 31 + length) & 255;
+      int slot =
+          (((text[start] * 31 + text[start + length / 2]) * 31 + text[at - 1]) * 31 + length) & 255;
       Node known = recent[slot];
       if (known == null || known.word.length() != length || !source.startsWith(known.word, start)) {
         // The cut may also fall on a space in a name.

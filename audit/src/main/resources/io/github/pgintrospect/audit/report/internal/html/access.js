@@ -1,4 +1,4 @@
-// The report's data, and what it says about one role and one object. MatrixData.java writes it.
+// The report's data, and what it says about one role and one object. MatrixData.java and RouteData.java write it.
 
 const HELD = 1, AFTER_SET_ROLE = 2, GRANTABLE = 4, ROWS_FILTERED = 8, FIRST_BLOCKER = 16;
 const MOST_CHAINS = 16;
@@ -21,6 +21,7 @@ async function loadData() {
   data.membersOf = groupBy(data.memberships, entry => entry.role);
   data.object = new Map(data.objects.map(object => [`${object.kind} ${object.name}`, object]));
   data.columnsOf = groupBy(data.objects.filter(object => object.table), object => data.object.get(`table ${object.table}`));
+  data.takers = data.takers.map(pairs => new Map(pairs));
   for (const role of data.roles) {
     role.superusers = role.superuser ? [] : role.sets.filter(name => data.role.get(name).superuser);
   }
@@ -47,12 +48,34 @@ const extraColumns = (role, table) => (data.columnsOf.get(table) ?? []).filter(c
 const columnName = column => column.name.slice(column.table.length + 1);
 const columnNames = table => data.columnNames[table.columns] ?? [];
 
+/** The roles that can take a route, each with the role that it must set first, if any. */
+const takersOf = route => data.takers[route.takers];
+const routesOf = (role, object) => object.routes?.filter(route => takersOf(route).has(role.name)) ?? [];
+const routeMark = (role, route) => [route.privilege, takersOf(route).get(role.name) ? AFTER_SET_ROLE : HELD];
+/** Whether a role has anything on an object, short of becoming a superuser. */
+const hasAccess = (role, object) =>
+  cellOf(role, object).marks.length > 0 || routesOf(role, object).length > 0 || extraColumns(role, object).length > 0;
+
+/** Which columns a route reaches, unless those are all that an object has. */
+function routeExtent({columns, tested}, object) {
+  if (object.table) return columns.includes(columnName(object)) ? '' : 'uses it, but does not show it';
+  return [columns.length > 0 && columns.length < columnNames(object).length && `only ${columns.join(', ')}`,
+    tested.length > 0 && `uses but does not show ${tested.join(', ')}`].filter(Boolean).join('; ');
+}
+
+/** The routes that could not be followed, and run as a role that could use a table or column. */
+const unfollowedTo = object => data.unfollowed.filter(route => {
+  const actor = data.role.get(route.actor);
+  return tableOf(object).kind === 'table' && (actor?.column == null || hasAccess(actor, object));
+});
+
 /** The file leaves out a column that has no grant of its own. It has what its table gives. */
 function columnOf(table, name) {
   const key = `column ${table.name}.${name}`;
   if (!data.object.has(key)) {
     data.object.set(key, {name: `${table.name}.${name}`, kind: 'column', type: 'column', table: table.name,
-      schema: table.schema, owner: table.owner, row: table.row, sharesRow: true, grants: []});
+      schema: table.schema, owner: table.owner, row: table.row, sharesRow: true, grants: [],
+      routes: table.routes?.filter(route => route.columns.includes(name) || route.tested.includes(name))});
   }
   return data.object.get(key);
 }
@@ -137,8 +160,11 @@ function cellWords(cell) {
 function otherAccess(role, object) {
   const columns = groupBy(extraColumns(role, object), column =>
     cellWords({marks: cellOf(role, column).marks.filter(([name]) => !holds(cellOf(role, object), name))}));
+  const routes = groupBy(routesOf(role, object), route => cellWords({marks: [routeMark(role, route)]}));
+  const entrances = alike => some(distinct(alike.map(route => route.entrance)), 3).flat(2).filter(Boolean).join('');
   return [
     ...[...columns].map(([words, alike]) => ['some columns', `${words} on ${alike.map(columnName).join(', ')}`]),
+    ...[...routes].map(([words, alike]) => ['by a route', `${words} through ${entrances(alike)}`]),
     ...role.superusers.slice(0, 1).map(name => ['▲ can do all', `everything after SET ROLE ${name}`]),
   ];
 }

@@ -17,6 +17,8 @@ function coverageView() {
     data.gaps.length ? table(['Subject', 'Reason', 'Objects'], data.gaps, gap => [h('strong', gapTitle(gap)), capital(gap.reason),
       expandable(gap.objects, 8, name => h('span.name', name))])
       : empty('The audit could read all that it asked for.'),
+    data.unfollowed.length > 0 && section('Routes that could not be followed',
+      h('p.quiet', 'Each may lead to anything that the role as which it runs can use.'), unfollowedTable(data.unfollowed)),
     section('Scope', facts([
       ['Schemas', range(schemas, excludedSchemas)], ['Roles', range(roles, excludedRoles)],
       ['System objects', system ? 'listed' : 'not listed, unless a rule reports one or the filter names its schema'],

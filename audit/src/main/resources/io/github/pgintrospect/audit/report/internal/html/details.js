@@ -69,7 +69,37 @@ function showCell(role, object) {
       : empty(`No grant, membership or ownership gives ${role.name} a privilege on this ${object.type}${columns.length ? ' as a whole' : ''}.`),
     columns.length > 0 && section('On single columns',
       table(['Column', 'Privileges'], columns, column => [objectButton(column), cellButton(role, column)])),
+    routeSections(object, role),
     policySection(tableOf(object), reached));
+}
+
+/** Who can take a route: all of them, or one role. */
+function takerList(route, role) {
+  const takers = takersOf(route);
+  if (!role && takers.has('PUBLIC')) return 'every role';
+  return expandable(role ? [role.name] : [...takers.keys()], 6,
+    name => [roleLink(name), takers.get(name) && ` (after SET ROLE ${takers.get(name)})`]);
+}
+
+function routeWords(route) {
+  const entrance = data.object.get(`${route.kind} ${route.entrance}`);
+  return entrance ? h('button.link.words', {onclick: () => openPanel(entrance)}, route.words) : route.words;
+}
+
+const routeTable = (routes, object, role) => table(['Can', 'Route', 'Roles'], routes, route =>
+  [route.privilege, [routeWords(route), h('p.quiet', routeExtent(route, object))], takerList(route, role)], 25);
+
+const unfollowedTable = (routes, role) => table(['Route', 'Roles'], routes, route =>
+  [[routeWords(route), h('p.quiet', capital(route.reason))], takerList(route, role)], 25);
+
+/** The ways to an object's data that take no grant on it, for all roles or for one. */
+function routeSections(object, role) {
+  const open = routes => routes.filter(route => !role || takersOf(route).has(role.name));
+  const routes = open(object.routes ?? []), unfollowed = open(unfollowedTo(object));
+  const caveats = tableOf(object).kind === 'table' ? data.routeCaveats : [];
+  return [routes.length > 0 && section('By another route', routeTable(routes, object, role)),
+    unfollowed.length + caveats.length > 0 && section('Not checked: routes that may lead here',
+      caveats.map(text => h('p.notice', text)), unfollowed.length > 0 && unfollowedTable(unfollowed, role))];
 }
 
 const cellButton = (role, object) =>
@@ -110,6 +140,7 @@ function showObject(object) {
     section('Who has access, besides superusers', holders.length
       ? table(['Role', 'Privileges'], holders, role => [roleLink(role.name), cellButton(role, object)], 25)
       : empty('No role in this report.')),
+    routeSections(object),
     section('Grants', table(['To', 'Privileges', 'Source'], grants,
       grant => [roleLink(grant.holder), [privileges(grant), grant.column && [' on ', h('span.name', grant.column)]], grantWords(grant)], 25)),
     policySection(tableOf(object)));

@@ -135,7 +135,7 @@ async function start() {
     fill(status, `This is the text version. The full report could not be opened: ${error.message}`);
     return;
   }
-  const counts = new Map([['summary', data.findings.length], ['coverage', data.gaps.length]]);
+  const counts = new Map([['summary', data.findings.length], ['coverage', data.gaps.length + data.unfollowed.length]]);
   document.getElementById('masthead').append(
     facts([['Server', `PostgreSQL ${data.server}`], ['Taken', data.takenAt], ['As role', data.takenBy]]),
     h('nav', {'aria-label': 'Report'},

@@ -9,6 +9,7 @@ const ACCESS_TESTS = new Map([
   ['after SET ROLE', (name, flags) => flags & AFTER_SET_ROLE],
   ['some rows', (name, flags) => flags & ROWS_FILTERED],
   ['blocked', (name, flags) => isBlocked(flags)],
+  ['by a route', (name, flags, byRoute) => byRoute],
 ]);
 
 const matrixFilter = {object: '', role: '', kind: '', schema: '', roleKind: '', privilege: '', access: ''};
@@ -22,16 +23,17 @@ function filteredMatrix() {
   let roles = data.columns.map(name => data.role.get(name))
     .filter(item => (!wanted || roleKind(item) === wanted) && roleMatches(item.name));
   const test = ACCESS_TESTS.get(access) ?? (() => true);
-  const passes = ([name, flags]) => (!privilege || name === privilege) && test(name, flags);
+  const passes = ([name, flags], byRoute) => (!privilege || name === privilege) && test(name, flags, byRoute);
   const hits = new Map();
   const isHit = (item, target) => {
     const cell = cellOf(item, target);
-    return hits.get(cell) ?? hits.set(cell, cell.marks.some(passes)).get(cell);
+    return hits.get(cell) ?? hits.set(cell, cell.marks.some(mark => passes(mark))).get(cell);
   };
   const openToSuperusers = new Set(Object.keys(data.privileges)
     .filter(each => data.privileges[each].some(name => passes([name, AFTER_SET_ROLE | GRANTABLE]))));
   const stays = (item, target) => isHit(item, target) || (item.superusers.length > 0 && openToSuperusers.has(target.kind))
-    || data.columnsOf.get(target)?.some(column => isHit(item, column));
+    || data.columnsOf.get(target)?.some(column => isHit(item, column))
+    || target.routes?.some(route => takersOf(route).has(item.name) && passes(routeMark(item, route), true));
   if (privilege || access) {
     objects = objects.filter(target => roles.some(item => stays(item, target)));
     roles = roles.filter(item => objects.some(target => stays(item, target)));
@@ -174,12 +176,15 @@ function printedMatrix() {
         : h('span.name', group.map(role => role.name).join(', ')))) : 'none';
   };
   const rising = roles.filter(role => role.superusers.length).map(role => role.name);
+  const routes = objects.flatMap(object => (object.table ? [] : object.routes ?? []).map(route => ({object, route})));
   const alike = [...groupBy(objects, object => `${object.type} ${object.row}`).values()];
   return [heading('Access', ['Objects with the same access share a row. Superusers have all access. ',
     rising.length > 0 && `These can become one: ${rising.join(', ')}. `,
     filters.length > 0 && h('strong', `Filtered by: ${filters.join(', ')}.`)]),
   table(['Objects', 'Privileges, and who has them'], alike, group =>
-    [[h('p.quiet', group[0].type), h('p.name', group.map(object => object.name).join(', '))], holders(group[0])])];
+    [[h('p.quiet', group[0].type), h('p.name', group.map(object => object.name).join(', '))], holders(group[0])]),
+  routes.length > 0 && section('By another route', table(['Object', 'Can', 'Route', 'Roles'], routes, ({object, route}) =>
+    [h('span.name', object.name), route.privilege, [route.words, h('p.quiet', routeExtent(route, object))], takerList(route)]))];
 }
 
 function matrixView() {

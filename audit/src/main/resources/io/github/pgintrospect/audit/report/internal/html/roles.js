@@ -22,7 +22,9 @@ function rolesView() {
   const reachable = new Array(data.columns.length).fill(0);
   for (const object of data.objects) {
     const row = data.rows[object.row];
-    for (let column = 0; column < row.length; column++) if (row[column]) reachable[column]++;
+    for (let column = 0; column < row.length; column++) {
+      if (row[column] || ((object.routes || data.columnsOf.has(object)) && hasAccess(data.role.get(data.columns[column]), object))) reachable[column]++;
+    }
   }
   const row = role => [
     roleLink(role.name), roleKind(role), attributeTags(role),
@@ -54,12 +56,12 @@ function roleAccess(role) {
   // The notice above the list says what it can do as a superuser.
   const own = {...role, superusers: []};
   const find = query => findObjects(query, object => `${object.name} ${object.type} ${accessWords(own, object)}`)
-    .filter(object => accessWords(own, object));
+    .filter(object => hasAccess(role, object));
   const sources = object => distinct([object, ...extraColumns(role, object)].flatMap(grantsOn).map(grant => {
     if (grant.holder === role.name) return grant.source === 'owner' ? 'owner' : 'direct grant';
     return (grant.source === 'public' || role.inherits.includes(grant.holder)) && grant.holder;
-  }).filter(Boolean)).join(', ') || 'SET ROLE';
-  return !data.objects.some(object => accessWords(own, object)) ? empty('It has no privilege on any object in this report.')
+  }).filter(Boolean)).concat(routesOf(role, object).length ? 'a route' : []).join(', ') || 'SET ROLE';
+  return !data.objects.some(object => hasAccess(role, object)) ? empty('It has no privilege on any object in this report.')
     : searchable('Search objects', find,
       found => table(['Object', 'Type', 'Privileges', 'Through'], found,
         object => [objectButton(object), object.type, cellButton(own, object), sources(object)]));

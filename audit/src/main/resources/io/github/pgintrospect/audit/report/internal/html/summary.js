@@ -129,7 +129,8 @@ function overview() {
       ? h('ul.gaps', [...groupBy(data.gaps, gap => gap.subject)].map(([subject, gaps]) => h('li',
         h('strong', gapTitle({subject, objects: gaps.flatMap(gap => gap.objects)})),
         gaps.map(gap => h('p.quiet', capital(gap.reason))))))
-      : h('p.quiet', 'The audit could read all that it asked for.')));
+      : h('p.quiet', 'The audit could read all that it asked for.'),
+    data.unfollowed.length > 0 && h('p.quiet', `${count(data.unfollowed.length, 'route')} to the data could not be followed.`)));
 }
 
 function summaryView() {

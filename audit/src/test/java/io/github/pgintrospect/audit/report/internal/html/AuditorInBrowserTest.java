@@ -2,6 +2,8 @@ package io.github.pgintrospect.audit.report.internal.html;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.Route;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.cluster.Cluster;
@@ -12,6 +14,7 @@ import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresExtension;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -21,6 +24,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** An auditor's way through a report: looking for something, following it, and coming back. */
 @Tag("browser")
@@ -54,12 +58,22 @@ class AuditorInBrowserTest {
       ALTER TABLE ward.rota ENABLE ROW LEVEL SECURITY; ALTER TABLE ward.rota OWNER TO porter;
       ALTER TABLE ward.visits ENABLE ROW LEVEL SECURITY;
       GRANT SELECT ON ward.visits TO nurses;
+      CREATE ROLE lab LOGIN; CREATE ROLE intern LOGIN NOINHERIT IN ROLE lab; CREATE ROLE courier LOGIN;
+      CREATE TABLE ward.swabs (code int, result text, donor text);
+      CREATE VIEW ward.pending AS SELECT code FROM ward.swabs WHERE result IS NULL;
+      CREATE MATERIALIZED VIEW ward.donors AS SELECT donor FROM ward.swabs;
+      CREATE FUNCTION ward.ask(question text) RETURNS void LANGUAGE plpgsql SECURITY DEFINER
+        SET search_path = pg_catalog, pg_temp AS 'BEGIN EXECUTE question; END';
+      REVOKE EXECUTE ON FUNCTION ward.ask FROM PUBLIC;
+      GRANT EXECUTE ON FUNCTION ward.ask TO courier;
+      GRANT SELECT, UPDATE ON ward.pending TO lab; GRANT SELECT ON ward.donors TO courier;
       """
           .replaceAll("@(..)", LONG.formatted("$1"));
 
   @TempDir static Path folder;
   private static Browser browser;
 
+  private static Report report;
   private static Path file;
 
   @BeforeAll
@@ -67,7 +81,8 @@ class AuditorInBrowserTest {
     db.execute(CLINIC);
 
     file = folder.resolve("clinic.html");
-    ReportFormat.HTML.write(Audit.defaults().run(db.connect()), file);
+    report = Audit.defaults().run(db.connect());
+    ReportFormat.HTML.write(report, file);
     browser = new Browser(folder);
   }
 
@@ -111,6 +126,40 @@ class AuditorInBrowserTest {
     assertThat(browser.text(".cell.role .name")).isEqualTo(logins);
     browser.click(".cell", "can do all");
     assertThat(browser.text("dialog .notice")).contains("SET ROLE to the superuser chief");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"ward.swabs", "ward.swabs.code", "ward.swabs.result", "ward.swabs.donor"})
+  void aPanelHasTheRoutesThatWhoNames(String name) throws Exception {
+    ObjectId object = report.model().resolve("SELECT", name);
+    browser.open(file, "#access?object=" + name);
+    browser.click("[role=rowheader]", name);
+
+    assertThat(browser.texts("dialog td button"))
+        .filteredOn(words -> words.contains(", as ") || words.contains(" view "))
+        .isNotEmpty()
+        .hasSameElementsAs(
+            Stream.concat(
+                    report.model().who("SELECT", object).routes().stream(),
+                    report.model().who("UPDATE", object).routes().stream())
+                .map(Route::describe)
+                .toList());
+  }
+
+  @Test
+  void aRouteCountsAsAccessAndLeadsToItsEntrance() {
+    browser.open(file, "#access?object=ward.swabs&kind=table&access=can+write&roleKind=login");
+    assertThat(browser.texts(".cell.role .name")).containsExactly("intern", "lab", "locum");
+    browser.click(".cell", "by a route");
+    assertThat(browser.text("dialog"))
+        .contains("only code; uses but does not show result intern (after SET ROLE lab)");
+    browser.click("dialog td button", "ward.pending");
+    assertThat(browser.text("dialog h2")).isEqualTo("ward.pending");
+
+    browser.open(file, "#roles/courier");
+    assertThat(browser.texts("tr")).contains("ward.swabs table SELECT through ward.donors a route");
+    browser.click("nav a", "Not checked");
+    assertThat(browser.texts("tr")).anyMatch(row -> row.matches("EXECUTE on .*ward.ask.* courier"));
   }
 
   @Test
