@@ -30,6 +30,7 @@ issue() {
   [[ -f $name.key ]] || openssl genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256 -out "$name.key"
   [[ $name != "$issuer" ]] || signing+=(-selfsign)
   [[ $name != old* ]] || signing+=(-startdate 20200101000000Z -enddate 20200102000000Z)
+  [[ $name != sha1* ]] || signing+=(-md sha1)
   touch "$issuer.index"
   openssl req -new -key "$name.key" -subj "$subject" "${request[@]}" -out request.csr
   CA=$issuer openssl ca -config ca.cnf -batch -notext -in request.csr -out "$name.crt" "${signing[@]}"
@@ -55,6 +56,12 @@ issue misused root /CN=db.test extendedKeyUsage=clientAuth
 issue self self /CN=db.test basicConstraints=CA:false
 issue oldself oldself /CN=db.test
 issue forged self /CN=forged.test
+openssl genpkey -algorithm RSA -pkeyopt rsa_keygen_bits:1024 -out short.key
+issue short short /CN=short $authority
+issue weak short /CN=db.test
+issue sha1 root /CN=db.test
+issue sha1root sha1root /CN=sha1root $authority
+issue sound sha1root /CN=db.test
 issue deep middle /CN=db.test
 cp deep.key chained.key
 cat deep.crt middle.crt >chained.crt

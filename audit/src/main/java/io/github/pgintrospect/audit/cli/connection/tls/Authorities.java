@@ -22,6 +22,7 @@ import java.security.cert.TrustAnchor;
 import java.security.cert.X509CRL;
 import java.security.cert.X509CertSelector;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.RSAKey;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -132,6 +133,7 @@ public final class Authorities {
       throw e;
     }
     checkPurpose(path);
+    checkStrength(path);
   }
 
   private PKIXCertPathBuilderResult findRoot(List<X509Certificate> chain)
@@ -168,6 +170,20 @@ public final class Authorities {
     }
     if (!fit) {
       throw new CertificateException("it is not meant for a TLS server");
+    }
+  }
+
+  /** OpenSSL's security level 2, which is Debian's default and, since 3.2, OpenSSL's own. */
+  private static void checkStrength(List<X509Certificate> path) throws CertificateException {
+    for (int i = 0; i < path.size(); i++) {
+      X509Certificate certificate = path.get(i);
+      if (certificate.getPublicKey() instanceof RSAKey key && key.getModulus().bitLength() < 2048) {
+        throw new CertificateException("its chain has an RSA key of fewer than 2048 bits");
+      }
+      // Nothing rests on the signature of the root.
+      if (i < path.size() - 1 && certificate.getSigAlgName().startsWith("SHA1")) {
+        throw new CertificateException("its chain has a signature with SHA-1");
+      }
     }
   }
 
