@@ -159,14 +159,54 @@ class BatchTest {
 
   @Test
   void aRevokedCatalogIsAnErrorAndNoOutcome(Database db) throws SQLException {
-    db.execute("REVOKE SELECT ON pg_language FROM PUBLIC");
+    db.execute("REVOKE SELECT ON pg_proc FROM PUBLIC");
     try {
       assertState(
           "42501",
-          "pg_language",
-          () -> privileges.check(List.of(PrivilegeCheck.of(LanguagePrivilege.USAGE, "sql"))));
+          "pg_proc",
+          () ->
+              privileges.check(
+                  List.of(PrivilegeCheck.of(RoutinePrivilege.EXECUTE, ObjectRef.oid(1299)))));
     } finally {
-      db.execute("GRANT SELECT ON pg_language TO PUBLIC");
+      db.execute("GRANT SELECT ON pg_proc TO PUBLIC");
+    }
+  }
+
+  @Test
+  void namesAreAnsweredAsBeforeWhenEveryCatalogIsClosed(Database db) throws SQLException {
+    List<PrivilegeCheck> checks = new ArrayList<>();
+    for (Sample sample : Sample.ALL) {
+      if (sample.since() <= db.major()
+          && sample.kind() != ObjectKind.ROUTINE
+          && sample.kind() != ObjectKind.LARGE_OBJECT) {
+        Privilege privilege = sample.kind().privileges(db.major()).iterator().next();
+        PrivilegeCheck check = sample.check(privilege, sample.byName());
+        checks.addAll(List.of(check, check.forRole("heir"), check.forRole("Ghost")));
+        for (String absent : List.of("nothing", "a b", "closed.t", "information_schema.tables")) {
+          checks.add(sample.check(privilege, ObjectRef.sql(absent)).forPublic());
+        }
+      }
+    }
+    List<CheckResult> open = privileges.check(checks);
+    assertThat(open).map(CheckResult::outcome).contains(CheckResult.Outcome.values());
+    String catalogs =
+        Sql.text(
+            admin,
+            """
+            SELECT string_agg(relname, ', ') FROM pg_class
+            WHERE relnamespace = 11 AND relkind IN ('r', 'v')
+              AND has_table_privilege('public', oid, 'SELECT')
+            """);
+    db.execute("REVOKE SELECT ON " + catalogs + " FROM PUBLIC");
+    try {
+      assertThat(privileges.check(checks)).containsExactlyElementsOf(open);
+      List<PrivilegeCheck> tables =
+          List.of(
+              PrivilegeCheck.of(TablePrivilege.SELECT, Sample.TABLE),
+              PrivilegeCheck.of(TablePrivilege.SELECT, "nothing"));
+      assertThat(RoundTrips.of(() -> privileges.check(tables))).isOne();
+    } finally {
+      db.execute("GRANT SELECT ON " + catalogs + " TO PUBLIC");
     }
   }
 

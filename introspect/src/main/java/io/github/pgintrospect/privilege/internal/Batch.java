@@ -1,5 +1,9 @@
 package io.github.pgintrospect.privilege.internal;
 
+import static java.util.stream.Collectors.groupingBy;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.privilege.CheckResult;
@@ -7,7 +11,10 @@ import io.github.pgintrospect.privilege.CheckResult.Outcome;
 import io.github.pgintrospect.privilege.PrivilegeCheck;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
@@ -17,6 +24,10 @@ import java.util.regex.Pattern;
  * Answers many checks with one query. One error would lose every answer, so the query uses only
  * lookups that give NULL for what is absent, and tests USAGE on a schema before it looks inside.
  * The errors that remain, such as a malformed name, are isolated by halving the batch.
+ *
+ * <p>The server checks the privileges on each catalog that a query names, whether it is read or
+ * not. So the query has only the branches that its checks need. If one of those is closed too, the
+ * checks that need it are asked one by one, of functions that raise an error for what is absent.
  */
 record Batch(Catalog catalog, Subject subject) {
   // The sub-selects hide the arrays' length from the planner, which would otherwise find the query
@@ -29,7 +40,7 @@ record Batch(Catalog catalog, Subject subject) {
                   WHEN NOT has_schema_privilege(
                       to_regnamespace(CASE WHEN qualifier <> '' THEN qualifier END)::oid, 'USAGE')
                     THEN 'LOOKUP_DENIED'
-                  ELSE (CASE %s END)::text
+                  ELSE (CASE WHEN false THEN false %s END)::text
              END AS outcome
       FROM (SELECT CASE WHEN grantee <> '' THEN grantee::name ELSE %s END AS who, u.*
             FROM ROWS FROM (unnest((SELECT ?::text[])), unnest((SELECT ?::text[])),
@@ -40,8 +51,33 @@ record Batch(Catalog catalog, Subject subject) {
       ORDER BY n
       """;
 
-  private static final Query<List<Outcome>> FOR_NAME = query(false);
-  private static final Query<List<Outcome>> FOR_OID = query(true);
+  /** A function, and the way in which its object is given. */
+  private record Form(Target target, boolean byOid) {
+    static Form of(PrivilegeCheck check) {
+      return new Form(Target.of(check), Target.of(check).isByOid(check.object()));
+    }
+
+    String objectArguments() {
+      if (target == Target.PARAMETER) {
+        return target.nameArgument("object");
+      }
+      String oid = byOid ? "object::oid" : target.find("object");
+      if (target == Target.COLUMN) {
+        return """
+            %s, (SELECT attnum FROM pg_attribute
+                 WHERE attrelid = %s AND attname = col::name AND NOT attisdropped)
+            """
+            .formatted(oid, oid);
+      }
+      // A name that was found exists, but that of a sequence may be a table's.
+      return byOid || target == Target.SEQUENCE ? target.existing(oid) : oid;
+    }
+  }
+
+  private record Shape(Set<Form> forms, boolean roleByOid) {}
+
+  private static final LoadingCache<Shape, Query<List<Outcome>>> QUERIES =
+      Caffeine.newBuilder().maximumSize(64).executor(Runnable::run).build(Batch::query);
 
   private static final String PART = "(?:(?:\"[^\"]*+\")++|[^\\s.\"(\\[]++)";
   private static final Pattern QUALIFIED =
@@ -51,39 +87,28 @@ record Batch(Catalog catalog, Subject subject) {
   private static final Set<String> BAD_NAME =
       Set.of("0A000", "22003", "22023", "22P02", "3F000", "42601", "42602", "42704");
 
-  private static Query<List<Outcome>> query(boolean roleByOid) {
+  /** What the server's functions raise besides for an object that is absent or of another kind. */
+  private static final Set<String> ABSENT = Set.of("3D000", "42703", "42809", "42883", "42P01");
+
+  private static Query<List<Outcome>> query(Shape shape) {
     StringBuilder branches = new StringBuilder();
-    for (Target target : Target.values()) {
-      String branch =
-          " WHEN target = '%s' THEN %s(who, %s, wanted)\n"
-              .formatted(target, target.function, objectArguments(target));
-      branches.append("#if(" + target.since + ")" + branch + "#end");
+    for (Form form : shape.forms()) {
+      branches.append(
+          " WHEN target = '%s' AND %s by_oid THEN %s(who, %s, wanted)\n"
+              .formatted(
+                  form.target(),
+                  form.byOid() ? "" : "NOT",
+                  form.target().function,
+                  form.objectArguments()));
     }
     return Query.live(
-        SQL.formatted(branches, Subject.sql(roleByOid)),
+        SQL.formatted(branches, Subject.sql(shape.roleByOid())),
         rows ->
             rows.list(
                 row ->
                     row.optionalText("outcome")
                         .map(Batch::outcome)
                         .orElse(Outcome.NO_SUCH_OBJECT)));
-  }
-
-  private static String objectArguments(Target target) {
-    if (target == Target.PARAMETER) {
-      return target.nameArgument("object");
-    } else if (target == Target.LARGE_OBJECT) {
-      return target.existing("object::oid");
-    }
-    String oid = "CASE WHEN by_oid THEN object::oid ELSE " + target.find("object") + " END";
-    if (target != Target.COLUMN) {
-      return target.existing(oid);
-    }
-    return """
-        %s, (SELECT attnum FROM pg_attribute
-             WHERE attrelid = %s AND attname = col::name AND NOT attisdropped)
-        """
-        .formatted(oid, oid);
   }
 
   private static Outcome outcome(String text) {
@@ -98,40 +123,103 @@ record Batch(Catalog catalog, Subject subject) {
     for (PrivilegeCheck check : checks) {
       Target.of(check).require(catalog, check.privilege());
     }
-    List<CheckResult> results = new ArrayList<>();
+    Map<PrivilegeCheck, Outcome> outcomes = new HashMap<>();
     if (!checks.isEmpty()) {
-      answer(checks, results);
+      answer(checks, outcomes);
     }
-    return List.copyOf(results);
+    return checks.stream()
+        .map(check -> new CheckResult(check, Objects.requireNonNull(outcomes.get(check))))
+        .toList();
   }
 
-  private void answer(List<PrivilegeCheck> checks, List<CheckResult> results) throws SQLException {
+  private void answer(List<PrivilegeCheck> checks, Map<PrivilegeCheck, Outcome> results)
+      throws SQLException {
+    Map<Form, List<PrivilegeCheck>> byForm = checks.stream().collect(groupingBy(Form::of));
     List<Outcome> outcomes;
     try {
-      outcomes = ask(checks);
+      outcomes = ask(byForm.keySet(), checks);
     } catch (SQLException e) {
       boolean denied = "42501".equals(e.getSQLState());
       if (!denied && !BAD_NAME.contains(String.valueOf(e.getSQLState()))) {
         throw e;
+      } else if (denied && byForm.size() > 1) {
+        for (List<PrivilegeCheck> alike : byForm.values()) {
+          answer(alike, results);
+        }
+        return;
+      } else if (denied && isClosed(byForm.keySet())) {
+        outcomes = oneByOne(checks);
       } else if (checks.size() > 1) {
         answer(checks.subList(0, checks.size() / 2), results);
         answer(checks.subList(checks.size() / 2, checks.size()), results);
         return;
+      } else if (denied) {
+        outcomes = List.of(Outcome.LOOKUP_DENIED);
+      } else {
+        // A query that fails with no checks at all is not failing because of this name.
+        ask(byForm.keySet(), List.of());
+        outcomes = List.of(Outcome.NO_SUCH_OBJECT);
       }
-      // A query that fails with no checks at all is not failing because of this name.
-      ask(List.of());
-      outcomes = List.of(denied ? Outcome.LOOKUP_DENIED : Outcome.NO_SUCH_OBJECT);
     }
     for (int i = 0; i < checks.size(); i++) {
-      results.add(new CheckResult(checks.get(i), outcomes.get(i)));
+      results.put(checks.get(i), outcomes.get(i));
     }
   }
 
-  private List<Outcome> ask(List<PrivilegeCheck> checks) throws SQLException {
+  /** Whether the query is denied with no checks at all. */
+  private boolean isClosed(Set<Form> forms) throws SQLException {
+    try {
+      ask(forms, List.of());
+      return false;
+    } catch (SQLException e) {
+      if ("42501".equals(e.getSQLState())) {
+        return true;
+      }
+      throw e;
+    }
+  }
+
+  private List<Outcome> oneByOne(List<PrivilegeCheck> checks) throws SQLException {
+    List<Outcome> outcomes = new ArrayList<>();
+    for (PrivilegeCheck check : checks) {
+      try {
+        // Without branches, the query looks only at the role and the schema.
+        Outcome outcome = ask(Set.of(), List.of(check)).get(0);
+        outcomes.add(outcome == Outcome.NO_SUCH_OBJECT ? askAlone(check) : outcome);
+      } catch (SQLException e) {
+        String state = String.valueOf(e.getSQLState());
+        if (!BAD_NAME.contains(state) && !ABSENT.contains(state)) {
+          throw e;
+        }
+        outcomes.add(Outcome.NO_SUCH_OBJECT);
+      }
+    }
+    return outcomes;
+  }
+
+  private Outcome askAlone(PrivilegeCheck check) throws SQLException {
+    Form form = Form.of(check);
+    Subject who = check.grantee().isEmpty() ? subject : new Subject(grantee(check));
+    List<Object> arguments = new ArrayList<>(List.of(who.argument(), check.object()));
+    check.column().ifPresent(arguments::add);
+    arguments.add(new Wanted(check.privilege(), check.grantOption()));
+    return catalog
+        .fresh()
+        .ask(CheckQueries.of(form.target(), who.isByOid(), form.byOid()).one(), arguments.toArray())
+        .map(held -> held ? Outcome.GRANTED : Outcome.DENIED)
+        .orElse(Outcome.NO_SUCH_OBJECT);
+  }
+
+  /** Empty text stands for the subject. */
+  private static String grantee(PrivilegeCheck check) {
+    return check.grantee().map(each -> each.roleName().orElse(Subject.PUBLIC)).orElse("");
+  }
+
+  private List<Outcome> ask(Set<Form> forms, List<PrivilegeCheck> checks) throws SQLException {
     return catalog.ask(
-        subject.isByOid() ? FOR_OID : FOR_NAME,
+        QUERIES.get(new Shape(Set.copyOf(forms), subject.isByOid())),
         subject.argument(),
-        each(checks, c -> c.grantee().map(g -> g.roleName().orElse(Subject.PUBLIC)).orElse("")),
+        each(checks, Batch::grantee),
         each(checks, Target::of),
         each(checks, PrivilegeCheck::object),
         each(checks, c -> Target.of(c).isByOid(c.object())),
