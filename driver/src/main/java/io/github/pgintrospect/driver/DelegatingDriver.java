@@ -2,6 +2,7 @@ package io.github.pgintrospect.driver;
 
 import io.github.pgintrospect.driver.internal.ConnectionRequest;
 import io.github.pgintrospect.driver.internal.Settings;
+import io.github.pgintrospect.driver.internal.explain.Opener;
 import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.DriverPropertyInfo;
@@ -34,18 +35,17 @@ abstract class DelegatingDriver implements Driver {
       return null;
     }
     ConnectionRequest request = ConnectionRequest.parse(url.substring(prefix.length()), info);
-    Connection connection = delegate.connect(request.safeUrl(), request.properties());
-    Settings settings = request.settings();
-    return connection == null
-        ? null
-        : settings.wrap(
-            connection,
-            request.url(),
-            settings.explainErrors()
-                ? () ->
-                    Objects.requireNonNull(
-                        delegate.connect(request.safeUrl(), request.properties()))
-                : null);
+    // Not a lambda, the first of which costs a new JVM milliseconds.
+    Opener<Connection> opener =
+        new Opener<>() {
+          @Override
+          public Connection open() throws SQLException {
+            // pgjdbc returns null only for a URL of another prefix.
+            return Objects.requireNonNull(
+                delegate.connect(request.safeUrl(), request.properties()));
+          }
+        };
+    return request.settings().connect(request.url(), opener);
   }
 
   /** Says whether the URL has this driver's prefix. */

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Why a statement was denied. With {@code introspect.explainErrors=true} the driver adds one to the
  * {@linkplain Throwable#getSuppressed suppressed exceptions} of each error with SQLState 42501, so
- * that it shows in the stack trace. It is never thrown.
+ * that it shows in the stack trace. It is never thrown. Where the driver gives up, it adds one line
+ * instead, with the reason and the command that gives the answer.
  *
  * <pre>{@code
  * try {

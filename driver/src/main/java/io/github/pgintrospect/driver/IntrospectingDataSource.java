@@ -34,17 +34,13 @@ public final class IntrospectingDataSource extends DelegatingSource<DataSource>
    */
   @Override
   public Connection getConnection() throws SQLException {
-    return settings.wrap(
-        delegate.getConnection(), null, settings.explainErrors() ? delegate::getConnection : null);
+    return settings.connect(null, delegate::getConnection);
   }
 
   /** Returns a wrapped connection of this user, as {@link #getConnection()} does. */
   @Override
   public Connection getConnection(String username, String password) throws SQLException {
-    return settings.wrap(
-        delegate.getConnection(username, password),
-        null,
-        settings.explainErrors() ? () -> delegate.getConnection(username, password) : null);
+    return settings.connect(null, () -> delegate.getConnection(username, password));
   }
 
   /** Returns this, the wrapped source, or what that one wraps. */

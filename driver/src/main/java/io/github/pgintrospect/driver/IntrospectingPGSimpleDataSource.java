@@ -1,7 +1,6 @@
 package io.github.pgintrospect.driver;
 
 import io.github.pgintrospect.driver.bean.BeanSettings;
-import io.github.pgintrospect.driver.internal.Settings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import javax.naming.Reference;
@@ -24,11 +23,7 @@ public final class IntrospectingPGSimpleDataSource extends PGSimpleDataSource {
   @Override
   public Connection getConnection(@Nullable String user, @Nullable String password)
       throws SQLException {
-    Settings own = settings.get();
-    return own.wrap(
-        super.getConnection(user, password),
-        null,
-        own.explainErrors() ? () -> super.getConnection(user, password) : null);
+    return settings.get().connect(null, () -> super.getConnection(user, password));
   }
 
   /** Takes a URL with or without {@code pgintrospect:}, and its {@code introspect.} properties. */

@@ -226,7 +226,7 @@ class ExplainErrorsTest {
   }
 
   @Test
-  void withoutASecondConnectionTheErrorIsPlain() throws SQLException {
+  void withoutASecondConnectionTheErrorSaysSoAndHasTheCommand() throws SQLException {
     db.execute("ALTER ROLE app CONNECTION LIMIT 1");
     Connection app = db.connectWrappedAs("app", ON);
     assertThat(why(() -> Sql.execute(app, INSERT)).sql()).hasSize(2);
@@ -234,7 +234,9 @@ class ExplainErrorsTest {
 
     assertThatThrownBy(() -> Sql.execute(app, "TABLE s.history"))
         .hasMessageContaining("permission denied")
-        .hasNoSuppressedExceptions();
+        .extracting(error -> error.getSuppressed()[0].getMessage())
+        .asString()
+        .contains("too many connections", "pgintrospect why app", "--sql 'TABLE s.history'");
   }
 
   @Test

@@ -86,6 +86,17 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
   final <T> T call(
       Effect effect, @Nullable BaseStatement statement, @Nullable String sql, Call<T> call)
       throws SQLException {
+    return call(effect, statement, sql, 0, call);
+  }
+
+  /** Takes the number of entries too, if the call runs a batch. */
+  final <T> T call(
+      Effect effect,
+      @Nullable BaseStatement statement,
+      @Nullable String sql,
+      int entries,
+      Call<T> call)
+      throws SQLException {
     Explainer explainer = options.explainer();
     if (explainer == null) {
       return observed(effect, statement, call);
@@ -99,8 +110,7 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
             return call.run();
           });
     } catch (SQLException e) {
-      explainer.explain(e, effect, statement, sql);
-      throw e;
+      throw explainer.failed(e, effect, statement, sql, entries);
     }
   }
 

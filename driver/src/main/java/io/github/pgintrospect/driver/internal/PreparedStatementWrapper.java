@@ -52,6 +52,12 @@ public abstract class PreparedStatementWrapper extends StatementWrapper
   }
 
   @Override
+  public void addBatch() throws SQLException {
+    prepared.addBatch();
+    entries++;
+  }
+
+  @Override
   public boolean execute() throws SQLException {
     return call(effect, prepared::execute);
   }

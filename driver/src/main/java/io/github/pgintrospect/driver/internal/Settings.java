@@ -2,6 +2,8 @@ package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
+import io.github.pgintrospect.driver.internal.explain.Opener;
+import io.github.pgintrospect.driver.internal.explain.Slots;
 import io.github.pgintrospect.driver.internal.record.Recorder;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
@@ -133,6 +135,15 @@ public record Settings(
     return info;
   }
 
+  /** Opens a connection and wraps it. The URL is the one that its metadata reports. */
+  public Connection connect(@Nullable String url, Opener<Connection> opener) throws SQLException {
+    return wrap(open(opener), url, explainErrors ? opener : null);
+  }
+
+  <T> T open(Opener<T> opener) throws SQLException {
+    return explainErrors ? Slots.openFirst(opener) : opener.open();
+  }
+
   /**
    * Wraps a connection, or closes it and fails.
    *
@@ -140,7 +151,7 @@ public record Settings(
    * @param opener opens another like it; null unless errors are explained
    */
   public Connection wrap(
-      Connection connection, @Nullable String url, Explainer.@Nullable Opener opener)
+      Connection connection, @Nullable String url, @Nullable Opener<Connection> opener)
       throws SQLException {
     try {
       if (connection.isWrapperFor(Introspector.class)) {

@@ -19,6 +19,7 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
   @Forward final Statement statement;
   @Forward final BaseStatement pgjdbc;
   final ConnectionWrapper connection;
+  int entries;
   private Effect batch = Effect.NONE;
   private @Nullable StringJoiner batchText;
   private @Nullable ResultSetWrapper lastResult;
@@ -175,6 +176,7 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
   @Override
   public void addBatch(String sql) throws SQLException {
     statement.addBatch(sql);
+    entries++;
     batch = batch.or(Effect.of(sql));
     if (connection.options.explainer() != null) {
       batchText = (batchText == null ? new StringJoiner("\n;") : batchText).add(sql);
@@ -184,6 +186,7 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
   @Override
   public void clearBatch() throws SQLException {
     statement.clearBatch();
+    entries = 0;
     batchText = null;
     batch = Effect.NONE;
   }
@@ -202,10 +205,12 @@ public abstract class StatementWrapper extends JdbcWrapper implements BaseStatem
   private <T> T runBatch(ConnectionWrapper.Call<T> call) throws SQLException {
     String text = batchText == null ? null : batchText.toString();
     batchText = null;
+    int size = entries;
+    entries = 0;
     Effect all = batch.or(effect());
     batch = Effect.NONE;
     // With auto-commit, an entry can be committed although a later one opens a transaction.
     return connection.call(
-        connection.cache.commitsAtOnce() ? all.or(Effect.COMMIT) : all, pgjdbc, text, call);
+        connection.cache.commitsAtOnce() ? all.or(Effect.COMMIT) : all, pgjdbc, text, size, call);
   }
 }

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.driver.internal.explain.Explainer;
+import io.github.pgintrospect.driver.internal.explain.Opener;
 import io.github.pgintrospect.driver.internal.record.Recorder;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
@@ -18,12 +19,7 @@ import org.postgresql.core.BaseConnection;
 
 /** One session, whose successive handles and whose XA resource report to one cache. */
 public final class XaConnectionWrapper implements XAConnection {
-  /** Opens a session. An explained error may take a second one. */
-  public interface Opener {
-    XAConnection open() throws SQLException;
-  }
-
-  private final Opener opener;
+  private final Opener<XAConnection> opener;
   private final XAConnection delegate;
   private final Settings settings;
   private final List<ConnectionEventListener> listeners = new CopyOnWriteArrayList<>();
@@ -32,9 +28,9 @@ public final class XaConnectionWrapper implements XAConnection {
   private @Nullable Recorder recorder;
   private @Nullable XAResource resource;
 
-  public XaConnectionWrapper(Opener opener, Settings settings) throws SQLException {
+  public XaConnectionWrapper(Opener<XAConnection> opener, Settings settings) throws SQLException {
     this.opener = opener;
-    delegate = opener.open();
+    delegate = settings.open(opener);
     this.settings = settings;
     // A pool finds its entry by the source of the event.
     delegate.addConnectionEventListener(

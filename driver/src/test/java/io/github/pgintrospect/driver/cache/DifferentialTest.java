@@ -3,22 +3,32 @@ package io.github.pgintrospect.driver.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.driver.ExplainedError;
+import io.github.pgintrospect.driver.cache.Side.Route;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
+import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Properties;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -26,6 +36,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
@@ -105,6 +116,8 @@ class DifferentialTest {
           pg -> pg.fresh().privileges().onTable("a b").granted());
 
   private final ExecutorService secondThread = Executors.newSingleThreadExecutor();
+  private final AtomicInteger explained = new AtomicInteger();
+  private int logins;
   private Shop shop;
   private Connection admin;
 
@@ -160,41 +173,108 @@ class DifferentialTest {
     assertThat(file).content().contains("item").doesNotContain("could not be looked up");
   }
 
+  static Stream<Arguments> explainedModes() {
+    return Stream.of(
+        Arguments.of(Route.DIRECT, new Mode("simple", "always", "serializable")),
+        Arguments.of(Route.BENEATH_A_POOL, new Mode("extended", "never", "read committed")),
+        Arguments.of(Route.ABOVE_A_POOL, new Mode("extended", "never", "repeatable read")),
+        Arguments.of(Route.XA, new Mode("extendedForPrepared", "conservative", "read committed")));
+  }
+
+  @ParameterizedTest
+  @MethodSource("explainedModes")
+  void norWhileItsErrorsAreExplained(Route route, Mode mode, Database db) throws Exception {
+    compareExplained(route, mode, db, 60);
+  }
+
+  static Stream<Arguments> allExplainedModes() {
+    return Stream.of(Route.values()).flatMap(route -> modes().map(m -> Arguments.of(route, m)));
+  }
+
+  @Tag("long")
+  @ParameterizedTest
+  @MethodSource("allExplainedModes")
+  void norInALongRunWithExplainedErrors(Route route, Mode mode, Database db) throws Exception {
+    compareExplained(route, mode, db, Integer.getInteger("differential.steps", 300));
+  }
+
+  private void compareExplained(Route route, Mode mode, Database db, int steps) throws Exception {
+    Properties settings = new Properties();
+    settings.setProperty("introspect.explainErrors", "true");
+    settings.setProperty("introspect.cacheMetadata", "true");
+    // Explanations are rationed for each login.
+    String login = "login" + ++logins;
+    Sql.execute(admin, "CREATE ROLE " + login + " LOGIN SUPERUSER");
+    explained.set(0);
+    try (Side plain = Side.open(route, prepare(db, mode, "side_a", login), new Properties());
+        Side wrapped = Side.open(route, prepare(db, mode, "side_b", login), settings)) {
+      compare(mode, plain, wrapped, steps, false, true);
+    }
+    assertSameRows();
+    assertThat(explained).hasPositiveValue();
+  }
+
   private void compare(Mode mode, Database db, int steps, boolean snapshots, String recording)
+      throws Exception {
+    try (Side plain = new Side(connect(db, mode, "side_a"));
+        Side wrapped = new Side(shop.wrap(connect(db, mode, "side_b"), recording))) {
+      compare(mode, plain, wrapped, steps, snapshots, false);
+    }
+    assertSameRows();
+  }
+
+  private void compare(Mode mode, Side a, Side b, int steps, boolean snapshots, boolean denials)
       throws Exception {
     Random random = new Random(Long.getLong("differential.seed", 1) + mode.toString().hashCode());
     List<String> history = new ArrayList<>();
-    try (Connection plain = connect(db, mode, "side_a");
-        Connection wrapped = shop.wrap(connect(db, mode, "side_b"), recording)) {
-      Introspector pg = Introspector.of(wrapped);
-      for (int i = 0; i < steps; i++) {
-        Step step = pickStep(random, state(plain), history);
-        Question meanwhile =
-            snapshots && random.nextInt(100) == 0
-                ? api -> api.access().snapshot()
-                : pick(random, random.nextBoolean() ? CACHED : LIVE);
-        boolean swapThreads = random.nextBoolean();
-        Callable<String> work = () -> outcome(() -> step.on(wrapped, "side_b"));
-        Callable<String> question = () -> outcome(() -> meanwhile.ask(pg));
-        Future<String> other = secondThread.submit(swapThreads ? work : question);
-        String own = (swapThreads ? question : work).call();
-        String others = other.get();
-        assertThat(swapThreads ? others : own)
+    for (int i = 0; i < steps; i++) {
+      // A pool closes a connection after some errors.
+      if (a.connection.isClosed() || (denials && random.nextInt(8) == 0)) {
+        boolean commit = random.nextBoolean();
+        history.add("next " + commit);
+        assertThat(outcome(() -> b.next(commit)))
             .as("%s", history)
-            .isEqualTo(outcome(() -> step.on(plain, "side_a")));
+            .isEqualTo(outcome(() -> a.next(commit)));
+      }
+      Connection plain = a.connection;
+      Connection wrapped = b.connection;
+      Introspector pg = Introspector.of(wrapped);
+      Step step =
+          denials && random.nextInt(4) == 0
+              ? pickDenial(random, history)
+              : pickStep(random, state(plain), history);
+      Question meanwhile =
+          snapshots && random.nextInt(100) == 0
+              ? api -> api.access().snapshot()
+              : pick(random, random.nextBoolean() ? CACHED : LIVE);
+      boolean swapThreads = random.nextBoolean();
+      Callable<String> work = () -> outcome(() -> step.on(wrapped, "side_b"));
+      Callable<String> question = () -> outcome(() -> meanwhile.ask(pg));
+      Future<String> other = secondThread.submit(swapThreads ? work : question);
+      String own = (swapThreads ? question : work).call();
+      String others = other.get();
+      assertThat(swapThreads ? others : own)
+          .as("%s", history)
+          .isEqualTo(outcome(() -> step.on(plain, "side_a")));
 
-        Question cached = pick(random, CACHED);
+      Question cached = pick(random, CACHED);
+      assertThat(wrapped.isClosed()).as("%s", history).isEqualTo(plain.isClosed());
+      if (!plain.isClosed()) {
         assertThat(outcome(() -> cached.ask(pg)))
             .as("%s", history)
             .isEqualTo(outcome(() -> cached.ask(pg.fresh())));
         assertThat(state(wrapped)).as("%s", history).isEqualTo(state(plain));
       }
     }
+  }
+
+  private void assertSameRows() throws SQLException {
     assertThat(Sql.rows(admin, "SELECT * FROM side_b.item ORDER BY id"))
         .isEqualTo(Sql.rows(admin, "SELECT * FROM side_a.item ORDER BY id"));
   }
 
-  private Connection connect(Database db, Mode mode, String schema) throws SQLException {
+  /** Makes a side's schema, and returns its URL. */
+  private String prepare(Database db, Mode mode, String schema, String login) throws SQLException {
     Sql.execute(
         admin,
         """
@@ -202,17 +282,47 @@ class DifferentialTest {
         GRANT USAGE ON SCHEMA @ TO clerk; GRANT USAGE ON @.item_id_seq TO clerk
         """
             .replace("@", schema));
-    Connection connection =
-        db.connectAs(
-            "postgres",
-            "currentSchema=" + schema,
-            "preferQueryMode=" + mode.protocol(),
-            "autosave=" + mode.autosave(),
-            "prepareThreshold=2",
-            "options=-c default_transaction_isolation=" + mode.isolation().replace(" ", "\\ "));
+    String options = "-c default_transaction_isolation=" + mode.isolation().replace(" ", "\\ ");
+    return String.join(
+        "&",
+        db.url() + "?user=" + login,
+        "currentSchema=" + schema,
+        "preferQueryMode=" + mode.protocol(),
+        "autosave=" + mode.autosave(),
+        "prepareThreshold=2",
+        "options=" + URLEncoder.encode(options, StandardCharsets.UTF_8));
+  }
+
+  private Connection connect(Database db, Mode mode, String schema) throws SQLException {
+    Connection connection = DriverManager.getConnection(prepare(db, mode, schema, "postgres"));
     Sql.execute(connection, "CREATE TEMP SEQUENCE scratch");
     connection.setAutoCommit(false);
     return connection;
+  }
+
+  /** A denied statement or batch, and all that its error tells the application. */
+  private Step pickDenial(Random random, List<String> history) {
+    String sql = pick(random, List.of("DELETE FROM item", "UPDATE item SET id = 7 WHERE id = 0"));
+    String role = pick(random, List.of("SET ROLE clerk", "SET LOCAL ROLE clerk"));
+    boolean batch = random.nextBoolean();
+    history.add(role + (batch ? ", a batch with " : ", ") + sql);
+    return (connection, schema) -> {
+      try (Statement statement = connection.createStatement()) {
+        statement.execute(role);
+        if (!batch) {
+          return statement.executeUpdate(sql);
+        }
+        statement.addBatch("SET LOCAL lock_timeout = '8s'");
+        statement.addBatch(sql);
+        return Arrays.toString(statement.executeBatch());
+      } catch (SQLException e) {
+        ExplainedError.find(e).ifPresent(why -> explained.incrementAndGet());
+        return Arrays.asList(
+            e.toString(),
+            e.getSQLState(),
+            e instanceof BatchUpdateException all ? Arrays.toString(all.getUpdateCounts()) : "");
+      }
+    };
   }
 
   private Step pickStep(Random random, TransactionState state, List<String> history) {
@@ -252,8 +362,8 @@ class DifferentialTest {
     return choices.get(random.nextInt(choices.size()));
   }
 
-  private static TransactionState state(Connection connection) {
-    return ((BaseConnection) connection).getTransactionState();
+  private static TransactionState state(Connection connection) throws SQLException {
+    return connection.unwrap(BaseConnection.class).getTransactionState();
   }
 
   private static String outcome(Callable<Object> work) throws Exception {

@@ -49,10 +49,20 @@ final class Exchange extends ResultHandlerBase {
     for (int i = 0; i < arguments.length; i++) {
       bind(parameters, i + 1, arguments[i]);
     }
-    int flags =
-        QueryExecutor.QUERY_SUPPRESS_BEGIN
-            | QueryExecutor.QUERY_NO_BINARY_TRANSFER
-            | (named ? 0 : QueryExecutor.QUERY_ONESHOT);
+    execute(query, parameters, named ? 0 : QueryExecutor.QUERY_ONESHOT);
+  }
+
+  /** Sends an empty text, which the simple protocol takes even in a failed transaction. */
+  void sendNothing() throws SQLException {
+    Query query = connection.getQueryExecutor().createSimpleQuery("");
+    execute(
+        query,
+        query.createParameterList(),
+        QueryExecutor.QUERY_ONESHOT | QueryExecutor.QUERY_EXECUTE_AS_SIMPLE);
+  }
+
+  private void execute(Query query, ParameterList parameters, int more) throws SQLException {
+    int flags = QueryExecutor.QUERY_SUPPRESS_BEGIN | QueryExecutor.QUERY_NO_BINARY_TRANSFER | more;
     QueryExecutor executor = connection.getQueryExecutor();
     AutoSave usual = suspendAutosave(executor);
     try {

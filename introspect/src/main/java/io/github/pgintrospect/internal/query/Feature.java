@@ -12,6 +12,7 @@ public enum Feature {
   BARE_LABEL_KEYWORDS(14, "The barelabel column of pg_get_keywords"),
   COMMIT_ORIGIN(14, "pg_xact_commit_timestamp_origin"),
 
+  IDLE_TRANSACTION_TIMEOUT(10, "idle_in_transaction_session_timeout"),
   FOREIGN_TRUNCATE(14, "TRUNCATE of a foreign table"),
   SCHEMA_PUBLICATIONS(15, "A publication of a schema"),
   PARAMETER_PRIVILEGES(15, "has_parameter_privilege"),
@@ -27,6 +28,7 @@ public enum Feature {
   INPUT_VALIDATION(16, "pg_input_is_valid"),
   SYSTEM_USER(16, "system_user"),
 
+  TRANSACTION_TIMEOUT(17, "transaction_timeout"),
   MAINTAIN(17, "The MAINTAIN privilege"),
   MULTIRANGE_FOLLOWS_RANGE(17, "A multirange that shares its range's privileges"),
   PARTITION_IDENTITY(17, "An identity column on a partition"),

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.query;
 
+import java.io.IOException;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -56,7 +57,51 @@ public final class PgjdbcInternals {
   private static final @Nullable VarHandle STREAM =
       find(QueryExecutorCloseAction.class, "pgStream", PGStream.class);
 
+  private static final @Nullable VarHandle RESULT_LIMIT =
+      find(PGStream.class, "maxResultBuffer", long.class);
+
+  static final long NO_LIMIT = -1;
+
   private PgjdbcInternals() {}
+
+  /** Null once the connection is closed. */
+  private static @Nullable PGStream stream(BaseConnection connection) {
+    return CLOSE_ACTION != null
+            && STREAM != null
+            && connection.getQueryExecutor() instanceof QueryExecutorBase own
+        ? (PGStream) STREAM.getVolatile((QueryExecutorCloseAction) CLOSE_ACTION.get(own))
+        : null;
+  }
+
+  /**
+   * Sets {@code maxResultBuffer}, and returns what it was. Rows count towards it only while it is
+   * set, and pgjdbc closes the connection when they pass it.
+   */
+  static long limitResults(BaseConnection connection, long bytes) {
+    PGStream stream = stream(connection);
+    return stream == null || RESULT_LIMIT == null
+        ? NO_LIMIT
+        : (long) RESULT_LIMIT.getAndSet(stream, bytes);
+  }
+
+  /**
+   * Ends a session that nobody else uses, and waits until its slot is free, which closing does not.
+   * The server keeps the socket open until then. The connection has still to be closed.
+   */
+  public static void terminate(BaseConnection connection, int waitMillis) {
+    PGStream stream = stream(connection);
+    if (stream != null) {
+      try {
+        stream.setNetworkTimeout(waitMillis);
+        stream.sendChar('X');
+        stream.sendInteger4(4);
+        stream.flush();
+        stream.receiveEOF();
+      } catch (IOException | SQLException e) {
+        // It has gone, or it hangs.
+      }
+    }
+  }
 
   /** pgjdbc lets go of its stream when it closes. Its own method also takes the socket's lock. */
   static boolean isClosed(BaseConnection connection) throws SQLException {

@@ -166,7 +166,7 @@ public final class ServerCatalog implements Catalog {
     }
     // pgjdbc's property queryTimeout. Its own timer takes a lock that must come before ours.
     try (Statement usual = connection.createStatement()) {
-      if (usual.getQueryTimeout() > 0) {
+      if (usual.getQueryTimeout() > 0 && !settings.containsKey("statement_timeout")) {
         texts.add(Scope.setLocal("statement_timeout", usual.getQueryTimeout() + "s"));
       }
     }
@@ -219,6 +219,12 @@ public final class ServerCatalog implements Catalog {
     whileHolding(() -> new Exchange(connection).send(List.of("ROLLBACK")));
   }
 
+  /** Restarts the time for which the session may be idle, and does nothing else. */
+  public void touch() throws SQLException {
+    requireNoCopy();
+    whileHolding(() -> new Exchange(connection).sendNothing());
+  }
+
   private <T> T lock(Held<T> work) throws SQLException {
     Link link = Link.of(connection);
     Lock types = PgjdbcInternals.typeLock(connection);
@@ -228,9 +234,11 @@ public final class ServerCatalog implements Catalog {
     types.lock();
     protocol.lock();
     link.holds++;
+    long resultLimit = PgjdbcInternals.limitResults(connection, PgjdbcInternals.NO_LIMIT);
     try {
       return work.run(link);
     } finally {
+      PgjdbcInternals.limitResults(connection, resultLimit);
       link.holds--;
       protocol.unlock();
       types.unlock();

@@ -56,6 +56,9 @@ public record Effect(
   /** Has rows left to fetch, each of which may have the effect again. */
   public static final int UNFINISHED = 1 << 12;
 
+  /** May change a timeout that ends the session. */
+  public static final int TIMEOUT = 1 << 13;
+
   public static final int SETTINGS = ROLE | PATH | SETTING;
   public static final int SESSION = TEMP | SETTINGS;
   public static final int ANYTHING = CATALOG | SESSION;

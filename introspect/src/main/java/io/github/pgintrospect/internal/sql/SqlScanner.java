@@ -293,6 +293,7 @@ final class SqlScanner {
       case "search_path", "schema" -> PATH;
       case "all", "authorization", "session_authorization" -> SETTINGS;
       case "time", "characteristics", "default_transaction_isolation" -> SETTING;
+      case "idle_in_transaction_session_timeout", "transaction_timeout" -> Effect.TIMEOUT;
       case "transaction_isolation" -> OLD_SNAPSHOT;
       default -> Effect.PRINT_SETTINGS.contains(lower) ? SETTING : 0;
     };

@@ -20,6 +20,7 @@ public final class Benchmarks {
     ROWS.put("read", ReadRow::measure);
     ROWS.put("query", PointQuery::measure);
     ROWS.put("record", RecordedQuery::measure);
+    ROWS.put("denials", DenialStorm::measure);
     ROWS.put("connect", FirstConnection::measure);
     ROWS.put("hit", PrivilegeHit::measure);
     ROWS.put("miss", PrivilegeMiss::measure);

@@ -1,115 +1,141 @@
 package io.github.pgintrospect.driver.internal.explain;
 
-import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.Optional;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ScheduledFuture;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 
 /**
- * The one extra connection of this JVM. One thread has it, so that an application's thread never
- * waits longer than it chooses to. Both end after a short time without work.
+ * A second connection, for one explanation. It is gone from the server before the answer is
+ * delivered. A thread of its own has it, so that the application never waits longer than it chooses
+ * to.
  */
 final class SpareConnection {
-  interface Work {
-    @Nullable Explanation run(BaseConnection connection) throws SQLException;
+  private final Login login;
+  private final BaseConnection denied;
+  private final Opener<Connection> opener;
+  private final CompletableFuture<Answer> answer;
+  private @Nullable Thread opening;
+
+  /** Takes the application's connection, and what opens another like it. */
+  SpareConnection(
+      Login login,
+      BaseConnection denied,
+      Opener<Connection> opener,
+      CompletableFuture<Answer> answer) {
+    this.login = login;
+    this.denied = denied;
+    this.opener = opener;
+    this.answer = answer;
   }
 
-  /** Shorter than the 5 s for which DROP DATABASE waits for other sessions to end. */
-  private static final int IDLE_SECONDS = 2;
-
-  private static final ScheduledThreadPoolExecutor THREAD =
-      new ScheduledThreadPoolExecutor(1, SpareConnection::daemon);
-
-  static {
-    THREAD.setKeepAliveTime(IDLE_SECONDS, TimeUnit.SECONDS);
-    THREAD.allowCoreThreadTimeOut(true);
-    THREAD.setRemoveOnCancelPolicy(true);
-  }
-
-  // Only that thread uses these.
-  private static @Nullable Connection open;
-  private static @Nullable ScheduledFuture<?> closing;
-
-  private SpareConnection() {}
-
-  private static Thread daemon(Runnable work) {
-    Thread thread = new Thread(null, work, "pgintrospect-explain", 0, false);
-    thread.setDaemon(true);
-    return thread;
-  }
-
-  static void ask(
-      String address,
-      Explainer.Opener opener,
-      Work work,
-      CompletableFuture<Optional<Explanation>> answer) {
-    THREAD.execute(
+  void start(Catalog.Work<Answer> work) {
+    CompletableFuture<Answer> before = login.joinLine(answer);
+    Runnable task =
         () -> {
-          // Whoever asked may have given up while this waited for its turn.
+          // Whoever waits for an answer completes it when the time is up.
+          before.join();
           if (!answer.isDone()) {
-            complete(answer, () -> run(address, opener, work));
+            inSlot(work).deliver(answer);
           }
-        });
+        };
+    Thread thread = new Thread(null, task, "pgintrospect-explain", 0, false);
+    thread.setDaemon(true);
+    thread.start();
   }
 
-  /** Trouble of any kind is no explanation. */
-  static void complete(
-      CompletableFuture<Optional<Explanation>> answer, Callable<@Nullable Explanation> work) {
-    try {
-      answer.complete(Optional.ofNullable(work.call()));
-    } catch (Exception | StackOverflowError trouble) {
-      answer.complete(Optional.empty());
+  private Answer inSlot(Catalog.Work<Answer> work) {
+    Answer pause = login.pause();
+    if (pause != null) {
+      return pause;
     }
-  }
-
-  private static @Nullable Explanation run(String address, Explainer.Opener opener, Work work)
-      throws SQLException {
-    if (closing != null) {
-      closing.cancel(false);
+    Slots.Slot slot = Slots.take();
+    if (slot == null) {
+      return Answer.because("the application is waiting for a connection");
     }
-    boolean keep = false;
     try {
-      if (open == null
-          || open.isClosed()
-          || !Login.address(CatalogIntrospector.pgjdbcOf(open)).equals(address)) {
-        close();
-        open = opener.open();
+      Connection connection;
+      try {
+        connection = open();
+      } catch (SQLException | RuntimeException e) {
+        Answer failure = Answer.because("opening a second connection", e);
+        return answer.isDone() ? failure : login.gotNoConnection(failure);
       }
-      BaseConnection pgjdbc = CatalogIntrospector.pgjdbcOf(open);
-      // A URL with several hosts, or a routing data source, may have led elsewhere.
-      if (!Login.address(pgjdbc).equals(address)) {
-        return null;
-      }
-      // One that a pool has lent goes back at once, and as it was.
-      boolean own = open == pgjdbc;
-      if (own) {
-        pgjdbc.setNetworkTimeout(Runnable::run, 2 * (int) Login.TIME_LIMIT.toMillis());
-      }
-      Explanation explanation = work.run(pgjdbc);
-      keep = own;
-      return explanation;
+      return use(connection, slot, work);
+    } catch (SQLException | RuntimeException | VirtualMachineError | LinkageError e) {
+      return Answer.because("reading the catalog", e);
     } finally {
-      if (keep) {
-        closing = THREAD.schedule(SpareConnection::close, IDLE_SECONDS, TimeUnit.SECONDS);
-      } else {
-        close();
+      slot.free();
+    }
+  }
+
+  private Connection open() throws SQLException {
+    opening(Thread.currentThread());
+    var unused = answer.thenRun(this::stopOpening);
+    try {
+      return opener.open();
+    } finally {
+      opening(null);
+      Thread.interrupted();
+    }
+  }
+
+  private synchronized void opening(@Nullable Thread thread) {
+    opening = thread;
+  }
+
+  /** Leaves a pool's queue, where the next free connection would go to nobody. */
+  private synchronized void stopOpening() {
+    if (opening != null) {
+      login.gotNoConnection(Answer.because("a second connection did not open in time"));
+      opening.interrupt();
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private Answer use(Connection connection, Slots.Slot slot, Catalog.Work<Answer> work)
+      throws SQLException {
+    boolean ours = true;
+    try {
+      BaseConnection pgjdbc = CatalogIntrospector.pgjdbcOf(connection);
+      if (pgjdbc == denied) {
+        ours = false;
+        return Answer.because("the data source has only one connection");
+      } else if (pgjdbc != connection) {
+        slot.borrowed();
+        return ask(pgjdbc, work);
+      }
+      try {
+        return ask(
+            pgjdbc,
+            catalog ->
+                Slots.allTaken(catalog)
+                    ? login.gotNoConnection(
+                        Answer.because("a second connection would take the last free slot"))
+                    : work.run(catalog));
+      } finally {
+        PgjdbcInternals.terminate(pgjdbc, Timeouts.OURS);
+      }
+    } finally {
+      if (ours) {
+        connection.close();
       }
     }
   }
 
-  private static void close() {
-    try (Connection last = open) {
-      open = null;
-    } catch (SQLException e) {
-      // It is gone either way.
+  private Answer ask(BaseConnection pgjdbc, Catalog.Work<Answer> work) throws SQLException {
+    // A URL with several hosts, or a routing data source, may have led elsewhere.
+    if (!login.isOf(pgjdbc)) {
+      return login.gotNoConnection(Answer.because("a second connection led to another database"));
     }
+    Answer found = Timeouts.replaced(pgjdbc, true, work);
+    if (found.obstacle() == null) {
+      login.gotConnection();
+    }
+    return found;
   }
 }
