@@ -202,7 +202,10 @@ final class Links {
           table.clauses(Clause.Kind.OUTPUT).stream()
               .filter(output -> !output.columns().isEmpty())
               .flatMap(output -> table.clauses(Clause.Kind.SOURCE, output.name()).stream())
-              .anyMatch(Links::only);
+              .anyMatch(Links::only)
+          || (!table.clauses(Clause.Kind.SOURCE).isEmpty() && table.clauses(Clause.Kind.SOURCE, "").stream()
+              .filter(rows -> rows.uses().stream().anyMatch(use -> use.object().equals(base)))
+              .allMatch(Links::only));
       Act beneath =
           new Act(command, base, table.isKnown() ? Writes.sources(table, columns) : columns);
       links.add(
