@@ -200,12 +200,14 @@ final class Links {
       // A column that takes a write comes straight from the table that is written.
       boolean only =
           table.clauses(Clause.Kind.OUTPUT).stream()
-              .filter(output -> !output.columns().isEmpty())
-              .flatMap(output -> table.clauses(Clause.Kind.SOURCE, output.name()).stream())
-              .anyMatch(Links::only)
-          || (!table.clauses(Clause.Kind.SOURCE).isEmpty() && table.clauses(Clause.Kind.SOURCE, "").stream()
-              .filter(rows -> rows.uses().stream().anyMatch(use -> use.object().equals(base)))
-              .allMatch(Links::only));
+                  .filter(output -> !output.columns().isEmpty())
+                  .flatMap(output -> table.clauses(Clause.Kind.SOURCE, output.name()).stream())
+                  .anyMatch(Links::only)
+              || (!table.clauses(Clause.Kind.SOURCE).isEmpty()
+                  && table.clauses(Clause.Kind.SOURCE, "").stream()
+                      .filter(
+                          rows -> rows.uses().stream().anyMatch(use -> use.object().equals(base)))
+                      .allMatch(Links::only));
       Act beneath =
           new Act(command, base, table.isKnown() ? Writes.sources(table, columns) : columns);
       links.add(

@@ -33,6 +33,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -115,16 +116,18 @@ final class Routes {
   /** The routes to a table, or to one of its columns. */
   List<Route> to(TablePrivilege command, ObjectId object) {
     Target target = new Target(command, object.withoutColumn());
-    Map<String, Permission> direct = new HashMap<>();
-    if (entrances.containsKey(target)) {
-      model.permissions(command, object).stream()
-          .filter(held -> held.blockedBy().isEmpty())
-          .forEach(held -> direct.put(held.role(), held));
+    if (!entrances.containsKey(target)) {
+      return List.of();
     }
+    Set<String> direct =
+        model.permissions(command, object).stream()
+            .filter(held -> held.blockedBy().isEmpty())
+            .map(Permission::role)
+            .collect(Collectors.toSet());
     return find(
         target,
         object.column(),
-        (role, way) -> !direct.containsKey(role) || adds(role, way, command, target.table));
+        (role, way) -> !direct.contains(role) || adds(role, way, command, target.table));
   }
 
   /** Whether a way is worth naming for a role that has a grant of its own. */

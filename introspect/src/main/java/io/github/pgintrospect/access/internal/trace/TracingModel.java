@@ -9,7 +9,8 @@ import io.github.pgintrospect.access.Route;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.model.SnapshotModel;
-import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.ColumnPrivilege;
+import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import io.github.pgintrospect.role.RoleRight;
 import java.sql.SQLException;
@@ -90,13 +91,12 @@ public final class TracingModel extends SnapshotModel {
 
   /** Returns null unless the privilege is one that reads or changes a table's rows. */
   private @Nullable TablePrivilege command(String privilege, ObjectId object) {
-    String name = named(privilege, object).sqlName();
-    return object.withoutColumn().kind() != ObjectKind.TABLE
-        ? null
-        : Routes.COMMANDS.stream()
-            .filter(each -> each.sqlName().equals(name))
-            .findAny()
-            .orElse(null);
+    Privilege named = named(privilege, object);
+    Privilege whole =
+        named instanceof ColumnPrivilege ? TablePrivilege.valueOf(named.name()) : named;
+    return whole instanceof TablePrivilege command && Routes.COMMANDS.contains(command)
+        ? command
+        : null;
   }
 
   private Routes routes() {
