@@ -191,15 +191,7 @@ final class PageData {
   }
 
   private static @Nullable String number(@Nullable Number value) {
-    if (value == null) {
-      return null;
-    }
-    // String.format would take a tenth of a large report's time.
-    StringBuilder digits = new StringBuilder(value.toString());
-    for (int at = digits.length() - 3; at > 0 && digits.charAt(at - 1) != '-'; at -= 3) {
-      digits.insert(at, ',');
-    }
-    return digits.toString();
+    return value == null ? null : value.toString();
   }
 
   static List<String> roleNames(Collection<String> roles) {

@@ -25,10 +25,12 @@ function headroomBar(sequence) {
     h('span.share', words));
 }
 
+const bigNumber = digits => (digits == null ? '–' : number(BigInt(digits)));
+
 function sequenceNotes(sequence) {
   const severity = sequenceSeverity(sequence);
   const notes = [
-    sequence.dataCheck === 'behind' && `behind its data, which reaches ${sequence.furthest}`,
+    sequence.dataCheck === 'behind' && `behind its data, which reaches ${bigNumber(sequence.furthest)}`,
     sequence.limitedBy && `limited by its ${sequence.limitedBy} column`,
     sequence.wraps && 'starts over at its limit',
     sequence.state === 'unused' ? 'unused' : sequence.used == null && `position: ${sequence.state}`,
@@ -41,7 +43,7 @@ function sequencesView() {
     [objectButton(data.object.get(`sequence ${sequence.name}`)),
       h('p.quiet', sequence.type, sequence.columns.length > 0 && [' for ', expandable(sequence.columns, 2)])],
     [headroomBar(sequence), sequenceNotes(sequence)],
-    sequence.value ?? '–', sequence.limit ?? '–', sequence.remaining ?? '–',
+    ...[sequence.value, sequence.limit, sequence.remaining].map(bigNumber),
   ];
   return [heading('Sequence headroom', 'A sequence ends at its own bound or at its column’s, whichever comes first. Then inserts fail.'),
     data.sequences.length ? searchable('Search sequences', byText(sortedSequences(), item => `${item.name} ${item.columns}`),
