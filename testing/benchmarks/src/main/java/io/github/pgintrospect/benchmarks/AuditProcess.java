@@ -1,5 +1,6 @@
 package io.github.pgintrospect.benchmarks;
 
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -20,7 +21,7 @@ final class AuditProcess {
     List<Double> nanos = new ArrayList<>();
     try (Connection connection = DriverManager.getConnection(stage.catalog(Stage.LARGE))) {
       for (int round = 0; round < 5; round++) {
-        nanos.add(audit(stage, "csv", Stage.LARGE, "-Xmx256m"));
+        nanos.add(audit(stage.catalog(Stage.LARGE), "csv", Stage.LARGE, "-Xmx256m"));
         long start = System.nanoTime();
         long count = LargeCatalog.crossJoin(connection);
         nanos.add((double) (System.nanoTime() - start));
@@ -35,35 +36,52 @@ final class AuditProcess {
 
   /** What people read also takes the sequences, the structure and the rules. */
   static List<Comparison> measureReports(Stage stage) throws Exception {
-    String url = stage.catalog(Stage.LARGE);
+    return reports(stage.catalog(Stage.LARGE));
+  }
+
+  static List<Comparison> measureDefinitions(Stage stage) throws Exception {
+    return reports(stage.withDefinitions());
+  }
+
+  private static List<Comparison> reports(String url) throws Exception {
     Path saved = Files.createTempFile("pgintrospect-audit", ".json");
     Path output = Files.createTempFile("pgintrospect-output", ".txt");
-    JavaProcess.run(saved, "-jar", jar(), "audit", "--format", "json", "--url", url);
     List<Double> nanos = new ArrayList<>();
     List<Double> megabytes = new ArrayList<>();
-    try (Connection connection = DriverManager.getConnection(url)) {
-      for (int round = 0; round < 5; round++) {
-        nanos.add(audit(stage, "text", Stage.LARGE, DEFAULT_HEAP));
-        nanos.add(audit(stage, "html", Stage.LARGE, DEFAULT_HEAP));
-        megabytes.add(JavaProcess.lastPeakMegabytes());
+    try (Launcher launcher = new Launcher();
+        Connection connection = DriverManager.getConnection(url)) {
+      JavaProcess.run(saved, launcher.command("audit", "--format", "json", "--url", url));
+      ProcessBuilder diff = launcher.command("diff", saved.toString(), "--url", url);
+      JavaProcess.run(output, diff);
+      for (int round = 0; round < 3; round++) {
         long start = System.nanoTime();
         expectPrivileges(Stage.LARGE, LargeCatalog.crossJoinOfAll(connection));
         nanos.add((double) (System.nanoTime() - start));
-        nanos.add(JavaProcess.run(output, "-jar", jar(), "diff", saved.toString(), "--url", url));
+        for (String format : List.of("text", "html")) {
+          nanos.add(
+              JavaProcess.run(output, launcher.command("audit", "--format", format, "--url", url)));
+          expectWhole(output, format, Stage.LARGE);
+          nanos.add(audit(url, format, Stage.LARGE, DEFAULT_HEAP));
+        }
+        megabytes.add(JavaProcess.lastPeakMegabytes());
+        nanos.add(JavaProcess.run(output, diff));
       }
     }
     Files.delete(saved);
     Files.delete(output);
-    List<Samples> all = new Samples(nanos).deal(4);
-    Samples peer = all.get(2);
+    List<Samples> all = new Samples(nanos).deal(6);
+    Samples peer = all.get(0);
     Samples resident = new Samples(megabytes);
     return List.of(
-        Comparison.cost("audit --format text : the cross join of all eight", all.get(0), peer)
+        Comparison.cost("pgintrospect audit : the parallel cross join", all.get(1), peer)
             .atMost(0.8),
-        Comparison.cost("audit --format html : the same", all.get(1), peer).atMost(1),
+        Comparison.cost("java -jar, as text : the same", all.get(2), peer).atMost(0.8),
+        Comparison.cost("pgintrospect audit --format html : the same", all.get(3), peer).atMost(1),
+        Comparison.cost("java -jar, as HTML : the same", all.get(4), peer).atMost(1),
         new Comparison("Its resident memory on the default heap", "", resident, " MB", "", false)
             .atMost(400),
-        Comparison.cost("diff against a saved report : the same", all.get(3), peer).atMost(1.2));
+        Comparison.cost("pgintrospect diff against a saved report : the same", all.get(5), peer)
+            .atMost(1.2));
   }
 
   static List<Comparison> measureScale(Stage stage) throws Exception {
@@ -71,8 +89,8 @@ final class AuditProcess {
     for (String format : List.of("csv", "text", "json", "html")) {
       List<Double> nanos = new ArrayList<>();
       for (int round = 0; round < 3; round++) {
-        nanos.add(audit(stage, format, Stage.HUGE, "-Xmx1g"));
-        nanos.add(audit(stage, format, Stage.LARGE, "-Xmx1g"));
+        nanos.add(audit(stage.catalog(Stage.HUGE), format, Stage.HUGE, "-Xmx1g"));
+        nanos.add(audit(stage.catalog(Stage.LARGE), format, Stage.LARGE, "-Xmx1g"));
       }
       List<Samples> both = new Samples(nanos).deal(2);
       lines.add(
@@ -86,23 +104,26 @@ final class AuditProcess {
     return Objects.requireNonNull(System.getProperty("cli.jar"), "-Dcli.jar is not set");
   }
 
-  private static double audit(Stage stage, String format, int tables, String heap)
+  private static double audit(String url, String format, int tables, String heap)
       throws Exception {
-    String url = stage.catalog(tables);
     Path output = Files.createTempFile("pgintrospect-audit", "." + format);
     try {
       double nanos =
           JavaProcess.run(output, heap, "-jar", jar(), "audit", "--format", format, "--url", url);
-      try (Stream<String> lines = Files.lines(output)) {
-        if (format.equals("csv")) {
-          expectPrivileges(tables, lines.filter(line -> line.contains(",table,")).count());
-        } else if (lines.noneMatch(line -> line.contains("login_149"))) {
-          throw new IllegalStateException("The " + format + " report lacks the last role");
-        }
-      }
+      expectWhole(output, format, tables);
       return nanos;
     } finally {
       Files.delete(output);
+    }
+  }
+
+  private static void expectWhole(Path output, String format, int tables) throws IOException {
+    try (Stream<String> lines = Files.lines(output)) {
+      if (format.equals("csv")) {
+        expectPrivileges(tables, lines.filter(line -> line.contains(",table,")).count());
+      } else if (lines.noneMatch(line -> line.contains("login_149"))) {
+        throw new IllegalStateException("The " + format + " report lacks the last role");
+      }
     }
   }
 

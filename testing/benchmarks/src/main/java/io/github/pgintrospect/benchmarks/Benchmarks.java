@@ -30,6 +30,7 @@ public final class Benchmarks {
     ROWS.put("snapshot", EffectivePrivileges::measure);
     ROWS.put("csv", AuditProcess::measure);
     ROWS.put("reports", AuditProcess::measureReports);
+    ROWS.put("definitions", AuditProcess::measureDefinitions);
     ROWS.put("scale", AuditProcess::measureScale);
     ROWS.put("why", WhyProcess::measure);
     ROWS.put("launcher", Launcher::measure);

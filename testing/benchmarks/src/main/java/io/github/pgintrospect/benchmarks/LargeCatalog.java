@@ -95,7 +95,7 @@ final class LargeCatalog {
       END $$
       """;
 
-  // As cheap as it can be: it asks only about the privileges that were granted, and the roles are
+  // The cheapest on one core: it asks only about the privileges that were granted, and the roles are
   // the outer loop, where the server reuses each one's memberships.
   private static final String CROSS_JOIN =
       """
@@ -106,6 +106,16 @@ final class LargeCatalog {
                   WHERE has_table_privilege(r.oid, t.oid, p)))
       FROM pg_roles r
       WHERE NOT r.rolsuper AND r.rolname !~ '^pg_'
+      """;
+
+  // Written plainly, so that the server adds a parallel worker, which the form above rules out.
+  private static final String CROSS_JOIN_OF_ALL =
+      """
+      SELECT count(*)
+      FROM pg_roles r, pg_class t,
+           unnest('{SELECT,INSERT,UPDATE,DELETE,TRUNCATE,REFERENCES,TRIGGER,MAINTAIN}'::text[]) p
+      WHERE NOT r.rolsuper AND r.rolname !~ '^pg_' AND t.relkind = 'r' AND t.relname LIKE 'table%'
+        AND has_table_privilege(r.oid, t.oid, p)
       """;
 
   private LargeCatalog() {}
@@ -165,8 +175,7 @@ final class LargeCatalog {
 
   /** The same for all eight privileges of a table, which is what a report covers. */
   static long crossJoinOfAll(Connection connection) throws SQLException {
-    return Sql.number(
-        connection, CROSS_JOIN.replace("DELETE}", "DELETE,TRUNCATE,REFERENCES,TRIGGER,MAINTAIN}"));
+    return Sql.number(connection, CROSS_JOIN_OF_ALL);
   }
 
   /** Counts the effective table privileges by asking the server about every combination. */

@@ -6,55 +6,60 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Stream;
 
-/** Runs a text audit through {@code bin/pgintrospect}, after its first use, and by the bare jar. */
-final class Launcher {
-  private Launcher() {}
+/** {@code bin/pgintrospect}, installed in a temporary folder. */
+final class Launcher implements AutoCloseable {
+  private static final Path AUDIT = Path.of(AuditProcess.jar()).resolveSibling("..");
 
-  static List<Comparison> measure(Stage stage) throws Exception {
-    Path jar =
-        Path.of(Objects.requireNonNull(System.getProperty("cli.jar"), "-Dcli.jar is not set"));
-    Path audit = jar.resolveSibling("..");
-    Path folder = Files.createTempDirectory("pgintrospect-launcher");
-    try {
-      Files.copy(jar, Files.createDirectory(folder.resolve("lib")).resolve(jar.getFileName()));
-      Files.copy(
-          audit.resolve("src/archive/bin/pgintrospect"),
-          Files.createDirectory(folder.resolve("bin")).resolve("pgintrospect"));
-      String shop = "../examples/demo/src/main/resources/io/github/pgintrospect/demo/shop.sql";
-      return List.of(
-          compare("the shop", folder, stage.load(Files.readString(audit.resolve(shop))), 15)
-              .atMost(0.6),
-          compare("the large catalog", folder, stage.catalog(Stage.LARGE), 3).atMost(1));
-    } finally {
-      try (Stream<Path> files = Files.walk(folder)) {
-        for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-          Files.delete(file);
-        }
-      }
-    }
+  private final Path folder = Files.createTempDirectory("pgintrospect-launcher");
+
+  Launcher() throws IOException {
+    Files.copy(
+        Path.of(AuditProcess.jar()),
+        Files.createDirectory(folder.resolve("lib")).resolve("pgintrospect-cli.jar"));
+    Files.copy(
+        AUDIT.resolve("src/archive/bin/pgintrospect"),
+        Files.createDirectory(folder.resolve("bin")).resolve("pgintrospect"));
   }
 
-  private static Comparison compare(String what, Path folder, String url, int rounds)
-      throws IOException, InterruptedException {
-    ProcessBuilder script =
-        new ProcessBuilder("sh", folder + "/bin/pgintrospect", "audit", "--url", url);
+  /** The first run of a command also saves its classes, and so is not one to measure. */
+  ProcessBuilder command(String... arguments) {
+    ProcessBuilder script = new ProcessBuilder("sh", folder + "/bin/pgintrospect");
+    script.command().addAll(List.of(arguments));
     script.environment().put("JAVA_HOME", System.getProperty("java.home"));
     script.environment().put("PGINTROSPECT_CACHE", folder + "/cache");
-    String jar = folder + "/lib/pgintrospect-cli.jar";
-    Path own = folder.resolve("own");
-    Path peer = folder.resolve("peer");
-    JavaProcess.run(own, script);
+    return script;
+  }
+
+  /** Compares a text audit of the demo's shop with one by the bare jar. */
+  static List<Comparison> measure(Stage stage) throws Exception {
+    String shop = "../examples/demo/src/main/resources/io/github/pgintrospect/demo/shop.sql";
+    String url = stage.load(Files.readString(AUDIT.resolve(shop)));
     List<Double> nanos = new ArrayList<>();
-    for (int round = 0; round < rounds; round++) {
-      nanos.add(JavaProcess.run(own, script));
-      nanos.add(JavaProcess.run(peer, "-jar", jar, "audit", "--url", url));
-      Stage.expect(Files.size(peer), Files.size(own), "bytes of report");
+    try (Launcher launcher = new Launcher()) {
+      ProcessBuilder script = launcher.command("audit", "--url", url);
+      Path own = launcher.folder.resolve("own");
+      Path peer = launcher.folder.resolve("peer");
+      JavaProcess.run(own, script);
+      for (int round = 0; round < 15; round++) {
+        nanos.add(JavaProcess.run(own, script));
+        nanos.add(JavaProcess.run(peer, "-jar", AuditProcess.jar(), "audit", "--url", url));
+        Stage.expect(Files.size(peer), Files.size(own), "bytes of report");
+      }
     }
     List<Samples> both = new Samples(nanos).deal(2);
-    return Comparison.cost(
-        "bin/pgintrospect on " + what + " : java -jar", both.get(0), both.get(1));
+    return List.of(
+        Comparison.cost("bin/pgintrospect on the shop : java -jar", both.get(0), both.get(1))
+            .atMost(0.6));
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (Stream<Path> files = Files.walk(folder)) {
+      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(file);
+      }
+    }
   }
 }

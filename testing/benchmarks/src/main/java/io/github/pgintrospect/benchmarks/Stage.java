@@ -41,6 +41,14 @@ final class Stage {
     return url;
   }
 
+  /** The pgjdbc URL of a new large catalog, with views and routines added. */
+  String withDefinitions() throws Exception {
+    Database database = server.createDatabase();
+    LargeCatalog.create(database, LARGE);
+    LargeCatalog.addDefinitions(database, LARGE);
+    return database.url() + "?user=postgres";
+  }
+
   /** The pgjdbc URL of a new database that a script has filled. */
   String load(String script) throws SQLException {
     Database database = server.createDatabase();
