@@ -272,6 +272,8 @@
               <compilerArgs>
                 <arg>-Xlint:all,-processing,-module,-requires-automatic,-requires-transitive-automatic,-classfile,-path,-try</arg>
                 <arg>-XDcompilePolicy=simple</arg>
+                <!-- Or a short run would first generate a class for each shape of concatenation. -->
+                <arg>-XDstringConcat=inline</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
                 <arg>-J-XX:TieredStopAtLevel=1</arg>
                 <arg>-J-XX:+UseSerialGC</arg>

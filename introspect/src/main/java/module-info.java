@@ -39,6 +39,8 @@ module io.github.pgintrospect {
       io.github.pgintrospect.audit;
   exports io.github.pgintrospect.access.internal.expression to
       io.github.pgintrospect.audit;
+  exports io.github.pgintrospect.internal.thread to
+      io.github.pgintrospect.audit;
   exports io.github.pgintrospect.name.internal to
       io.github.pgintrospect.audit;
   exports io.github.pgintrospect.privilege.internal.kind to

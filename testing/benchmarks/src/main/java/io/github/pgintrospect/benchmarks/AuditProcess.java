@@ -104,8 +104,7 @@ final class AuditProcess {
     return Objects.requireNonNull(System.getProperty("cli.jar"), "-Dcli.jar is not set");
   }
 
-  private static double audit(String url, String format, int tables, String heap)
-      throws Exception {
+  private static double audit(String url, String format, int tables, String heap) throws Exception {
     Path output = Files.createTempFile("pgintrospect-audit", "." + format);
     try {
       double nanos =

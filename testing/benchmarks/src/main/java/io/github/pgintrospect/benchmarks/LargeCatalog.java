@@ -95,7 +95,8 @@ final class LargeCatalog {
       END $$
       """;
 
-  // The cheapest on one core: it asks only about the privileges that were granted, and the roles are
+  // The cheapest on one core: it asks only about the privileges that were granted, and the roles
+  // are
   // the outer loop, where the server reuses each one's memberships.
   private static final String CROSS_JOIN =
       """

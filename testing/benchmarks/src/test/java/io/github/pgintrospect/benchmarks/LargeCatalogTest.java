@@ -31,6 +31,7 @@ class LargeCatalogTest {
                 UNION ALL SELECT count(*) FROM pg_proc WHERE proname ~ '^routine_'
                 """))
         .containsExactly("1000", "2000");
-    assertThat(LargeCatalog.crossJoin(connection)).isEqualTo(100L * LargeCatalog.PRIVILEGES_PER_TABLE);
+    assertThat(LargeCatalog.crossJoin(connection))
+        .isEqualTo(100L * LargeCatalog.PRIVILEGES_PER_TABLE);
   }
 }

@@ -20,6 +20,7 @@ class DependencyTest {
       List.of(
           ".name",
           ".internal.sql",
+          ".internal.thread",
           ".internal.query",
           ".object",
           ".role",
@@ -47,7 +48,7 @@ class DependencyTest {
 
   private static final String VOCABULARY =
       ROOT
-          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.(change|expression)|internal\\.sql|name\\.internal|privilege\\.internal\\.kind)\\..*)";
+          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.(change|expression)|internal\\.(sql|thread)|name\\.internal|privilege\\.internal\\.kind)\\..*)";
 
   private record Use(String user, String used) {}
 

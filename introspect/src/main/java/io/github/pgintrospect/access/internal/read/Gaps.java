@@ -23,7 +23,7 @@ final class Gaps {
   private final Map<Key, Set<ObjectId>> gaps =
       new TreeMap<>(Comparator.comparing(Key::subject).thenComparing(Key::reason));
 
-  void add(Gap.Kind kind, String reason, ObjectId... objects) {
+  synchronized void add(Gap.Kind kind, String reason, ObjectId... objects) {
     Collections.addAll(objectsOf(new Key(kind, kind.subject(), reason)), objects);
   }
 

@@ -204,12 +204,27 @@ final class ObjectReader {
     return defaults;
   }
 
-  List<SecuredObject> objects(Map<ObjectId, SequenceDetails> sequences) {
+  /** Builds the details of each relation from the rows that were read. It asks nothing. */
+  Map<ObjectId, RelationDetails> relationDetails() {
+    Map<ObjectId, RelationDetails> details = new HashMap<>();
+    for (Draft draft : drafts) {
+      RelationDetails outline = draft.relation();
+      if (outline != null) {
+        details.put(
+            draft.id(),
+            relations.complete(
+                outline, draft.oid(), draft.id(), relationIds, structures.of(draft.oid())));
+      }
+    }
+    return details;
+  }
+
+  List<SecuredObject> objects(
+      Map<ObjectId, RelationDetails> details, Map<ObjectId, SequenceDetails> sequences) {
     List<SecuredObject> objects = new ArrayList<>(drafts.size());
     for (Draft draft : drafts) {
       ObjectId id = draft.id();
       Map<Long, ObjectId> kin = id.kind() == ObjectKind.TYPE ? typeIds : relationIds;
-      RelationDetails outline = draft.relation();
       objects.add(
           new SecuredObject(
               id,
@@ -220,10 +235,7 @@ final class ObjectReader {
               draft.extension(),
               draft.comment(),
               draft.parent() == draft.oid() ? null : kin.get(draft.parent()),
-              outline == null
-                  ? null
-                  : relations.complete(
-                      outline, draft.oid(), id, relationIds, structures.of(draft.oid())),
+              details.get(id),
               draft.routine(),
               id.kind() == ObjectKind.SEQUENCE ? sequences.get(id) : null));
     }

@@ -3,18 +3,21 @@ package io.github.pgintrospect.access.internal.read;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.internal.tree.Dictionary;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.thread.Meanwhile;
 import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -93,6 +96,9 @@ public record SnapshotReader(Catalog catalog) {
             .withSetting("work_mem", "16MB")
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
     Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, focus, names, gaps));
+    // The server opens a file for each position, which leaves time to read the trees.
+    Supplier<Map<ObjectId, RelationDetails>> relations =
+        Meanwhile.compute(frozen.sequences().all().size(), frozen.objects()::relationDetails);
     Map<ObjectId, SequenceDetails> sequences =
         new SequenceReader(patient, options, gaps).read(frozen.sequences());
     Server server = frozen.server();
@@ -111,7 +117,7 @@ public record SnapshotReader(Catalog catalog) {
         frozen.untrustedLanguages(),
         frozen.roles().roles(),
         frozen.roles().memberships(),
-        frozen.objects().objects(sequences),
+        frozen.objects().objects(relations.get(), sequences),
         frozen.objects().defaultPrivileges(),
         gaps.list(),
         frozen.extensions().orElse(null));

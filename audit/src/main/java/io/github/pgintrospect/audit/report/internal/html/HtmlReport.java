@@ -11,14 +11,17 @@ import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
+import io.github.pgintrospect.internal.thread.Meanwhile;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.StringWriter;
+import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.util.Base64;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
@@ -44,6 +47,11 @@ public final class HtmlReport {
   }
 
   private static void write(Report report, String link, Writer out) throws IOException {
+    int objects = report.snapshot().objects().size();
+    Supplier<ObjectNode> routes = Meanwhile.compute(objects, () -> RouteData.of(report));
+    ObjectNode data = PageData.of(report);
+    Supplier<String> fallback = Meanwhile.compute(objects, () -> fallback(report));
+    String packed = pack(data.setAll(routes.get()));
     new Template("page.html")
         .code("style", "page.css", "access.css")
         .code(
@@ -59,16 +67,20 @@ public final class HtmlReport {
             "coverage.js",
             "main.js")
         .text("database", Printable.text(report.snapshot().database()))
-        .text("fallback", fallback(report))
+        .text("fallback", fallback.get())
         .markup("index", link)
-        .markup("data", pack(PageData.of(report)))
+        .markup("data", packed)
         .write(out);
   }
 
   /** Mail previews and artifact viewers run no scripts. They show the text report. */
-  private static String fallback(Report report) throws IOException {
+  private static String fallback(Report report) {
     StringWriter out = new StringWriter();
-    new ReportPage(report).write(TerminalPage.plain(out));
+    try {
+      new ReportPage(report).write(TerminalPage.plain(out));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
     String text = out.toString();
     return text.length() <= LONGEST_FALLBACK
         ? text

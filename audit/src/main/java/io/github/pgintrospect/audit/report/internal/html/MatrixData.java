@@ -62,7 +62,6 @@ final class MatrixData {
   private final Map<ObjectId, int[][]> tablesWithColumns = new HashMap<>();
   private final Function<SecuredObject, Integer> rowOfLike;
   private final Function<SecuredObject, int[]> grantsOfLike;
-  private final RouteData routes;
   private final ArrayNode cells;
   private final ArrayNode rows;
   private final ArrayNode grants;
@@ -89,7 +88,6 @@ final class MatrixData {
     rowOfLike = likeness.once(this::row);
     grantsOfLike =
         likeness.once(object -> grantsOn(object).stream().mapToInt(this::number).toArray());
-    routes = new RouteData(report, out);
     cells = out.putArray("cells");
     cells.addObject().putArray("marks");
     rows = out.putArray("rows");
@@ -151,7 +149,6 @@ final class MatrixData {
     if (object.routine() != null && object.routine().securityDefiner()) {
       out.put("definer", true);
     }
-    routes.add(id, out);
     PageData.putText(out, "comment", object.comment());
     PageData.putText(out, "extension", object.extension());
     RelationDetails relation = object.relation();

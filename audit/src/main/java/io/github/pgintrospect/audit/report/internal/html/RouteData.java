@@ -1,6 +1,7 @@
 package io.github.pgintrospect.audit.report.internal.html;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Route;
@@ -22,11 +23,25 @@ final class RouteData {
 
   private final Report report;
   private final Map<Takers, Integer> numbers = new HashMap<>();
-  private final ArrayNode takers;
+  private final ObjectNode out = JsonNodeFactory.instance.objectNode();
+  private final ArrayNode takers = out.putArray("takers");
 
-  RouteData(Report report, ObjectNode out) {
+  private RouteData(Report report) {
     this.report = report;
-    takers = out.putArray("takers");
+  }
+
+  static ObjectNode of(Report report) {
+    return new RouteData(report).all();
+  }
+
+  private ObjectNode all() {
+    ArrayNode routes = out.putArray("routes");
+    for (SecuredObject object : report.snapshot().objects()) {
+      if (object.id().withoutColumn().kind() == ObjectKind.TABLE
+          && report.filter().includes(object)) {
+        add(object.id(), routes);
+      }
+    }
     ArrayNode unfollowed = out.putArray("unfollowed");
     for (Route route : report.model().unfollowedRoutes()) {
       if (isReported(route)) {
@@ -35,7 +50,7 @@ final class RouteData {
         node.put("actor", route.actor() == null ? null : SqlText.role(route.actor()));
       }
     }
-    out.putPOJO("routeCaveats", caveats());
+    return out.putPOJO("routeCaveats", caveats());
   }
 
   /** They are about the snapshot, so any table gives them. */
@@ -52,15 +67,12 @@ final class RouteData {
     return List.of();
   }
 
-  /** Adds the routes that lead to an object, if it has any. */
-  void add(ObjectId object, ObjectNode out) {
-    if (object.withoutColumn().kind() != ObjectKind.TABLE) {
-      return;
-    }
+  private void add(ObjectId object, ArrayNode routes) {
     for (String privilege : report.model().privileges(object.kind())) {
       for (Route route : report.model().routes(privilege, object)) {
         if (isReported(route)) {
-          describe(route, out.withArrayProperty("routes").addObject())
+          describe(route, routes.addObject())
+              .put("target", object.describe())
               .put("privilege", privilege)
               .putPOJO("columns", route.columns().stream().map(SqlText::name).toList())
               .putPOJO("tested", route.tested().stream().map(SqlText::name).toList());
@@ -75,9 +87,9 @@ final class RouteData {
             .anyMatch(chain -> report.filter().includesRole(chain.get(0)));
   }
 
-  private ObjectNode describe(Route route, ObjectNode out) {
+  private ObjectNode describe(Route route, ObjectNode node) {
     ObjectId entrance = route.hops().get(0).object();
-    return out.put("words", route.describe())
+    return node.put("words", route.describe())
         .put("kind", Words.of(entrance.kind()))
         .put("entrance", entrance.toString())
         .put(

@@ -21,6 +21,7 @@ async function loadData() {
   data.membersOf = groupBy(data.memberships, entry => entry.role);
   data.object = new Map(data.objects.map(object => [`${object.kind} ${object.name}`, object]));
   data.columnsOf = groupBy(data.objects.filter(object => object.table), object => data.object.get(`table ${object.table}`));
+  groupBy(data.routes, route => route.target).forEach((routes, key) => { data.object.get(key).routes = routes; });
   data.takers = data.takers.map(pairs => new Map(pairs));
   for (const role of data.roles) {
     role.superusers = role.superuser ? [] : role.sets.filter(name => data.role.get(name).superuser);
