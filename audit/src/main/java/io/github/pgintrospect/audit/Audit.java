@@ -5,8 +5,11 @@ import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.audit.internal.plan.Planner;
+import io.github.pgintrospect.audit.internal.rule.Findings;
 import io.github.pgintrospect.audit.internal.rule.Rules;
 import io.github.pgintrospect.audit.internal.rule.Untrusted;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -34,9 +37,15 @@ public final class Audit {
   private final boolean dataCheck;
   private final SnapshotOptions options;
   private final List<String> untrusted;
+  private final PlanOptions planning;
 
   private Audit(
-      AccessFilter filter, boolean dataCheck, SnapshotOptions options, List<String> untrusted) {
+      AccessFilter filter,
+      boolean dataCheck,
+      SnapshotOptions options,
+      List<String> untrusted,
+      PlanOptions planning) {
+    this.planning = planning;
     this.filter = filter;
     this.dataCheck = dataCheck;
     this.options = options;
@@ -45,7 +54,8 @@ public final class Audit {
 
   /** Returns an audit of everything but system objects, which reads no table data. */
   public static Audit defaults() {
-    return new Audit(AccessFilter.DEFAULT, false, SnapshotOptions.defaults(), List.of());
+    return new Audit(
+        AccessFilter.DEFAULT, false, SnapshotOptions.defaults(), List.of(), PlanOptions.defaults());
   }
 
   /** Describes every rule. */
@@ -60,7 +70,7 @@ public final class Audit {
 
   /** Narrows what is reported. The rules still take every role and object into account. */
   public Audit withFilter(AccessFilter narrower) {
-    return new Audit(narrower, dataCheck, options, untrusted);
+    return new Audit(narrower, dataCheck, options, untrusted, planning);
   }
 
   /**
@@ -73,7 +83,8 @@ public final class Audit {
         filter,
         dataCheck,
         options,
-        Stream.concat(untrusted.stream(), List.copyOf(roles).stream()).toList());
+        Stream.concat(untrusted.stream(), List.copyOf(roles).stream()).toList(),
+        planning);
   }
 
   /** As {@link #withUntrusted(Collection)}. */
@@ -83,34 +94,40 @@ public final class Audit {
 
   /** Says whether to read table data, to find reported sequences that are behind their columns. */
   public Audit withDataCheck(boolean read) {
-    return new Audit(filter, read, options, untrusted);
+    return new Audit(filter, read, options, untrusted, planning);
+  }
+
+  /** Says what the remedies must leave working, and how {@link Report#plan} will be run. */
+  public Audit withPlanOptions(PlanOptions wanted) {
+    return new Audit(filter, dataCheck, options, untrusted, wanted);
   }
 
   /** As {@link SnapshotOptions#withPositions}. */
   public Audit withPositions(boolean read) {
-    return new Audit(filter, dataCheck, options.withPositions(read), untrusted);
+    return new Audit(filter, dataCheck, options.withPositions(read), untrusted, planning);
   }
 
   /** As {@link SnapshotOptions#withSequenceColumn}. */
   public Audit withSequenceColumn(String sequence, String column) {
-    return new Audit(filter, dataCheck, options.withSequenceColumn(sequence, column), untrusted);
+    return new Audit(
+        filter, dataCheck, options.withSequenceColumn(sequence, column), untrusted, planning);
   }
 
   /** As {@link SnapshotOptions#withLockTimeout}. */
   public Audit withLockTimeout(Duration timeout) {
-    return new Audit(filter, dataCheck, options.withLockTimeout(timeout), untrusted);
+    return new Audit(filter, dataCheck, options.withLockTimeout(timeout), untrusted, planning);
   }
 
   /** As {@link SnapshotOptions#withProgress}. */
   public Audit withProgress(Consumer<String> listener) {
-    return new Audit(filter, dataCheck, options.withProgress(listener), untrusted);
+    return new Audit(filter, dataCheck, options.withProgress(listener), untrusted, planning);
   }
 
   /**
    * Takes a snapshot on a pgjdbc connection, leaves that as it was, and audits the snapshot.
    *
    * @throws IllegalArgumentException if a pattern of the filter matches nothing, or a role that was
-   *     named as untrusted does not exist
+   *     named as untrusted or in the plan's options does not exist
    */
   public Report run(Connection connection) throws SQLException {
     boolean system =
@@ -128,14 +145,15 @@ public final class Audit {
    * Audits a snapshot, such as a stored one, with no connection.
    *
    * @throws IllegalArgumentException if a pattern of the filter matches nothing, or a role that was
-   *     named as untrusted does not exist
+   *     named as untrusted or in the plan's options does not exist
    */
   public Report run(Snapshot snapshot) {
     filter.requireMatchesIn(snapshot);
     options.progress().accept("Applying the rules");
     AccessModel model = AccessModel.of(snapshot);
     Untrusted.requireIn(untrusted, model);
-    return new Report(
-        model, filter, Untrusted.in(model, untrusted), Rules.apply(model, filter, untrusted));
+    Planner.requireRoles(planning, model);
+    Findings found = Rules.apply(model, filter, untrusted);
+    return new Report(found, planning, found.reviewed(planning), List.of());
   }
 }

@@ -10,8 +10,12 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.plan.Planner;
+import io.github.pgintrospect.audit.internal.rule.Findings;
 import io.github.pgintrospect.audit.internal.text.Failure;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -27,12 +31,18 @@ public final class Report {
   private final AccessFilter filter;
   private final List<String> untrusted;
   private final List<Finding> findings;
+  private final Findings found;
+  private final PlanOptions planning;
+  private final List<Acceptance> accepted;
 
-  Report(AccessModel model, AccessFilter filter, List<String> untrusted, List<Finding> findings) {
-    this.untrusted = untrusted;
-    this.model = model;
-    this.filter = filter;
+  Report(Findings found, PlanOptions planning, List<Finding> findings, List<Acceptance> accepted) {
+    this.found = found;
+    this.planning = planning;
     this.findings = List.copyOf(findings);
+    this.accepted = accepted;
+    model = found.model();
+    filter = found.filter();
+    untrusted = found.untrusted();
   }
 
   /** Returns the whole snapshot, whatever the filter. */
@@ -65,6 +75,16 @@ public final class Report {
     return findings.stream()
         .filter(finding -> !finding.accepted() && finding.severity().atLeast(least))
         .toList();
+  }
+
+  /**
+   * Works out the script that remedies the open findings, and those that its own steps uncover. Its
+   * steps are reviewed together, so one may differ from the {@link Finding#remedy} by itself.
+   */
+  public Plan plan() {
+    List<String> notes = new ArrayList<>(Planner.heading("Remedies for ", snapshot(), planning));
+    gaps().forEach(gap -> notes.add("Not checked: " + Words.gap(gap)));
+    return found.plan(notes, accepted, planning);
   }
 
   /** Streams the effective access that passes the filter. */
@@ -143,7 +163,8 @@ public final class Report {
               .map(acceptance -> finding.accept(acceptance.reason()))
               .orElse(finding));
     }
-    return new Report(model, filter, untrusted, marked);
+    return new Report(
+        found, planning, marked, Stream.concat(accepted.stream(), acceptances.stream()).toList());
   }
 
   /** Returns one line, such as {@code Audit of shop: 3 open findings (1 high, 2 low)}. */
@@ -154,14 +175,14 @@ public final class Report {
     open.forEach(finding -> counts.merge(finding.severity(), 1, Integer::sum));
     StringJoiner parts = new StringJoiner(", ", " (", ")").setEmptyValue("");
     counts.forEach((severity, count) -> parts.add(count + " " + Words.of(severity)));
-    int accepted = findings.size() - open.size();
+    int closed = findings.size() - open.size();
     int gaps = gaps().size();
     return "Audit of "
         + SqlText.name(snapshot().database())
         + ": "
         + Words.count(open.size(), "open finding")
         + parts
-        + (accepted == 0 ? "" : ", " + accepted + " accepted")
+        + (closed == 0 ? "" : ", " + closed + " accepted")
         + (gaps == 0 ? "" : ", " + Words.count(gaps, "thing") + " not checked");
   }
 

@@ -7,8 +7,8 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.report.SavedReport;
-import io.github.pgintrospect.audit.report.internal.ReportPage;
 import io.github.pgintrospect.audit.report.internal.SequenceList;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -149,7 +149,7 @@ final class Source {
   void warnOfGaps(Snapshot snapshot) {
     for (Gap gap : snapshot.gaps()) {
       if (!SequenceList.GAPS.contains(gap.kind()) && !ONLY_FOR_RULES.contains(gap.kind())) {
-        console.complain("not checked: " + ReportPage.describe(gap));
+        console.complain("not checked: " + Words.gap(gap));
       }
     }
   }

@@ -6,7 +6,6 @@ import io.github.pgintrospect.audit.internal.text.MarkdownPage;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import io.github.pgintrospect.audit.report.internal.CsvReport;
 import io.github.pgintrospect.audit.report.internal.ReportPage;
-import io.github.pgintrospect.audit.report.internal.SqlScript;
 import io.github.pgintrospect.audit.report.internal.html.HtmlReport;
 import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
 import io.github.pgintrospect.audit.report.internal.json.SarifReport;
@@ -40,7 +39,7 @@ public enum ReportFormat {
   SARIF((report, out) -> SarifReport.write(report, out)),
 
   /** The remedies of the open findings, as a script for a superuser to review. */
-  SQL((report, out) -> SqlScript.remedies(report, out)),
+  SQL((report, out) -> report.plan().write(out)),
 
   /** What {@link #TEXT} says, cut to fit a comment on a pull request. */
   MARKDOWN((report, out) -> new ReportPage(report).write(new MarkdownPage(out)));

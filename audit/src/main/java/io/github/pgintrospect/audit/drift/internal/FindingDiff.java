@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.internal.rule.Rules;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -61,7 +62,7 @@ public final class FindingDiff {
       AccessModel model, AccessFilter filter, Collection<String> untrusted) {
     String database = SqlText.name(model.snapshot().database());
     Map<String, Finding> found = new LinkedHashMap<>();
-    for (Finding finding : Rules.apply(model, filter, untrusted)) {
+    for (Finding finding : Rules.apply(model, filter, untrusted).reviewed(PlanOptions.defaults())) {
       if (!finding.objectType().equals("database")) {
         found.put(finding.identity(), finding);
       } else if (finding.object().equals(database)) {

@@ -3,24 +3,25 @@ package io.github.pgintrospect.audit.internal.rule;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.Privilege;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Predicate;
 
 /** The entries of an object's ACL that give some privileges to roles that should not have them. */
-record OpenGrants(
+public record OpenGrants(
     Inspection in, SecuredObject object, List<AclEntry> entries, List<Privilege> privileges) {
-  static OpenGrants toPublic(
+  public static OpenGrants toPublic(
       Inspection in, SecuredObject object, List<? extends Privilege> privileges) {
     return to(Snapshot.PUBLIC::equals, in, object, privileges);
   }
 
   /** Those to PUBLIC, to an untrusted role and to its groups, but not the owner's own. */
-  static OpenGrants toStrangers(Inspection in, SecuredObject object, Privilege privilege) {
+  public static OpenGrants toStrangers(Inspection in, SecuredObject object, Privilege privilege) {
     return to(
         grantee ->
             in.servesStrangers(grantee)
@@ -31,7 +32,7 @@ record OpenGrants(
         List.of(privilege));
   }
 
-  static OpenGrants to(
+  public static OpenGrants to(
       Predicate<String> grantees,
       Inspection in,
       SecuredObject object,
@@ -46,16 +47,16 @@ record OpenGrants(
     return new OpenGrants(in, object, entries, List.copyOf(privileges));
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return entries.isEmpty();
   }
 
-  List<String> grantees() {
+  public List<String> grantees() {
     return entries.stream().map(AclEntry::grantee).distinct().toList();
   }
 
   /** The subject of a sentence about what the grantees can do. */
-  String who() {
+  public String who() {
     return grantees().contains(Snapshot.PUBLIC) ? "Every role" : "An untrusted role";
   }
 
@@ -63,7 +64,7 @@ record OpenGrants(
     return privileges.stream().filter(each -> Inspection.gives(entry, each)).toList();
   }
 
-  List<String> path() {
+  public List<String> path() {
     return entries.stream()
         .map(
             entry ->
@@ -72,37 +73,33 @@ record OpenGrants(
         .toList();
   }
 
-  Revocation revocation(Predicate<String> grantees) {
-    Revocation revocation = new Revocation(in, object);
-    entries.stream()
-        .filter(entry -> grantees.test(entry.grantee()))
-        .forEach(entry -> revocation.from(entry.grantee(), given(entry)));
-    return revocation;
+  /** A revoke for each grantee. */
+  public Remedy revoke() {
+    return revoke(in.logins::reports);
   }
 
-  /** The plain statements for some grantees, for a remedy that is held back. */
-  List<String> revoke(Predicate<String> grantees) {
-    return grantees().stream()
-        .filter(grantees)
-        .flatMap(grantee -> in.sql.revoke(grantee, Set.copyOf(privileges), object.id()).stream())
-        .toList();
+  public Remedy revoke(Predicate<String> which) {
+    List<Revoke> revokes = new ArrayList<>();
+    for (String grantee : grantees().stream().filter(which).toList()) {
+      List<String> held =
+          entries.stream()
+              .filter(entry -> entry.grantee().equals(grantee))
+              .flatMap(entry -> given(entry).stream())
+              .map(Privilege::sqlName)
+              .distinct()
+              .toList();
+      revokes.add(new Revoke(grantee, held, object.id()));
+    }
+    return Remedy.each(revokes);
   }
 
-  /** Holds back the revokes from groups in which trusted roles are too. */
-  List<String> remedy(Revocation ofStrangers) {
-    return Remedy.join(
-        ofStrangers.sql(),
-        Remedy.wouldStop(
-            "the group's trusted members too", revoke(grantee -> !in.logins.isStranger(grantee))));
-  }
-
-  void report(Severity severity, String reason) {
+  public void report(Severity severity, String reason) {
     if (!isEmpty()) {
-      report(severity, reason, remedy(revocation(in.logins::isStranger)));
+      report(severity, reason, revoke());
     }
   }
 
-  void report(Severity severity, String reason, List<String> remedy) {
+  public void report(Severity severity, String reason, Remedy remedy) {
     grantees().forEach(grantee -> in.noteDormant(grantee, object.id()));
     in.problems.add(object, new Problem(severity, grantees(), reason, path(), remedy));
   }

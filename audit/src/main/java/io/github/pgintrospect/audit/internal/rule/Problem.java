@@ -1,6 +1,7 @@
 package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
 import java.util.Collection;
 import java.util.List;
 
@@ -8,9 +9,5 @@ import java.util.List;
  * What a rule has to say about one object. The reason does not name it, so that alike ones merge.
  * It is left out if it has roles and the filter passes none of them.
  */
-record Problem(
-    Severity severity,
-    Collection<String> roles,
-    String reason,
-    List<String> path,
-    List<String> remedy) {}
+public record Problem(
+    Severity severity, Collection<String> roles, String reason, List<String> path, Remedy remedy) {}

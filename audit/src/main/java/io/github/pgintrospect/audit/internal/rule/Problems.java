@@ -6,11 +6,12 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.plan.Proposal;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * and an untouched member of an extension for the extension, so a finding keeps its identity as
  * partitions come and go.
  */
-final class Problems {
+public final class Problems {
   private static final int MOST_REASONS = 3;
   private static final int MOST_PATHS = 20;
 
@@ -39,7 +40,7 @@ final class Problems {
     final Set<String> roles = new TreeSet<>();
     final Map<String, Severity> reasons = new LinkedHashMap<>();
     final Set<String> path = new LinkedHashSet<>();
-    final Set<List<String>> remedies = new LinkedHashSet<>();
+    final Set<Proposal> proposals = new LinkedHashSet<>();
     final Set<String> covers = new LinkedHashSet<>();
   }
 
@@ -47,24 +48,22 @@ final class Problems {
   private final Predicate<String> reportsRole;
   private final Map<Subject, Group> groups = new HashMap<>();
 
-  private final Set<String> statements = new HashSet<>();
-
   Problems(AccessModel model, Predicate<String> reportsRole) {
     this.model = model;
     this.reportsRole = reportsRole;
   }
 
-  void add(String type, String name, Problem problem) {
+  public void add(String type, String name, Problem problem) {
     if (isReported(problem)) {
       merge(new Subject(type, name), problem, problem.severity());
     }
   }
 
-  void addRole(String role, Problem problem) {
+  public void addRole(String role, Problem problem) {
     add("role", SqlText.name(role), problem);
   }
 
-  void add(SecuredObject object, Problem problem) {
+  public void add(SecuredObject object, Problem problem) {
     if (!isReported(problem)) {
       return;
     }
@@ -85,7 +84,7 @@ final class Problems {
   }
 
   /** How far a sequence has come is not the doing of its extension's authors. */
-  static boolean isAsShipped(SecuredObject object) {
+  public static boolean isAsShipped(SecuredObject object) {
     return object.extension() != null && object.initialAcl() == null && object.sequence() == null;
   }
 
@@ -99,8 +98,7 @@ final class Problems {
         problem.roles(),
         problem.reason(),
         problem.path(),
-        Remedy.wouldStop(
-            "whatever in the extension relies on how it was shipped", problem.remedy()));
+        problem.remedy().wouldStop("whatever in the extension relies on how it was shipped"));
   }
 
   private static Severity milder(Problem problem) {
@@ -112,7 +110,7 @@ final class Problems {
   }
 
   /** The partitioned tables above a table, nearest first. */
-  static List<SecuredObject> ancestors(AccessModel model, SecuredObject table) {
+  public static List<SecuredObject> ancestors(AccessModel model, SecuredObject table) {
     if (table.relation() == null || table.parent() == null) {
       return List.of();
     }
@@ -137,19 +135,16 @@ final class Problems {
         group.furtherPaths++;
       }
     }
-    group.remedies.add(problem.remedy());
-    statements.addAll(problem.remedy());
+    group.proposals.addAll(problem.remedy().proposals());
     return group;
   }
 
-  /** Whether the findings so far have these lines in their remedies. */
-  boolean runs(List<String> lines) {
-    return statements.containsAll(lines);
-  }
-
-  List<Finding> drain(String rule) {
-    List<Finding> findings = new ArrayList<>();
-    groups.forEach((subject, group) -> findings.add(finding(rule, subject, group)));
+  /** Returns the findings so far, each with no remedy in words yet, and forgets them. */
+  Map<Finding, Remedy> drain(String rule) {
+    Map<Finding, Remedy> findings = new HashMap<>();
+    groups.forEach(
+        (subject, group) ->
+            findings.put(finding(rule, subject, group), new Remedy(List.copyOf(group.proposals))));
     groups.clear();
     return findings;
   }
@@ -164,8 +159,7 @@ final class Problems {
     if (group.furtherPaths > 0) {
       path.add("and " + Words.count(group.furtherPaths, "more line"));
     }
-    // Advice is said once. A statement may need repeating, as SET ROLE does.
-    Set<String> advice = new HashSet<>();
+
     return new Finding(
         rule,
         group.severity,
@@ -174,10 +168,7 @@ final class Problems {
         List.copyOf(group.roles),
         covers.isEmpty() ? reason : reason + " This concerns " + Words.some(covers, 3) + ".",
         path,
-        group.remedies.stream()
-            .flatMap(List::stream)
-            .filter(line -> !Remedy.isAdvice(line) || advice.add(line))
-            .toList(),
+        List.of(),
         group.extension,
         covers,
         null);

@@ -5,12 +5,51 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.RuleDescription;
-import java.util.ArrayList;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
+import io.github.pgintrospect.audit.internal.rule.escalation.AllDataRole;
+import io.github.pgintrospect.audit.internal.rule.escalation.AlterSystem;
+import io.github.pgintrospect.audit.internal.rule.escalation.DefinerPublic;
+import io.github.pgintrospect.audit.internal.rule.escalation.DefinerSearchPath;
+import io.github.pgintrospect.audit.internal.rule.escalation.ProviderAdmin;
+import io.github.pgintrospect.audit.internal.rule.escalation.ReplicationLogin;
+import io.github.pgintrospect.audit.internal.rule.escalation.ServerAccess;
+import io.github.pgintrospect.audit.internal.rule.escalation.SuperuserReachable;
+import io.github.pgintrospect.audit.internal.rule.escalation.UntrustedDefiner;
+import io.github.pgintrospect.audit.internal.rule.escalation.WritableSearchPath;
+import io.github.pgintrospect.audit.internal.rule.exposure.GrantOption;
+import io.github.pgintrospect.audit.internal.rule.exposure.OpenDefaults;
+import io.github.pgintrospect.audit.internal.rule.exposure.PublicCreate;
+import io.github.pgintrospect.audit.internal.rule.exposure.PublicData;
+import io.github.pgintrospect.audit.internal.rule.exposure.PublicForeignServer;
+import io.github.pgintrospect.audit.internal.rule.exposure.SystemGrant;
+import io.github.pgintrospect.audit.internal.rule.exposure.UntrustedData;
+import io.github.pgintrospect.audit.internal.rule.exposure.UntrustedView;
+import io.github.pgintrospect.audit.internal.rule.grants.MissingConnect;
+import io.github.pgintrospect.audit.internal.rule.grants.MissingSchemaUsage;
+import io.github.pgintrospect.audit.internal.rule.grants.MissingSequenceUsage;
+import io.github.pgintrospect.audit.internal.rule.grants.UnusableGrant;
+import io.github.pgintrospect.audit.internal.rule.grants.UnusedDefaults;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsAlwaysTrue;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsDisabled;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsNoPolicy;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsNoSelectPolicy;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsOwnerBypass;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsPartitionBypass;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsRecursion;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsRoleBypass;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsTruncate;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsUserMetadata;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsViewBypass;
+import io.github.pgintrospect.audit.internal.rule.sequence.ColumnTooNarrow;
+import io.github.pgintrospect.audit.internal.rule.sequence.SequenceBehind;
+import io.github.pgintrospect.audit.internal.rule.sequence.SequenceExhaustion;
+import io.github.pgintrospect.audit.internal.rule.sequence.SequenceTooNarrow;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** Every rule. */
@@ -89,19 +128,20 @@ public final class Rules {
     return ALL.stream().map(rule -> rule.description).toList();
   }
 
-  public static List<Finding> apply(
+  /** Applies every rule. What they propose is not reviewed yet. */
+  public static Findings apply(
       AccessModel model, AccessFilter filter, Collection<String> untrusted) {
     Inspection inspection = new Inspection(model, filter, Untrusted.in(model, untrusted));
-    List<Finding> findings = new ArrayList<>();
-    for (Rule rule : ALL.stream().sorted(Comparator.comparing(Rule::gives)).toList()) {
+    Map<Finding, Remedy> found =
+        new TreeMap<>(
+            Comparator.comparing(Finding::severity, Comparator.reverseOrder())
+                .thenComparing(Finding::id)
+                .thenComparing(Finding::object)
+                .thenComparing(Finding::objectType));
+    for (Rule rule : ALL) {
       rule.check(inspection);
-      findings.addAll(inspection.problems.drain(rule.description.id()));
+      found.putAll(inspection.problems.drain(rule.description.id()));
     }
-    findings.sort(
-        Comparator.comparing(Finding::severity, Comparator.reverseOrder())
-            .thenComparing(Finding::id)
-            .thenComparing(Finding::object)
-            .thenComparing(Finding::objectType));
-    return findings;
+    return new Findings(model, filter, inspection.untrusted, found, inspection.dormant);
   }
 }

@@ -12,7 +12,7 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** Tells from a column's name that it may hold a password, a token or a key. */
-final class Secrets {
+public final class Secrets {
   private static final Pattern NAME =
       Pattern.compile(
           "(.*_)?(\\w*password|passwd|pwd|pw|passphrase|passcode|pass_hash|\\w*secret|\\w*token|jwt|otp|credential"
@@ -26,13 +26,13 @@ final class Secrets {
 
   private Secrets() {}
 
-  static boolean isLike(String column) {
+  public static boolean isLike(String column) {
     String words = column.replaceAll("(?<=[a-z0-9])(?=[A-Z])|\\W", "_").toLowerCase(Locale.ROOT);
     return NAME.matcher(words).matches() && !HARMLESS.matcher(words).matches();
   }
 
   /** The columns of that sort which some permissions on a relation let their roles read. */
-  static List<String> readBy(Uses uses, SecuredObject relation) {
+  public static List<String> readBy(Uses uses, SecuredObject relation) {
     return uses.rows().stream()
         .filter(row -> Uses.command(row) == TablePrivilege.SELECT)
         .map(Permission::object)
@@ -43,7 +43,7 @@ final class Secrets {
   }
 
   /** Those in a part of a relation, which is the whole or one column. */
-  static List<String> in(SecuredObject relation, ObjectId part) {
+  public static List<String> in(SecuredObject relation, ObjectId part) {
     RelationStructure structure =
         relation.relation() == null ? null : relation.relation().structure();
     List<String> columns =
@@ -54,7 +54,7 @@ final class Secrets {
   }
 
   /** A sentence to add to a reason, or nothing. */
-  static String remark(List<String> columns) {
+  public static String remark(List<String> columns) {
     return columns.isEmpty()
         ? ""
         : " By the name, that includes secrets: "

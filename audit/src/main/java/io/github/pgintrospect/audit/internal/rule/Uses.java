@@ -7,6 +7,8 @@ import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
+import io.github.pgintrospect.audit.internal.usage.Workload;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
@@ -15,7 +17,9 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * Permissions on one object and its columns that cause a problem, with the words and the SQL for
@@ -23,24 +27,20 @@ import java.util.function.Predicate;
  *
  * @param byName whether to pass over what the roles have only as part of PUBLIC
  */
-record Uses(Inspection in, List<Permission> rows, boolean byName) {
+public record Uses(Inspection in, List<Permission> rows, boolean byName) {
   private record Source(String holder, ObjectId object) {}
 
   /** The privilege of a row, which is a table's even if the row is about a column. */
-  static TablePrivilege command(Permission row) {
+  public static TablePrivilege command(Permission row) {
     return TablePrivilege.valueOf(row.privilege());
   }
 
-  static String holder(AccessPath path) {
-    return path.source() == AccessPath.Source.PUBLIC ? Snapshot.PUBLIC : path.holder();
-  }
-
-  Uses where(Predicate<Permission> test) {
+  public Uses where(Predicate<Permission> test) {
     return new Uses(in, rows.stream().filter(test).toList(), byName);
   }
 
   /** Keeps what can be used today. What lacks only CONNECT or USAGE is noted as dormant. */
-  Uses usable() {
+  public Uses usable() {
     for (Permission row : rows) {
       if (!row.blockedBy().isEmpty() && !row.blockedBy().contains(Blocker.NO_POLICY)) {
         in.noteDormant(row.role(), row.object());
@@ -53,26 +53,26 @@ record Uses(Inspection in, List<Permission> rows, boolean byName) {
                     && in.workload().isUsedByView(row)));
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return rows.isEmpty();
   }
 
-  boolean has(Privilege privilege) {
+  public boolean has(Privilege privilege) {
     return rows.stream().anyMatch(row -> row.privilege().equals(privilege.sqlName()));
   }
 
   /** Just PUBLIC if that is among them. */
-  List<String> roles() {
+  public List<String> roles() {
     List<String> roles = rows.stream().map(Permission::role).distinct().toList();
     return roles.contains(Snapshot.PUBLIC) ? List.of(Snapshot.PUBLIC) : roles;
   }
 
   /** The cause, and then a line for each grant or predefined role that the permissions rest on. */
-  List<String> path(String cause) {
-    return Remedy.join(List.of(cause), path());
+  public List<String> path(String cause) {
+    return Stream.concat(Stream.of(cause), path().stream()).toList();
   }
 
-  List<String> path() {
+  public List<String> path() {
     List<String> path = new ArrayList<>();
     sources()
         .forEach(
@@ -86,38 +86,41 @@ record Uses(Inspection in, List<Permission> rows, boolean byName) {
     return path;
   }
 
-  /** Revokes from strangers. A role that is trusted was granted its access for some work. */
-  List<String> revoke() {
-    Map<ObjectId, Revocation> ofStrangers = new LinkedHashMap<>();
-    List<String> ofOthers = new ArrayList<>();
+  /** Revokes the grants that the permissions rest on. */
+  public Remedy revoke() {
+    return revoke((holder, remedy) -> remedy);
+  }
+
+  /** The same, for grants that may well be there for some work. */
+  public Remedy revokeUnlessFor(String work) {
+    return revoke((holder, remedy) -> remedy.meantFor(holder, work));
+  }
+
+  private Remedy revoke(BiFunction<String, Remedy, Remedy> caution) {
+    List<Remedy> parts = new ArrayList<>();
     sources()
         .forEach(
             (source, privileges) -> {
               SecuredObject object = in.model.findObject(source.object()).orElseThrow();
-              String name = SqlText.role(source.holder());
-              List<String> revoke = in.sql.revoke(source.holder(), privileges, source.object());
-              if (source.holder().equals(object.owner())) {
-                ofOthers.add("-- Give " + source.object() + " another owner than " + name);
-              } else if (revoke.isEmpty()) {
-                ofOthers.add("-- Review the members of " + name);
-              } else if (in.logins.isStranger(source.holder())) {
-                ofStrangers
-                    .computeIfAbsent(source.object(), id -> new Revocation(in, object))
-                    .from(source.holder(), privileges);
-              } else {
-                ofOthers.addAll(
-                    Remedy.wouldStop("the work of " + name + " and its members there", revoke));
-              }
+              String holder = source.holder();
+              Remedy revoke =
+                  OpenGrants.to(holder::equals, in, object, List.copyOf(privileges)).revoke();
+              parts.add(
+                  holder.equals(object.owner())
+                      ? Remedy.advice(
+                          "Give " + source.object() + " another owner than " + SqlText.role(holder))
+                      : revoke.proposals().isEmpty()
+                          ? Remedy.advice("Review the members of " + SqlText.role(holder))
+                          : caution.apply(holder, revoke));
             });
-    return Remedy.join(
-        ofStrangers.values().stream().flatMap(each -> each.sql().stream()).toList(), ofOthers);
+    return Remedy.all(parts);
   }
 
   private Map<Source, Set<Privilege>> sources() {
     Map<Source, Set<Privilege>> sources = new LinkedHashMap<>();
     for (Permission row : rows) {
       for (AccessPath path : in.model.paths(row)) {
-        String holder = holder(path);
+        String holder = Workload.holder(path);
         if (in.logins.reports(holder) && !(byName && holder.equals(Snapshot.PUBLIC))) {
           ObjectId object = path.onColumn() ? row.object() : row.object().withoutColumn();
           sources

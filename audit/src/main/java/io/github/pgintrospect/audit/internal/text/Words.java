@@ -1,8 +1,11 @@
 package io.github.pgintrospect.audit.internal.text;
 
 import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Gap;
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import java.time.temporal.ChronoUnit;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
@@ -50,5 +53,24 @@ public final class Words {
   /** Returns {@code foreign server} for {@code FOREIGN_SERVER}. */
   public static String of(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', ' ');
+  }
+
+  /** Returns what was not checked, and why. */
+  public static String gap(Gap gap) {
+    List<String> objects = gap.objects().stream().map(ObjectId::toString).toList();
+    return gap.subject()
+        + ": "
+        + gap.reason()
+        + (objects.isEmpty() ? "" : " (" + some(objects, 5) + ")");
+  }
+
+  /** Returns the database of a snapshot, and who read it when. */
+  public static String origin(Snapshot snapshot) {
+    return "%s (PostgreSQL %s), read by %s at %s"
+        .formatted(
+            SqlText.name(snapshot.database()),
+            snapshot.serverVersion(),
+            SqlText.name(snapshot.takenBy()),
+            snapshot.takenAt().truncatedTo(ChronoUnit.SECONDS));
   }
 }

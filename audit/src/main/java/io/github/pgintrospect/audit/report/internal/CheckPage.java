@@ -14,7 +14,7 @@ public record CheckPage(Snapshot snapshot, AccessFilter filter, List<Violation> 
   /** Writes the verdict, and each violation with its SQL. */
   public void write(Page page) throws IOException {
     long excess = violations.stream().filter(each -> each.kind() == Violation.Kind.EXCESS).count();
-    page.text(0, Tone.STRONG, "Policy check of " + ReportPage.origin(snapshot));
+    page.text(0, Tone.STRONG, "Policy check of " + Words.origin(snapshot));
     ReportPage.writeScope(page, filter);
     page.gap();
     if (violations.isEmpty()) {

@@ -25,7 +25,7 @@ public final class ClusterScript {
   /** Writes the remedies of one database among several. */
   public static void remedies(Report report, Writer out) throws IOException {
     if (connect(report.snapshot().database(), out)) {
-      SqlScript.remedies(report, out);
+      report.plan().write(out);
     }
   }
 

@@ -27,8 +27,8 @@ public record DriftPage(Snapshot older, Snapshot newer, AccessFilter filter, Dri
 
   /** Writes the verdict, and then each difference under its cause or topic. */
   public void write(Page page) throws IOException {
-    page.item(0, Tone.STRONG, "Old:", ReportPage.origin(older));
-    page.item(0, Tone.STRONG, "New:", ReportPage.origin(newer));
+    page.item(0, Tone.STRONG, "Old:", Words.origin(older));
+    page.item(0, Tone.STRONG, "New:", Words.origin(newer));
     ReportPage.writeScope(page, filter);
     page.gap();
     page.text(0, drift.drifted() ? Tone.BAD : Tone.GOOD, drift.drifted() ? summary() : "No drift.");

@@ -4,8 +4,6 @@ import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.DefaultPrivileges;
 import io.github.pgintrospect.access.Gap;
-import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Finding;
@@ -15,7 +13,6 @@ import io.github.pgintrospect.audit.internal.text.Page;
 import io.github.pgintrospect.audit.internal.text.Page.Tone;
 import io.github.pgintrospect.audit.internal.text.Words;
 import java.io.IOException;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -32,7 +29,7 @@ public record ReportPage(Report report) {
 
   /** Writes all of it. */
   public void write(Page page) throws IOException {
-    page.text(0, Tone.STRONG, "Privilege audit of " + origin(report.snapshot()));
+    page.text(0, Tone.STRONG, "Privilege audit of " + Words.origin(report.snapshot()));
     writeScope(page, report.filter());
     if (!report.untrusted().isEmpty()) {
       page.text(0, untrusted(report));
@@ -140,7 +137,7 @@ public record ReportPage(Report report) {
   }
 
   static void writeGaps(Page page, String heading, List<Gap> gaps) throws IOException {
-    writeList(page, heading, gaps.stream().map(ReportPage::describe).toList());
+    writeList(page, heading, gaps.stream().map(Words::gap).toList());
   }
 
   static void writeList(Page page, String heading, List<String> lines) throws IOException {
@@ -172,15 +169,6 @@ public record ReportPage(Report report) {
     }
   }
 
-  /** Says on one line what was not checked, and why. */
-  public static String describe(Gap gap) {
-    List<String> objects = gap.objects().stream().map(ObjectId::toString).toList();
-    return gap.subject()
-        + ": "
-        + gap.reason()
-        + (objects.isEmpty() ? "" : " (" + Words.some(objects, 5) + ")");
-  }
-
   /** Names the untrusted roles, and says which of them nobody had to name. */
   public static String untrusted(Report report) {
     return report.untrusted().stream()
@@ -189,16 +177,6 @@ public record ReportPage(Report report) {
                 SqlText.name(role)
                     + (Audit.UNTRUSTED_BY_DEFAULT.contains(role) ? " (by default)" : ""))
         .collect(Collectors.joining(", ", "Untrusted roles: ", ""));
-  }
-
-  static String origin(Snapshot snapshot) {
-    return SqlText.name(snapshot.database())
-        + " (PostgreSQL "
-        + snapshot.serverVersion()
-        + "), read by "
-        + SqlText.name(snapshot.takenBy())
-        + " at "
-        + snapshot.takenAt().truncatedTo(ChronoUnit.SECONDS);
   }
 
   static Tone tone(Severity severity) {

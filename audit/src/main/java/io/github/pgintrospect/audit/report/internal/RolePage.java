@@ -74,10 +74,7 @@ public record RolePage(RoleReport report) {
           .forEach(
               gap ->
                   lines.add(
-                      "in database "
-                          + SqlText.name(database.database())
-                          + ", "
-                          + ReportPage.describe(gap)));
+                      "in database " + SqlText.name(database.database()) + ", " + Words.gap(gap)));
     }
     return lines;
   }

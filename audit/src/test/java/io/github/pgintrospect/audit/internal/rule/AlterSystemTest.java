@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.audit.internal.rule.escalation.AlterSystem;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 
@@ -15,7 +16,7 @@ class AlterSystemTest extends RuleScenario {
       sql("GRANT ALTER SYSTEM ON PARAMETER archive_command, work_mem TO app");
       sql("GRANT SET ON PARAMETER log_statement TO other");
       as("app", change);
-      remedy(assertFinds("HIGH archive_command", "LOW work_mem"));
+      overrule(assertFinds("HIGH archive_command", "LOW work_mem"), "granted it by name");
     }
     assertFinds();
     assertDenied("app", change);

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.internal.rule;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.internal.rule.escalation.DefinerPublic;
 import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -51,11 +52,13 @@ class DefinerPublicTest extends RuleScenario {
 
     List<Finding> findings = assertFinds("HIGH public.ok()");
     assertThat(findings.get(0).remedy())
-        .contains("-- REVOKE EXECUTE ON ROUTINE public.ok() FROM guest;");
+        .contains(
+            "-- REVOKE EXECUTE ON ROUTINE public.ok() FROM guest;",
+            "-- REVOKE EXECUTE ON ROUTINE public.ok() FROM anon;");
     remedy(findings);
     assertThat(as("app", "SELECT count(*) FROM notes")).isEqualTo("1");
     assertDenied("other", "SELECT ok()");
-    assertDenied("postgres", "SET ROLE anon", "SELECT ok()");
+    assertThat(as("postgres", "SET ROLE anon", "SELECT ok()")).isEqualTo("t");
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.audit.internal.rule.escalation.ProviderAdmin;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;

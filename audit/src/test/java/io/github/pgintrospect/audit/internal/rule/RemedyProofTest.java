@@ -2,12 +2,15 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Report;
+import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.rule.RandomCatalog.Probe;
-import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -21,11 +24,13 @@ import java.sql.Savepoint;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -77,6 +82,9 @@ class RemedyProofTest {
           "rls-disabled",
           "rls-partition-bypass");
 
+  private static final Audit AUDIT =
+      Audit.defaults().withPlanOptions(PlanOptions.defaults().withTransaction(false));
+
   private final Map<String, Integer> applied = new TreeMap<>();
   private final List<String> failures = new ArrayList<>();
   private Connection connection;
@@ -109,13 +117,11 @@ class RemedyProofTest {
       Sql.execute(connection, String.join(";\n", catalog.sql));
       before = ask("proof.try(who, statement)", Integer.class);
       named = ask("proof.named(who, object, privilege)", Boolean.class);
-      Report report = Audit.defaults().run(connection);
-      StringWriter script = new StringWriter();
-      ReportFormat.SQL.write(report, script);
-      check(seed, report.findings(), script.toString().replaceAll("(?m)^(BEGIN|COMMIT);$", ""));
+      Report report = AUDIT.run(connection);
+      check(seed, report);
       for (Finding finding : report.findings()) {
         if (aloneEvery > 0 && seed % aloneEvery == 0 && runs(finding)) {
-          check(seed, withIncluded(finding, report), String.join("\n;", finding.remedy()));
+          check(seed, report.accepting(allBut(finding, report)));
         }
       }
       connection.rollback();
@@ -123,26 +129,33 @@ class RemedyProofTest {
     assertThat(failures).isEmpty();
   }
 
-  private void check(int seed, List<Finding> findings, String script) throws SQLException {
+  private void check(int seed, Report report) throws SQLException, IOException {
+    Plan plan = report.plan();
+    StringWriter text = new StringWriter();
+    plan.write(text);
+    String script = text.toString();
     Savepoint start = connection.setSavepoint();
     List<String> faults = new ArrayList<>();
     try {
       Sql.execute(connection, script);
       List<Integer> after = ask("proof.try(who, statement)", Integer.class);
       List<Boolean> stillNamed = ask("proof.named(who, object, privilege)", Boolean.class);
-      List<Finding> left = Audit.defaults().run(connection).findings();
-      List<Finding> ran = findings.stream().filter(RemedyProofTest::runs).toList();
+      Report again = AUDIT.run(connection).accepting(accepted(report));
+      List<Finding> left = again.findings();
+      List<Finding> ran =
+          plan.steps().stream().filter(Plan.Step::runs).map(step -> purpose(step, report)).toList();
       List<Finding> whole =
-          ran.stream()
-              .filter(
-                  finding ->
-                      finding.remedy().stream()
-                          .allMatch(line -> Remedy.isComment(line) || script.contains(line)))
-              .filter(
-                  finding ->
-                      finding.remedy().stream()
-                          .noneMatch(line -> line.matches("-- (Not run|Give|Review|Grant).*")))
+          report.openFindings(Severity.INFO).stream()
+              .filter(finding -> runsInFull(finding, plan))
               .toList();
+      List<String> offered =
+          plan.steps().stream()
+              .filter(step -> !step.runs())
+              .flatMap(step -> step.sql().stream())
+              .toList();
+      again.plan().sql().stream()
+          .filter(sql -> !offered.contains(sql))
+          .forEach(sql -> faults.add("more to do: " + sql));
       for (Finding finding : whole) {
         applied.merge(finding.id(), 1, Integer::sum);
         left.stream()
@@ -168,29 +181,73 @@ class RemedyProofTest {
       faults.add(e.getMessage());
     }
     if (!faults.isEmpty()) {
-      failures.add(
-          "seed %d: %s%n%s;%n%n%s"
-              .formatted(seed, faults, String.join(";\n", catalog.sql), script));
+      failures.add("seed " + seed + ": " + faults);
+      System.out.printf(
+          "seed %d: %s%n%s;%n%n%s%n", seed, faults, String.join(";\n", catalog.sql), script);
     }
     connection.rollback(start);
   }
 
-  /** A remedy may start with that of another finding. */
-  private static List<Finding> withIncluded(Finding finding, Report report) {
+  private static List<Acceptance> allBut(Finding finding, Report report) {
     return report.findings().stream()
-        .filter(
-            other ->
-                other.equals(finding)
-                    || (finding.id().equals("grant-option")
-                        && other.remedy().stream()
-                            .anyMatch(
-                                line ->
-                                    line.startsWith("REVOKE ") && finding.remedy().contains(line))))
+        .filter(other -> !other.equals(finding))
+        .map(RemedyProofTest::acceptance)
         .toList();
   }
 
+  private static List<Acceptance> accepted(Report report) {
+    return report.findings().stream()
+        .filter(Finding::accepted)
+        .map(RemedyProofTest::acceptance)
+        .toList();
+  }
+
+  private static Acceptance acceptance(Finding finding) {
+    return new Acceptance(finding.id(), finding.objectType() + ' ' + finding.object(), "not now");
+  }
+
+  /** The finding that a step is for. One that an earlier step uncovered is in no report. */
+  private static Finding purpose(Plan.Step step, Report report) {
+    Optional<Finding> known =
+        report.findings().stream()
+            .filter(each -> each.identity().equals(step.subject()))
+            .findFirst();
+    String[] words = step.subject().split(" ", -1);
+    List<Plan.Effect> effects =
+        Stream.concat(step.loses().stream(), step.gains().stream()).toList();
+    return new Finding(
+        words[0],
+        step.severity(),
+        words[1],
+        words[words.length - 1],
+        known
+            .map(Finding::roles)
+            .orElse(effects.stream().flatMap(effect -> effect.roles().stream()).toList()),
+        step.reason(),
+        List.of(),
+        step.sql(),
+        null,
+        Stream.concat(
+                known.stream().flatMap(finding -> finding.covers().stream()),
+                effects.stream().map(effect -> String.valueOf(effect.object())))
+            .toList(),
+        null);
+  }
+
+  private static boolean runsInFull(Finding finding, Plan plan) {
+    List<Plan.Step> steps =
+        plan.steps().stream().filter(step -> step.subject().equals(finding.identity())).toList();
+    return steps.stream().anyMatch(Plan.Step::runs)
+        && steps.stream()
+            .allMatch(
+                step ->
+                    step.notRunBecause() == null
+                        && step.advice().stream()
+                            .noneMatch(line -> line.matches("(Give|Review|Grant|Only).*")));
+  }
+
   private static boolean runs(Finding finding) {
-    return !finding.remedy().stream().allMatch(Remedy::isComment);
+    return !finding.remedy().stream().allMatch(line -> line.startsWith("--"));
   }
 
   /** A remedy may uncover another cause on the same object, as a grant behind missing USAGE. */

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.audit.internal.rule.escalation.ReplicationLogin;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 

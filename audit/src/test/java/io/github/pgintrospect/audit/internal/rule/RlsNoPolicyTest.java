@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsNoPolicy;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 

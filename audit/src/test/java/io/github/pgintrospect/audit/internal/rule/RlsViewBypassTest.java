@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsViewBypass;
 import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -3,9 +3,12 @@ package io.github.pgintrospect.audit.internal.rule;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.RuleDescription;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -13,6 +16,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 
 /**
@@ -49,6 +53,12 @@ abstract class RuleScenario {
 
   void sql(String sql) throws SQLException {
     Sql.execute(admin, sql);
+  }
+
+  /** Says all that a role does, so that its other grants no longer count as meant. */
+  void needs(String role, String script) throws SQLException {
+    Set<Observation> work = Introspector.of(admin).access().needs(role, script).keySet();
+    audit = audit.withPlanOptions(PlanOptions.defaults().withNeeds(work));
   }
 
   /** Runs statements in a new session, and returns the first value of the last result. */
@@ -103,7 +113,7 @@ abstract class RuleScenario {
     List<String> lines = findings.stream().flatMap(finding -> finding.remedy().stream()).toList();
     assertThat(lines).anyMatch(line -> line.startsWith("-- Not run") && line.contains(reason));
     for (String line : lines) {
-      sql(Remedy.isComment(line) && !Remedy.isAdvice(line) ? line.substring(3) : line);
+      sql(line.startsWith("--") && line.endsWith(";") ? line.substring(3) : line);
     }
     assertThat(findings()).isEmpty();
   }

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.internal.rule;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.pgintrospect.audit.internal.rule.sequence.SequenceExhaustion;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -51,7 +52,7 @@ class SequenceExhaustionTest extends RuleScenario {
         .hasMessageContaining("cannot alter");
     assertThat(assertFinds("HIGH public.t_id_seq").get(0).remedy())
         .allMatch(line -> line.startsWith("--"))
-        .contains("-- ALTER TABLE public.t ALTER COLUMN id TYPE bigint");
+        .contains("-- ALTER TABLE public.t ALTER COLUMN id TYPE bigint;");
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.internal.rule.exposure.SystemGrant;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 
@@ -22,12 +23,13 @@ class SystemGrantTest extends RuleScenario {
         """);
     assertThat(as("app", "SELECT count(*) > 0 FROM pg_shadow")).isEqualTo("t");
     assertThat(as("other", "SELECT pg_read_file('PG_VERSION')")).startsWith("" + db.major());
-    remedy(
+    overrule(
         assertFinds(
             "HIGH pg_catalog.pg_shadow",
             "HIGH pg_catalog.pg_statistic",
             "HIGH pg_catalog.pg_read_file(text)",
-            "MEDIUM public.pg_buffercache_pages()"));
+            "MEDIUM public.pg_buffercache_pages()"),
+        "granted it by name");
     assertDenied("app", "TABLE pg_shadow");
     assertDenied("other", "SELECT pg_read_file('PG_VERSION')");
   }

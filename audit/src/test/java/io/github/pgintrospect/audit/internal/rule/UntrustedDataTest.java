@@ -2,6 +2,8 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.audit.internal.rule.exposure.UntrustedData;
 import io.github.pgintrospect.internal.query.Feature;
 import java.sql.SQLException;
 import java.util.List;
@@ -26,6 +28,7 @@ class UntrustedDataTest extends RuleScenario {
         GRANT INSERT ON carts TO anon, app
         """);
     assertThat(as("other", "SELECT count(*) FROM users")).isEqualTo("0");
+    needs("anon", "SELECT cents FROM prices; SELECT name FROM names");
     run(
         assertFinds(
             "HIGH public.users",
@@ -36,7 +39,7 @@ class UntrustedDataTest extends RuleScenario {
     assertDenied("other", "INSERT INTO carts VALUES (1)");
     assertThat(as("app", "INSERT INTO carts VALUES (1)")).isEqualTo("1");
     assertThat(as("other", "TABLE prices")).isEqualTo("1");
-    audit = audit.withUntrusted("guest");
+    audit = Audit.defaults().withUntrusted("guest");
     overrule(
         assertFinds("MEDIUM public.prices", "MEDIUM public.names", "MEDIUM public.visits"),
         "meant for everyone");
@@ -74,37 +77,41 @@ class UntrustedDataTest extends RuleScenario {
         Integer.parseInt(as("app", "SHOW server_version_num")) / 10000)) {
       sql("ALTER VIEW shown SET (security_invoker)");
       assertThat(as("app", "TABLE shown")).isEqualTo("abc");
-      remedy(assertFinds("HIGH shut.keys"));
+      overrule(assertFinds("HIGH shut.keys"), "granted it by name");
       assertDenied("app", "TABLE shown");
     }
   }
 
   @Test
-  void onlyWhatAPolicyOrTriggerMayNeedIsHeldBack() throws SQLException {
+  void whatOnlyCameWithAllGoesAndTheRestCountsAsMeant() throws SQLException {
+    sql("CREATE ROLE anon ROLE other; CREATE TABLE bans (who name); CREATE TABLE trail (who name)");
+    sql("GRANT ALL ON bans TO anon; GRANT TRUNCATE ON trail TO anon");
+
+    run(assertFinds("HIGH public.bans", "HIGH public.trail"));
+
+    assertDenied("other", "TRUNCATE bans");
+    assertThat(as("other", "TRUNCATE trail", "INSERT INTO bans VALUES ('x')")).isEqualTo("1");
+  }
+
+  @Test
+  void whatAPolicyOrTriggerNeedsIsHeldBack() throws SQLException {
     sql(
         NOTES
             + """
-        CREATE ROLE authenticated ROLE app; CREATE ROLE anon ROLE other;
-        CREATE TABLE bans (who name); GRANT ALL ON bans TO anon, authenticated;
-        CREATE FUNCTION welcome() RETURNS bool LANGUAGE sql AS 'SELECT count(*) = 0 FROM bans';
-        CREATE POLICY unbanned ON notes AS RESTRICTIVE USING (welcome());
-        GRANT SELECT, INSERT ON notes TO authenticated
-        """);
-    run(assertFinds("HIGH public.bans"));
-    assertThat(as("app", "SELECT body FROM notes")).isEqualTo("mine");
-    assertDenied("app", "DELETE FROM bans");
-    assertDenied("other", "TABLE bans");
+            CREATE ROLE authenticated ROLE app; CREATE TABLE bans (who name); CREATE TABLE trail (who name);
+            GRANT ALL ON bans, trail TO PUBLIC;
+            CREATE FUNCTION welcome() RETURNS bool LANGUAGE sql AS 'SELECT count(*) = 0 FROM bans';
+            CREATE POLICY unbanned ON notes AS RESTRICTIVE USING (welcome());
+            CREATE FUNCTION trace() RETURNS trigger LANGUAGE plpgsql
+              AS 'BEGIN INSERT INTO trail VALUES (current_user); RETURN NEW; END';
+            CREATE TRIGGER trace BEFORE INSERT ON notes FOR EACH ROW EXECUTE FUNCTION trace();
+            GRANT SELECT, INSERT ON notes TO authenticated
+            """);
 
-    sql(
-        """
-        CREATE TABLE trail (who name); GRANT ALL ON trail TO anon, authenticated;
-        CREATE FUNCTION trace() RETURNS trigger LANGUAGE plpgsql
-          AS 'BEGIN INSERT INTO trail VALUES (current_user); RETURN NEW; END';
-        CREATE TRIGGER trace BEFORE INSERT ON notes FOR EACH ROW EXECUTE FUNCTION trace()
-        """);
-    run(assertFinds("HIGH public.trail", "MEDIUM public.bans"));
+    runAll();
+
+    assertThat(as("app", "SELECT body FROM notes")).isEqualTo("mine");
     assertThat(as("app", "INSERT INTO notes VALUES ('app', 'more')")).isEqualTo("1");
-    assertDenied("app", "TRUNCATE trail");
-    assertDenied("other", "TABLE trail");
+    assertDenied("app", "TRUNCATE bans");
   }
 }

@@ -2,6 +2,8 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.Audit;
+import io.github.pgintrospect.audit.internal.rule.escalation.UntrustedDefiner;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 
@@ -11,7 +13,7 @@ class UntrustedDefinerTest extends RuleScenario {
   }
 
   @Test
-  void revokingFromPublicLeavesWhatDefaultPrivilegesGave() throws SQLException {
+  void whatDefaultPrivilegesGaveCountsAsMeantUntilTheNeedsLeaveItOut() throws SQLException {
     sql(
         """
         CREATE ROLE authenticated ROLE app;
@@ -22,7 +24,11 @@ class UntrustedDefinerTest extends RuleScenario {
         REVOKE ALL ON ALL ROUTINES IN SCHEMA public FROM PUBLIC
         """);
     assertThat(as("app", "SELECT leaked()")).isEqualTo("postgres");
+    run(assertFinds("HIGH public.leaked()"));
+    assertThat(as("app", "SELECT leaked()")).isEqualTo("postgres");
+    needs("authenticated", "SELECT plain()");
     remedy(assertFinds("HIGH public.leaked()"));
+    audit = Audit.defaults();
     assertDenied("app", "SELECT leaked()");
     sql("ALTER DEFAULT PRIVILEGES IN SCHEMA public REVOKE ALL ON ROUTINES FROM authenticated");
     sql("GRANT EXECUTE ON FUNCTION chosen TO authenticated");

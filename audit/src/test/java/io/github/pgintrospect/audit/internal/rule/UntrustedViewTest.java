@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.internal.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.pgintrospect.audit.internal.rule.exposure.UntrustedView;
 import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 
@@ -38,7 +39,7 @@ class UntrustedViewTest extends RuleScenario {
         CREATE VIEW names AS SELECT relname FROM pg_class; GRANT SELECT ON hashes, names TO anon
         """);
     assertThat(as("app", "SELECT count(*) FROM hashes")).isNotEqualTo("0");
-    remedy(assertFinds("HIGH public.hashes"));
+    overrule(assertFinds("HIGH public.hashes"), "granted it by name");
     assertDenied("app", "TABLE hashes");
   }
 }

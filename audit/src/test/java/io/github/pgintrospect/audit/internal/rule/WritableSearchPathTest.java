@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.internal.rule;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.internal.rule.escalation.WritableSearchPath;
 import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.Test;

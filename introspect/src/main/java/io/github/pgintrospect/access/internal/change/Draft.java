@@ -303,7 +303,8 @@ public final class Draft {
     find(id).ifPresent(object -> put(id, change.apply(object)));
   }
 
-  List<MembershipEntry> memberships() {
+  /** Returns the memberships as they now are. */
+  public List<MembershipEntry> memberships() {
     return memberships;
   }
 

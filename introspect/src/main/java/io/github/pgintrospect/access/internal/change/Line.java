@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access.internal.change;
 
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.name.Identifiers;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -24,5 +25,10 @@ public record Line(String text, @Nullable String role, boolean advice) {
       }
     }
     return List.copyOf(sql);
+  }
+
+  /** Returns a DO statement on one line, whatever names its body holds. */
+  public static String block(String body) {
+    return "DO " + (body.contains("$") ? Identifiers.quoteLiteral(body) : "$$" + body + "$$");
   }
 }

@@ -13,7 +13,6 @@ import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.report.internal.Release;
-import io.github.pgintrospect.audit.report.internal.ReportPage;
 import io.github.pgintrospect.audit.report.internal.Sha256;
 import java.io.IOException;
 import java.io.Writer;
@@ -49,7 +48,7 @@ public final class SarifReport {
 
   /** Adds a report's findings and gaps, each of the latter after words that say where it is. */
   public void add(Report report, String where) throws IOException {
-    report.gaps().forEach(gap -> gaps.add(where + ReportPage.describe(gap)));
+    report.gaps().forEach(gap -> gaps.add(where + Words.gap(gap)));
     List<String> ids = Audit.rules().stream().map(RuleDescription::id).toList();
     for (Finding finding : report.findings()) {
       ObjectNode result =

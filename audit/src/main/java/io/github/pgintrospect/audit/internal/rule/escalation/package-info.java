@@ -1,0 +1,5 @@
+/** Rules about ways to more power. */
+@NullMarked
+package io.github.pgintrospect.audit.internal.rule.escalation;
+
+import org.jspecify.annotations.NullMarked;
