@@ -23,8 +23,10 @@ async function loadData() {
   data.columnsOf = groupBy(data.objects.filter(object => object.table), object => data.object.get(`table ${object.table}`));
   groupBy(data.routes, route => route.target).forEach((routes, key) => { data.object.get(key).routes = routes; });
   data.takers = data.takers.map(pairs => new Map(pairs));
+  const rising = new Set(data.findings.filter(finding => finding.rule === 'superuser-reachable').map(finding => finding.object));
   for (const role of data.roles) {
     role.superusers = role.superuser ? [] : role.sets.filter(name => data.role.get(name).superuser);
+    role.rises = role.superusers.length > 0 || rising.has(role.name);
   }
 }
 
@@ -157,22 +159,24 @@ function cellWords(cell) {
     .join('; ') || 'no access';
 }
 
-/** What a role has on an object apart from its cell: words, each with a short form for the matrix. */
+/** What a role has on an object apart from its cell: words, with short forms for an empty cell and for one with a badge. */
 function otherAccess(role, object) {
   const columns = groupBy(extraColumns(role, object), column =>
     cellWords({marks: cellOf(role, column).marks.filter(([name]) => !holds(cellOf(role, object), name))}));
   const routes = groupBy(routesOf(role, object), route => cellWords({marks: [routeMark(role, route)]}));
   const entrances = alike => some(distinct(alike.map(route => route.entrance)), 3).flat(2).filter(Boolean).join('');
   return [
-    ...[...columns].map(([words, alike]) => ['some columns', `${words} on ${alike.map(columnName).join(', ')}`]),
-    ...[...routes].map(([words, alike]) => ['by a route', `${words} through ${entrances(alike)}`]),
-    ...role.superusers.slice(0, 1).map(name => ['▲ can do all', `everything after SET ROLE ${name}`]),
-  ];
+    ...[...columns].map(([words, alike]) =>
+      ({alone: 'some columns', beside: '+ columns', words: `${words} on ${alike.map(columnName).join(', ')}`})),
+    ...[...routes].map(([words, alike]) => ({alone: 'by a route', beside: '+ a route', words: `${words} through ${entrances(alike)}`})),
+    role.rises && {alone: '▲ can do all', beside: '▲ can do all',
+      words: `everything after ${role.superusers.length ? `SET ROLE ${role.superusers[0]}` : 'making itself a superuser'}`},
+  ].filter(Boolean);
 }
 
 /** All that a role can do with an object, or nothing. */
 const accessWords = (role, object) =>
-  [cellOf(role, object).marks.length > 0 && cellWords(cellOf(role, object)), ...otherAccess(role, object).map(([, words]) => words)]
+  [cellOf(role, object).marks.length > 0 && cellWords(cellOf(role, object)), ...otherAccess(role, object).map(other => other.words)]
     .filter(Boolean).join('; ');
 
 /** A cell in short. Its colour only repeats what its text says. */

@@ -22,7 +22,7 @@ function coverageView() {
     section('Scope', facts([
       ['Schemas', range(schemas, excludedSchemas)], ['Roles', range(roles, excludedRoles)],
       ['System objects', system ? 'listed' : 'not listed, unless a rule reports one or the filter names its schema'],
-      ['Never read', 'passwords, pg_hba.conf, the bodies of routines, and the objects of other databases'],
+      ['Never in a report', 'passwords, the bodies of routines, and the objects of other databases'],
     ])),
     section('Rules applied', table(['Rule', 'Looks for', 'Findings'], data.rules,
       rule => [h('code', rule.id), rule.title, outcome(rule)])),

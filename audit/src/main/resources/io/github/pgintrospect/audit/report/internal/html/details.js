@@ -106,8 +106,9 @@ const cellButton = (role, object) =>
   h('button.link.words', {onclick: () => openPanel(object, role)}, accessWords(role, object));
 
 function superuserNotice(role) {
-  return role.superusers.length > 0 && h('p.notice.high',
-    `${role.name} can SET ROLE to the superuser `, expandable(role.superusers, 3, roleLink), ', and can then do anything.');
+  return role.rises && h('p.notice.high', role.superusers.length
+    ? [`${role.name} can SET ROLE to the superuser `, expandable(role.superusers, 3, roleLink), ', and can then do anything.']
+    : `${role.name} can make itself a superuser, and can then do anything. Its findings say how.`);
 }
 
 /** A table's policies, or those that are for one of a set of role names. */

@@ -32,7 +32,7 @@ function sharedBoxes(names, focus, share) {
 function graphNodes(names, focus) {
   let {nodes, memberships, below} = sharedBoxes(names, focus, names.size > MOST_SEPARATE_ROLES);
   const isPlainMember = ({names: [name]}) => !below.has(name) && name !== focus
-    && !data.role.get(name).superuser && !data.role.get(name).superusers.length;
+    && !data.role.get(name).superuser && !data.role.get(name).rises;
   const crowd = nodes.filter(isPlainMember);
   const counted = new Set(crowd.length > MOST_SEPARATE_ROLES ? crowd.flatMap(node => node.names) : []);
   nodes = nodes.filter(node => !counted.has(node.names[0]));
@@ -133,7 +133,7 @@ function shortName(name, others) {
 function nodeShape(node, label, focus, highlight) {
   const role = data.role.get(node.names[0]), others = node.names.length - 1;
   const note = (role.superuser ? '▲ ' : '') + roleKind(role) + (others ? `, and ${number(others)} more like it`
-    : node.counted ? ` · + ${count(node.counted, 'member')}` : role.superusers.length ? ' · ▲ to superuser' : '');
+    : node.counted ? ` · + ${count(node.counted, 'member')}` : role.rises ? ' · ▲ to superuser' : '');
   const on = () => highlight(node), off = () => highlight(null);
   return h(`svg:a.node.${roleKind(role)}${role.name === focus ? '.current' : ''}`,
     {href: roleAddress(role.name), onmouseenter: on, onfocus: on, onmouseleave: off, onblur: off},

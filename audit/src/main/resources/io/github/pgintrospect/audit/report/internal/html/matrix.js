@@ -31,7 +31,7 @@ function filteredMatrix() {
   };
   const openToSuperusers = new Set(Object.keys(data.privileges)
     .filter(each => data.privileges[each].some(name => passes([name, AFTER_SET_ROLE | GRANTABLE]))));
-  const stays = (item, target) => isHit(item, target) || (item.superusers.length > 0 && openToSuperusers.has(target.kind))
+  const stays = (item, target) => isHit(item, target) || (item.rises && openToSuperusers.has(target.kind))
     || data.columnsOf.get(target)?.some(column => isHit(item, column))
     || target.routes?.some(route => takersOf(route).has(item.name) && passes(routeMark(item, route), true));
   if (privilege || access) {
@@ -75,7 +75,7 @@ function matrixGrid({objects, roles, isHit, stays}) {
       style: c ? {left: px(nameWidth + (c - 1) * columnWidth), width: px(columnWidth)} : {width: px(nameWidth)}};
     if (!r) {
       return role ? h('div.cell.role', {...common, role: 'columnheader', title: role.name}, wrapped(role.name, roleLines(role)),
-        role.superusers.length ? h('span.alarm', '▲ to superuser') : h('span.quiet', roleKind(role)))
+        role.rises ? h('span.alarm', '▲ to superuser') : h('span.quiet', roleKind(role)))
         : h('div.cell.object', {...common, role: 'columnheader'}, h('span.quiet', 'Object'));
     }
     if (!role) {
@@ -85,9 +85,9 @@ function matrixGrid({objects, roles, isHit, stays}) {
     }
     const words = accessWords(role, object) || 'no access', badge = cellBadge(cellOf(role, object));
     // Beside a badge, the header's mark is enough for a role that can become a superuser, unless that is why it stays.
-    const other = otherAccess(isHit(role, object) ? {...role, superusers: []} : role, object)[0];
+    const other = otherAccess(isHit(role, object) ? {...role, rises: false} : role, object)[0];
     return h(stays(role, object) ? 'div.cell' : 'div.cell.missed', {...common, role: 'gridcell', title: words, 'aria-label': words},
-      badge, other && h('span.quiet', other[0]));
+      badge, other && h('span.quiet', other[badge ? 'beside' : 'alone']));
   };
 
   // The header and the selected cell are always there, so that assistive technology keeps its place.
@@ -160,7 +160,8 @@ function matrixLegend() {
     h('ul',
       sample([['SELECT', HELD]], 'reads or uses'), sample([['INSERT', HELD]], 'writes'),
       sample([['SELECT', HELD | GRANTABLE]], 'may grant'), sample([['SELECT', HELD | ROWS_FILTERED]], 'some rows'),
-      sample([['SELECT', AFTER_SET_ROLE]], 'after SET ROLE'), sample([['SELECT', HELD | FIRST_BLOCKER]], 'held but blocked')),
+      sample([['SELECT', AFTER_SET_ROLE]], 'after SET ROLE'), sample([['SELECT', HELD | FIRST_BLOCKER]], 'held but blocked'),
+      h('li', h('strong', 'by a route'), 'through a view, a routine or another table')),
     h('ul', [...LETTERS].map(([name, letter]) => h('li', h('code', letter), name.toLowerCase()))));
 }
 
@@ -175,7 +176,7 @@ function printedMatrix() {
         ? `PUBLIC${byAccess.size > 1 ? ' and every role not named here' : ' and every role'}`
         : h('span.name', group.map(role => role.name).join(', ')))) : 'none';
   };
-  const rising = roles.filter(role => role.superusers.length).map(role => role.name);
+  const rising = roles.filter(role => role.rises).map(role => role.name);
   const routes = objects.flatMap(object => (object.table ? [] : object.routes ?? []).map(route => ({object, route})));
   const alike = [...groupBy(objects, object => `${object.type} ${object.row}`).values()];
   return [heading('Access', ['Objects with the same access share a row. Superusers have all access. ',

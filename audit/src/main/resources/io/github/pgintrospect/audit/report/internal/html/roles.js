@@ -9,7 +9,7 @@ function closure(names, memberships, end) {
 
 const groupsAbove = names => closure(names, data.groupsOf, 'role');
 const attributeTags = role => h('span.tags',
-  role.superusers.length > 0 && tag('▲ can become superuser', 'high'),
+  role.rises && tag('▲ can become superuser', 'high'),
   role.attributes.map(word => tag(word, word === 'SUPERUSER' ? 'high' : 'plain')));
 
 function rolesView() {
@@ -22,8 +22,9 @@ function rolesView() {
   const reachable = new Array(data.columns.length).fill(0);
   for (const object of data.objects) {
     const row = data.rows[object.row];
+    const indirect = object.routes || data.columnsOf.has(object);
     for (let column = 0; column < row.length; column++) {
-      if (row[column] || ((object.routes || data.columnsOf.has(object)) && hasAccess(data.role.get(data.columns[column]), object))) reachable[column]++;
+      if (row[column] || (indirect && hasAccess(data.role.get(data.columns[column]), object))) reachable[column]++;
     }
   }
   const row = role => [
@@ -54,7 +55,7 @@ function roleAccess(role) {
       : 'The filter of this report leaves this role out.');
   }
   // The notice above the list says what it can do as a superuser.
-  const own = {...role, superusers: []};
+  const own = {...role, rises: false};
   const find = query => findObjects(query, object => `${object.name} ${object.type} ${accessWords(own, object)}`)
     .filter(object => hasAccess(role, object));
   const sources = object => distinct([object, ...extraColumns(role, object)].flatMap(grantsOn).map(grant => {

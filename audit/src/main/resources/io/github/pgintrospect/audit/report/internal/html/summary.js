@@ -106,10 +106,10 @@ function verdict(bySeverity) {
 
 function powerfulRoles() {
   const powers = role => (role.superuser ? ['SUPERUSER'] : [
-    ...role.superusers.length ? ['can become superuser'] : [],
+    ...role.rises ? ['can become superuser'] : [],
     ...role.attributes.filter(word => word !== 'NOINHERIT'),
   ]);
-  const rank = role => (role.superuser ? 0 : role.superusers.length ? 1 : 2);
+  const rank = role => (role.superuser ? 0 : role.rises ? 1 : 2);
   const roles = data.roles.filter(role => (role.reported || role.superuser) && powers(role).length);
   const list = h('ul.lines');
   return [list, paged(list, roles.sort((a, b) => rank(a) - rank(b)),

@@ -128,6 +128,23 @@ class AuditorInBrowserTest {
     assertThat(browser.text("dialog .notice")).contains("SET ROLE to the superuser chief");
   }
 
+  @Test
+  void soCanWhoMayGrantItselfTheWayThere(Database db) throws Exception {
+    db.execute(
+        """
+        CREATE ROLE registrar LOGIN; CREATE ROLE head SUPERUSER; CREATE ROLE rota IN ROLE head;
+        GRANT rota TO registrar WITH ADMIN OPTION; CREATE TABLE charts ();
+        """
+            + (db.connect().getMetaData().getDatabaseMajorVersion() < 16
+                ? ""
+                : "GRANT rota TO registrar WITH SET FALSE, INHERIT FALSE"));
+    Path other = folder.resolve("admin.html");
+    ReportFormat.HTML.write(Audit.defaults().run(db.connect()), other);
+    browser.open(other, "#access?object=charts&role=registrar&access=can+write");
+
+    assertThat(browser.texts("[role=gridcell]")).containsExactly("▲ can do all");
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"ward.swabs", "ward.swabs.code", "ward.swabs.result", "ward.swabs.donor"})
   void aPanelHasTheRoutesThatWhoNames(String name) throws Exception {
