@@ -98,6 +98,9 @@ class ExplainWithoutHarmTest {
         CREATE TABLE wages (name text, n int); CREATE TABLE notes (t text, d date, n numeric);
         CREATE TABLE stock (n serial); GRANT ALL ON notes TO PUBLIC
         """);
+    // A new JVM on a busy machine can need longer than an error waits for a second connection.
+    Sql.execute(admin, "CREATE ROLE first LOGIN");
+    assertExplained(denial(db.connectWrappedAs("first", ON), DENIED));
   }
 
   @BeforeEach
@@ -120,7 +123,7 @@ class ExplainWithoutHarmTest {
     return error;
   }
 
-  private void assertExplained(SQLException error) {
+  private static void assertExplained(SQLException error) {
     assertThat(ExplainedError.find(error)).as(Arrays.toString(error.getSuppressed())).isPresent();
   }
 

@@ -1,24 +1,26 @@
 package io.github.pgintrospect.spring;
 
 import io.github.pgintrospect.driver.IntrospectingDataSource;
-import java.lang.reflect.Modifier;
+import io.github.pgintrospect.driver.IntrospectingPGSimpleDataSource;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
-import java.util.Set;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
-import org.aopalliance.intercept.MethodInterceptor;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import org.springframework.aop.framework.ProxyFactory;
+import org.jspecify.annotations.Nullable;
 import org.springframework.aop.scope.ScopedObject;
 import org.springframework.beans.BeanWrapper;
 import org.springframework.beans.BeanWrapperImpl;
+import org.springframework.beans.BeansException;
+import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.core.Ordered;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
+import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
 import org.springframework.util.ClassUtils;
 
@@ -35,9 +37,9 @@ final class DataSourceWrapping implements BeanPostProcessor, Ordered {
 
   private final Supplier<Properties> settings;
 
-  /** The target of one bean is often a bean too. */
-  private final Set<DataSource> done =
-      Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
+  /** What stands for each data source. The target of one bean is often a bean too. */
+  private final Map<DataSource, DataSource> done =
+      Collections.synchronizedMap(new IdentityHashMap<>());
 
   DataSourceWrapping(Supplier<Properties> settings) {
     this.settings = settings;
@@ -57,34 +59,68 @@ final class DataSourceWrapping implements BeanPostProcessor, Ordered {
   }
 
   private DataSource wrap(DataSource source, String name) {
-    if (source instanceof IntrospectingDataSource || !done.add(source)) {
-      return source;
+    DataSource known = done.putIfAbsent(source, source);
+    if (known != null) {
+      return known;
     }
-    if (source instanceof DelegatingDataSource delegating) {
+    DataSource wrapped = wrapOnce(source, name);
+    done.put(source, wrapped);
+    done.put(wrapped, wrapped);
+    return wrapped;
+  }
+
+  private DataSource wrapOnce(DataSource source, String name) {
+    if (source instanceof IntrospectingDataSource || source instanceof EmbeddedDatabase) {
+      return source;
+    } else if (source instanceof DelegatingDataSource delegating) {
       DataSource target = delegating.getTargetDataSource();
       if (target != null) {
         delegating.setTargetDataSource(wrap(target, name));
       }
-    } else if (source instanceof AbstractRoutingDataSource routing) {
-      for (DataSource target : routing.getResolvedDataSources().values()) {
-        if (!wrap(target, name).equals(target)) {
-          leave(name, "a target that is no bean cannot be replaced");
-        }
-      }
-    } else if (!(HIKARI && HikariPools.wrapBeneath(source, settings.get()))) {
-      return wrapAround(source, name);
+      wrapField(source, "readOnlyDataSource", name);
+    } else if (source instanceof AbstractRoutingDataSource) {
+      wrapRoutes(source, name);
+    } else if (!(HIKARI
+        && HikariPools.wrapBeneath(source, settings.get(), inner -> wrap(inner, name)))) {
+      String url = url(source);
+      return Pools.wrapBeneath(source, url, settings.get())
+          ? source
+          : wrapAround(source, url, name);
     }
     return source;
   }
 
-  private DataSource wrapAround(DataSource source, String name) {
-    String url = url(source);
-    if (url.startsWith("jdbc:postgresql:")) {
-      DataSource proxy = proxy(source, new IntrospectingDataSource(source, settings.get()));
-      done.add(proxy);
-      return proxy;
+  /** Its setters would take the place of a map that the application may go on adding to. */
+  @SuppressWarnings("unchecked")
+  private void wrapRoutes(DataSource routing, String name) {
+    if (field(routing, "resolvedDataSources") instanceof Map<?, ?> routes) {
+      ((Map<Object, DataSource>) routes).replaceAll((key, target) -> wrap(target, name));
+      wrapField(routing, "resolvedDefaultDataSource", name);
+    } else {
+      leave(name, "it does not show its targets");
     }
-    if (url.startsWith("jdbc:pgintrospect:")) {
+  }
+
+  private void wrapField(DataSource owner, String field, String name) {
+    if (field(owner, field) instanceof DataSource target) {
+      new DirectFieldAccessor(owner).setPropertyValue(field, wrap(target, name));
+    }
+  }
+
+  private static @Nullable Object field(DataSource owner, String field) {
+    DirectFieldAccessor fields = new DirectFieldAccessor(owner);
+    return fields.isReadableProperty(field) ? fields.getPropertyValue(field) : null;
+  }
+
+  private DataSource wrapAround(DataSource source, String url, String name) {
+    if (source instanceof IntrospectingPGSimpleDataSource) {
+      LOG.info("Data source " + name + " has its own pgintrospect settings");
+    } else if (url.startsWith("jdbc:postgresql:")) {
+      if (DataSourceProxy.canStandFor(source)) {
+        return DataSourceProxy.of(source, settings.get());
+      }
+      leave(name, "its class or one of its methods is final");
+    } else if (url.startsWith("jdbc:pgintrospect:")) {
       LOG.info("Data source " + name + " takes its pgintrospect settings from its URL alone");
     } else if (url.isEmpty()) {
       leave(name, "it does not show its URL");
@@ -103,31 +139,14 @@ final class DataSourceWrapping implements BeanPostProcessor, Ordered {
   private static String url(DataSource source) {
     BeanWrapper bean = new BeanWrapperImpl(source);
     for (String property : List.of("jdbcUrl", "url", "URL")) {
-      if (bean.isReadableProperty(property)
-          && bean.getPropertyValue(property) instanceof String url) {
-        return url;
+      try {
+        if (bean.getPropertyValue(property) instanceof String url) {
+          return url;
+        }
+      } catch (BeansException e) {
+        // It has no such getter, or one that refuses.
       }
     }
     return "";
-  }
-
-  /** A subclass, since the application may inject its pool by class. */
-  private static DataSource proxy(DataSource source, DataSource wrapped) {
-    ProxyFactory factory = new ProxyFactory(source);
-    factory.setProxyTargetClass(!Modifier.isFinal(source.getClass().getModifiers()));
-    factory.addAdvice(
-        (MethodInterceptor)
-            call -> {
-              Object[] login = call.getArguments();
-              if (!call.getMethod().getName().equals("getConnection")) {
-                return call.proceed();
-              }
-              return switch (login.length) {
-                case 0 -> wrapped.getConnection();
-                case 2 -> wrapped.getConnection((String) login[0], (String) login[1]);
-                default -> call.proceed();
-              };
-            });
-    return (DataSource) factory.getProxy(source.getClass().getClassLoader());
   }
 }

@@ -145,7 +145,8 @@ final class Gauges implements MeterBinder, AutoCloseable {
         return List.of();
       }
       Introspector pg = Introspector.of(connection);
-      if (connection.isWrapperFor(Introspector.class)) {
+      // Tomcat's pool does not pass the question on.
+      if (connection.unwrap(Connection.class).isWrapperFor(Introspector.class)) {
         CacheStatistics cache = pg.cacheStatistics();
         values.put(new Series(Kind.HITS, Tags.empty()), (double) cache.hits());
         values.put(new Series(Kind.MISSES, Tags.empty()), (double) cache.misses());

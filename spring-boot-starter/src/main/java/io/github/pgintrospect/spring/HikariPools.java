@@ -1,13 +1,11 @@
 package io.github.pgintrospect.spring;
 
 import com.zaxxer.hikari.HikariDataSource;
-import io.github.pgintrospect.driver.IntrospectingDataSource;
-import io.github.pgintrospect.driver.IntrospectingDriver;
 import io.github.pgintrospect.driver.IntrospectingPGSimpleDataSource;
-import io.github.pgintrospect.driver.PlainUrlDriver;
 import java.util.List;
 import java.util.Objects;
 import java.util.Properties;
+import java.util.function.UnaryOperator;
 import javax.sql.DataSource;
 import org.postgresql.ds.PGSimpleDataSource;
 
@@ -18,17 +16,18 @@ final class HikariPools {
   /**
    * Says whether it could, which it cannot once the pool has started. An {@code introspect.}
    * property that the pool or its URL already has stays as it is.
+   *
+   * @param wrap for a data source that the pool takes its connections from
    */
-  static boolean wrapBeneath(DataSource source, Properties settings) {
+  static boolean wrapBeneath(
+      DataSource source, Properties settings, UnaryOperator<DataSource> wrap) {
     if (!(source instanceof HikariDataSource pool) || pool.getHikariPoolMXBean() != null) {
       return false;
     }
     DataSource inner = pool.getDataSource();
     if (inner != null) {
-      if (inner instanceof PGSimpleDataSource) {
-        pool.setDataSource(new IntrospectingDataSource(inner, settings));
-      }
-      return pool.getDataSource() instanceof IntrospectingDataSource;
+      pool.setDataSource(wrap.apply(inner));
+      return true;
     }
     Properties given = pool.getDataSourceProperties();
     String bean = pool.getDataSourceClassName();
@@ -45,16 +44,13 @@ final class HikariPools {
       }
       return true;
     }
-    String url = Objects.requireNonNullElse(pool.getJdbcUrl(), "");
-    String driver = Objects.requireNonNullElse(pool.getDriverClassName(), "org.postgresql.Driver");
-    boolean known = driver.matches("org\\.postgresql\\.Driver|io\\.github\\.pgintrospect\\..*");
-    if (known && url.startsWith("jdbc:postgresql:")) {
-      pool.setDriverClassName(PlainUrlDriver.class.getName());
-    } else if (known && url.startsWith("jdbc:pgintrospect:")) {
-      pool.setDriverClassName(IntrospectingDriver.class.getName());
-    } else {
+    String driver =
+        Pools.driverFor(
+            Objects.requireNonNullElse(pool.getJdbcUrl(), ""), pool.getDriverClassName());
+    if (driver == null) {
       return false;
     }
+    pool.setDriverClassName(driver);
     settings.forEach(given::putIfAbsent);
     return true;
   }

@@ -8,10 +8,10 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnSingleCandidate;
-import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
 
 /**
  * Wraps the application's PostgreSQL data sources. For the only or primary one it adds an {@link
@@ -24,15 +24,9 @@ import org.springframework.context.annotation.Configuration;
     })
 @ConditionalOnClass(name = "org.springframework.jdbc.datasource.DataSourceUtils")
 @ConditionalOnProperty(name = "pgintrospect.enabled", matchIfMissing = true)
-@EnableConfigurationProperties(PgintrospectProperties.class)
+@Import(WrappingAutoConfiguration.class)
 public final class PgintrospectAutoConfiguration {
   PgintrospectAutoConfiguration() {}
-
-  @Bean
-  static DataSourceWrapping pgintrospectDataSourceWrapping(
-      ObjectProvider<PgintrospectProperties> properties) {
-    return new DataSourceWrapping(() -> properties.getObject().forDriver());
-  }
 
   @Bean
   @ConditionalOnMissingBean

@@ -154,7 +154,7 @@ public record Settings(
       Connection connection, @Nullable String url, @Nullable Opener<Connection> opener)
       throws SQLException {
     try {
-      if (connection.isWrapperFor(Introspector.class)) {
+      if (CatalogIntrospector.beneathPool(connection).isWrapperFor(Introspector.class)) {
         return connection;
       }
       BaseConnection pgjdbc = CatalogIntrospector.pgjdbcOf(connection);

@@ -52,12 +52,23 @@ public final class CatalogIntrospector implements Introspector {
     this.cache = cache;
   }
 
+  /**
+   * What to ask whether the driver is beneath a handle. Tomcat's pool does not pass that question
+   * on, and finds only the types of the connection that it holds.
+   */
+  public static Connection beneathPool(Connection handle) throws SQLException {
+    return !handle.isWrapperFor(Introspector.class) && handle.isWrapperFor(BaseConnection.class)
+        ? handle.unwrap(BaseConnection.class)
+        : handle;
+  }
+
   public static Introspector of(Connection handle) throws SQLException {
     if (handle.isClosed()) {
       throw new SQLException("This connection has been closed.", "08003");
     }
-    if (handle.isWrapperFor(Introspector.class)
-        && handle.unwrap(Introspector.class) instanceof CatalogIntrospector own) {
+    Connection held = beneathPool(handle);
+    if (held.isWrapperFor(Introspector.class)
+        && held.unwrap(Introspector.class) instanceof CatalogIntrospector own) {
       // The driver's wrapper is closed when its delegate is, so a hit need not ask both.
       boolean wrapper = handle.getClass().getPackageName().equals(WRAPPERS);
       return wrapper ? own : of(handle, own.connection, own.cache);
@@ -82,7 +93,8 @@ public final class CatalogIntrospector implements Introspector {
           "pgintrospect needs a pgjdbc connection, but got " + handle.getClass().getName(),
           "08000");
     }
-    return handle.unwrap(BaseConnection.class);
+    // Tomcat's pool stops at the driver's wrapper, which is one too.
+    return handle.unwrap(BaseConnection.class).unwrap(BaseConnection.class);
   }
 
   @Override

@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
  */
 final class DenialStorm {
   private static final int CLIENTS = 4;
-  private static final int DENIALS = 10_000;
+  private static final int DENIALS = 25_000;
   private static final int ROUNDS = 3;
 
   private final String url;
@@ -39,7 +39,9 @@ final class DenialStorm {
           new DenialStorm(stage.load("CREATE TABLE wages (id serial, name text)"), threads);
       IntFunction<String> alike = i -> "INSERT INTO wages VALUES (" + i + ", 'name " + i + "')";
       IntFunction<String> distinct = i -> "SELECT id AS c" + i + " FROM wages";
-      storm.compare("Warming up", 1, false, alike);
+      storm.run(true, true, alike);
+      storm.run(true, false, alike);
+      storm.run(false, false, alike);
       return List.of(
           storm.compare("Denials with auto-commit", ROUNDS, true, alike),
           storm.compare("Denials in transactions", ROUNDS, false, alike),
