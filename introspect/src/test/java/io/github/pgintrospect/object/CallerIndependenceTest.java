@@ -176,7 +176,7 @@ class CallerIndependenceTest {
     for (int round = 0; round < 3; round++) {
       assertThat(answers(connection)).isEqualTo(expected);
     }
-    assertThat(Sql.text(connection, "SELECT pg_current_xact_id_if_assigned()")).isNull();
+    assertThat(Sql.text(connection, "SELECT txid_current_if_assigned()")).isNull();
     assertThat(
             Sql.column(
                 connection,

@@ -50,7 +50,7 @@ class SearchPathTest {
       List<String> explicit = session.currentSchemas(false);
       List<String> implicit = session.currentSchemas(true);
       Optional<String> first = session.currentSchema();
-      assertThat(Sql.text(connection, "SELECT pg_current_xact_id_if_assigned()")).isNull();
+      assertThat(Sql.text(connection, "SELECT txid_current_if_assigned()")).isNull();
       assertThat(session.tempSchema()).isEmpty();
 
       String query = "SELECT regexp_replace(unnest(current_schemas(?)), '_\\d+$', '')";

@@ -1,8 +1,8 @@
 package io.github.pgintrospect.internal.cache;
 
-import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
+import io.github.pgintrospect.internal.sql.Effect;
 import java.sql.SQLException;
 import java.util.stream.Collectors;
 
@@ -44,7 +44,8 @@ record SessionContext(
                  pg_my_temp_schema() AS temporary,
                  current_setting('default_transaction_isolation') AS usual,
                  current_setting('transaction_isolation') AS isolation,
-                 pg_current_xact_id_if_assigned() IS NOT NULL AS written
+                 #if(XID8) pg_current_xact_id_if_assigned() #else txid_current_if_assigned() #end
+                   IS NOT NULL AS written
           """
               .formatted(
                   Effect.PRINT_SETTINGS.stream()

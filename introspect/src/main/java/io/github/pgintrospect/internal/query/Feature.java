@@ -4,7 +4,9 @@ import java.sql.SQLFeatureNotSupportedException;
 
 /** Everything that differs between server versions, with the first major version that has it. */
 public enum Feature {
-  INTROSPECTION(13, "pgintrospect"),
+  INTROSPECTION(12, "pgintrospect"),
+
+  XID8(13, "The type xid8"),
 
   MULTIRANGES(14, "A multirange type"),
   SQL_FUNCTION_BODIES(14, "pg_get_function_sqlbody"),

@@ -28,14 +28,19 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
   // Both functions are about the top-level transaction, so the savepoint around them does no harm.
   private static final Query<OptionalLong> CURRENT_ID =
       Query.live(
-          "SELECT pg_current_xact_id_if_assigned()::text AS id",
+          """
+          SELECT (#if(XID8) pg_current_xact_id_if_assigned()
+                  #else txid_current_if_assigned() #end)::text AS id
+          """,
           rows -> rows.one().optionalNumber("id"));
   private static final Query<Long> ASSIGN_ID =
-      Query.live("SELECT pg_current_xact_id()::text AS id", rows -> rows.one().number("id"));
+      Query.live(
+          "SELECT (#if(XID8) pg_current_xact_id() #else txid_current() #end)::text AS id",
+          rows -> rows.one().number("id"));
 
   private static final Query<Optional<TransactionStatus>> STATUS =
       Query.live(
-          "SELECT pg_xact_status(?::text::xid8) AS status",
+          "SELECT #if(XID8) pg_xact_status(?::text::xid8) #else txid_status(?::text::int8) #end AS status",
           rows -> rows.one().optionalText("status").map(CatalogTransactions::toStatus));
 
   private static final Query<Integer> AGE =
@@ -62,7 +67,7 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
 
   private static final Query<TransactionSnapshot> SNAPSHOT =
       Query.live(
-          "SELECT pg_current_snapshot()::text AS snapshot",
+          "SELECT (#if(XID8) pg_current_snapshot() #else txid_current_snapshot() #end)::text AS snapshot",
           rows -> TransactionSnapshot.parse(rows.one().text("snapshot")));
 
   private static final Query<Optional<Instant>> COMMIT_TIME =

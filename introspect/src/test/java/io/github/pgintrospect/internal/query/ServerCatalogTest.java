@@ -108,7 +108,7 @@ class ServerCatalogTest {
         .isEqualTo("1s");
 
     assertThat(Sql.text(connection, "SHOW lock_timeout")).isEqualTo("7s");
-    assertThat(Sql.text(connection, "SELECT pg_current_xact_id_if_assigned()")).isNull();
+    assertThat(Sql.text(connection, "SELECT txid_current_if_assigned()")).isNull();
     assertThatThrownBy(() -> Sql.execute(connection, "RELEASE pgintrospect"))
         .hasMessageContaining("does not exist");
   }

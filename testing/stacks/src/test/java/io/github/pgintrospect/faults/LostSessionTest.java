@@ -93,7 +93,7 @@ class LostSessionTest {
     assertThat(clerkMayRead(db.connectWrapped(Parcels.NO_EXPIRY))).isTrue();
     // Through plain pgjdbc, so that nothing is invalidated.
     try (Connection admin = db.server().connect()) {
-      Sql.execute(admin, "DROP DATABASE " + db.name() + " WITH (FORCE)");
+      db.drop(admin);
       Sql.execute(admin, "CREATE DATABASE " + db.name());
     }
     db.execute(Parcels.TABLE);

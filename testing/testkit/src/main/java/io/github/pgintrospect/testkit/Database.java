@@ -95,13 +95,28 @@ public final class Database implements AutoCloseable {
     }
   }
 
+  /** Ends the sessions in this database and drops it, from a connection to another. */
+  public void drop(Connection admin) throws SQLException {
+    if (major >= 13) {
+      Sql.execute(admin, "DROP DATABASE IF EXISTS " + name + " WITH (FORCE)");
+      return;
+    }
+    String sessions = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = ?";
+    if (!Sql.column(admin, "SELECT 1 FROM pg_database WHERE datname = ?", name).isEmpty()) {
+      // A pool would connect again at once.
+      Sql.execute(admin, "ALTER DATABASE " + name + " ALLOW_CONNECTIONS false");
+      Sql.column(admin, sessions, name);
+      Sql.execute(admin, "DROP DATABASE " + name);
+    }
+  }
+
   @Override
   public void close() throws SQLException {
     for (Connection connection : connections) {
       connection.abort(Runnable::run);
     }
     try (Connection admin = server.connect()) {
-      Sql.execute(admin, "DROP DATABASE IF EXISTS " + name + " WITH (FORCE)");
+      drop(admin);
       List<String> roles = new ArrayList<>(Sql.column(admin, ROLES));
       roles.removeAll(earlierRoles);
       if (roles.isEmpty()) {
