@@ -86,6 +86,18 @@ public record ObjectId(
         + (column == null ? "" : '.' + SqlText.name(column));
   }
 
+  // A record's own goes through method handles, which are slow until they are fully compiled.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other
+        || (other instanceof ObjectId id
+            && kind == id.kind
+            && name.equals(id.name)
+            && Objects.equals(schema, id.schema)
+            && Objects.equals(arguments, id.arguments)
+            && Objects.equals(column, id.column));
+  }
+
   // A record's own hash multiplies by 31, as text's does, so tenant_12.t_34 meets tenant_13.t_24.
   @Override
   public int hashCode() {

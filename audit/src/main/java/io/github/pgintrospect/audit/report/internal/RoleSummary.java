@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,9 @@ final class RoleSummary {
   private final AccessModel model;
   private final AccessFilter filter;
   private final Map<String, Map<Line, Tally>> lines = new HashMap<>();
+
+  /** The same tallies by line and then by role, so that a line is hashed once for all its roles. */
+  private final Map<Line, Map<String, Tally>> ofLine = new HashMap<>();
 
   /** Objects that are alike share their instance of terms, and so their kind and roles. */
   private final IdentityHashMap<Holding.Terms, List<Tally>> tallies = new IdentityHashMap<>();
@@ -92,14 +96,13 @@ final class RoleSummary {
     List<Tally> known = tallies.get(holding.terms());
     if (known == null) {
       Line line = new Line(id.kind(), holding.terms());
-      known =
-          holding.roles().stream()
-              .map(
-                  role ->
-                      lines
-                          .computeIfAbsent(role, any -> new LinkedHashMap<>())
-                          .computeIfAbsent(line, any -> new Tally()))
-              .toList();
+      Map<String, Tally> byRole = ofLine.computeIfAbsent(line, any -> new HashMap<>());
+      Function<String, Tally> start =
+          role ->
+              lines
+                  .computeIfAbsent(role, any -> new LinkedHashMap<>())
+                  .computeIfAbsent(line, any -> new Tally());
+      known = holding.roles().stream().map(role -> byRole.computeIfAbsent(role, start)).toList();
       tallies.put(holding.terms(), known);
     }
     for (Tally tally : known) {

@@ -23,7 +23,6 @@ import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.nio.IntBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -58,8 +57,9 @@ final class MatrixData {
       new EnumMap<>(ObjectKind.class);
   private final Map<IntBuffer, Integer> rowNumbers = new HashMap<>();
   private final Map<List<String>, Integer> columnNameNumbers = new HashMap<>();
+  private final Map<ObjectKind, List<Grant>> builtInByKind = new EnumMap<>(ObjectKind.class);
   private final Map<Grant, Integer> grantNumbers = new HashMap<>();
-  private final Map<ObjectId, int[][]> tablesWithColumns = new HashMap<>();
+  private final Map<ObjectId, Map<Integer, int[]>> tablesWithColumns = new HashMap<>();
   private final Function<SecuredObject, Integer> rowOfLike;
   private final Function<SecuredObject, int[]> grantsOfLike;
   private final ArrayNode cells;
@@ -81,7 +81,7 @@ final class MatrixData {
             .toList();
     for (SecuredObject object : report.snapshot().objects()) {
       if (object.id().column() != null) {
-        tablesWithColumns.put(object.id().withoutColumn(), new int[0][]);
+        tablesWithColumns.put(object.id().withoutColumn(), Map.of());
       }
     }
     Likeness likeness = new Likeness(model);
@@ -187,12 +187,13 @@ final class MatrixData {
             .map(SecuredObject::relation)
             .filter(RelationDetails::rowSecurity)
             .isPresent();
-    int[][] flags = new int[columns.size()][privileges.size()];
+    Map<Integer, int[]> flags = new HashMap<>();
+    Function<Integer, int[]> none = column -> new int[privileges.size()];
     for (int i = 0; i < privileges.size(); i++) {
       for (Permission permission : model.permissions(privileges.get(i), id)) {
         Integer column = columns.get(permission.role());
         if (column != null) {
-          flags[column][i] = HELD | flags(permission, secured);
+          flags.computeIfAbsent(column, none)[i] = HELD | flags(permission, secured);
         }
       }
     }
@@ -201,7 +202,7 @@ final class MatrixData {
       Permission permission = nextSwitch.permission();
       Integer column = columns.get(nextSwitch.role());
       if (column != null) {
-        flags[column][privileges.indexOf(permission.privilege())] =
+        flags.computeIfAbsent(column, none)[privileges.indexOf(permission.privilege())] =
             AFTER_SET_ROLE | flags(permission, secured);
       }
       nextSwitch = switches.hasNext() ? switches.next() : null;
@@ -210,26 +211,20 @@ final class MatrixData {
     if (id.column() != null) {
       addFromTable(id, flags);
     }
-    return number(id.kind(), flags);
-  }
-
-  /** Returns the number of the row that has these flags, by role and privilege. */
-  private int number(ObjectKind kind, int[][] flags) {
-    List<String> privileges = model.privileges(kind);
-    int[] row = new int[flags.length];
-    Arrays.setAll(row, role -> cell(kind, privileges, flags[role]));
+    int[] row = new int[columns.size()];
+    flags.forEach((column, cell) -> row[column] = cell(id.kind(), privileges, cell));
     return rowNumbers.computeIfAbsent(IntBuffer.wrap(row), key -> rows.addPOJO(row).size() - 1);
   }
 
   /** The stream leaves out of a column what SET ROLE gives on its whole table. */
-  private void addFromTable(ObjectId column, int[][] flags) {
-    int[][] table = tablesWithColumns.getOrDefault(column.withoutColumn(), new int[0][]);
+  private void addFromTable(ObjectId column, Map<Integer, int[]> flags) {
     List<String> privileges = model.privileges(ObjectKind.COLUMN);
-    for (int i = 0; i < privileges.size(); i++) {
-      int onTable = model.privileges(ObjectKind.TABLE).indexOf(privileges.get(i));
-      for (int role = 0; role < table.length && onTable >= 0; role++) {
-        if (flags[role][i] == 0) {
-          flags[role][i] = table[role][onTable];
+    for (var table : tablesWithColumns.getOrDefault(column.withoutColumn(), Map.of()).entrySet()) {
+      int[] cell = flags.computeIfAbsent(table.getKey(), role -> new int[privileges.size()]);
+      for (int i = 0; i < cell.length; i++) {
+        int onTable = model.privileges(ObjectKind.TABLE).indexOf(privileges.get(i));
+        if (cell[i] == 0 && onTable >= 0) {
+          cell[i] = table.getValue()[onTable];
         }
       }
     }
@@ -280,16 +275,28 @@ final class MatrixData {
       found.add(new Grant(source, entry));
     }
     if (object.id().column() == null) {
-      for (String role : predefinedInUse) {
-        List<String> builtIn =
-            model.privileges(object.id().kind()).stream()
-                .filter(privilege -> needsNoGrant(role, privilege, object.id()))
-                .toList();
-        if (!builtIn.isEmpty()) {
-          found.add(
-              new Grant(
-                  AccessPath.Source.PREDEFINED_ROLE, new AclEntry(role, role, builtIn, List.of())));
-        }
+      ObjectId id = object.id();
+      // Only among the system's objects does it differ within a kind.
+      found.addAll(
+          object.system()
+              ? builtIn(id)
+              : builtInByKind.computeIfAbsent(id.kind(), kind -> builtIn(id)));
+    }
+    return found;
+  }
+
+  private List<Grant> builtIn(ObjectId object) {
+    List<Grant> found = new ArrayList<>();
+    for (String role : predefinedInUse) {
+      List<String> privileges =
+          model.privileges(object.kind()).stream()
+              .filter(privilege -> needsNoGrant(role, privilege, object))
+              .toList();
+      if (!privileges.isEmpty()) {
+        found.add(
+            new Grant(
+                AccessPath.Source.PREDEFINED_ROLE,
+                new AclEntry(role, role, privileges, List.of())));
       }
     }
     return found;
