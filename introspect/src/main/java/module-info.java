@@ -27,7 +27,7 @@ module io.github.pgintrospect {
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.cache to
       io.github.pgintrospect.driver;
-  exports io.github.pgintrospect.access.internal.statement to
+  exports io.github.pgintrospect.access.internal.resolve to
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.internal.sql to
       io.github.pgintrospect.audit,

@@ -355,8 +355,9 @@ class StatementTest {
     assertThat(run("UPDATE t SET b = 1")).hasMessageContaining("permission denied");
     assertThat(why("UPDATE t SET b = 1").toString())
         .startsWith("Yes, as far as could be checked: ")
-        .contains("Trigger noted on public.t", "public.note()");
-    assertThat(why("SELECT peek()").caveats()).singleElement().asString().contains("public.peek()");
+        .contains("public.note()");
+    assertThat(mend("SELECT peek()").sql())
+        .containsExactly("GRANT SELECT ON TABLE public.hidden TO app");
     assertThat(why("DELETE FROM t").caveats()).singleElement().asString().contains("rule also");
     assertThat(why("SELECT nextval(?)").caveats()).singleElement().asString().contains("nextval");
   }

@@ -7,7 +7,7 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.internal.needs.Review;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
-import io.github.pgintrospect.access.internal.statement.StatementQuestion;
+import io.github.pgintrospect.access.internal.resolve.Why;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.privilege.MissingPrivilegesException;
 import java.sql.SQLException;
@@ -25,32 +25,22 @@ public record CatalogAccess(Catalog catalog) implements Access {
 
   @Override
   public Explanation why(String role, String sql, Duration lockTimeout) throws SQLException {
-    return new StatementQuestion(catalog, lockTimeout, sql).forLogin(role);
+    return new Why(catalog, lockTimeout).forLogin(role, sql);
   }
 
   @Override
   public Explanation why(String sql) throws SQLException {
-    return new StatementQuestion(catalog, SnapshotOptions.defaults().lockTimeout(), sql)
-        .forSession();
+    return new Why(catalog, SnapshotOptions.defaults().lockTimeout()).forSession(sql);
   }
 
   @Override
   public void requireStatements(List<String> statements) throws SQLException {
     List<String> failures = new ArrayList<>();
-    for (int i = 0; i < statements.size(); i++) {
-      String number = "Statement " + (i + 1) + ". ";
-      try {
-        Explanation why = why(statements.get(i));
-        if (!why.allowed()) {
-          failures.add(number + why.toString().replace("\n", "\n  "));
-        }
-      } catch (SQLException e) {
-        if (!StatementQuestion.isAboutTheText(e)) {
-          throw e;
-        }
-        failures.add(number + String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
-      }
-    }
+    new Why(catalog, SnapshotOptions.defaults().lockTimeout())
+        .failures(statements)
+        .forEach(
+            (number, why) ->
+                failures.add("Statement " + number + ". " + why.replace("\n", "\n  ")));
     if (!failures.isEmpty()) {
       throw new MissingPrivilegesException(String.join("\n  ", failures));
     }

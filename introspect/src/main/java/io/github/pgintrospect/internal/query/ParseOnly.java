@@ -18,6 +18,7 @@ import org.postgresql.core.QueryExecutor;
 import org.postgresql.core.ResultHandlerBase;
 import org.postgresql.core.SqlCommand;
 import org.postgresql.jdbc.PreferQueryMode;
+import org.postgresql.util.PSQLException;
 import org.postgresql.util.PSQLWarning;
 import org.postgresql.util.ServerErrorMessage;
 
@@ -34,15 +35,27 @@ public final class ParseOnly extends ResultHandlerBase {
    *
    * @param tree null if the server refused the text, or took it for several statements
    * @param nullMayBeParameter whether the parameters had to be sent as NULL
+   * @param failedAt the index of the token at which the failure points, or -1
    */
   public record Result(
-      @Nullable String tree, @Nullable SQLException failure, boolean nullMayBeParameter) {}
+      @Nullable String tree,
+      @Nullable SQLException failure,
+      boolean nullMayBeParameter,
+      int failedAt) {
+    /** The failure's SQLState, or the empty string if there is a tree. */
+    public String refusal() {
+      return tree != null || failure == null ? "" : String.valueOf(failure.getSQLState());
+    }
+  }
 
   /** "cannot open multi-query plan as cursor" */
   private static final String SEVERAL = "42P11";
 
   private final List<ServerErrorMessage> trees = new ArrayList<>();
   private boolean simple;
+
+  /** Where each token starts, as the server counts: in characters, from 1. */
+  private final List<Integer> starts = new ArrayList<>();
 
   private ParseOnly() {}
 
@@ -68,7 +81,10 @@ public final class ParseOnly extends ResultHandlerBase {
     SQLException failure = handler.getException();
     boolean expected = handler.simple && failure != null && SEVERAL.equals(failure.getSQLState());
     return new Result(
-        handler.tree(), expected ? null : failure, handler.simple && types.length > 0);
+        handler.tree(),
+        expected ? null : failure,
+        handler.simple && types.length > 0,
+        handler.failedAt());
   }
 
   private boolean send(BaseConnection connection, Tokens statement, int[] types)
@@ -78,9 +94,9 @@ public final class ParseOnly extends ResultHandlerBase {
     String sql =
         simple
             ? "SELECT pg_catalog.query_to_xmlschema("
-                + Identifiers.quoteLiteral("SELECT;SELECT;" + withNulls(statement, types))
+                + Identifiers.quoteLiteral(text("SELECT;SELECT;", statement, types))
                 + ", true, true, '')"
-            : statement.text();
+            : text("", statement, types);
     int[] positions = new int[simple ? 0 : types.length];
     org.postgresql.core.Query query =
         executor.wrap(
@@ -95,13 +111,28 @@ public final class ParseOnly extends ResultHandlerBase {
     return true;
   }
 
-  private static String withNulls(Tokens statement, int[] types) {
-    StringBuilder text = new StringBuilder();
+  private String text(String lead, Tokens statement, int[] types) {
+    StringBuilder text = new StringBuilder(lead);
+    int length = lead.length();
     for (Token token : statement.list()) {
-      text.append(token.before())
-          .append(token.parameter() > 0 ? typedNull(token.parameter() - 1, types) : token.source());
+      String word =
+          simple && token.parameter() > 0
+              ? typedNull(token.parameter() - 1, types)
+              : token.source();
+      text.append(token.before()).append(word);
+      length += token.before().length();
+      starts.add(length + 1);
+      length += word.codePointCount(0, word.length());
     }
     return text.toString();
+  }
+
+  private int failedAt() {
+    ServerErrorMessage error =
+        getException() instanceof PSQLException own ? own.getServerErrorMessage() : null;
+    return error == null
+        ? -1
+        : starts.indexOf(simple ? error.getInternalPosition() : error.getPosition());
   }
 
   /** Only the types that pgjdbc knows by heart can be named without a query. */

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.internal.sql;
 
+import java.sql.SQLSyntaxErrorException;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +15,14 @@ public sealed interface Command {
   /** The statement that this one stands around, as EXPLAIN does, or null. */
   default @Nullable Tokens inner() {
     return null;
+  }
+
+  /** Whether it needs no privilege of its own. */
+  default boolean isFree() {
+    return this instanceof Harmless
+        || this instanceof Transaction
+        || this instanceof Execute
+        || this instanceof DiscardAll;
   }
 
   /** SELECT, TABLE, VALUES, INSERT, UPDATE, DELETE or MERGE: the server's tree says the rest. */
@@ -113,6 +123,7 @@ public sealed interface Command {
    * @param temporary whether it makes a temporary object
    * @param inner the query of a new table or view
    * @param fills whether that query runs
+   * @param columns what stands between the parentheses of a new table, item by item
    */
   record Define(
       String words,
@@ -120,8 +131,20 @@ public sealed interface Command {
       List<String> on,
       boolean temporary,
       @Override @Nullable Tokens inner,
-      boolean fills)
-      implements Command {}
+      boolean fills,
+      List<Tokens> columns)
+      implements Command {
+    /** The tables whose columns a new one takes with LIKE. */
+    public List<Table> likes() throws SQLSyntaxErrorException {
+      List<Table> tables = new ArrayList<>();
+      for (Tokens item : columns) {
+        if (item.at(0).is("like")) {
+          tables.add(new Table(new Cursor(item, 1).names("."), false));
+        }
+      }
+      return tables;
+    }
+  }
 
   /** It starts as a command that is read here, but does not go on as one. */
   record Malformed(String message) implements Command {}

@@ -129,7 +129,8 @@ final class CommandReader {
             List.of(),
             temporary || name.get(0).equals("pg_temp"),
             text.without(i, target.position()),
-            true);
+            true,
+            List.of());
       }
     }
     return new Command.Query();
@@ -297,13 +298,15 @@ final class CommandReader {
             ? List.of()
             : verb.equals("DROP") ? nameList() : List.of(in.names("."));
     if (!verb.equals("CREATE") || objects.isEmpty()) {
-      return new Command.Define(String.join(" ", words), objects, List.of(), false, null, false);
+      return new Command.Define(
+          String.join(" ", words), objects, List.of(), false, null, false, List.of());
     }
     List<String> on = List.of();
     if (words.contains("INDEX") || words.contains("TRIGGER") || words.contains("POLICY")) {
       in.until("on");
       on = in.accept("on", "only") || in.accept("on") ? in.names(".") : objects.get(0);
     }
+    List<Tokens> columns = words.contains("TABLE") ? optionalList() : List.of();
     in.until("as");
     Tokens query =
         (words.contains("TABLE") || words.contains("VIEW")) && in.accept("as")
@@ -324,6 +327,7 @@ final class CommandReader {
         query,
         query != null
             && !in.sees("with", "no")
-            && (words.contains("TABLE") || words.contains("MATERIALIZED")));
+            && (words.contains("TABLE") || words.contains("MATERIALIZED")),
+        columns);
   }
 }

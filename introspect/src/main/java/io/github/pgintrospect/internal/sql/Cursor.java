@@ -18,7 +18,7 @@ public final class Cursor {
     this.at = at;
   }
 
-  int position() {
+  public int position() {
     return at;
   }
 
@@ -45,7 +45,7 @@ public final class Cursor {
   }
 
   /** Whether one of these comes next. Each may be several, with spaces between them. */
-  boolean seesAny(String... phrases) {
+  public boolean seesAny(String... phrases) {
     for (String phrase : phrases) {
       if (phrase.indexOf(' ') < 0 ? peek(0).is(phrase) : sees(phrase.split(" ", -1))) {
         return true;
@@ -111,7 +111,7 @@ public final class Cursor {
     return tokens.slice(start, at);
   }
 
-  Tokens rest() {
+  public Tokens rest() {
     return until();
   }
 }

@@ -68,7 +68,8 @@ class CommandTest {
                 List.of(),
                 false,
                 null,
-                false));
+                false,
+                List.of()));
     assertThat(((Command.Define) read("CREATE UNIQUE INDEX i ON ONLY s.t (a)")).on())
         .containsExactly("s", "t");
   }

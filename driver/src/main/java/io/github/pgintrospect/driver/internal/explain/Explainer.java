@@ -1,6 +1,6 @@
 package io.github.pgintrospect.driver.internal.explain;
 
-import io.github.pgintrospect.access.internal.statement.Denial;
+import io.github.pgintrospect.access.internal.resolve.Denial;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.internal.query.ServerCatalog;

@@ -4,13 +4,14 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Capacity;
 import io.github.pgintrospect.access.Observation.Cause;
-import io.github.pgintrospect.access.internal.needs.Actor;
-import io.github.pgintrospect.access.internal.needs.Analyst;
-import io.github.pgintrospect.access.internal.needs.Analyst.Task;
+import io.github.pgintrospect.access.internal.needs.Observer;
 import io.github.pgintrospect.access.internal.needs.Outcome;
 import io.github.pgintrospect.access.internal.needs.Outcome.Call;
 import io.github.pgintrospect.access.internal.needs.Review;
-import io.github.pgintrospect.access.internal.needs.RoutineFacts;
+import io.github.pgintrospect.access.internal.needs.Task;
+import io.github.pgintrospect.access.internal.resolve.Actor;
+import io.github.pgintrospect.access.internal.resolve.RoutineFacts;
+import io.github.pgintrospect.access.internal.resolve.Temporaries;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.sql.Command;
@@ -74,7 +75,9 @@ final class Attribution {
     }
   }
 
-  private final Analyst analyst;
+  private final Observer observer = new Observer();
+  private final Temporaries temporary = new Temporaries();
+  private final Catalog catalog;
   private final boolean triggersKeepRole;
   private final Map<List<Object>, Outcome> known = new HashMap<>();
   private final Set<Outcome> written = new HashSet<>();
@@ -93,7 +96,7 @@ final class Attribution {
   final Map<Observation, Cause> found = new LinkedHashMap<>();
 
   Attribution(Catalog catalog) {
-    analyst = new Analyst(catalog);
+    this.catalog = catalog;
     triggersKeepRole = catalog.has(Feature.TRIGGER_KEEPS_ROLE);
   }
 
@@ -103,8 +106,7 @@ final class Attribution {
       changes = CHANGES.get();
       known.clear();
       written.clear();
-      analyst.forgetRoutines();
-      analyst.forgetTables();
+      observer.forget();
     }
     Pass pass = new Pass(run);
     pass.walk();
@@ -113,7 +115,7 @@ final class Attribution {
 
   /** Called after the runs of each call of the application. */
   void pause(boolean idle) {
-    analyst.forgetTables();
+    observer.forget();
     if (idle) {
       fired.clear();
       if (changesPending) {
@@ -286,7 +288,8 @@ final class Attribution {
         throws SQLException {
       List<RoutineFacts> all =
           frame.routines(
-              analyst,
+              observer,
+              catalog,
               path.stream().map(schema -> schema.equals("$user") ? actor.role() : schema).toList());
       List<RoutineFacts> called =
           all.stream()
@@ -343,21 +346,27 @@ final class Attribution {
     private void visit(Step step) throws SQLException {
       List<Object> key = step.key();
       Outcome outcome = known.get(key);
-      if (!step.statement.isQuery() && analyst.changesCatalog(step.statement.tokens())) {
+      if (!step.statement.isQuery()
+          && Command.of(step.statement.tokens()) instanceof Command.Define define
+          && !define.temporary()
+          && !temporary.concern(define)) {
         changesPending = true;
         CHANGES.incrementAndGet();
       }
       if (outcome == null) {
         Tree tree = step.statement.tree;
         outcome =
-            analyst.analyse(
+            observer.observe(
+                catalog,
                 new Task(
                     step.actor,
                     step.path,
                     step.statement.tokens(),
+                    List.of(),
                     tree == null ? null : tree.text(),
                     step.inside,
-                    null));
+                    temporary,
+                    Task.Source.WATCHED));
         complete &= !outcome.provisional;
         if (!outcome.provisional) {
           known.put(key, outcome);
@@ -385,7 +394,7 @@ final class Attribution {
           && !rolesBecome.contains(step.actor.role())
           && run.standing().user().equals(run.standing().login())) {
         found.putIfAbsent(
-            analyst.becoming(run.standing().login(), step.actor.role()),
+            Observer.becoming(catalog, run.standing().login(), step.actor.role()),
             new Cause(caller().method(), ""));
         rolesBecome.add(step.actor.role());
       }

@@ -3,8 +3,7 @@ package io.github.pgintrospect.driver.internal.record;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.github.pgintrospect.access.internal.needs.Analyst;
-import io.github.pgintrospect.access.internal.needs.Standing;
+import io.github.pgintrospect.access.internal.resolve.Standing;
 import io.github.pgintrospect.driver.internal.record.Run.Nested;
 import io.github.pgintrospect.driver.internal.record.Run.Sent;
 import io.github.pgintrospect.internal.query.Link;
@@ -173,7 +172,7 @@ final class Conversation {
     boolean free =
         !sent.isQuery()
             && standing.role().equals(standing.login())
-            && (Analyst.isFree(Command.of(sent.tokens())) || sent.tokens().at(0).is("reset"))
+            && (Command.of(sent.tokens()).isFree() || sent.tokens().at(0).is("reset"))
             && !sent.tokens().at(0).is("execute");
     if (!nested.isEmpty() || (!unparsed && !free)) {
       Run run =

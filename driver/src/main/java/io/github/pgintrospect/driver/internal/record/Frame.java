@@ -1,7 +1,8 @@
 package io.github.pgintrospect.driver.internal.record;
 
-import io.github.pgintrospect.access.internal.needs.Analyst;
-import io.github.pgintrospect.access.internal.needs.RoutineFacts;
+import io.github.pgintrospect.access.internal.needs.Observer;
+import io.github.pgintrospect.access.internal.resolve.RoutineFacts;
+import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
@@ -80,12 +81,13 @@ record Frame(Kind kind, String text) {
   }
 
   /** The routines that it may mean, the likeliest first. */
-  List<RoutineFacts> routines(Analyst analyst, List<String> path) throws SQLException {
+  List<RoutineFacts> routines(Observer observer, Catalog catalog, List<String> path)
+      throws SQLException {
     Tokens signature = Tokens.split(kind == Kind.NAME ? Identifiers.quote(text) : text).get(0);
     boolean qualified = signature.at(1).is(".");
     List<RoutineFacts> fitting = new ArrayList<>();
     for (RoutineFacts routine :
-        analyst.routines(String.valueOf(signature.at(qualified ? 2 : 0).name()))) {
+        observer.routines(catalog, String.valueOf(signature.at(qualified ? 2 : 0).name()))) {
       boolean plpgsql = routine.language().equals("plpgsql");
       boolean fits =
           kind == Kind.NAME

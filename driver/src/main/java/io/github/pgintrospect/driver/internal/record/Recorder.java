@@ -25,7 +25,7 @@ import org.postgresql.core.TransactionState;
  * Records what the statements of one session need.
  *
  * <pre>
- * Wire ──► Conversation ──runs──► Attribution ──► Analyst ──observations──► RecordingFile
+ * Wire ──► Conversation ──runs──► Attribution ──► Observer ──observations──► RecordingFile
  * </pre>
  *
  * <p>With {@code debug_print_parse} the server sends the tree of each statement that it parses,

@@ -1,6 +1,6 @@
 package io.github.pgintrospect.driver.internal.record;
 
-import io.github.pgintrospect.access.internal.needs.Standing;
+import io.github.pgintrospect.access.internal.resolve.Standing;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.util.Collection;
 import java.util.List;

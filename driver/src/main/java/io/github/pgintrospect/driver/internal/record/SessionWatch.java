@@ -1,8 +1,7 @@
 package io.github.pgintrospect.driver.internal.record;
 
-import io.github.pgintrospect.access.internal.needs.Analyst;
-import io.github.pgintrospect.access.internal.needs.Standing;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
+import io.github.pgintrospect.access.internal.resolve.Standing;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
 import io.github.pgintrospect.internal.sql.Command;
@@ -118,7 +117,7 @@ final class SessionWatch {
     } else {
       Tokens text = statement.tokens();
       Command command = Command.of(text);
-      hasSnapshot |= !Analyst.isFree(command) && !text.keyword().matches("SET|RESET|LOCK");
+      hasSnapshot |= !command.isFree() && !text.keyword().matches("SET|RESET|LOCK");
       boolean commits =
           command == Command.Transaction.COMMIT || command == Command.Transaction.PREPARE;
       if (command == Command.Transaction.ROLLBACK_TO) {

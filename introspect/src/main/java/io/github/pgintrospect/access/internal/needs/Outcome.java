@@ -2,6 +2,8 @@ package io.github.pgintrospect.access.internal.needs;
 
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
+import io.github.pgintrospect.access.internal.resolve.Actor;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -27,6 +29,9 @@ public final class Outcome {
 
   /** Whether it names a table that the open transaction's snapshot of the catalog does not show. */
   public boolean provisional;
+
+  /** The bare names of the relations and routines whose change could change it. */
+  public final Set<String> dependsOn = new HashSet<>();
 
   void add(Observation observation) {
     found.putIfAbsent(observation, "");

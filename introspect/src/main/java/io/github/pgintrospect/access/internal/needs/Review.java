@@ -1,19 +1,18 @@
 package io.github.pgintrospect.access.internal.needs;
 
-import io.github.pgintrospect.internal.sql.Script;
-import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.access.internal.read.Focus;
-import io.github.pgintrospect.access.internal.read.SnapshotReader;
+import io.github.pgintrospect.access.internal.resolve.Standing;
+import io.github.pgintrospect.access.internal.resolve.Temporaries;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
+import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Script;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
@@ -24,7 +23,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -70,18 +68,16 @@ public final class Review {
 
   private final Catalog catalog;
   private final AccessModel outline;
-  private final Analyst analyst;
+  private final Observer observer = new Observer();
+  private final Temporaries temporary = new Temporaries();
   private final Standing first;
   private final Map<Observation, Cause> found = new LinkedHashMap<>();
 
   public Review(Catalog catalog, String role) throws SQLException {
     this.catalog = catalog;
-    outline =
-        new SnapshotReader(catalog)
-            .read(SnapshotOptions.defaults(), Focus.of(Set.of(), Focus.Depth.READ))
-            .model();
+    outline = observer.outline(catalog);
     Snapshot snapshot = outline.snapshot();
-    analyst = new Analyst(catalog, snapshot.takenBy());
+
     first =
         new Standing(
             role,
@@ -195,14 +191,25 @@ public final class Review {
 
   /** Returns the standing after the statement. */
   private Standing add(Standing standing, Tokens statement, String source) throws SQLException {
-    analyst
-        .analyse(new Analyst.Task(standing.actor(), standing.path(), statement, null, "", null))
+    observer
+        .observe(
+            catalog,
+            new Task(
+                standing.actor(),
+                standing.path(),
+                statement,
+                List.of(),
+                null,
+                "",
+                temporary,
+                Task.Source.FILE))
         .found
         .forEach(
             (observation, detail) -> found.putIfAbsent(observation, new Cause(source, detail)));
     Standing next = standing.after(statement, first);
     if (!next.role().equals(standing.role()) && !next.role().equals(first.login())) {
-      found.putIfAbsent(analyst.becoming(first.login(), next.role()), new Cause(source, ""));
+      found.putIfAbsent(
+          Observer.becoming(catalog, first.login(), next.role()), new Cause(source, ""));
     }
     return next;
   }

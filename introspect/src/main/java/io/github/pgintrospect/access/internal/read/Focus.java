@@ -11,6 +11,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The part of a database that one question needs. Roles, schemas and databases are always read.
@@ -65,6 +66,20 @@ public record Focus(
             ? Depth.READ
             : onTable == TablePrivilege.TRUNCATE ? Depth.TRUNCATE : Depth.WRITE;
     return new Focus(names, kinds, true, new References(), depth, List.of());
+  }
+
+  /** This one and another. It takes over the references of this one. */
+  public Focus and(Focus other) {
+    references.addAll(other.references);
+    return new Focus(
+        names.containsAll(other.names)
+            ? names
+            : Stream.concat(names.stream(), other.names.stream()).collect(Collectors.toSet()),
+        kinds,
+        single,
+        references,
+        depth.compareTo(other.depth) >= 0 ? depth : other.depth,
+        Stream.concat(path.stream(), other.path.stream()).distinct().toList());
   }
 
   public Focus on(List<String> searchPath) {

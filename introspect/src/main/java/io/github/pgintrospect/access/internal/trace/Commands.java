@@ -243,6 +243,9 @@ record Commands(Trace trace) {
 
   private void onServer(Step step, String predefined) {
     String role = step.current();
+    trace.ownersWork.add(
+        new Trace.OwnersWork(
+            role, new Operation.Define("COPY " + trace.statement.subject(), null), step.purpose()));
     trace.caveat(step, "The file or program on the server was not checked.");
     if (!trace.relations.isSuperuser(role) && !trace.relations.inherits(role, predefined)) {
       ObjectId database = ObjectId.of(ObjectKind.DATABASE, trace.model.snapshot().database());

@@ -45,7 +45,7 @@ final class Grants {
       if (need.certain()) {
         for (Grant grant : meeting(need)) {
           Requirement requirement =
-              new Requirement(grant.role, grant.name(), grant.object, need.purpose(), paths(grant));
+              new Requirement(grant.role, grant.name(), grant.object, need.why(), paths(grant));
           if (requirements.putIfAbsent(grant, requirement) == null && !requirement.met()) {
             missing.add(grant);
           }

@@ -12,8 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param anyOf the privileges of which one will do, the narrowest first; none for ownership
  * @param columns null if only a grant on the whole object will do; else the columns on all of which
  *     a grant will do too, or none if one on any column will
- * @param purpose what for, such as {@code to connect}
- * @param certain false if the check is made only for some rows or plans
+ * @param purpose what for, such as {@code to connect}; empty for the statement itself
  */
 public record Need(
     String role,
@@ -21,4 +20,17 @@ public record Need(
     ObjectId object,
     @Nullable List<String> columns,
     String purpose,
-    boolean certain) {}
+    Reach reach) {
+  public boolean certain() {
+    return reach == Reach.ALWAYS;
+  }
+
+  Need with(String otherPurpose, Reach otherReach) {
+    return new Need(role, anyOf, object, columns, otherPurpose, otherReach);
+  }
+
+  /** The purpose, for a reader. */
+  String why() {
+    return purpose.isEmpty() ? "for the statement itself" : purpose;
+  }
+}

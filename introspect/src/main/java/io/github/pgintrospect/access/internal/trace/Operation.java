@@ -91,11 +91,27 @@ public sealed interface Operation {
   /** The server refuses the statement, whoever sends it. */
   record Refused(String reason) implements Operation {}
 
-  /** Runs another statement inside a routine, perhaps as that routine's owner. */
-  record Inside(String role, String purpose, Statement statement) implements Operation {}
+  /**
+   * Runs another statement inside a routine.
+   *
+   * @param role who runs it, or null for the role that got there
+   * @param place such as {@code in routine public.f() at line 3}
+   */
+  record Inside(@Nullable String role, String place, Statement statement) implements Operation {}
+
+  /**
+   * Does work that takes an owner or a superuser, and that only the server can judge.
+   *
+   * @param command its first words, such as {@code ALTER TABLE sales.orders}
+   * @param dropped the name of the table, view, sequence or schema that it drops, or null
+   */
+  record Define(String command, @Nullable String dropped) implements Operation {}
 
   /** The server has denied the statement, which a grant may mend. */
   record Denied(String reason) implements Operation {}
+
+  /** Names a table that the catalog no longer shows, or not yet. */
+  record Vanished(String table) implements Operation {}
 
   /** Something about the statement could not be found out. */
   record Unchecked(String what) implements Operation {}

@@ -15,7 +15,6 @@ import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
-import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -279,6 +278,11 @@ final class Policies {
                   each.using ? "USING" : "WITH CHECK"));
     }
     return sql;
+  }
+
+  void add(Policies part) {
+    binding.addAll(part.binding);
+    part.proposals.stream().filter(each -> !proposals.contains(each)).forEach(proposals::add);
   }
 
   int proposed() {

@@ -13,7 +13,6 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.Use.Action;
-import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
@@ -86,9 +85,7 @@ final class Reads {
       case CURRVAL ->
           trace.need(
               step, step.current(), id, null, SequencePrivilege.SELECT, SequencePrivilege.USAGE);
-      case RUN ->
-          trace.body(
-              step, id, false, "What " + routine(id) + " needs when it runs was not checked.");
+      case RUN -> trace.calls.run(step, id, null);
       case UNKNOWN ->
           trace.caveat(
               step,
@@ -97,17 +94,6 @@ final class Reads {
                   + " could not be made out, and was not checked.");
     }
     return true;
-  }
-
-  /** Names a routine, and its owner if it runs with that role's rights. */
-  String routine(ObjectId id) {
-    return id.describe()
-        + trace
-            .model
-            .findObject(id)
-            .filter(object -> object.routine() != null && object.routine().securityDefiner())
-            .map(object -> ", as its owner " + SqlText.name(object.owner()) + ",")
-            .orElse("");
   }
 
   private void advance(Step step, ObjectId sequence, Privilege... anyOf) {
@@ -155,11 +141,7 @@ final class Reads {
     mayKeepColumns = true;
     trace.changesData(step);
     trace.need(
-        step.because("to lock rows, " + step.purpose()),
-        step.reader(),
-        table.id(),
-        List.of(),
-        UPDATE);
+        step.because(step.wayTo("to lock rows")), step.reader(), table.id(), List.of(), UPDATE);
     trace.writes.requireNoCatalog(step, table, UPDATE);
     if (table.is(Form.MATERIALIZED_VIEW) || table.has(Trait.UNLOCKABLE)) {
       trace.refuse(

@@ -68,7 +68,7 @@ public final class Relations {
     return memberships;
   }
 
-  AccessModel model() {
+  public AccessModel model() {
     return model;
   }
 

@@ -10,6 +10,7 @@ import java.util.stream.Stream;
  * @param command its keyword, or the privilege that it stands for
  * @param subject the object that it is mainly about; the database if it names none
  * @param schemas the schemas in which it looks names up
+ * @param path the search path under which it runs, and so its routines
  * @param literal whether somebody wrote it, as opposed to its standing for a privilege
  */
 public record Statement(
@@ -17,14 +18,25 @@ public record Statement(
     ObjectId subject,
     List<String> schemas,
     List<Operation> operations,
-    boolean literal) {
+    boolean literal,
+    List<String> path) {
+  /** For one whose routines are not followed. */
+  public Statement(
+      String command,
+      ObjectId subject,
+      List<String> schemas,
+      List<Operation> operations,
+      boolean literal) {
+    this(command, subject, schemas, operations, literal, List.of());
+  }
+
+  /** The same, doing something else. */
+  public Statement with(List<Operation> others) {
+    return new Statement(command, subject, schemas, others, literal, path);
+  }
+
   /** The same, with one more operation at its end. */
   public Statement and(Operation last) {
-    return new Statement(
-        command,
-        subject,
-        schemas,
-        Stream.concat(operations.stream(), Stream.of(last)).toList(),
-        literal);
+    return with(Stream.concat(operations.stream(), Stream.of(last)).toList());
   }
 }

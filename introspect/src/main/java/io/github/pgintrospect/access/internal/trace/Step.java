@@ -5,21 +5,14 @@ package io.github.pgintrospect.access.internal.trace;
  *
  * @param current the current role, which calls routines and reads through an invoker's view
  * @param reader whose privileges on tables count: beneath a view, its owner's
- * @param purpose why the walk got here, such as {@code for the default of t.id}
+ * @param purpose why the walk got here, such as {@code for the default of t.id}; empty for the
+ *     statement itself
  * @param decisive whether the statement is useless if a table here shows no row
  */
 record Step(String current, String reader, Reach reach, String purpose, boolean decisive) {
-  /** Whether the server gets here. */
-  enum Reach {
-    ALWAYS,
-    /** That depends on the rows, or on the plan. */
-    SOMETIMES,
-    /** It expands this part, which can recurse, but then drops it. */
-    NEVER
-  }
 
   static Step start(String role) {
-    return new Step(role, role, Reach.ALWAYS, "for the statement itself", true);
+    return new Step(role, role, Reach.ALWAYS, "", true);
   }
 
   /** Switches the current role, as the server does for a foreign key or a refresh. */
@@ -41,8 +34,13 @@ record Step(String current, String reader, Reach reach, String purpose, boolean 
     return new Step(current, reader, reach, why, decisive);
   }
 
+  /** The way to a place beneath this one. */
+  String wayTo(String inner) {
+    return inner.isEmpty() || purpose.isEmpty() ? inner + purpose : inner + ", " + purpose;
+  }
+
   Step atMost(Reach limit) {
-    return reach.compareTo(limit) >= 0 ? this : new Step(current, reader, limit, purpose, decisive);
+    return new Step(current, reader, reach.atMost(limit), purpose, decisive);
   }
 
   Step decisiveIf(boolean still) {

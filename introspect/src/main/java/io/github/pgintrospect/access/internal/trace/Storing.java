@@ -16,7 +16,6 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
-import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import io.github.pgintrospect.table.ForeignKey;
 import java.util.Collection;
@@ -164,13 +163,7 @@ final class Storing {
       // Each partition has a copy of its parent's trigger.
       if (named.add(List.of(step.current(), clause.name(), routine))
           || table.object().parent() == null) {
-        trace.body(
-            step,
-            routine,
-            true,
-            "Trigger %s runs %s, and what that needs was not checked."
-                .formatted(name, trace.reads.routine(routine))
-                .replace(",, and", ", and"));
+        trace.calls.run(step, routine, name);
       }
     }
   }

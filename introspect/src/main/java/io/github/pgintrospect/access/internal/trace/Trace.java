@@ -3,29 +3,37 @@ package io.github.pgintrospect.access.internal.trace;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
+import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
-import io.github.pgintrospect.access.internal.trace.Step.Reach;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Every check that the server makes for one statement, found by following the statement through the
  * catalog as the server would: {@link Reads} goes into views and {@link Policies}, {@link Writes}
- * into defaults, constraints and foreign keys. A trace says what is needed, and {@link Verdict}
- * whether it is there.
+ * into defaults, constraints and foreign keys, and {@link Calls} into routines. A trace says what
+ * is needed, and {@link Verdict} whether it is there.
  *
  * <p>Where row security lets no row through, the walk proposes a policy and goes on as if that
  * existed, so that one round of SQL is enough.
  */
 public final class Trace {
   /** A routine's body that runs with this current role, called by name or as a trigger. */
-  public record Body(String role, ObjectId routine, boolean trigger) {}
+  public record Run(String role, ObjectId routine, boolean trigger) {}
+
+  /** Work that takes an owner, with the role that does it and the way to it. */
+  public record OwnersWork(String role, Operation.Define work, String purpose) {}
 
   final Relations relations;
   final AccessModel model;
@@ -35,10 +43,14 @@ public final class Trace {
 
   final Set<Need> needs = new LinkedHashSet<>();
   final Set<Obstacle> obstacles = new LinkedHashSet<>();
-  final Set<String> caveats = new LinkedHashSet<>();
+
+  /** Each with the current role where it was met. */
+  final Map<String, String> caveats = new LinkedHashMap<>();
+
   final Set<String> notes = new LinkedHashSet<>();
-  private final Set<Body> bodies = new LinkedHashSet<>();
-  private final Set<String> aboutBodies = new HashSet<>();
+  final Set<Run> runs = new LinkedHashSet<>();
+  final Set<OwnersWork> ownersWork = new LinkedHashSet<>();
+  private final Set<ObjectId> seen = new HashSet<>();
 
   /** Statements other than grants on objects that remove obstacles. */
   final Set<String> mends = new LinkedHashSet<>();
@@ -49,28 +61,56 @@ public final class Trace {
   /** Whether a read-only transaction refuses the statement. */
   boolean changesData;
 
-  /** Whether somebody wrote the statement. */
-  final boolean literal;
+  final Statement statement;
+  final Bodies bodies;
+  final Calls calls;
 
-  private final ObjectId subject;
+  /** Within a routine, a statement that finds no row has done its job. */
+  private final boolean nested;
 
+  /** Does not follow routines. */
   public Trace(Relations relations, String role, Statement statement) {
+    this(relations, Bodies.NONE, role, statement);
+  }
+
+  public Trace(Relations relations, Bodies bodies, String role, Statement statement) {
+    this(relations, bodies, null, Step.start(role), statement, true);
+  }
+
+  /** For a part of another statement's work. Only the roles of the step count. */
+  Trace(Trace outer, Step step, Statement part, boolean looksUp) {
+    this(
+        outer.relations,
+        outer.bodies,
+        outer.calls,
+        new Step(step.current(), step.reader(), Reach.ALWAYS, "", true),
+        part,
+        looksUp);
+  }
+
+  private Trace(
+      Relations relations,
+      Bodies bodies,
+      @Nullable Calls outer,
+      Step start,
+      Statement statement,
+      boolean looksUp) {
     this.relations = relations;
+    this.bodies = bodies;
+    this.statement = statement;
     model = relations.model();
-    subject = statement.subject();
-    literal = statement.literal();
+    calls = new Calls(this, outer);
+    nested = outer != null;
+    if (looksUp) {
+      statement.schemas().forEach(schema -> lookUp(start.because("to look the name up"), schema));
+    }
     // A proposed policy brings the restrictive ones into play, also where the walk has been.
     int proposed;
     do {
       proposed = policies.proposed();
       reads.forget();
-      follow(Step.start(role), statement);
+      statement.operations().forEach(operation -> follow(start, operation));
     } while (policies.proposed() > proposed);
-  }
-
-  private void follow(Step step, Statement statement) {
-    statement.schemas().forEach(schema -> lookUp(step.because("to look the name up"), schema));
-    statement.operations().forEach(operation -> follow(step, operation));
   }
 
   /** The checks, in the order in which they were found. */
@@ -78,19 +118,22 @@ public final class Trace {
     return List.copyOf(needs);
   }
 
-  /** What could not be followed, in plain words. */
-  public List<String> caveats() {
-    return List.copyOf(caveats);
+  /** What could not be followed, in plain words, each with the current role there. */
+  public Map<String, String> caveats() {
+    return Collections.unmodifiableMap(caveats);
   }
 
-  /** The bodies of routines, into which a trace does not go. */
-  public List<Body> bodies() {
-    return List.copyOf(bodies);
+  public List<Run> runs() {
+    return List.copyOf(runs);
   }
 
-  /** The caveats that remain for one who knows what the {@link #bodies} need. */
-  public List<String> caveatsBesideBodies() {
-    return caveats.stream().filter(caveat -> !aboutBodies.contains(caveat)).toList();
+  public List<OwnersWork> ownersWork() {
+    return List.copyOf(ownersWork);
+  }
+
+  /** The objects whose definitions or grants were looked at. */
+  public Set<ObjectId> seen() {
+    return Collections.unmodifiableSet(seen);
   }
 
   /** What stops the statement, other than a missing privilege. */
@@ -98,17 +141,39 @@ public final class Trace {
     return List.copyOf(obstacles);
   }
 
-  void body(Step step, ObjectId routine, boolean trigger, String caveat) {
-    if (step.reach() != Reach.NEVER) {
-      bodies.add(new Body(step.current(), routine, trigger));
-      aboutBodies.add(caveat);
-      caveats.add(caveat);
+  /** Adds what was found for a part that the walk reaches with this step. */
+  void add(Step step, Trace part) {
+    // Routines can call each other in exponentially many ways, and one way to a need is enough.
+    Set<Need> known =
+        needs.stream().map(need -> need.with("", need.reach())).collect(Collectors.toSet());
+    for (Need need : part.needs) {
+      Reach reach = need.reach().atMost(step.reach());
+      if (known.add(need.with("", reach))) {
+        needs.add(need.with(step.wayTo(need.purpose()), reach));
+      }
+    }
+    for (OwnersWork each : part.ownersWork) {
+      if (ownersWork.stream()
+          .noneMatch(other -> other.work.equals(each.work) && other.role.equals(each.role))) {
+        ownersWork.add(new OwnersWork(each.role, each.work, step.wayTo(each.purpose)));
+      }
+    }
+    part.obstacles.forEach(each -> obstruct(step, each.kind(), each.object(), each.reason()));
+    part.caveats.forEach(caveats::putIfAbsent);
+    notes.addAll(part.notes);
+    runs.addAll(part.runs);
+    seen.addAll(part.seen);
+    if (step.reach() == Reach.ALWAYS) {
+      mends.addAll(part.mends);
+      policies.add(part.policies);
+      hopeless |= part.hopeless;
+      changesData |= part.changesData;
     }
   }
 
   private void follow(Step step, Operation operation) {
     if (operation instanceof Operation.Evaluate evaluate) {
-      reads.follow(step, evaluate.uses());
+      reads.follow(step.decisiveIf(!nested), evaluate.uses());
     } else if (operation instanceof Operation.KeepColumns) {
       reads.mayKeepColumns = true;
     } else if (operation instanceof Operation.Expand expand) {
@@ -116,17 +181,23 @@ public final class Trace {
           step.atMost(Reach.NEVER),
           expand.relations().stream().map(id -> Use.of(Use.Action.READ, id)).toList());
     } else if (operation instanceof Operation.Write write) {
-      writes.follow(step, write);
+      writes.follow(step.decisiveIf(!nested || write.has(TablePrivilege.INSERT)), write);
     } else if (operation instanceof Operation.Refused refused) {
       if (!hopeless) {
-        refuse(step, Obstacle.Kind.UNSUPPORTED, subject, refused.reason());
+        refuse(step, Obstacle.Kind.UNSUPPORTED, statement.subject(), refused.reason());
       }
     } else if (operation instanceof Operation.Inside inside) {
-      follow(step.as(inside.role()).because(inside.purpose()), inside.statement());
+      calls.inside(step, inside);
+    } else if (operation instanceof Operation.Define define) {
+      ownersWork.add(new OwnersWork(step.current(), define, step.purpose()));
     } else if (operation instanceof Operation.Denied denied) {
-      obstruct(step, Obstacle.Kind.REFUSED, subject, denied.reason());
+      obstruct(step, Obstacle.Kind.REFUSED, statement.subject(), denied.reason());
     } else if (operation instanceof Operation.Unchecked unchecked) {
       caveat(step, unchecked.what());
+    } else if (operation instanceof Operation.Vanished gone) {
+      caveat(
+          step,
+          "A table was gone before it could be looked up: " + SqlText.name(gone.table()) + ".");
     } else {
       new Commands(this).follow(step, operation);
     }
@@ -144,6 +215,7 @@ public final class Trace {
   }
 
   private boolean sees(Step step, ObjectId id) {
+    seen.add(id);
     boolean found = model.findObject(id.withoutColumn()).isPresent();
     if (!found) {
       caveat(step, "The snapshot could not see " + id.describe() + ".");
@@ -165,9 +237,7 @@ public final class Trace {
   void need(
       Step step, String role, ObjectId object, @Nullable List<String> columns, Privilege... anyOf) {
     if (step.reach() != Reach.NEVER && sees(step, object)) {
-      needs.add(
-          new Need(
-              role, List.of(anyOf), object, columns, step.purpose(), step.reach() == Reach.ALWAYS));
+      needs.add(new Need(role, List.of(anyOf), object, columns, step.purpose(), step.reach()));
     }
   }
 
@@ -188,7 +258,7 @@ public final class Trace {
 
   void caveat(Step step, String text) {
     if (step.reach() != Reach.NEVER) {
-      caveats.add(text);
+      caveats.putIfAbsent(text, step.current());
     }
   }
 

@@ -28,8 +28,8 @@ public final class Verdict {
    *
    * @param session the settings of a session that is there; null for a new one, or if unknown
    */
-  public record Setting(@Nullable LoginSettings session, boolean standby) {
-    static final Setting USUAL = new Setting(null, false);
+  public record Setting(@Nullable LoginSettings session, boolean standby, Bodies bodies) {
+    static final Setting USUAL = new Setting(null, false, Bodies.NONE);
   }
 
   private final Relations relations;
@@ -54,7 +54,7 @@ public final class Verdict {
     this.login = login;
     this.role = role;
     model = relations.model();
-    trace = new Trace(relations, role, statement);
+    trace = new Trace(relations, setting.bodies, role, statement);
     List<Need> needs = new ArrayList<>();
     if (login != null) {
       model.findRole(login).ifPresent(entry -> logIn(entry, needs));
@@ -62,7 +62,7 @@ public final class Verdict {
     if (setting.session != null) {
       inSession(setting.session);
     } else if (setting.standby && trace.changesData) {
-      trace.caveats.add(
+      caveat(
           "This server is a standby, which refuses every change. The answer is for its primary.");
     }
     needs.addAll(trace.needs);
@@ -81,10 +81,6 @@ public final class Verdict {
   }
 
   /** Answers for a session that is there, and has this current role. */
-  public static Explanation forSession(Relations relations, String role, Statement statement) {
-    return forSession(relations, role, statement, Setting.USUAL);
-  }
-
   public static Explanation forSession(
       Relations relations, String role, Statement statement, Setting setting) {
     return new Verdict(relations, null, role, statement, setting).explain(role);
@@ -120,11 +116,11 @@ public final class Verdict {
               database,
               null,
               "to connect",
-              true));
+              Reach.ALWAYS));
     }
     LoginSettings settings = entry.settings();
     if (settings == null) {
-      trace.caveats.add("The settings that are stored for " + name + " were not checked.");
+      caveat("The settings that are stored for " + name + " were not checked.");
       return;
     }
     String alter = "ALTER ROLE %s IN DATABASE %s SET ".formatted(name, database);
@@ -170,6 +166,10 @@ public final class Verdict {
     }
   }
 
+  private void caveat(String text) {
+    trace.caveats.put(text, role);
+  }
+
   private boolean allowed() {
     return trace.obstacles.isEmpty() && grants.missing().isEmpty();
   }
@@ -177,18 +177,18 @@ public final class Verdict {
   private Explanation explain(String asked) {
     for (Need need : trace.needs) {
       if (!need.certain() && !grants.willMeet(need)) {
-        trace.caveats.add(
+        caveat(
             "For some rows or plans, %s also needs %s on %s, %s, and lacks it."
                 .formatted(
                     SqlText.role(need.role()),
                     need.anyOf().get(0).sqlName(),
                     need.object().describe(),
-                    need.purpose()));
+                    need.why()));
       }
     }
     Set<String> notes = new LinkedHashSet<>();
     trace.obstacles.forEach(obstacle -> notes.add(obstacle.reason()));
-    notes.addAll(trace.caveats);
+    notes.addAll(trace.caveats.keySet());
     if (!role.equals(asked)) {
       notes.add(
           "The sessions of %s start with SET ROLE %s, as ALTER ROLE stored it, so only that role's privileges count.%s"
@@ -223,7 +223,7 @@ public final class Verdict {
         List.copyOf(notes),
         statement.literal(),
         List.copyOf(trace.obstacles),
-        List.copyOf(trace.caveats));
+        List.copyOf(trace.caveats.keySet()));
   }
 
   private RowSecurity rowSecurity(Relation table, String command) {

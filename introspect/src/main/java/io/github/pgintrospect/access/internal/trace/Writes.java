@@ -66,7 +66,7 @@ final class Writes {
     }
     if (write.selected() != null) {
       trace.need(step, step.reader(), id, write.selected(), SELECT);
-    } else if (write.form() == Write.Form.TYPICAL && !trace.literal) {
+    } else if (write.form() == Write.Form.TYPICAL && !trace.statement.literal()) {
       noteReading(step, id);
     }
     effects.forEach(change -> defaults(step, table, write.form(), change));
@@ -95,7 +95,7 @@ final class Writes {
       }
       for (Change change : effects) {
         // A rule may do something else instead.
-        Step there = table.takesOver(change.command()) ? step.atMost(Step.Reach.SOMETIMES) : step;
+        Step there = table.takesOver(change.command()) ? step.atMost(Reach.SOMETIMES) : step;
         storing.follow(
             there, table, change, write.form() == Write.Form.TYPICAL, write.descendants());
       }

@@ -10,6 +10,7 @@ import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -23,18 +24,17 @@ import java.util.stream.Stream;
  *
  * @param database the subject of a statement that names no object
  * @param nullMayBeParameter whether the parameters were sent as NULL
+ * @param readsParameters whether the server has yet to read their values, as it has not those of a
+ *     routine's variables
  */
-public record StatementReader(Dictionary names, ObjectId database, boolean nullMayBeParameter) {
+public record StatementReader(
+    Dictionary names, ObjectId database, boolean nullMayBeParameter, boolean readsParameters) {
   // The values of commandType, and of an ON CONFLICT clause's action.
   private static final Map<Long, TablePrivilege> COMMANDS =
       Map.of(2L, TablePrivilege.UPDATE, 3L, TablePrivilege.INSERT, 4L, TablePrivilege.DELETE);
   private static final long DO_UPDATE = 2;
   private static final String VANISHED = "pg_temp_vanished";
   private static final int MOST_COLUMNS = 1600;
-
-  public StatementReader(Dictionary names, ObjectId database) {
-    this(names, database, false);
-  }
 
   /** Whether a tree is that of a query or a call, and not of another utility statement. */
   public static boolean isReadable(Node tree) {
@@ -55,29 +55,28 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
 
   /**
    * Makes up a temporary table for each that a tree names and a dictionary lacks, so that the rest
-   * of the tree can be read. Returns their names.
+   * of the tree can be read. Adds their names to a list.
    */
-  public static List<String> replaceVanished(Node tree, Dictionary names) {
-    List<String> vanished = new ArrayList<>();
+  public static Dictionary withVanished(Node tree, Dictionary names, List<String> vanished) {
+    Dictionary all = names;
     for (Node node : tree.all()) {
-      if (node.has("eref") && node.has("relid") && node.number("relid") != 0) {
-        Node alias = node.get("eref");
-        Dictionary.Relation table =
-            names
-                .relations()
-                .computeIfAbsent(
-                    node.number("relid"),
-                    oid ->
-                        new Dictionary.Relation(
-                            ObjectId.of(ObjectKind.TABLE, VANISHED, alias.get("aliasname").word()),
-                            false,
-                            Collections.nCopies(MOST_COLUMNS, "gone")));
-        if (VANISHED.equals(table.id().schema())) {
-          vanished.add(table.id().name());
-        }
+      long oid = node.has("eref") && node.has("relid") ? node.number("relid") : 0;
+      if (oid != 0 && !all.relations().containsKey(oid)) {
+        String name = node.get("eref").get("aliasname").word();
+        vanished.add(name);
+        all =
+            new Dictionary(
+                new HashMap<>(all.relations()), all.routines(), all.types(), all.sequences());
+        all.relations()
+            .put(
+                oid,
+                new Dictionary.Relation(
+                    ObjectId.of(ObjectKind.TABLE, VANISHED, name),
+                    false,
+                    Collections.nCopies(MOST_COLUMNS, "gone")));
       }
     }
-    return vanished;
+    return all;
   }
 
   /** Whether the statement or a WITH query in it changes rows. */
@@ -96,6 +95,7 @@ public record StatementReader(Dictionary names, ObjectId database, boolean nullM
   /** Throws {@link Node.UnknownShape} for a part without which no answer can be given. */
   public Statement read(Node tree) {
     UseReader reader = new UseReader(names, database);
+    reader.readsParameters = readsParameters;
     Node call = tree.get("utilityStmt").get("funcexpr");
     if (call == Node.NIL) {
       reader.output(reader.open(tree), 0);

@@ -55,6 +55,9 @@ final class UseReader {
   private final Set<Long> ownColumns = new LinkedHashSet<>();
   private final List<QueryNode> writes = new ArrayList<>();
 
+  /** Whether the value of a parameter comes as text. */
+  boolean readsParameters;
+
   /** The home is blamed for what cannot be made out. */
   UseReader(Dictionary names, ObjectId home) {
     this.names = names;
@@ -299,7 +302,7 @@ final class UseReader {
     Dictionary.Type type = names.types().get(References.type(node));
     boolean parses =
         node.is("COERCEVIAIO")
-            || (node.is("PARAM") && node.number("paramkind") == 0)
+            || (readsParameters && node.is("PARAM") && node.number("paramkind") == 0)
             || (node.is("CONST") && !node.flag("constisnull"));
     if (type != null && (parses || node.is("COERCETODOMAIN"))) {
       checks(type.checks());

@@ -1,10 +1,11 @@
-package io.github.pgintrospect.access.internal.statement;
+package io.github.pgintrospect.access.internal.resolve;
 
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RelationStructure;
 import io.github.pgintrospect.access.SecuredObject;
+import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
@@ -20,13 +21,13 @@ import java.util.stream.Stream;
  * @param path the schemas of the role's search path that exist, whether it may use them or not
  */
 record Lookup(AccessModel model, String role, List<String> path) {
-  /** Takes a search path as it is stored. */
-  static Lookup of(AccessModel model, String role, List<String> stored) {
+  static Lookup of(AccessModel model, Scope scope) {
+    boolean exists =
+        scope.role().equals(Snapshot.PUBLIC) || model.findRole(scope.role()).isPresent();
     return new Lookup(
         model,
-        role,
-        stored.stream()
-            .map(schema -> schema.equals("$user") ? role : schema)
+        exists && !scope.withUsage() ? scope.role() : model.snapshot().takenBy(),
+        scope.schemas().stream()
             .filter(schema -> model.findObject(ObjectId.of(ObjectKind.SCHEMA, schema)).isPresent())
             .distinct()
             .toList());

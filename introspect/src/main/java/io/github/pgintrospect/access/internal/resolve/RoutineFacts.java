@@ -1,16 +1,15 @@
-package io.github.pgintrospect.access.internal.needs;
+package io.github.pgintrospect.access.internal.resolve;
 
-import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
+import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -57,15 +56,15 @@ public record RoutineFacts(
              p.proargdefaults::text AS defaults,
              #if(SQL_FUNCTION_BODIES) p.prosqlbody::text #else NULL::text #end AS tree
       FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace JOIN pg_language l ON l.oid = p.prolang
-      WHERE p.proname = ?::text::name
+      WHERE p.proname = ANY (?::text[]::name[])
       """,
           rows -> rows.list(RoutineFacts::read));
 
-  static List<RoutineFacts> named(Catalog catalog, String name) throws SQLException {
+  static List<RoutineFacts> named(Catalog catalog, List<String> names) throws SQLException {
     return catalog
         .withSetting("search_path", "")
         .withSetting("quote_all_identifiers", "off")
-        .ask(NAMED, name);
+        .ask(NAMED, names);
   }
 
   private static RoutineFacts read(Rows row) throws SQLException {
@@ -141,33 +140,6 @@ public record RoutineFacts(
   boolean isSilent() {
     return settings.containsKey("debug_print_parse")
         || !settings.getOrDefault("client_min_messages", "log").matches("(?i)log|debug.?");
-  }
-
-  /** The statements of a body in SQL, with numbers for the names of parameters. */
-  List<Tokens> statements() {
-    List<Tokens> statements = new ArrayList<>();
-    for (Tokens text : Tokens.split(source)) {
-      List<Token> numbered = new ArrayList<>();
-      for (int i = 0; i < text.size(); i++) {
-        Token token = text.at(i);
-        boolean qualified = id.name().equals(token.name()) && text.at(i + 1).is(".");
-        int at = qualified ? i + 2 : i;
-        String name = text.at(at).name();
-        int number = name == null ? 0 : parameters.indexOf(name) + 1;
-        Token before = text.at(i - 1);
-        if (number > 0
-            && !text.at(at + 1).is("(")
-            && !before.is(".")
-            && !before.is(":")
-            && !before.is("as")) {
-          token = Token.of("$" + number);
-          i = at;
-        }
-        numbered.add(token);
-      }
-      statements.add(new Tokens(numbered));
-    }
-    return statements;
   }
 
   /** The names before a dot among the declarations of a body in PL/pgSQL. */

@@ -1,6 +1,5 @@
-package io.github.pgintrospect.access.internal.statement;
+package io.github.pgintrospect.access.internal.resolve;
 
-import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.Explanation;
@@ -14,13 +13,11 @@ import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.access.internal.trace.Operation;
-import io.github.pgintrospect.access.internal.trace.Relations;
 import io.github.pgintrospect.access.internal.trace.Statement;
-import io.github.pgintrospect.access.internal.trace.Typical;
 import io.github.pgintrospect.access.internal.trace.Verdict;
 import io.github.pgintrospect.internal.query.Catalog;
-import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.SessionRole;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -58,45 +55,29 @@ public record Denial(List<String> statements, List<Integer> types, String messag
   private static final Pattern INNER =
       Pattern.compile(
           "(?s)(?:SQL statement|\\S+ (expression|assignment)) \"(.*?)\"\nPL/pgSQL function .*");
-  private static final Pattern NUMBERED =
-      Pattern.compile("SQL function \".+\" (?:statement (\\d{1,6})|during)");
-  private static final Query<List<String>> BODIES =
-      Query.live(
-          """
-      SELECT p.prosrc FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
-      WHERE n.nspname = ?::text::name AND p.proname = ?::text::name
-      """,
-          rows -> rows.list(row -> row.text("prosrc")));
   private static final Pattern NAMED =
       Pattern.compile(
           "(?s)(permission denied for|must be owner of) (?:materialized |foreign )?(\\w+) (.+)");
 
   /** Returns null if the catalog has nothing to add to the message. */
   public @Nullable Explanation explain(Catalog catalog, SessionRole session) throws SQLException {
-    RememberedSource source = new RememberedSource(catalog);
-    List<String> path = SearchPaths.parse(session.path());
-    List<Statement> parts = new ArrayList<>();
-    boolean allRead = !statements.isEmpty();
-    for (String sql : statements) {
-      int[] known = types.stream().mapToInt(Integer::intValue).toArray();
-      Optional<String> query = Tokens.split(sql).stream().findFirst().flatMap(Denial::query);
-      Optional<Statement> part =
-          read(catalog, source, query.orElse(sql), known, session.role(), path);
-      part.ifPresent(parts::add);
-      allRead &= part.isPresent() && query.isEmpty();
-    }
-    List<List<String>> frames = frames();
+    Resolver resolver = new Resolver(catalog, new Reading(false), LOCK_TIMEOUT);
+    int[] known = types.stream().mapToInt(Integer::intValue).toArray();
+    Scope scope =
+        new Scope(
+            session.role(),
+            SearchPaths.parse(session.path()),
+            false,
+            Variables.sent(new Temporaries(), known));
     Matcher named = NAMED.matcher(message);
     Set<String> names = new HashSet<>(named.matches() ? List.of(named.group(3)) : List.of());
-    frames.forEach(names::addAll);
-    Focus focus = Focus.of(names, Focus.Depth.READ);
-    Lookup lookup = Lookup.of(source.read(focus).model(), session.role(), path);
-
-    List<Operation> operations = new ArrayList<>();
-    List<SecuredObject> routines =
-        frames.stream()
-            .flatMap(name -> find(lookup, name, object -> object.routine() != null).stream())
-            .toList();
+    frames().forEach(names::addAll);
+    resolver.reading.want(Focus.of(names, Focus.Depth.READ));
+    List<Statement> parts = new ArrayList<>();
+    for (String sql : statements) {
+      read(resolver, sql, scope).ifPresent(parts::add);
+    }
+    Lookup lookup = Lookup.of(resolver.read().model(), scope);
     Optional<SecuredObject> object =
         named.matches()
             ? find(lookup, List.of(named.group(3)), each -> isCalled(each, named.group(2)))
@@ -110,141 +91,140 @@ public record Denial(List<String> statements, List<Integer> types, String messag
         object
             .map(each -> fromMessage(each.id(), named.group(1).startsWith("must")))
             .orElse(List.of());
-    if (!routines.isEmpty()) {
-      SecuredObject routine = routines.get(0);
-      String role =
-          routines.stream()
-              .filter(each -> details(each).securityDefiner())
-              .findFirst()
-              .map(SecuredObject::owner)
-              .orElse(session.role());
-      List<String> innerPath =
-          routines.stream()
-              .flatMap(each -> Stream.ofNullable(details(each).searchPath()))
-              .findFirst()
-              .orElse(path);
-      Statement inner =
-          read(catalog, source, inner(catalog, routine.id()), new int[0], role, innerPath)
-              .orElse(new Statement("", routine.id(), List.of(), byMessage, true));
-      operations.add(
-          new Operation.Denied(
-              said
-                  + ", for "
-                  + SqlText.name(role)
-                  + " inside "
-                  + stack(lookup.model(), routines)
-                  + "."));
-      operations.add(new Operation.Inside(role, "inside " + routine.id().describe(), inner));
-    } else {
-      // A DO block has statements, but is no routine.
-      if (context.contains("inline_code_block")) {
-        read(catalog, source, inPlpgsql(), new int[0], session.role(), path).ifPresent(parts::add);
-      }
-      if (parts.isEmpty() && byMessage.isEmpty()) {
-        return null;
-      } else if (!allRead) {
-        operations.addAll(byMessage);
-      }
-    }
-
-    Relations relations = new Relations(source.read(focus).model());
-    ObjectId subject =
-        parts.isEmpty()
-            ? object.map(SecuredObject::id).orElse(lookup.database())
-            : parts.get(0).subject();
-    String command =
-        statements.size() > 1
-            ? "batch"
-            : parts.isEmpty() || !allRead ? "statement" : parts.get(0).command();
-    List<String> schemas =
-        parts.stream().flatMap(part -> part.schemas().stream()).distinct().toList();
-    operations.addAll(0, parts.stream().flatMap(part -> part.operations().stream()).toList());
+    boolean allRead =
+        !parts.isEmpty()
+            && parts.size() == statements.size()
+            && statements.stream()
+                .noneMatch(sql -> Command.of(Tokens.of(sql)) instanceof Command.Define);
     Statement whole =
-        new Statement(
-            command,
-            statements.size() > 1 ? lookup.database() : subject,
-            schemas,
-            operations,
-            true);
-    Explanation why = Verdict.forSession(relations, session.role(), whole);
-    if (why.allowed() && allRead) {
-      // A rule, a name that is computed or an inlined function has led to the object.
-      operations.addAll(byMessage);
-      boolean inlined = context.isEmpty() && !why.caveats().isEmpty() && !hasRules(lookup.model());
-      object
-          .filter(each -> inlined && each.relation() != null)
-          .ifPresent(
-              table ->
-                  operations.addAll(
-                      new Typical(relations).operations(TablePrivilege.SELECT, table.id())));
-      why = Verdict.forSession(relations, session.role(), whole);
+        whole(
+            parts,
+            allRead,
+            object.map(SecuredObject::id).orElse(lookup.database()),
+            lookup.database(),
+            scope);
+    Statement seen = inside(resolver, lookup, scope, whole, said, byMessage);
+    if (seen != null) {
+      return verdict(resolver, scope, seen);
+    } else if (parts.isEmpty() && byMessage.isEmpty()) {
+      return null;
     }
-    if (!why.allowed()) {
-      return why;
+    Explanation why = verdict(resolver, scope, whole);
+    if (why.allowed() || !allRead) {
+      // Something that could not be followed has led to the object.
+      whole = whole.with(Stream.concat(whole.operations().stream(), byMessage.stream()).toList());
+      why = verdict(resolver, scope, whole);
     }
+    return why.allowed() ? verdict(resolver, scope, whole.and(unexplained(said, why))) : why;
+  }
+
+  private static Explanation verdict(Resolver resolver, Scope scope, Statement statement)
+      throws SQLException {
+    return resolver.trace(
+        (model, routines) ->
+            Verdict.forSession(
+                resolver.reading.relations(model),
+                scope.role(),
+                statement,
+                new Verdict.Setting(null, false, routines.bodies(false, false))));
+  }
+
+  private Statement whole(
+      List<Statement> parts, boolean allRead, ObjectId denied, ObjectId database, Scope scope) {
+    return new Statement(
+        statements.size() > 1 ? "batch" : allRead ? parts.get(0).command() : "statement",
+        statements.size() > 1 ? database : parts.isEmpty() ? denied : parts.get(0).subject(),
+        parts.stream().flatMap(part -> part.schemas().stream()).distinct().toList(),
+        parts.stream().flatMap(part -> part.operations().stream()).toList(),
+        true,
+        scope.path());
+  }
+
+  /**
+   * Adds the statement that the server was at inside a routine, which may be computed or lie in a
+   * branch. Returns null if it was in none.
+   */
+  private @Nullable Statement inside(
+      Resolver resolver,
+      Lookup lookup,
+      Scope scope,
+      Statement whole,
+      String said,
+      List<Operation> byMessage)
+      throws SQLException {
+    List<SecuredObject> routines =
+        frames().stream()
+            .flatMap(name -> find(lookup, name, object -> object.routine() != null).stream())
+            .toList();
+    if (routines.isEmpty() && !context.contains("inline_code_block")) {
+      return null;
+    }
+    String role =
+        routines.stream()
+            .filter(each -> details(each).securityDefiner())
+            .findFirst()
+            .map(SecuredObject::owner)
+            .orElse(scope.role());
+    List<String> path =
+        routines.stream()
+            .flatMap(each -> Stream.ofNullable(details(each).searchPath()))
+            .findFirst()
+            .orElse(scope.path());
+    Statement inner =
+        read(
+                resolver,
+                inPlpgsql(),
+                new Scope(role, path, false, Variables.undeclared(new Temporaries())))
+            .orElse(new Statement("", whole.subject(), List.of(), byMessage, true, path));
+    String place = routines.isEmpty() ? "the DO block" : routines.get(0).id().describe();
+    return whole
+        .and(
+            new Operation.Denied(
+                said
+                    + ", for "
+                    + SqlText.name(role)
+                    + " inside "
+                    + (routines.isEmpty() ? place : stack(lookup.model(), routines))
+                    + "."))
+        .and(new Operation.Inside(role, "in " + place, inner));
+  }
+
+  private Operation unexplained(String said, Explanation why) {
     String policies =
         why.policies().stream()
             .map(policy -> SqlText.name(policy.name()))
             .collect(Collectors.joining(", "));
-    operations.add(
-        new Operation.Denied(
-            said
-                + ". No privilege that the catalog shows is missing."
-                + (message.startsWith("query would be affected")
-                    ? " The setting row_security is off."
-                    : policies.isEmpty()
-                        ? ""
-                        : " The row must pass these policies: " + policies + ".")));
-    return Verdict.forSession(relations, session.role(), whole);
-  }
-
-  /** The query that EXPLAIN, DECLARE or CREATE TABLE AS runs. */
-  private static Optional<String> query(Tokens tokens) {
-    Command command = Command.of(tokens);
-    return Optional.ofNullable(command instanceof Command.Copy ? null : command.inner())
-        .map(Tokens::text);
+    return new Operation.Denied(
+        said
+            + ". No privilege that the catalog shows is missing."
+            + (message.startsWith("query would be affected")
+                ? " The setting row_security is off."
+                : policies.isEmpty()
+                    ? ""
+                    : " The row must pass these policies: " + policies + "."));
   }
 
   /**
-   * Returns nothing for a statement of another sort. The server cannot parse one with a routine's
-   * variables, or with a table of the failed transaction, so that is estimated.
+   * Returns nothing for DDL. The server cannot parse a statement with a table of the failed
+   * transaction, so that is estimated.
    */
-  private static Optional<Statement> read(
-      Catalog catalog,
-      RememberedSource source,
-      String sql,
-      int[] types,
-      String role,
-      List<String> path)
+  private static Optional<Statement> read(Resolver resolver, String sql, Scope scope)
       throws SQLException {
-    StatementQuestion question = null;
+    Tokens whole = Tokens.split(sql).stream().findFirst().orElse(Tokens.NONE);
+    Command command = Command.of(whole);
+    Tokens text = command instanceof Command.Define ? command.inner() : whole;
+    if (text == null || command.isFree()) {
+      return Optional.empty();
+    }
     try {
-      question = new StatementQuestion(catalog, source, LOCK_TIMEOUT, sql, types);
-      return Optional.of(question.parse(role, path).statement());
+      return Optional.of(resolver.resolve(text, null, scope));
     } catch (SQLException e) {
-      if (!StatementQuestion.isAboutTheText(e)) {
+      if (!Resolver.isAboutTheText(e)) {
         throw e;
       }
-      return question == null
-          ? Optional.empty()
-          : Optional.of(question.estimate(role, path).statement())
-              .filter(estimate -> estimate.operations().size() > 1);
+      return Optional.of(new Queries(resolver, scope).estimate(text))
+          .filter(estimate -> estimate.operations().size() > 1);
     }
-  }
-
-  /**
-   * The text that failed in the innermost routine, or none. Of an SQL function, the context has
-   * only its number.
-   */
-  private String inner(Catalog catalog, ObjectId routine) throws SQLException {
-    Matcher number = NUMBERED.matcher(context);
-    if (!number.lookingAt()) {
-      return inPlpgsql();
-    }
-    List<String> bodies = catalog.ask(BODIES, String.valueOf(routine.schema()), routine.name());
-    List<Tokens> body = bodies.size() == 1 ? Tokens.split(bodies.get(0)) : List.of();
-    int index = number.group(1) == null ? 0 : Integer.parseInt(number.group(1)) - 1;
-    return index < body.size() ? body.get(index).text() : "";
   }
 
   private String inPlpgsql() {
@@ -258,11 +238,6 @@ public record Denial(List<String> statements, List<Integer> types, String messag
         .map(RelationStructure::behavior)
         .stream()
         .flatMap(behavior -> behavior.clauses(kind).stream());
-  }
-
-  private static boolean hasRules(AccessModel model) {
-    return model.snapshot().objects().stream()
-        .anyMatch(table -> clauses(table, Clause.Kind.RULE).findAny().isPresent());
   }
 
   private List<List<String>> frames() {

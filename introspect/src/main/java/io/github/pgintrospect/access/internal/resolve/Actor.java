@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.needs;
+package io.github.pgintrospect.access.internal.resolve;
 
 import io.github.pgintrospect.access.Observation.Capacity;
 
@@ -9,7 +9,7 @@ public record Actor(String role, Capacity capacity) {
   }
 
   /** Whether its needs are the application's own. */
-  boolean isApplication() {
+  public boolean isApplication() {
     return capacity == Capacity.LOGIN || capacity == Capacity.SET_ROLE;
   }
 }

@@ -1,8 +1,8 @@
-package io.github.pgintrospect.access.internal.needs;
+package io.github.pgintrospect.access.internal.resolve;
 
-import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.access.Observation.Capacity;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.util.List;
 

@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.statement;
+package io.github.pgintrospect.access.internal.resolve;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -93,19 +93,18 @@ class StatementProofTest {
             "preferQueryMode=" + (seed % 2 == 0 ? "simple" : "extended"));
     app.create(admin);
     Catalog catalog = new ServerCatalog(admin, admin.unwrap(BaseConnection.class));
-    StatementQuestion.Source remembered = new RememberedSource(catalog);
+    Reading reading = new Reading(false);
+    Why shared = new Why(new Resolver(catalog, reading, Duration.ofSeconds(2)));
     List<String> statements =
         Stream.generate(new RandomStatements(app)::next).limit(count).toList();
     // One reading of the catalog serves them all. Some are also asked as a user would.
     Set<String> words = new HashSet<>();
     statements.forEach(sql -> Tokens.split(sql).forEach(tokens -> words.addAll(tokens.names())));
-    remembered.read(Focus.of(words, Focus.Depth.TRUNCATE));
+    reading.want(Focus.of(words, Focus.Depth.TRUNCATE));
     for (int i = 0; i < count; i++) {
       String role = app.pick(RandomApplication.ROLES).replace("\"", "");
       String statement = statements.get(i);
-      Explanation why =
-          new StatementQuestion(catalog, remembered, Duration.ofSeconds(2), statement)
-              .forLogin(role);
+      Explanation why = shared.forLogin(role, statement);
       if (i % 50 == 0) {
         assertThat(Introspector.of(admin).access().why(role, statement))
             .as("seed %d: %s", seed, statement)

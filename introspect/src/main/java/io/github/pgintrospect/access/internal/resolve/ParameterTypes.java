@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.statement;
+package io.github.pgintrospect.access.internal.resolve;
 
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.ParseOnly;

@@ -1,8 +1,5 @@
-package io.github.pgintrospect.access.internal.statement;
+package io.github.pgintrospect.access.internal.resolve;
 
-import io.github.pgintrospect.internal.sql.Cursor;
-import io.github.pgintrospect.internal.sql.Names;
-import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Use;
@@ -10,6 +7,9 @@ import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Relations;
 import io.github.pgintrospect.access.internal.trace.Statement;
 import io.github.pgintrospect.access.internal.trace.Typical;
+import io.github.pgintrospect.internal.sql.Cursor;
+import io.github.pgintrospect.internal.sql.Names;
+import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What a statement seems to do, going by the names in it. This is only for one that is known to
- * fail and that the server will not parse: the role lacks USAGE on a schema, or it comes from a
- * routine and has variables. The estimate spares the user a second round.
+ * fail and that the server will not parse: the role lacks USAGE on a schema, or it names a table of
+ * a failed transaction. The estimate spares the user a second round.
  */
 record Estimate(Lookup lookup, Tokens tokens) {
   Statement statement() throws SQLException {
@@ -86,7 +86,8 @@ record Estimate(Lookup lookup, Tokens tokens) {
         subject == null ? lookup.database() : subject,
         List.copyOf(schemas),
         operations,
-        true);
+        true,
+        lookup.path());
   }
 
   /** What the word before a name says that is done with it, if it is a table's. */

@@ -1,0 +1,20 @@
+package io.github.pgintrospect.access.internal.resolve;
+
+import java.util.List;
+
+/**
+ * What gives the names in a statement their meaning.
+ *
+ * @param path a search path, in which {@code $user} stands for the role
+ * @param withUsage whether the role is taken to have USAGE on the schemas of that path, as one
+ *     whose grants are yet to be made
+ */
+public record Scope(String role, List<String> path, boolean withUsage, Variables variables) {
+  public List<String> schemas() {
+    return path.stream().map(schema -> schema.equals("$user") ? role : schema).toList();
+  }
+
+  Scope with(Variables others) {
+    return new Scope(role, path, withUsage, others);
+  }
+}
