@@ -40,7 +40,10 @@ public record Clause(
     QUERY,
     /** The WHERE clause of a view that passes writes on. */
     FILTER,
-    /** A view's column. Its one column, if any, is the one beneath that takes a write. */
+    /**
+     * A view's column, or a virtual one. Its one column, if any, is the one beneath that takes a
+     * write.
+     */
     OUTPUT,
     /** A column's default: its own, its domain's, or an identity. */
     DEFAULT,

@@ -10,17 +10,17 @@ import java.util.StringJoiner;
  * @param role the role asked about
  * @param privilege the privilege asked about, {@code OWNER}, or the keyword of a statement
  * @param object the object asked about; for a statement its main object, or else the database
- * @param allowed whether every requirement is met and there is no obstacle
+ * @param allowed whether every requirement that is not conditional is met, and there is no obstacle
  * @param requirements every privilege that the statement needs, in the order of the server's checks
  * @param rowSecurity how row security treats the role on the object
  * @param policies the policies that apply to the role and the command
  * @param afterSetRole if not allowed, the roles that it could set and for which it is
- * @param sql if not allowed, the least statements that allow it, for a superuser to run; empty if
- *     no grant can
+ * @param sql the least statements that allow it in every branch of its routines, for a superuser to
+ *     run; empty if none is needed or no grant can
  * @param notes what else the asker should know, in plain words, the obstacles and caveats first
  * @param statement whether the question was about a statement's text, which is not kept
  * @param obstacles what stops the statement apart from missing privileges
- * @param caveats what could not be followed, such as a trigger; each could turn a yes into a no
+ * @param caveats what could not be followed, such as computed SQL; each could turn a yes into a no
  */
 public record Explanation(
     String role,
@@ -113,9 +113,21 @@ public record Explanation(
    * @param object the object
    * @param purpose what for, such as {@code to connect}
    * @param paths how the role has it; empty if it does not
+   * @param conditional whether only a branch of a routine needs it
    */
   public record Requirement(
-      String role, String privilege, ObjectId object, String purpose, List<AccessPath> paths) {
+      String role,
+      String privilege,
+      ObjectId object,
+      String purpose,
+      List<AccessPath> paths,
+      boolean conditional) {
+    /** Makes one that is not conditional. */
+    public Requirement(
+        String role, String privilege, ObjectId object, String purpose, List<AccessPath> paths) {
+      this(role, privilege, object, purpose, paths, false);
+    }
+
     /** Copies the list. */
     public Requirement {
       paths = List.copyOf(paths);
@@ -126,6 +138,7 @@ public record Explanation(
       return (privilege.equals(AccessModel.OWNER) ? "ownership of " : privilege + " on ")
           + object.describe()
           + (role.equals(askedRole) ? "" : " for " + SqlText.role(role))
+          + (conditional ? ", only in a branch" : "")
           + (purpose.isEmpty() ? "" : ", " + purpose);
     }
 

@@ -31,7 +31,7 @@ public record Use(Action action, ObjectId object, List<String> columns, boolean 
     LOCK,
     /** Names its columns in {@code excluded}, which takes SELECT but reads no row. */
     MENTION,
-    /** Needs the values of a view's columns. The server computes no others. */
+    /** Needs the values of a view's columns, or of virtual ones. The server computes no others. */
     COMPUTE,
     /** Calls a routine. */
     CALL,
@@ -44,6 +44,13 @@ public record Use(Action action, ObjectId object, List<String> columns, boolean 
     /** Calls {@code setval} on it. */
     SETVAL,
     /** Does something that could not be made out; the object is where that stands. */
-    UNKNOWN
+    UNKNOWN,
+    /**
+     * Has a built-in routine look at it: a setting, the size of a database or tablespace, a large
+     * object, or a sequence, for which the one column is that routine's name.
+     */
+    EXAMINE,
+    /** Has a built-in routine change it: a setting or a large object. */
+    CHANGE
   }
 }

@@ -31,6 +31,7 @@ public enum Feature {
   SYSTEM_USER(16, "system_user"),
 
   TRANSACTION_TIMEOUT(17, "transaction_timeout"),
+  LOGIN_TRIGGERS(17, "A login trigger"),
   MAINTAIN(17, "The MAINTAIN privilege"),
   MULTIRANGE_FOLLOWS_RANGE(17, "A multirange that shares its range's privileges"),
   PARTITION_IDENTITY(17, "An identity column on a partition"),

@@ -6,13 +6,14 @@ import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.NativeQuery;
-import org.postgresql.core.Oid;
 import org.postgresql.core.ParameterList;
 import org.postgresql.core.QueryExecutor;
 import org.postgresql.core.ResultHandlerBase;
@@ -51,8 +52,23 @@ public final class ParseOnly extends ResultHandlerBase {
   /** "cannot open multi-query plan as cursor" */
   private static final String SEVERAL = "42P11";
 
+  /** For a domain, its base type: a parameter's NULL would not have to pass the constraints. */
+  private static final Query<Map<Integer, String>> TYPE_NAMES =
+      Query.live(
+          """
+          WITH RECURSIVE t (asked, oid) AS (
+            SELECT o, o FROM unnest(?::text[]::oid[]) o
+            UNION SELECT asked, typbasetype FROM t JOIN pg_type d ON d.oid = t.oid WHERE typtype = 'd')
+          SELECT asked, format('%I.%I', nspname, typname) AS name
+          FROM t JOIN pg_type b ON b.oid = t.oid JOIN pg_namespace n ON n.oid = b.typnamespace WHERE typtype <> 'd'
+          """,
+          rows ->
+              rows.list(row -> Map.entry((int) row.number("asked"), row.text("name"))).stream()
+                  .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+
   private final List<ServerErrorMessage> trees = new ArrayList<>();
   private boolean simple;
+  private Map<Integer, String> typeNames = Map.of();
 
   /** Where each token starts, as the server counts: in characters, from 1. */
   private final List<Integer> starts = new ArrayList<>();
@@ -72,7 +88,8 @@ public final class ParseOnly extends ResultHandlerBase {
             .withSetting("debug_print_parse", "on");
     ParseOnly handler = new ParseOnly();
     try {
-      ((ServerCatalog) verbose).inScope(connection -> handler.send(connection, statement, types));
+      ((ServerCatalog) verbose)
+          .inScope(connection -> handler.send(connection, catalog, statement, types));
     } catch (SQLException e) {
       if (!e.equals(handler.getException())) {
         throw e;
@@ -87,10 +104,15 @@ public final class ParseOnly extends ResultHandlerBase {
         handler.failedAt());
   }
 
-  private boolean send(BaseConnection connection, Tokens statement, int[] types)
+  private boolean send(BaseConnection connection, Catalog catalog, Tokens statement, int[] types)
       throws SQLException {
     QueryExecutor executor = connection.getQueryExecutor();
     simple = executor.getPreferQueryMode() == PreferQueryMode.SIMPLE;
+    if (simple && types.length > 0) {
+      typeNames =
+          catalog.ask(
+              TYPE_NAMES, Arrays.stream(types).mapToObj(Integer::toUnsignedString).toList());
+    }
     String sql =
         simple
             ? "SELECT pg_catalog.query_to_xmlschema("
@@ -135,13 +157,9 @@ public final class ParseOnly extends ResultHandlerBase {
         : starts.indexOf(simple ? error.getInternalPosition() : error.getPosition());
   }
 
-  /** Only the types that pgjdbc knows by heart can be named without a query. */
-  private static String typedNull(int index, int[] types) {
-    String type =
-        index >= types.length || types[index] == 0
-            ? ""
-            : Oid.toString(types[index]).toLowerCase(Locale.ROOT).replace("_array", "[]");
-    return type.matches("[a-z0-9]+(\\[])?") ? " CAST(NULL AS pg_catalog." + type + ") " : " NULL ";
+  private String typedNull(int index, int[] types) {
+    String type = index < types.length ? typeNames.get(types[index]) : null;
+    return type == null ? " NULL " : " CAST(NULL AS " + type + ") ";
   }
 
   /** What a domain's constraint runs while the text is parsed has a longer context. */

@@ -3,6 +3,7 @@ package io.github.pgintrospect.internal.sql;
 import java.sql.SQLSyntaxErrorException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** What one statement is. A name is the list of its parts, as written and not looked up. */
@@ -134,6 +135,42 @@ public sealed interface Command {
       boolean fills,
       List<Tokens> columns)
       implements Command {
+    /** A query whose result has the columns of a new table. */
+    public Tokens shape() {
+      StringJoiner values = new StringJoiner(", ", "SELECT ", "");
+      for (Tokens item : columns) {
+        Cursor in = new Cursor(item);
+        boolean constraint =
+            in.seesAny("constraint", "primary", "unique", "check", "foreign", "exclude");
+        Token name = in.next();
+        String type =
+            in.until(
+                    "not",
+                    "null",
+                    "default",
+                    "primary",
+                    "unique",
+                    "check",
+                    "references",
+                    "constraint",
+                    "generated",
+                    "collate",
+                    "including",
+                    "excluding")
+                .text();
+        if (name.is("like")) {
+          values.add("(NULL::" + type + ").*");
+        } else if (!constraint) {
+          values.add(
+              "NULL::"
+                  + (type.matches("(?i)(big|small)?serial\\d?") ? "bigint" : type)
+                  + " AS "
+                  + name.source());
+        }
+      }
+      return Tokens.of(values.toString());
+    }
+
     /** The tables whose columns a new one takes with LIKE. */
     public List<Table> likes() throws SQLSyntaxErrorException {
       List<Table> tables = new ArrayList<>();

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 public final class Names {
   private static final Pattern TAKES_NAME =
       Pattern.compile(
-          "(next|curr|set)val|to_reg\\w+|pg_get_serial_sequence|pg_(total_relation|relation|table|indexes)_size");
+          "(next|curr|set)val|to_reg\\w+|pg_get_serial_sequence|pg_(total_relation|relation|table|indexes)_size|pg_sequence_\\w+");
   private static final Pattern TAKES_CONFIGURATION = Pattern.compile("\\w*to_ts(query|vector)");
 
   private Names() {}

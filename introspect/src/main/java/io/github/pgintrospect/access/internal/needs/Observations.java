@@ -30,6 +30,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,7 +89,7 @@ final class Observations {
           detail(task.inside(), each.purpose()));
     }
     actual.seen().forEach(id -> into.dependsOn.add(id.name()));
-    if (!works.isEmpty() && actual.runs().isEmpty() && !statement.command().equals("DO")) {
+    if (!works.isEmpty() && actual.runs().isEmpty() && !statement.command().matches("DO|SELECT")) {
       return into;
     }
     Set<String> viewers = new TreeSet<>();
@@ -105,7 +106,7 @@ final class Observations {
                           true,
                           task.source() == Task.Source.WATCHED
                               && actual.runs().stream()
-                                  .anyMatch(run -> run.routine().equals(call.routine())))
+                                  .anyMatch(run -> run.routine().equals(call.object())))
                       .of(call);
           Trace bound = trace(new StandIn(viewer, false), actor, statement, bodies);
           add(actor, statement, bound, viewer, List.of(actual), task.inside(), viewers, into);
@@ -138,6 +139,9 @@ final class Observations {
     for (Need need : trace.needs()) {
       boolean own = need.role().equals(STAND_IN);
       if (need.anyOf().isEmpty()
+          || need.object().kind() == ObjectKind.PARAMETER
+          || (need.object().kind() == ObjectKind.LANGUAGE
+              && passes(Snapshot.PUBLIC, List.of("USAGE"), need.object()))
           || takesOwner(need)
           || (!own && boundAs != null)
           || earlier.stream().anyMatch(other -> other.needs().contains(need))) {
@@ -155,11 +159,12 @@ final class Observations {
         into.calls.add(new Outcome.Call(caller, run.routine(), run.trigger(), boundAs));
       }
     }
-    trace
-        .caveats()
+    Stream.of(trace.caveats(), trace.unusual())
+        .flatMap(each -> each.entrySet().stream())
         .forEach(
-            (caveat, role) -> {
-              if (role.equals(STAND_IN)
+            each -> {
+              String caveat = each.getKey();
+              if (each.getValue().equals(STAND_IN)
                   && actor.capacity() != Capacity.OWNER
                   && !caveat.contains("pg_temp")
                   && !caveat.contains(STAND_IN)) {
@@ -196,7 +201,13 @@ final class Observations {
             ? List.of(whole.id())
             : columns.stream().map(whole.id()::withColumn).toList()) {
       boolean everyone = passes(Snapshot.PUBLIC, anyOf, id);
-      if ((!everyone || !whole.system()) && !String.valueOf(id.schema()).startsWith("pg_temp")) {
+      // What information_schema shows depends on the role, so its reader is worth knowing.
+      boolean filtered =
+          whole.relation() != null
+              && "information_schema".equals(id.schema())
+              && actor.capacity() != Capacity.OWNER;
+      if ((!everyone || !whole.system() || filtered)
+          && !String.valueOf(id.schema()).startsWith("pg_temp")) {
 
         into.found.putIfAbsent(
             new Observation.Check(

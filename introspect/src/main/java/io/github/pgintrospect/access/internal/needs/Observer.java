@@ -1,13 +1,17 @@
 package io.github.pgintrospect.access.internal.needs;
 
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
+import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.resolve.Actor;
 import io.github.pgintrospect.access.internal.resolve.Reading;
 import io.github.pgintrospect.access.internal.resolve.Resolver;
 import io.github.pgintrospect.access.internal.resolve.RoutineFacts;
 import io.github.pgintrospect.access.internal.resolve.Scope;
+import io.github.pgintrospect.access.internal.resolve.Temporaries;
 import io.github.pgintrospect.access.internal.resolve.Variables;
 import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Statement;
@@ -15,7 +19,11 @@ import io.github.pgintrospect.access.internal.tree.Node;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Tokens;
+import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -71,7 +79,13 @@ public final class Observer {
         task.inside().isEmpty()
             ? Variables.sent(task.temporary(), types)
             : Variables.undeclared(task.temporary());
-    Scope scope = new Scope(task.actor().role(), task.path(), true, variables);
+    Scope scope =
+        new Scope(
+            task.actor().role(),
+            task.path(),
+            true,
+            task.source() == Task.Source.WATCHED,
+            variables);
     Outcome outcome = new Outcome();
     String unread =
         "A statement"
@@ -82,6 +96,8 @@ public final class Observer {
           resolver.resolve(
               task.text(), task.tree() == null ? null : Node.parse(task.tree()), scope);
       outcome = observe(resolver, task, statement);
+      outcome.readsLiterals =
+          resolver.hasReadConstants() || !(Command.of(task.text()) instanceof Command.Query);
       outcome.provisional =
           catalog.inTransaction()
               && statement.operations().stream().anyMatch(Operation.Vanished.class::isInstance);
@@ -103,6 +119,35 @@ public final class Observer {
           "It is not known whether %s meant %s or a temporary table of that name."
               .formatted(task.text().keyword(), table));
     }
+    return outcome;
+  }
+
+  /** What it takes to connect, with the login triggers. */
+  public Outcome logIn(Catalog catalog, String role, List<String> path) throws SQLException {
+    Resolver resolver = resolver(catalog);
+    Snapshot snapshot = resolver.outline().snapshot();
+    ObjectId database = ObjectId.of(ObjectKind.DATABASE, snapshot.database());
+    List<Operation> operations =
+        new ArrayList<>(List.of(new Operation.Hold(DatabasePrivilege.CONNECT, database)));
+    operations.addAll(resolver.routines().logIn());
+    Task task =
+        new Task(
+            new Actor(role, Observation.Capacity.LOGIN),
+            path,
+            Tokens.NONE,
+            List.of(),
+            null,
+            "",
+            new Temporaries(),
+            Task.Source.RAN);
+    Outcome outcome = new Outcome();
+    outcome.add(new Observation.Login(role, snapshot.database(), snapshot.serverMajor()));
+    outcome.found.putAll(
+        observe(
+                resolver,
+                task,
+                new Statement("CONNECT", database, List.of(), operations, true, path))
+            .found);
     return outcome;
   }
 

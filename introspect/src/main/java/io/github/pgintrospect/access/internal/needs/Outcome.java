@@ -33,6 +33,9 @@ public final class Outcome {
   /** The bare names of the relations and routines whose change could change it. */
   public final Set<String> dependsOn = new HashSet<>();
 
+  /** Whether the same statement with other constants could need something else. */
+  public boolean readsLiterals;
+
   void add(Observation observation) {
     found.putIfAbsent(observation, "");
   }

@@ -15,7 +15,6 @@ import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Script;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
-import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.Collections;
@@ -84,13 +83,10 @@ public final class Review {
             role,
             role,
             outline.findRole(role).map(RoleEntry::searchPath).orElse(snapshot.searchPath()));
-    boolean open =
-        outline.has(
-            Snapshot.PUBLIC,
-            DatabasePrivilege.CONNECT,
-            ObjectId.of(ObjectKind.DATABASE, snapshot.database()));
-    logIn(role, snapshot.database(), snapshot.serverMajor(), open)
-        .forEach(each -> found.put(each, new Cause("the connection", "")));
+    observer
+        .logIn(catalog, role, first.path())
+        .found
+        .forEach((each, detail) -> found.put(each, new Cause("the connection", detail)));
   }
 
   /** Whether a text is the server's own query for a foreign key. */

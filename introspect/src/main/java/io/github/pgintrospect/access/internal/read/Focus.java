@@ -49,6 +49,11 @@ public record Focus(
         List.of());
   }
 
+  /** For all objects of a kind that lives in no schema. */
+  public static Focus of(ObjectKind kind) {
+    return new Focus(Set.of(), Set.of(kind), false, new References(), Depth.READ, List.of());
+  }
+
   /** For a privilege and a name as a user typed them. */
   static Focus typed(String privilege, String name) {
     Set<String> names = new HashSet<>();
@@ -75,7 +80,7 @@ public record Focus(
         names.containsAll(other.names)
             ? names
             : Stream.concat(names.stream(), other.names.stream()).collect(Collectors.toSet()),
-        kinds,
+        Stream.concat(kinds.stream(), other.kinds.stream()).collect(Collectors.toSet()),
         single,
         references,
         depth.compareTo(other.depth) >= 0 ? depth : other.depth,

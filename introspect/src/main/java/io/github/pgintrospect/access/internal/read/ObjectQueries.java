@@ -94,6 +94,12 @@ final class ObjectQueries {
       FROM pg_parameter_acl
       """;
 
+  private static final String UNGRANTED_PARAMETERS =
+      """
+      UNION ALL SELECT 0::oid, 0::oid, lower(name), 10::oid, acldefault('p', 10::oid)::text FROM pg_settings
+      WHERE context <> 'user' AND lower(name) <> ALL (SELECT parname FROM pg_parameter_acl)
+      """;
+
   private ObjectQueries() {}
 
   /** Sequences come with the tables. */
@@ -120,7 +126,8 @@ final class ObjectQueries {
       case ROUTINE ->
           named.formatted(ROUTINES) + " OR " + Focus.among("o.oid", structures.routineOids());
       case TYPE -> wanted ? named.formatted(TYPES.replace("AS MATERIALIZED", "AS")) : null;
-      case LANGUAGE, TABLESPACE, FOREIGN_DATA_WRAPPER, FOREIGN_SERVER, PARAMETER, LARGE_OBJECT ->
+      case PARAMETER -> wanted ? PARAMETERS + UNGRANTED_PARAMETERS : null;
+      case LANGUAGE, TABLESPACE, FOREIGN_DATA_WRAPPER, FOREIGN_SERVER, LARGE_OBJECT ->
           wanted ? sql(kind) : null;
     };
   }

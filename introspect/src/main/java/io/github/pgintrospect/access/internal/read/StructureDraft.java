@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -70,6 +71,8 @@ final class StructureDraft {
 
   final Dictionary.Relation relation;
   final boolean foreign;
+  private final boolean view;
+  private final Set<String> virtual;
 
   /** The types that are not built in, by column. */
   final Map<String, Long> types = new HashMap<>(0);
@@ -84,6 +87,7 @@ final class StructureDraft {
 
   StructureDraft(Rows row) throws SQLException {
     List<String> slots = new ArrayList<>();
+    Set<String> computed = new HashSet<>();
     for (String column : row.texts("columns")) {
       int first = column.indexOf(':');
       int second = column.indexOf(':', first + 1);
@@ -92,7 +96,9 @@ final class StructureDraft {
       if (second > first + 1) {
         types.put(name, Long.valueOf(column.substring(first + 1, second)));
       }
-      if (first > 0) {
+      if (column.charAt(0) == 'v') {
+        computed.add(name);
+      } else if (first > 0) {
         identities.add(
             Clause.of(
                 column.charAt(0) == 'a' ? Kind.GENERATED : Kind.DEFAULT,
@@ -103,6 +109,8 @@ final class StructureDraft {
     }
     String kind = row.text("relkind");
     foreign = kind.equals("f");
+    view = kind.equals("v");
+    virtual = Set.copyOf(computed);
     ObjectId id =
         ObjectId.of(
             kind.equals("S") ? ObjectKind.SEQUENCE : ObjectKind.TABLE,
@@ -110,7 +118,9 @@ final class StructureDraft {
             row.text("relname"));
     relation =
         new Dictionary.Relation(
-            id, kind.equals("v"), kind.equals("S") ? SEQUENCE_COLUMNS : List.copyOf(slots));
+            id,
+            view || !virtual.isEmpty(),
+            kind.equals("S") ? SEQUENCE_COLUMNS : List.copyOf(slots));
   }
 
   void addClause(Rows row, References wanted) throws SQLException {
@@ -165,10 +175,10 @@ final class StructureDraft {
     ObjectId writesTo = null;
     for (Stored each : stored) {
       if (each.kind == Kind.QUERY) {
-        ClauseReader.View view = reader.view(String.valueOf(each.tree));
-        clauses.addAll(view.clauses());
-        writesTo = relation.view() ? view.writesTo() : null;
-        if (!view.lockable()) {
+        ClauseReader.View query = reader.view(String.valueOf(each.tree));
+        clauses.addAll(query.clauses());
+        writesTo = view ? query.writesTo() : null;
+        if (!query.lockable()) {
           traits.add(Trait.UNLOCKABLE);
         }
         continue;
@@ -186,7 +196,10 @@ final class StructureDraft {
       Clause clause =
           new Clause(
               each.kind, each.name, each.commands, columns(relation, each.columns), runs, false);
-      clauses.add(each.tree == null ? clause : reader.with(clause, each.tree));
+      Clause read = each.tree == null ? clause : reader.with(clause, each.tree);
+      // Its reader computes a virtual column, and its writer does not.
+      boolean unstored = each.kind == Kind.GENERATED && virtual.contains(each.name);
+      clauses.add(unstored ? Clause.of(each.kind, each.name, read.columns(), List.of()) : read);
     }
     types.forEach(
         (column, oid) -> {
@@ -254,7 +267,8 @@ final class StructureDraft {
     for (Clause clause : clauses) {
       Part part =
           switch (clause.kind()) {
-            case QUERY, OUTPUT -> Part.QUERY;
+            case QUERY -> Part.QUERY;
+            case OUTPUT -> virtual.isEmpty() ? Part.QUERY : Part.DEFAULT;
             case DEFAULT, GENERATED -> Part.DEFAULT;
             case POLICY_USING -> Part.POLICY_USING;
             case POLICY_CHECK -> Part.POLICY_CHECK;

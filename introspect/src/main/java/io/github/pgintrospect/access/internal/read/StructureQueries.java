@@ -11,7 +11,7 @@ final class StructureQueries {
   static final String RELATIONS =
       """
       SELECT c.oid, n.nspname, c.relname, c.relkind, CASE WHEN c.relkind <> 'S' THEN ARRAY (
-        SELECT concat(attidentity, ':', CASE WHEN atttypid >= 16384::oid THEN atttypid END, ':',
+        SELECT concat(attidentity, CASE WHEN attgenerated = 'v' THEN 'v' END, ':', CASE WHEN atttypid >= 16384::oid THEN atttypid END, ':',
                       CASE WHEN NOT attisdropped THEN attname END)
         FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 ORDER BY attnum) END AS columns
       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -34,17 +34,14 @@ final class StructureQueries {
         AND d.refclassid = 'pg_catalog.pg_class'::regclass AND d.classid = d.refclassid
       """;
 
-  // Some built-in functions run SQL, or check rights of their own.
+  // A routine in C is taken to check no right if it is immutable, or of a module that has none.
   static final String ROUTINES =
       """
       SELECT p.oid, n.nspname, p.proname, oidvectortypes(p.proargtypes) AS arguments,
              p.oid >= 16384::oid OR p.proacl IS NOT NULL AS guarded, p.provolatile = 'v' AS volatile,
-             CASE WHEN p.oid >= 16384::oid THEN p.prolang <> ALL ('{12,13}') OR p.prokind = 'a'
-                    OR p.proname ~ '^(dblink|crosstab|connectby)'
-                  ELSE p.proname ~ '^(lo_|lo(read|write)$|ts_stat$|lastval$|set_config$)|_to_xml'
-                    OR p.proname ~ '^(brin_|gin_clean|pg_(terminate|cancel)_backend|pg_.*_slot)'
-                    OR p.proname ~ '^pg_(sequence_|database_size|tablespace_size|read_|ls_|stat_file)'
-             END AS opaque
+             p.oid >= 16384::oid AND (p.prokind = 'a' OR p.prolang <> ALL ('{12,13}')
+               OR (p.prolang = 13::oid AND p.provolatile <> 'i' AND p.probin !~ '/(pgcrypto|uuid-ossp|citext|hstore|ltree|pg_trgm|unaccent|fuzzystrmatch|_int|cube|isn|seg|btree_gi.*|moddatetime|insert_username)$')) AS opaque,
+             p.pronargs::int4 AS inputs, p.proargdefaults::text AS defaults
       FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace WHERE %s
       """;
 
@@ -77,11 +74,14 @@ final class StructureQueries {
       WITH c AS NOT MATERIALIZED (SELECT oid, relispartition FROM pg_class c WHERE %s),
         w (command, bit, event) AS (
           VALUES ('INSERT', 4, '3'), ('UPDATE', 16, '2'), ('DELETE', 8, '4'), ('TRUNCATE', 32, ''))
-      SELECT c.oid, CASE WHEN a.attgenerated = '' THEN 'DEFAULT' ELSE 'GENERATED' END AS kind,
+      SELECT c.oid, k.kind,
              a.attname AS name, d.adbin::text AS tree, NULL::int2[]::text[] AS columns,
              NULL::text[] AS commands, 0::oid AS routine, false AS instead
       FROM c JOIN pg_attrdef d ON d.adrelid = c.oid
-      JOIN pg_attribute a ON a.attrelid = d.adrelid AND a.attnum = d.adnum
+      JOIN pg_attribute a ON a.attrelid = d.adrelid AND a.attnum = d.adnum, LATERAL (
+        VALUES ('DEFAULT', a.attgenerated = ''), ('GENERATED', a.attgenerated <> ''),
+               ('OUTPUT', a.attgenerated = 'v'), ('CHECK', a.attgenerated = 'v' AND a.attnotnull)) k (kind, holds)
+      WHERE k.holds
       UNION ALL
       SELECT c.oid, 'CHECK', conname, conbin::text, NULL, NULL, 0::oid, false
       FROM c JOIN pg_constraint ON conrelid = c.oid

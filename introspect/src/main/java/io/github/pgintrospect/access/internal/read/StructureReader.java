@@ -14,6 +14,7 @@ import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -44,6 +45,7 @@ final class StructureReader {
   private final Map<Long, StructureDraft> drafts = new HashMap<>();
   private final Set<Long> followed = new HashSet<>();
   private final Set<Long> askedTypes = new HashSet<>();
+  private final Set<Long> askedRoutines = new HashSet<>();
   private final List<String> path;
   private boolean complete;
 
@@ -70,12 +72,14 @@ final class StructureReader {
       }
       wanted.relations().addAll(found.keySet());
     }
-    complete = gaps.attempt(Gap.Kind.STRUCTURE, this::follow, false);
-    gaps.attempt(Gap.Kind.ROUTINES, this::routines, false);
+    // The default of a parameter may lead to further routines and relations.
+    do {
+      complete = gaps.attempt(Gap.Kind.STRUCTURE, this::follow, false);
+    } while (gaps.attempt(Gap.Kind.ROUTINES, this::routines, false));
   }
 
   private boolean follow() throws SQLException {
-    if (focus == null) {
+    if (focus == null && followed.isEmpty()) {
       columns(ALL);
       drafts.keySet().stream()
           .filter(oid -> oid >= References.FIRST_USER_OID)
@@ -212,10 +216,14 @@ final class StructureReader {
     }
   }
 
+  /** Returns whether any has defaults that call something. */
   private boolean routines() throws SQLException {
-    if (!wanted.routines().isEmpty()) {
+    Set<Long> next = without(wanted.routines(), askedRoutines);
+    askedRoutines.addAll(next);
+    List<Node> defaults = new ArrayList<>();
+    if (!next.isEmpty()) {
       each(
-          StructureQueries.ROUTINES.formatted(Focus.among("p.oid", wanted.routines())),
+          StructureQueries.ROUTINES.formatted(Focus.among("p.oid", next)),
           row -> {
             ObjectId id =
                 new ObjectId(
@@ -224,15 +232,26 @@ final class StructureReader {
                     row.text("proname"),
                     row.text("arguments"),
                     null);
+            List<Node> own =
+                row.optionalText("defaults")
+                    .filter(tree -> tree.contains("funcid") || tree.contains("DOMAIN"))
+                    .map(wanted::parseAll)
+                    .orElse(List.of());
+            defaults.addAll(own);
             names
                 .routines()
                 .put(
                     row.number("oid"),
                     new Dictionary.Routine(
-                        id, row.bool("guarded"), row.bool("opaque"), row.bool("volatile")));
+                        id,
+                        row.bool("guarded"),
+                        row.bool("opaque"),
+                        row.bool("volatile"),
+                        row.integer("inputs"),
+                        own));
           });
     }
-    return true;
+    return !defaults.isEmpty();
   }
 
   /** A name that is malformed or fits nothing stays unknown. */

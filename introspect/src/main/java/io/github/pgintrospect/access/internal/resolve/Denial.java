@@ -67,7 +67,6 @@ public record Denial(List<String> statements, List<Integer> types, String messag
         new Scope(
             session.role(),
             SearchPaths.parse(session.path()),
-            false,
             Variables.sent(new Temporaries(), known));
     Matcher named = NAMED.matcher(message);
     Set<String> names = new HashSet<>(named.matches() ? List.of(named.group(3)) : List.of());
@@ -171,10 +170,7 @@ public record Denial(List<String> statements, List<Integer> types, String messag
             .findFirst()
             .orElse(scope.path());
     Statement inner =
-        read(
-                resolver,
-                inPlpgsql(),
-                new Scope(role, path, false, Variables.undeclared(new Temporaries())))
+        read(resolver, inPlpgsql(), new Scope(role, path, Variables.undeclared(new Temporaries())))
             .orElse(new Statement("", whole.subject(), List.of(), byMessage, true, path));
     String place = routines.isEmpty() ? "the DO block" : routines.get(0).id().describe();
     return whole

@@ -9,8 +9,11 @@ import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -64,6 +67,7 @@ final class Parser {
 
   private final Catalog catalog;
   private final Duration lockTimeout;
+  private final Map<List<Object>, ParseOnly.Result> parsed = new HashMap<>();
   private @Nullable Session session;
 
   Parser(Catalog catalog, Duration lockTimeout) {
@@ -104,7 +108,13 @@ final class Parser {
           if (sent.parameters() > MOST_PARAMETERS) {
             throw Resolver.cannotTell("a statement has at most " + MOST_PARAMETERS + " parameters");
           }
-          return new Answer(sent, new ParameterTypes(server, sent, types).parse(), path);
+          List<Object> key = List.of(role, path, sent.text(), Arrays.toString(types));
+          ParseOnly.Result result = parsed.get(key);
+          if (result == null) {
+            result = new ParameterTypes(server, sent, types).parse();
+            parsed.put(key, result);
+          }
+          return new Answer(sent, result, path);
         });
   }
 

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.access.internal.resolve;
 
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
 import io.github.pgintrospect.access.internal.resolve.Resolver.Parsed;
@@ -12,6 +13,7 @@ import io.github.pgintrospect.access.internal.tree.StatementReader;
 import io.github.pgintrospect.internal.query.ParseOnly;
 import io.github.pgintrospect.internal.sql.Names;
 import io.github.pgintrospect.internal.sql.Tokens;
+import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -131,6 +133,16 @@ record Queries(Resolver resolver, Scope scope) {
           .filter(path::contains)
           .forEach(schemas::add);
     }
+    for (Operation operation : plain.operations()) {
+      for (Use use :
+          operation instanceof Operation.Evaluate evaluate ? evaluate.uses() : List.<Use>of()) {
+        if (use.object().kind() == ObjectKind.LARGE_OBJECT
+            || use.object().kind() == ObjectKind.TABLESPACE) {
+          resolver.reading.want(Focus.of(use.object().kind()));
+        }
+      }
+    }
+    resolver.readConstants |= StatementReader.readsConstants(tree, names);
     List<Operation> operations = new ArrayList<>(plain.operations());
     operations.addAll(more);
     vanished.stream()

@@ -7,7 +7,7 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
-import io.github.pgintrospect.access.internal.trace.Operation;
+import io.github.pgintrospect.access.internal.trace.Bodies;
 import io.github.pgintrospect.access.internal.trace.Relations;
 import io.github.pgintrospect.access.internal.tree.Dictionary;
 import io.github.pgintrospect.access.internal.tree.References;
@@ -44,7 +44,7 @@ public final class Reading {
   private int misses;
 
   final Map<String, List<RoutineFacts>> routines = new HashMap<>();
-  final Map<BodyReader.Key, List<Operation>> bodies = new HashMap<>();
+  final Map<BodyReader.Key, Bodies.Body> bodies = new HashMap<>();
 
   /** Reading ahead suits statements that come one at a time: it takes whole schemas. */
   public Reading(boolean readsAhead) {
@@ -64,6 +64,7 @@ public final class Reading {
     stale |=
         known == null
             || !wanted.names().containsAll(focus.names())
+            || !wanted.kinds().containsAll(focus.kinds())
             || focus.depth().compareTo(wanted.depth()) > 0
             || !covers(known, focus.references());
     wanted = wanted.and(focus);

@@ -44,6 +44,8 @@ public final class Resolver {
   private final SnapshotOptions options;
   private final BodyReader routines = new BodyReader(this);
 
+  boolean readConstants;
+
   public Resolver(Catalog catalog, Reading reading, Duration lockTimeout) {
     this.catalog = catalog;
     this.reading = reading;
@@ -93,6 +95,11 @@ public final class Resolver {
 
   SnapshotReader.Result read() throws SQLException {
     return reading.read(catalog, options);
+  }
+
+  /** Whether the value of a constant, such as the name of a sequence, has gone into a result. */
+  public boolean hasReadConstants() {
+    return readConstants;
   }
 
   public BodyReader routines() {

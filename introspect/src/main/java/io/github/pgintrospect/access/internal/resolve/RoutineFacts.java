@@ -11,26 +11,22 @@ import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What decides as whom a routine runs, and whether the server shows what it does.
+ * A routine as the catalog has it.
  *
  * @param settings its SET clauses
  * @param tree its body, if the server stores that parsed
- * @param parameters the names of its input parameters, if any has one
- * @param types the OIDs of their types
- * @param defaultsNeedMore whether the default of a parameter uses a sequence or a user's routine
+ * @param parameters all of them, in their order
+ * @param supports for an aggregate, the OIDs of the functions that it is made of
  */
 public record RoutineFacts(
+    long oid,
     ObjectId id,
     String owner,
     boolean definer,
@@ -40,20 +36,23 @@ public record RoutineFacts(
     Map<String, String> settings,
     String source,
     @Nullable String tree,
-    List<String> parameters,
-    List<Integer> types,
-    boolean defaultsNeedMore) {
-
-  /** The OIDs of nextval, currval and setval, and those of users' routines. */
-  private static final Pattern NEEDY_CALL = Pattern.compile("funcid (157[456]|1765|\\d{5,}) ");
+    List<Parameter> parameters,
+    List<Long> supports) {
+  /** Its name may be empty. The type is an OID, and 0 if it depends on the call. */
+  public record Parameter(String name, int type, boolean input) {}
 
   private static final Query<List<RoutineFacts>> NAMED =
       Query.live(
           """
-      SELECT n.nspname, p.proname, oidvectortypes(p.proargtypes) AS arguments, p.prosecdef, l.lanname,
+      SELECT p.oid, n.nspname, p.proname, oidvectortypes(p.proargtypes) AS arguments, p.prosecdef, l.lanname,
              pg_get_userbyid(p.proowner) AS owner, p.prorettype = 2279::oid AS fires, p.proretset,
-             p.proconfig, p.prosrc, p.proargnames, p.proargmodes::text[] AS modes, p.proargtypes::text AS types,
-             p.proargdefaults::text AS defaults,
+             p.proconfig, p.prosrc, p.proargnames, p.proargmodes::text[] AS modes, ARRAY (
+               SELECT CASE WHEN typtype <> 'p' OR typname = 'record' THEN a.oid WHEN typname ~ '^any.*nonarray' THEN 0::oid
+                           WHEN typname ~ '^any.*array' THEN 1009::oid WHEN typname ~ '^any(compatible)?range' THEN 3904::oid ELSE 0::oid END::text
+               FROM unnest(COALESCE(p.proallargtypes, p.proargtypes::oid[])) WITH ORDINALITY a (oid, n)
+               JOIN pg_type t ON t.oid = a.oid ORDER BY a.n) AS types, ARRAY (
+               SELECT f::oid::text FROM pg_aggregate, LATERAL (VALUES (aggtransfn), (aggfinalfn)) s (f)
+               WHERE aggfnoid::oid = p.oid AND f::oid <> 0::oid) AS supports,
              #if(SQL_FUNCTION_BODIES) p.prosqlbody::text #else NULL::text #end AS tree
       FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace JOIN pg_language l ON l.oid = p.prolang
       WHERE p.proname = ANY (?::text[]::name[])
@@ -76,7 +75,9 @@ public record RoutineFacts(
     }
     List<String> names = row.texts("proargnames");
     List<String> modes = row.texts("modes");
+    List<String> types = row.texts("types");
     return new RoutineFacts(
+        row.number("oid"),
         new ObjectId(
             ObjectKind.ROUTINE,
             row.text("nspname"),
@@ -91,15 +92,21 @@ public record RoutineFacts(
         settings,
         row.text("prosrc"),
         row.optionalText("tree").orElse(null),
-        IntStream.range(0, names.size())
-            .filter(i -> modes.isEmpty() || "ibv".contains(modes.get(i)))
-            .mapToObj(names::get)
+        IntStream.range(0, types.size())
+            .mapToObj(
+                i ->
+                    new Parameter(
+                        names.isEmpty() ? "" : names.get(i),
+                        Integer.parseUnsignedInt(types.get(i)),
+                        modes.isEmpty() || "ibv".contains(modes.get(i))))
             .toList(),
-        Stream.of(row.text("types").split(" "))
-            .filter(oid -> !oid.isEmpty())
-            .map(Integer::parseUnsignedInt)
-            .toList(),
-        NEEDY_CALL.matcher(row.optionalText("defaults").orElse("")).find());
+        row.texts("supports").stream().map(Long::valueOf).toList());
+  }
+
+  /** A body may hold a secret. */
+  @Override
+  public String toString() {
+    return id.describe();
   }
 
   /** Who runs its body. */
@@ -140,31 +147,5 @@ public record RoutineFacts(
   boolean isSilent() {
     return settings.containsKey("debug_print_parse")
         || !settings.getOrDefault("client_min_messages", "log").matches("(?i)log|debug.?");
-  }
-
-  /** The names before a dot among the declarations of a body in PL/pgSQL. */
-  Set<String> declaredQualifiers() {
-    return language.equals("plpgsql") ? declaredQualifiers(source) : Set.of();
-  }
-
-  static Set<String> declaredQualifiers(String source) {
-    Set<String> names = new LinkedHashSet<>();
-    boolean declaring = false;
-    for (Tokens text : Tokens.split(source)) {
-      boolean value = false;
-      for (int i = 0; i < text.size(); i++) {
-        Token token = text.at(i);
-        declaring = token.is("declare") || (declaring && !token.is("begin"));
-        value |= declaring && (token.is("=") || token.is("default") || token.is("cursor"));
-        if (declaring
-            && !value
-            && token.name() != null
-            && text.at(i + 1).is(".")
-            && !text.at(i - 1).is(".")) {
-          names.add(token.name());
-        }
-      }
-    }
-    return names;
   }
 }

@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Who a session is, and where it looks names up.
@@ -40,6 +41,17 @@ public record Standing(String login, String user, String role, List<String> path
       }
     }
     return now;
+  }
+
+  /** Whether a statement gives the role or the search path a value that its text does not show. */
+  static boolean isComputed(Tokens statement) {
+    return IntStream.range(0, statement.size())
+        .anyMatch(
+            i ->
+                statement.at(i).is("set_config")
+                    && statement.at(i + 2).isString()
+                    && statement.at(i + 2).value().matches("role|search_path")
+                    && !(statement.at(i + 4).isString() && statement.at(i + 5).is(",")));
   }
 
   private Standing with(String setting, List<String> values, Standing first) {

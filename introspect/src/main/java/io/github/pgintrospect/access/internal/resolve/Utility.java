@@ -14,13 +14,15 @@ import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
 import io.github.pgintrospect.access.internal.trace.Statement;
 import io.github.pgintrospect.access.internal.tree.Node;
+import io.github.pgintrospect.access.internal.tree.Output;
 import io.github.pgintrospect.access.internal.tree.StatementReader;
 import io.github.pgintrospect.internal.query.ParseOnly;
-import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Names;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
+import io.github.pgintrospect.privilege.LanguagePrivilege;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.sql.SQLException;
@@ -29,6 +31,7 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -76,7 +79,7 @@ final class Utility {
     List<Parsed> parts = new ArrayList<>();
     Tokens query = query(command);
     List<Node> shown =
-        tree == null || command instanceof Command.Copy || query == null
+        tree == null || command.inner() == null || command instanceof Command.Copy || query == null
             ? List.of()
             : StatementReader.queries(tree);
     for (Node each : shown) {
@@ -86,8 +89,12 @@ final class Utility {
       parts.add(resolver.parse(query, null, scope));
     }
     if (command instanceof Command.Define define) {
-      define(define);
+      define(define, parts);
     } else if (command instanceof Command.Do block) {
+      resolver.reading.want(Focus.of(ObjectKind.LANGUAGE));
+      operations.add(
+          new Operation.Hold(
+              LanguagePrivilege.USAGE, ObjectId.of(ObjectKind.LANGUAGE, block.language())));
       Later<List<Operation>> body = resolver.routines().block(block, scope);
       return new Parsed(
           () -> {
@@ -104,6 +111,11 @@ final class Utility {
     if (command instanceof Command.Call call) {
       return Tokens.of(
           "SELECT " + String.join(", ", call.arguments().stream().map(Tokens::text).toList()));
+    } else if (command instanceof Command.Define define
+        && define.temporary()
+        && !define.columns().isEmpty()
+        && define.inner() == null) {
+      return define.shape();
     } else if (command instanceof Command.Copy copy && copy.where() != null) {
       return Tokens.of(
           "SELECT FROM " + Lookup.text(copy.table()) + " WHERE " + copy.where().text());
@@ -111,9 +123,9 @@ final class Utility {
     return command instanceof Command.Define define && !define.temporary() ? null : command.inner();
   }
 
-  private void define(Command.Define define) throws SQLException {
+  private void define(Command.Define define, List<Parsed> parts) throws SQLException {
     if (define.temporary()) {
-      defineTemporary(define);
+      defineTemporary(define, parts.isEmpty() ? null : parts.get(0).tree());
     } else if (!temporary.concern(define)) {
       boolean drops = define.words().matches("DROP (TABLE|VIEW|MATERIALIZED|SEQUENCE|SCHEMA).*");
       for (List<String> name :
@@ -126,9 +138,17 @@ final class Utility {
     }
   }
 
-  private void defineTemporary(Command.Define define) throws SQLException {
+  private void defineTemporary(Command.Define define, @Nullable Node query) throws SQLException {
     List<String> name = define.objects().get(0);
-    temporary.add(name.get(name.size() - 1));
+    List<Output> columns =
+        new ArrayList<>(query == null || scope.watched() ? List.of() : Output.of(query));
+    for (int i = 0;
+        define.inner() != null && i < Math.min(columns.size(), define.columns().size());
+        i++) {
+      columns.set(
+          i, new Output(define.columns().get(i).at(0).value(), columns.get(i).type(), null));
+    }
+    temporary.add(name.get(name.size() - 1), columns);
     if (!define.likes().isEmpty()) {
       resolver.reading.want(byNames(text));
     }
@@ -163,6 +183,14 @@ final class Utility {
       call(lookup, call);
     } else if (command instanceof Command.Setting setting) {
       set(setting);
+    } else if (text.at(0).is("show") && text.size() == 2) {
+      operations.add(
+          new Operation.Evaluate(
+              List.of(
+                  Use.of(
+                      Use.Action.EXAMINE,
+                      ObjectId.of(
+                          ObjectKind.PARAMETER, text.at(1).value().toLowerCase(Locale.ROOT))))));
     } else if (command instanceof Command.Constraints) {
       Names.qualifiers(text).stream().filter(lookup::isSchema).forEach(schemas::add);
     } else if (command instanceof Command.Define define && define.temporary()) {
@@ -200,16 +228,16 @@ final class Utility {
         scope.path());
   }
 
-  private static final Query<Boolean> IS_RESERVED =
-      Query.live(
-          "SELECT EXISTS (SELECT FROM pg_settings WHERE lower(name) = ?::text AND context <> 'user') AS reserved",
-          rows -> rows.one().bool("reserved"));
-
-  private void set(Command.Setting setting) throws SQLException {
-    if (setting.name().equals("session_authorization")
-        ? !setting.values().isEmpty()
-        : text.at(0).is("set") && resolver.catalog.ask(IS_RESERVED, setting.name())) {
-      operations.add(new Operation.Define("SET " + setting.name(), null));
+  private void set(Command.Setting setting) {
+    if (setting.name().equals("role")) {
+      setting.values().stream()
+          .filter(role -> !role.equals("none") && !scope.withUsage())
+          .forEach(role -> operations.add(new Operation.Become(role)));
+    } else if (!setting.name().equals("session_authorization") || !setting.values().isEmpty()) {
+      operations.add(
+          new Operation.Evaluate(
+              List.of(
+                  Use.of(Use.Action.CHANGE, ObjectId.of(ObjectKind.PARAMETER, setting.name())))));
     }
   }
 
@@ -304,6 +332,20 @@ final class Utility {
     ObjectId procedure = fitting.get(0).id();
     named.add(procedure);
     operations.add(new Operation.Hold(RoutinePrivilege.EXECUTE, procedure));
+    if (given < count(procedure)) {
+      // The planner fills the others in, for the caller.
+      for (RoutineFacts facts : resolver.routines().named(procedure.name())) {
+        if (facts.id().equals(procedure)) {
+          Node defaults = StatementReader.call(facts.oid(), given);
+          operations.addAll(
+              new Queries(resolver, scope)
+                  .read(defaults, Tokens.NONE)
+                  .statement()
+                  .get()
+                  .operations());
+        }
+      }
+    }
   }
 
   private static int count(ObjectId routine) {

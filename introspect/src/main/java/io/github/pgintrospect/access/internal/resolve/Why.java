@@ -32,7 +32,10 @@ public record Why(Resolver resolver) {
           "TRUNCATE",
           "COPY",
           "LOCK",
-          "REFRESH");
+          "REFRESH",
+          "DO",
+          "SET",
+          "SHOW");
 
   public Why(Catalog catalog, Duration lockTimeout) {
     this(new Resolver(catalog, new Reading(false), lockTimeout));
@@ -47,7 +50,14 @@ public record Why(Resolver resolver) {
     }
     List<String> path =
         outline.findRole(login).map(RoleEntry::searchPath).orElse(outline.snapshot().searchPath());
-    Statement statement = parse(text, Verdict.startsAs(outline, login), path).get();
+
+    Scope scope =
+        new Scope(Verdict.startsAs(outline, login), path, Variables.sent(new Temporaries()));
+    Statement alone = resolver.resolve(text, null, scope);
+    Statement statement =
+        outline.findRole(login).filter(RoleEntry::login).isPresent()
+            ? alone.after(resolver.routines().logIn())
+            : alone;
     boolean standby = resolver.parser.session().standby();
     return resolver.trace(
         (model, routines) ->
@@ -115,12 +125,14 @@ public record Why(Resolver resolver) {
   private Later<Statement> parse(String sql) throws SQLException {
     Tokens text = one(sql);
     Parser.Session session = resolver.parser.session();
-    return parse(text, session.role(), SearchPaths.parse(session.path()));
-  }
-
-  private Later<Statement> parse(Tokens text, String role, List<String> path) throws SQLException {
     return resolver
-        .parse(text, null, new Scope(role, path, false, Variables.sent(new Temporaries())))
+        .parse(
+            text,
+            null,
+            new Scope(
+                session.role(),
+                SearchPaths.parse(session.path()),
+                Variables.sent(new Temporaries())))
         .statement();
   }
 

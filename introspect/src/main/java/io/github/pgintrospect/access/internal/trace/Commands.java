@@ -43,6 +43,10 @@ record Commands(Trace trace) {
       refresh(step, refresh);
     } else if (operation instanceof Operation.CopyOut copy) {
       copyOut(step, copy.table(), copy.allColumns());
+    } else if (operation instanceof Operation.Become become) {
+      new OwnChecks(trace).become(step, become.role());
+    } else if (operation instanceof Operation.Restricted restricted) {
+      new OwnChecks(trace).restricted(step, restricted.setting());
     } else if (operation instanceof Operation.OnServer server) {
       onServer(step, server.predefinedRole());
     }
@@ -141,7 +145,7 @@ record Commands(Trace trace) {
   private void empty(Step step, Relation table, boolean restart) {
     trace.writes.requireNoCatalog(step, table, TRUNCATE);
     trace.reads.foreign(step, table);
-    trace.writes.storing.triggers(step, table, TRUNCATE, List.of());
+    trace.calls.triggers(step, table, TRUNCATE, List.of(), Calls.Occasion.PLAIN);
     if (table.is(Form.VIEW) || table.is(Form.MATERIALIZED_VIEW)) {
       refuse(step, table.id(), "Nobody can truncate a view.");
     } else if (table.is(Form.FOREIGN_TABLE)

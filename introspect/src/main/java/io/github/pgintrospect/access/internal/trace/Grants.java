@@ -3,11 +3,10 @@ package io.github.pgintrospect.access.internal.trace;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.Explanation.Requirement;
-import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
-import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.access.internal.change.Change;
+import io.github.pgintrospect.access.internal.change.SetOwner;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
@@ -16,10 +15,8 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,23 +31,40 @@ final class Grants {
 
   private final Relations relations;
   private final AccessModel model;
+  private final @Nullable ObjectId columnAsked;
   private final Map<Grant, Requirement> requirements = new LinkedHashMap<>();
   private final List<Grant> missing = new ArrayList<>();
 
+  private boolean suffice = true;
+
   Grants(Relations relations, Collection<Need> needs) {
+    this(relations, needs, null);
+  }
+
+  /** A question about one column gets no grant on its whole table. */
+  Grants(Relations relations, Collection<Need> needs, @Nullable ObjectId columnAsked) {
+    this.columnAsked = columnAsked;
     this.relations = relations;
     model = relations.model();
     Map<ObjectId, List<Need>> unmet = new HashMap<>();
-    for (Need need : needs) {
-      if (need.certain()) {
+    // What is certain comes first, so that it is not taken for conditional.
+    for (Need need : needs.stream().sorted(Comparator.comparing(Need::reach)).toList()) {
+      if (need.certain() || need.reach() == Reach.BRANCH) {
         for (Grant grant : meeting(need)) {
           Requirement requirement =
-              new Requirement(grant.role, grant.name(), grant.object, need.why(), paths(grant));
+              new Requirement(
+                  grant.role,
+                  grant.name(),
+                  grant.object,
+                  need.why(),
+                  paths(grant),
+                  !need.certain());
           if (requirements.putIfAbsent(grant, requirement) == null && !requirement.met()) {
             missing.add(grant);
           }
         }
         if (!isMet(need, List.of())) {
+          suffice &= !need.certain();
           unmet.computeIfAbsent(need.object(), id -> new ArrayList<>()).add(need);
         }
       }
@@ -69,6 +83,12 @@ final class Grants {
     return List.copyOf(requirements.values());
   }
 
+  /** Whether every certain need is met. */
+  boolean suffice() {
+    return suffice;
+  }
+
+  /** Also those for the branches of routines. */
   List<Grant> missing() {
     return missing;
   }
@@ -98,6 +118,7 @@ final class Grants {
     List<ObjectId> own = ownColumns(role, object);
     if (!columns.isEmpty()) {
       return own.isEmpty()
+              && !object.equals(columnAsked == null ? null : columnAsked.withoutColumn())
           ? List.of(whole)
           : columns.stream()
               .map(column -> new Grant(role, privilege, object.withColumn(column)))
@@ -188,7 +209,7 @@ final class Grants {
   /**
    * One statement for each role, privilege and object. Owners change last, and so can grant first.
    */
-  List<String> sql() {
+  List<Change> changes() {
     Map<Grant, List<String>> columns = new LinkedHashMap<>();
     for (Grant grant : missing) {
       List<String> own =
@@ -197,40 +218,17 @@ final class Grants {
               key -> new ArrayList<>());
       Stream.ofNullable(grant.object.column()).forEach(own::add);
     }
-    GrantSql sql = new GrantSql(model);
+
     return columns.entrySet().stream()
         .sorted(Comparator.comparing(entry -> entry.getKey().privilege == null))
-        .map(
+        .<Change>map(
             entry -> {
               Grant grant = entry.getKey();
-              if (grant.privilege == null) {
-                return changeOwner(grant);
-              }
-              return entry.getValue().isEmpty()
-                  ? sql.grant(grant.role, List.of(grant.name()), grant.object)
-                  : "GRANT %s (%s) ON TABLE %s TO %s"
-                      .formatted(
-                          grant.name(),
-                          entry.getValue().stream()
-                              .map(SqlText::name)
-                              .collect(Collectors.joining(", ")),
-                          grant.object,
-                          SqlText.role(grant.role));
+              return grant.privilege == null
+                  ? new SetOwner(grant.object, grant.role)
+                  : new io.github.pgintrospect.access.internal.change.Grant(
+                      grant.role, List.of(grant.name()), grant.object, entry.getValue(), false);
             })
         .toList();
-  }
-
-  private String changeOwner(Grant grant) {
-    SecuredObject object = model.findObject(grant.object).orElseThrow();
-    ObjectKind kind = grant.object.kind();
-    boolean plain =
-        object.relation() == null
-            || object.typeName().endsWith("table")
-            || object.typeName().equals("relation");
-    String keyword =
-        plain
-            ? kind.sqlKeyword().replace("FOREIGN SERVER", "SERVER")
-            : object.typeName().toUpperCase(Locale.ROOT);
-    return "ALTER %s %s OWNER TO %s".formatted(keyword, grant.object, SqlText.role(grant.role));
   }
 }

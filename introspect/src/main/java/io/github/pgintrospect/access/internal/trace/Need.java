@@ -29,6 +29,11 @@ public record Need(
     return new Need(role, anyOf, object, columns, otherPurpose, otherReach);
   }
 
+  /** Equal for all that make the same check. */
+  Need check() {
+    return with("", reach);
+  }
+
   /** The purpose, for a reader. */
   String why() {
     return purpose.isEmpty() ? "for the statement itself" : purpose;

@@ -107,11 +107,47 @@ public sealed interface Operation {
    */
   record Define(String command, @Nullable String dropped) implements Operation {}
 
+  /** Takes one of several ways. What all of them need is certain. */
+  record Choice(List<List<Operation>> ways) implements Operation {
+    /** Either runs these, or does not. */
+    public static Choice perhaps(List<Operation> operations) {
+      return new Choice(List.of(operations, List.of()));
+    }
+  }
+
+  /**
+   * Runs a block, and goes on with a handler if the server denies anything in it.
+   *
+   * @param place that of the handler
+   * @param onlyDenials whether the handler is for no other error
+   */
+  record Guarded(List<Operation> block, List<Operation> handler, String place, boolean onlyDenials)
+      implements Operation {}
+
+  /** Runs a routine that takes no EXECUTE, as that of a login trigger. */
+  record Fire(ObjectId routine, String purpose) implements Operation {}
+
+  /** Sets the current role. */
+  record Become(String role) implements Operation {}
+
+  /** Changes a setting that takes a superuser or a grant. */
+  record Restricted(ObjectId setting) implements Operation {}
+
   /** The server has denied the statement, which a grant may mend. */
   record Denied(String reason) implements Operation {}
 
   /** Names a table that the catalog no longer shows, or not yet. */
   record Vanished(String table) implements Operation {}
+
+  /** A part of a body that cannot be known, with its line or 0, and a sentence that says so. */
+  record Unfollowed(Cause cause, int line, String what) implements Operation {
+    /** Why not. */
+    public enum Cause {
+      COMPUTED,
+      LANGUAGE,
+      UNREAD
+    }
+  }
 
   /** Something about the statement could not be found out. */
   record Unchecked(String what) implements Operation {}

@@ -14,6 +14,8 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.change.Change;
+import io.github.pgintrospect.access.internal.change.CreatePolicy;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
@@ -245,8 +247,8 @@ final class Policies {
   }
 
   /** The policies to create, but for those that another of them makes needless. */
-  List<String> sql() {
-    List<String> sql = new ArrayList<>();
+  List<Change> changes() {
+    List<Change> changes = new ArrayList<>();
     Map<ObjectId, Set<String>> taken = new HashMap<>();
     for (Proposal each : proposals) {
       if (proposals.stream()
@@ -268,16 +270,18 @@ final class Policies {
       for (int n = 2; !names.add(name); n++) {
         name = stem + "_" + n;
       }
-      sql.add(
-          "CREATE POLICY %s ON %s FOR %s TO %s %s (true)"
-              .formatted(
+      changes.add(
+          new CreatePolicy(
+              each.table.id(),
+              new RowPolicy(
                   name,
-                  each.table.id(),
                   each.command.sqlName(),
-                  SqlText.role(each.role),
-                  each.using ? "USING" : "WITH CHECK"));
+                  true,
+                  List.of(each.role),
+                  each.using ? "true" : null,
+                  each.using ? null : "true")));
     }
-    return sql;
+    return changes;
   }
 
   void add(Policies part) {
@@ -289,7 +293,7 @@ final class Policies {
     return proposals.size();
   }
 
-  /** The tables that {@link #sql} changes. */
+  /** The tables that {@link #changes} changes. */
   List<ObjectId> proposedTables() {
     return proposals.stream().map(each -> each.table.id()).distinct().toList();
   }

@@ -85,7 +85,9 @@ final class Reads {
       case CURRVAL ->
           trace.need(
               step, step.current(), id, null, SequencePrivilege.SELECT, SequencePrivilege.USAGE);
-      case RUN -> trace.calls.run(step, id, null);
+      case RUN -> trace.calls.run(step, id);
+      case EXAMINE -> new OwnChecks(trace).examine(step, use);
+      case CHANGE -> new OwnChecks(trace).change(step, id);
       case UNKNOWN ->
           trace.caveat(
               step,
@@ -119,6 +121,12 @@ final class Reads {
     }
     if (locks) {
       lock(step, table);
+    }
+    if ("pg_catalog".equals(id.schema())
+        && id.name().matches("pg_stats(_ext.*)?")
+        && step.reach() != Reach.NEVER) {
+      trace.notes.add(
+          "View " + id.name() + " shows only the statistics of columns that the role may read.");
     }
     if (table.has(Trait.UNPOPULATED)) {
       trace.refuse(
@@ -208,7 +216,15 @@ final class Reads {
 
   void compute(Step step, ObjectId id, List<String> columns) {
     Relation view = trace.relations.find(id);
-    if (view != null && !expanding.contains(id)) {
+    if (view != null && view.is(Form.MATERIALIZED_VIEW)) {
+      return;
+    } else if (view != null && !view.is(Form.VIEW)) {
+      for (String column : columns) {
+        followAll(
+            step.because("for generated column " + id.withColumn(column)),
+            view.clauses(Kind.OUTPUT, column));
+      }
+    } else if (view != null && !expanding.contains(id)) {
       Step inside = step.beneath(view).because("for view " + id).decisiveIf(false);
       List<Clause> wanted =
           view.clauses(Kind.OUTPUT).stream()

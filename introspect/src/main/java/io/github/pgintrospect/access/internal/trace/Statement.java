@@ -35,6 +35,11 @@ public record Statement(
     return new Statement(command, subject, schemas, others, literal, path);
   }
 
+  /** The same, after something else. */
+  public Statement after(List<Operation> first) {
+    return with(Stream.concat(first.stream(), operations.stream()).toList());
+  }
+
   /** The same, with one more operation at its end. */
   public Statement and(Operation last) {
     return with(Stream.concat(operations.stream(), Stream.of(last)).toList());

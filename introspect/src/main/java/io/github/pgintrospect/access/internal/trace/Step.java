@@ -30,6 +30,10 @@ record Step(String current, String reader, Reach reach, String purpose, boolean 
         decisive);
   }
 
+  Step readingAs(String role) {
+    return new Step(current, role, reach, purpose, decisive);
+  }
+
   Step because(String why) {
     return new Step(current, reader, reach, why, decisive);
   }

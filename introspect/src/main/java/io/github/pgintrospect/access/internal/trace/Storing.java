@@ -13,12 +13,10 @@ import io.github.pgintrospect.access.RelationBehavior.Reference;
 import io.github.pgintrospect.access.RelationBehavior.Trait;
 import io.github.pgintrospect.access.RelationDetails.Form;
 import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import io.github.pgintrospect.table.ForeignKey;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -31,14 +29,19 @@ final class Storing {
 
   private final Trace trace;
   private final Set<Visit> visited = new HashSet<>();
-  private final Set<List<Object>> named = new HashSet<>();
 
   Storing(Trace trace) {
     this.trace = trace;
   }
 
   /** With typical values, no column is taken to be NULL. */
-  void follow(Step outer, Relation table, Change change, boolean typical, boolean descendants) {
+  void follow(
+      Step outer,
+      Relation table,
+      Change change,
+      boolean typical,
+      boolean descendants,
+      Calls.Occasion occasion) {
     Step step = outer.as(outer.current());
     if (!visited.add(new Visit(step.current(), step.reach(), table.id(), change))) {
       return;
@@ -48,7 +51,7 @@ final class Storing {
     if (command != DELETE) {
       compute(step, table, command, changed);
     }
-    triggers(step, table, command, changed);
+    trace.calls.triggers(step, table, command, changed, occasion);
     if (command != INSERT && isUnidentified(table, command)) {
       trace.refuse(
           step,
@@ -83,7 +86,7 @@ final class Storing {
         if (child != null) {
           Step there = partitioned && children.size() == 1 ? step : step.atMost(Reach.SOMETIMES);
           trace.reads.foreign(outer.atMost(there.reach()), child);
-          follow(there, child, change, typical, true);
+          follow(there, child, change, typical, true, new Calls.Occasion(false, occasion.sure()));
         }
       }
     }
@@ -141,33 +144,6 @@ final class Storing {
         && children.stream().allMatch(id -> isUnidentified(trace.relations.find(id), command));
   }
 
-  /** Names the triggers and rules that a command fires. Firing a trigger takes no EXECUTE. */
-  void triggers(Step step, Relation table, TablePrivilege command, Collection<String> changed) {
-    for (Clause clause : table.behavior().clauses()) {
-      if (!clause.commands().contains(command.sqlName())
-          || (command == UPDATE
-              && !clause.columns().isEmpty()
-              && Collections.disjoint(changed, clause.columns()))) {
-        continue;
-      }
-      String name = SqlText.name(clause.name()) + " on " + table.id();
-      if (clause.kind() == Kind.RULE) {
-        trace.caveat(step, "What rule " + name + " needs was not checked.");
-        continue;
-      }
-      // The last use is the trigger's routine, and the others are those of its WHEN clause.
-      List<Use> uses = clause.uses();
-      ObjectId routine = uses.get(uses.size() - 1).object();
-      trace.reads.follow(
-          step.as(step.current()).because("for trigger " + name), uses.subList(0, uses.size() - 1));
-      // Each partition has a copy of its parent's trigger.
-      if (named.add(List.of(step.current(), clause.name(), routine))
-          || table.object().parent() == null) {
-        trace.calls.run(step, routine, name);
-      }
-    }
-  }
-
   /** The server's query for a foreign key runs as the owner of the table that it is on. */
   private @Nullable Step asOwner(Step step, ObjectId id, List<String> columns) {
     Relation table = trace.relations.find(id);
@@ -217,6 +193,7 @@ final class Storing {
         change.command() == DELETE ? null : columns,
         change.command());
     trace.writes.defaults(owner, table, Write.Form.TYPICAL, change);
-    follow(owner, table, change, false, table.is(Form.PARTITIONED_TABLE));
+    trace.calls.rules(owner, table, change.command());
+    follow(owner, table, change, false, table.is(Form.PARTITIONED_TABLE), Calls.Occasion.PLAIN);
   }
 }

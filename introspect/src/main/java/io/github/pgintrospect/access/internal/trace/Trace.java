@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.change.Change;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
@@ -16,7 +17,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,8 +52,8 @@ public final class Trace {
   final Set<OwnersWork> ownersWork = new LinkedHashSet<>();
   private final Set<ObjectId> seen = new HashSet<>();
 
-  /** Statements other than grants on objects that remove obstacles. */
-  final Set<String> mends = new LinkedHashSet<>();
+  /** Changes other than grants on objects that remove obstacles. */
+  final Set<Change> mends = new LinkedHashSet<>();
 
   /** Whether some obstacle has no such statement. */
   boolean hopeless;
@@ -61,6 +61,15 @@ public final class Trace {
   /** Whether a read-only transaction refuses the statement. */
   boolean changesData;
 
+  /** The rights that no privilege on an object gives, held or not, each with who needs it. */
+  private final Map<String, String> unusual = new LinkedHashMap<>();
+
+  /** The caveats that name their place in a body. */
+  private final Set<String> placed = new HashSet<>();
+
+  private final Set<Need> checks = new HashSet<>();
+
+  final String role;
   final Statement statement;
   final Bodies bodies;
   final Calls calls;
@@ -98,6 +107,7 @@ public final class Trace {
     this.relations = relations;
     this.bodies = bodies;
     this.statement = statement;
+    role = start.current();
     model = relations.model();
     calls = new Calls(this, outer);
     nested = outer != null;
@@ -123,6 +133,16 @@ public final class Trace {
     return Collections.unmodifiableMap(caveats);
   }
 
+  public Map<String, String> unusual() {
+    return Collections.unmodifiableMap(unusual);
+  }
+
+  void unusual(Step step, String text) {
+    if (step.reach() != Reach.NEVER) {
+      unusual.putIfAbsent(text, step.current());
+    }
+  }
+
   public List<Run> runs() {
     return List.copyOf(runs);
   }
@@ -143,15 +163,7 @@ public final class Trace {
 
   /** Adds what was found for a part that the walk reaches with this step. */
   void add(Step step, Trace part) {
-    // Routines can call each other in exponentially many ways, and one way to a need is enough.
-    Set<Need> known =
-        needs.stream().map(need -> need.with("", need.reach())).collect(Collectors.toSet());
-    for (Need need : part.needs) {
-      Reach reach = need.reach().atMost(step.reach());
-      if (known.add(need.with("", reach))) {
-        needs.add(need.with(step.wayTo(need.purpose()), reach));
-      }
-    }
+    part.needs.forEach(need -> add(step, need));
     for (OwnersWork each : part.ownersWork) {
       if (ownersWork.stream()
           .noneMatch(other -> other.work.equals(each.work) && other.role.equals(each.role))) {
@@ -160,6 +172,8 @@ public final class Trace {
     }
     part.obstacles.forEach(each -> obstruct(step, each.kind(), each.object(), each.reason()));
     part.caveats.forEach(caveats::putIfAbsent);
+    placed.addAll(part.placed);
+    part.unusual.forEach(unusual::putIfAbsent);
     notes.addAll(part.notes);
     runs.addAll(part.runs);
     seen.addAll(part.seen);
@@ -168,6 +182,28 @@ public final class Trace {
       policies.add(part.policies);
       hopeless |= part.hopeless;
       changesData |= part.changesData;
+    }
+  }
+
+  /** Has what could not be followed say where in a body this statement is. */
+  Trace at(String place) {
+    for (Map<String, String> texts : List.of(caveats, unusual)) {
+      for (String text : List.copyOf(texts.keySet())) {
+        if (!placed.contains(text)) {
+          String whole = text + " That is " + place + ".";
+          texts.put(whole, texts.remove(text));
+          placed.add(whole);
+        }
+      }
+    }
+    return this;
+  }
+
+  /** Routines can call each other in exponentially many ways, and one way to a need is enough. */
+  void add(Step step, Need ofPart) {
+    Need need = ofPart.with(step.wayTo(ofPart.purpose()), ofPart.reach().atMost(step.reach()));
+    if (checks.add(need.check())) {
+      needs.add(need);
     }
   }
 
@@ -188,12 +224,21 @@ public final class Trace {
       }
     } else if (operation instanceof Operation.Inside inside) {
       calls.inside(step, inside);
+    } else if (operation instanceof Operation.Choice choice) {
+      calls.choose(step, choice);
+    } else if (operation instanceof Operation.Guarded guarded) {
+      calls.guard(step, guarded);
+    } else if (operation instanceof Operation.Fire fire) {
+      calls.run(step.because(fire.purpose()), fire.routine());
     } else if (operation instanceof Operation.Define define) {
       ownersWork.add(new OwnersWork(step.current(), define, step.purpose()));
     } else if (operation instanceof Operation.Denied denied) {
       obstruct(step, Obstacle.Kind.REFUSED, statement.subject(), denied.reason());
     } else if (operation instanceof Operation.Unchecked unchecked) {
       caveat(step, unchecked.what());
+    } else if (operation instanceof Operation.Unfollowed part) {
+      caveat(step, part.what());
+      placed.add(part.what());
     } else if (operation instanceof Operation.Vanished gone) {
       caveat(
           step,
@@ -237,7 +282,9 @@ public final class Trace {
   void need(
       Step step, String role, ObjectId object, @Nullable List<String> columns, Privilege... anyOf) {
     if (step.reach() != Reach.NEVER && sees(step, object)) {
-      needs.add(new Need(role, List.of(anyOf), object, columns, step.purpose(), step.reach()));
+      Need need = new Need(role, List.of(anyOf), object, columns, step.purpose(), step.reach());
+      checks.add(need.check());
+      needs.add(need);
     }
   }
 
@@ -246,10 +293,24 @@ public final class Trace {
     hopeless |= obstruct(step, kind, object, reason);
   }
 
+  /** Takes what removes the obstacle, or null if nothing does. */
+  void obstruct(
+      Step step, Obstacle.Kind kind, ObjectId object, String reason, @Nullable Change mend) {
+    if (mend == null) {
+      refuse(step, kind, object, reason);
+    } else if (obstruct(step, kind, object, reason)) {
+      mends.add(mend);
+    }
+  }
+
   /** Returns whether it is certain. If so, the caller proposes what removes it. */
   boolean obstruct(Step step, Obstacle.Kind kind, ObjectId object, String reason) {
     if (step.reach() != Reach.ALWAYS) {
-      caveat(step, "For some rows or plans: " + reason);
+      if (step.reach() != Reach.CAUGHT) {
+        caveat(
+            step,
+            (step.reach() == Reach.BRANCH ? "In a branch: " : "For some rows or plans: ") + reason);
+      }
       return false;
     }
     obstacles.add(new Obstacle(kind, object, reason));

@@ -11,14 +11,19 @@ import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SetRolePermission;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.change.Draft;
+import io.github.pgintrospect.access.internal.change.Line;
+import io.github.pgintrospect.access.internal.change.SetForLogin;
 import io.github.pgintrospect.access.internal.trace.Grants.Grant;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Whether a statement works for a role, with the least SQL that makes it work. */
@@ -66,7 +71,9 @@ public final class Verdict {
           "This server is a standby, which refuses every change. The answer is for its primary.");
     }
     needs.addAll(trace.needs);
-    grants = new Grants(relations, needs);
+    grants =
+        new Grants(
+            relations, needs, statement.subject().column() == null ? null : statement.subject());
   }
 
   /** Answers for a new session of a login, or for one that has set a role that cannot log in. */
@@ -123,7 +130,7 @@ public final class Verdict {
       caveat("The settings that are stored for " + name + " were not checked.");
       return;
     }
-    String alter = "ALTER ROLE %s IN DATABASE %s SET ".formatted(name, database);
+
     if (settings.readOnly() && trace.changesData) {
       trace.obstacles.add(
           new Obstacle(
@@ -132,7 +139,7 @@ public final class Verdict {
               "The transactions of "
                   + name
                   + " are read-only, unless one begins with READ WRITE: default_transaction_read_only is on."));
-      trace.mends.add(alter + "default_transaction_read_only = off");
+      trace.mends.add(new SetForLogin(entry.name(), SetForLogin.Setting.READ_WRITE));
     }
     if (!settings.rowSecurity() && !trace.policies.binding.isEmpty()) {
       trace.obstacles.add(
@@ -141,7 +148,7 @@ public final class Verdict {
               database,
               "The sessions of %s have row_security off, so a statement fails where a policy would bind it, as on %s."
                   .formatted(name, trace.policies.binding.iterator().next())));
-      trace.mends.add(alter + "row_security = on");
+      trace.mends.add(new SetForLogin(entry.name(), SetForLogin.Setting.ROW_SECURITY));
     }
   }
 
@@ -171,19 +178,30 @@ public final class Verdict {
   }
 
   private boolean allowed() {
-    return trace.obstacles.isEmpty() && grants.missing().isEmpty();
+    return trace.obstacles.isEmpty() && grants.suffice();
   }
 
   private Explanation explain(String asked) {
     for (Need need : trace.needs) {
-      if (!need.certain() && !grants.willMeet(need)) {
+      if (need.reach() == Reach.SOMETIMES && !grants.willMeet(need)) {
         caveat(
-            "For some rows or plans, %s also needs %s on %s, %s, and lacks it."
-                .formatted(
-                    SqlText.role(need.role()),
-                    need.anyOf().get(0).sqlName(),
-                    need.object().describe(),
-                    need.why()));
+            "For some rows or plans, %s also needs %s, and lacks it."
+                .formatted(SqlText.role(need.role()), describe(need)));
+      } else if (need.reach() == Reach.CAUGHT && !grants.willMeet(need)) {
+        trace.notes.add(
+            "The statement does not fail, although %s lacks %s."
+                .formatted(SqlText.role(need.role()), describe(need)));
+      }
+    }
+    for (Explanation.Requirement need : grants.requirements()) {
+      if (!need.met() && allowed()) {
+        caveat("It fails if it takes a branch that needs " + need.describe(asked) + ".");
+      }
+    }
+    for (Trace.OwnersWork each : trace.ownersWork) {
+      if (!each.purpose().isEmpty() && !each.work().command().matches("(SET|COPY) .*")) {
+        caveat(
+            "What %s needs, %s, was not checked.".formatted(each.work().command(), each.purpose()));
       }
     }
     Set<String> notes = new LinkedHashSet<>();
@@ -199,20 +217,23 @@ public final class Verdict {
     }
     notes.addAll(trace.notes);
     List<String> sql = new ArrayList<>();
-    if (!trace.hopeless) {
-      sql.addAll(grants.sql());
-      sql.addAll(trace.policies.sql());
-      sql.addAll(trace.mends);
+    if (!trace.hopeless && !(allowed() && grants.missing().isEmpty())) {
+      Draft draft = new Draft(model);
+      Stream.of(grants.changes(), trace.policies.changes(), trace.mends)
+          .flatMap(Collection::stream)
+          .forEach(change -> sql.addAll(Line.plain(draft.run(change))));
       advise(notes);
     }
     ObjectId subject = statement.subject();
     Relation table = relations.find(subject.withoutColumn());
-    String command = statement.command();
+    boolean copiesIn = statement.operations().stream().anyMatch(Operation.Write.class::isInstance);
+    String command =
+        !statement.command().equals("COPY") ? statement.command() : copiesIn ? "INSERT" : "SELECT";
     RowSecurity rowSecurity = table == null ? RowSecurity.OFF : rowSecurity(table, command);
     boolean bound = rowSecurity == RowSecurity.FILTERED || rowSecurity == RowSecurity.DENIED;
     return new Explanation(
         asked,
-        command,
+        statement.command(),
         subject,
         allowed(),
         grants.requirements().stream().filter(each -> !each.met() || !isPlumbing(each)).toList(),
@@ -224,6 +245,13 @@ public final class Verdict {
         statement.literal(),
         List.copyOf(trace.obstacles),
         List.copyOf(trace.caveats.keySet()));
+  }
+
+  private static String describe(Need need) {
+    return (need.anyOf().isEmpty() ? "ownership of " : need.anyOf().get(0).sqlName() + " on ")
+        + need.object().describe()
+        + ", "
+        + need.why();
   }
 
   private RowSecurity rowSecurity(Relation table, String command) {
@@ -249,7 +277,7 @@ public final class Verdict {
       steps.add(new Grant(model.findObject(table).orElseThrow().owner(), null, table));
     }
     notes.addAll(advice.whoCanRun(steps));
-    if (!trace.mends.isEmpty()) {
+    if (trace.mends.stream().anyMatch(SetForLogin.class::isInstance)) {
       notes.add(
           "The login itself can run the ALTER ROLE, as can a role that manages it. It holds for new sessions.");
     }

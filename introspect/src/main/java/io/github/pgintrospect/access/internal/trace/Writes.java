@@ -15,6 +15,7 @@ import io.github.pgintrospect.access.RelationStructure;
 import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.trace.Calls.Rewritten;
 import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
 import io.github.pgintrospect.internal.query.Feature;
@@ -53,6 +54,15 @@ final class Writes {
     if (table == null) {
       return;
     }
+    Rewritten rewritten = Rewritten.KEPT;
+    if (write.form() != Write.Form.COPY && write.changes().size() == 1) {
+      rewritten = trace.calls.rules(step, table, write.changes().get(0).command());
+    }
+    if (rewritten == Rewritten.DROPPED) {
+      trace.notes.add("A rule on " + id + " has the server do nothing instead.");
+      return;
+    }
+    Calls.Occasion occasion = new Calls.Occasion(true, effects.size() == 1);
     trace.changesData(step);
     trace.reads.mayKeepColumns |=
         write.has(UPDATE) || write.has(DELETE) || write.form() == Write.Form.MERGE;
@@ -71,10 +81,17 @@ final class Writes {
     }
     effects.forEach(change -> defaults(step, table, write.form(), change));
     if (table.is(Form.VIEW)) {
-      effects.forEach(change -> storing.triggers(step, table, change.command(), change.columns()));
+      for (Change change : effects) {
+        // A view that passes the write on fires no trigger of its own.
+        if (table.takesOver(change.command()) && rewritten != Rewritten.REPLACED) {
+          trace.calls.triggers(step, table, change.command(), change.columns(), occasion);
+        }
+      }
       view(step, table, write, effects, checked, above);
     } else if (table.is(Form.MATERIALIZED_VIEW)) {
       refuse(step, id, "Nobody can write to a materialized view.");
+    } else if (rewritten == Rewritten.REPLACED) {
+      return;
     } else if (table.has(Trait.READ_ONLY)
         || (table.is(Form.FOREIGN_TABLE) && write.form() == Write.Form.MERGE)) {
       refuse(step, id, "Foreign table " + id + " cannot be written to in this way.");
@@ -94,10 +111,14 @@ final class Writes {
             step.because("for a generated column of " + id), table.clauses(Kind.GENERATED));
       }
       for (Change change : effects) {
-        // A rule may do something else instead.
-        Step there = table.takesOver(change.command()) ? step.atMost(Reach.SOMETIMES) : step;
+        Step there = rewritten == Rewritten.PERHAPS_REPLACED ? step.atMost(Reach.SOMETIMES) : step;
         storing.follow(
-            there, table, change, write.form() == Write.Form.TYPICAL, write.descendants());
+            there,
+            table,
+            change,
+            write.form() == Write.Form.TYPICAL,
+            write.descendants(),
+            occasion);
       }
     }
   }
@@ -196,6 +217,9 @@ final class Writes {
       return;
     } else if (structure.writesTo() == null
         || write.form() == Write.Form.COPY
+        || (view.isKnown()
+            && (write.has(INSERT) || write.has(UPDATE))
+            && sources(view, view.columns()).isEmpty())
         || above.contains(id)) {
       String command =
           write.changes().isEmpty() ? "MERGE" : write.changes().get(0).command().sqlName();

@@ -30,6 +30,16 @@ public record ClauseReader(Dictionary names, Dictionary.Relation relation) {
         reader.ownColumns().forEach(number -> columns.addAll(relation.columns(number)));
       }
       List<Use> uses = new ArrayList<>(reader.take());
+      if (relation.computes() && clause.kind() != Kind.OUTPUT) {
+        // The server puts a virtual column's expression wherever the column stands.
+        reader
+            .ownColumns()
+            .forEach(
+                number ->
+                    uses.add(
+                        new Use(
+                            Use.Action.COMPUTE, relation.id(), relation.columns(number), false)));
+      }
       uses.addAll(clause.uses());
       boolean subquery = expression.contains(node -> node.is("SUBLINK"));
       return new Clause(

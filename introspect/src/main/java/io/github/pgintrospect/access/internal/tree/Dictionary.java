@@ -23,9 +23,10 @@ public record Dictionary(
   /**
    * A table, view or sequence.
    *
+   * @param computes whether reading a column can run something, as in a view
    * @param slots the names of its columns by their numbers, with an empty one for a dropped column
    */
-  public record Relation(ObjectId id, boolean view, List<String> slots) {
+  public record Relation(ObjectId id, boolean computes, List<String> slots) {
     private static final List<String> SYSTEM_COLUMNS =
         List.of("ctid", "xmin", "cmin", "xmax", "cmax", "tableoid");
 
@@ -51,8 +52,16 @@ public record Dictionary(
    * @param guarded whether it has an ACL to check, as a built-in one usually has not
    * @param opaque whether it can need more than EXECUTE
    * @param volatileResult whether the server computes it even where nothing uses the result
+   * @param inputs the number of its input parameters
+   * @param defaults the values of the last of those, for a call that leaves them out
    */
-  public record Routine(ObjectId id, boolean guarded, boolean opaque, boolean volatileResult) {}
+  public record Routine(
+      ObjectId id,
+      boolean guarded,
+      boolean opaque,
+      boolean volatileResult,
+      int inputs,
+      List<Node> defaults) {}
 
   /**
    * A type that is not built in.

@@ -2,12 +2,14 @@ package io.github.pgintrospect.access.internal.tree;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Works out a policy's expression as far as that can be done without a row. */
 record Evaluation(Dictionary names, Evaluation.Session session) {
@@ -58,12 +60,26 @@ record Evaluation(Dictionary names, Evaluation.Session session) {
           149L, order -> order <= 0,
           150L, order -> order >= 0);
 
+  /** The comparisons of names, each with that of texts. */
+  private static final Map<Long, Long> WITH_NAMES =
+      Map.of(62L, 67L, 240L, 67L, 247L, 67L, 659L, 157L, 245L, 157L, 252L, 157L);
+
   private static final Pattern EQUALITY =
       Pattern.compile("(?!.*regex).*eq(_?(text|name|date|timestamp(tz)?))?");
 
   /** The built-in functions that make something of NULL. */
   private static final Pattern LENIENT =
       Pattern.compile("concat.*|format|array_.*|num_.*|.*_build_.*|pg_typeof|quote_nullable");
+
+  /** A Boolean, a Long or a String if an expression is constant, and else null. */
+  static @Nullable Object value(Node expression) {
+    Object value = new Evaluation(new Dictionary(), Session.ANY).of(expression);
+    if (value instanceof String bytes) {
+      String text = new String(bytes.getBytes(ISO_8859_1), StandardCharsets.UTF_8);
+      return text.indexOf('\uFFFD') < 0 ? text : null;
+    }
+    return value instanceof Boolean || value instanceof Long ? value : null;
+  }
 
   boolean holds(Node expression) {
     return of(expression).equals(true);
@@ -88,7 +104,7 @@ record Evaluation(Dictionary names, Evaluation.Session session) {
     return node;
   }
 
-  private static boolean isOneRow(Node query) {
+  static boolean isOneRow(Node query) {
     return Stream.of("rtable", "havingQual", "limitCount", "limitOffset").noneMatch(query::has)
         && !query.get("jointree").has("quals")
         && !query.flag("hasTargetSRFs");
@@ -129,7 +145,8 @@ record Evaluation(Dictionary names, Evaluation.Session session) {
       case "VAR" -> Column.of(node);
       case "SQLVALUEFUNCTION" ->
           session != Session.PLANNED && asksSession(node) ? Special.USER : Special.UNKNOWN;
-      case "BOOLEXPR" -> logic(node.get("boolop").word(), arguments);
+      case "BOOLEXPR" ->
+          logic(node.get("boolop").word(), arguments.stream().map(this::of).toList());
       case "NULLTEST" -> {
         Object value = of(node.get("arg"));
         yield isKnown(value)
@@ -166,6 +183,14 @@ record Evaluation(Dictionary names, Evaluation.Session session) {
             : Special.UNKNOWN;
       }
       case "OPEXPR", "FUNCEXPR" -> call(node, arguments.stream().map(this::of).toList());
+      case "SCALARARRAYOPEXPR" ->
+          arguments.get(1).has("elements")
+              ? logic(
+                  node.flag("useOr") ? "or" : "and",
+                  arguments.get(1).get("elements").items().stream()
+                      .map(each -> call(node, List.of(of(arguments.get(0)), of(each))))
+                      .toList())
+              : Special.UNKNOWN;
       default -> Special.UNKNOWN;
     };
   }
@@ -182,13 +207,14 @@ record Evaluation(Dictionary names, Evaluation.Session session) {
     return switch ((int) node.number("consttype")) {
       case 16 -> IntStream.range(0, bytes.length).anyMatch(i -> bytes[i] != 0);
       case 23 -> (long) References.integer(node);
+      case 26 -> Integer.toUnsignedLong(References.integer(node));
+      case 19, 705 -> new String(bytes, ISO_8859_1).replaceFirst("(?s)\0.*", "");
       case 25, 1043 -> new String(bytes, 4, bytes.length - 4, ISO_8859_1);
       default -> Special.UNKNOWN;
     };
   }
 
-  private Object logic(String operator, List<Node> arguments) {
-    List<Object> values = arguments.stream().map(this::of).toList();
+  private static Object logic(String operator, List<Object> values) {
     if (operator.equals("not")) {
       Object value = values.get(0);
       return value instanceof Boolean known
@@ -216,11 +242,15 @@ record Evaluation(Dictionary names, Evaluation.Session session) {
 
   private Object call(Node node, List<Object> values) {
     long function = References.routine(node);
-    IntPredicate comparison = COMPARISONS.get(function);
-    if (comparison != null && values.contains(Special.NULL)) {
+    IntPredicate comparison = COMPARISONS.get(WITH_NAMES.getOrDefault(function, function));
+    String text = session == Session.ANY ? Texts.call(function, values) : null;
+    if (text != null) {
+      return text;
+    } else if (comparison != null && values.contains(Special.NULL)) {
       return Special.NULL;
     } else if (comparison != null
-        && values.stream().allMatch(value -> isKnown(value) && value != Special.USER)) {
+        && values.stream().allMatch(value -> isKnown(value) && value != Special.USER)
+        && values.get(0).getClass() == values.get(1).getClass()) {
       return comparison.test(
           values.get(0) instanceof Long left && values.get(1) instanceof Long right
               ? left.compareTo(right)

@@ -3,7 +3,6 @@ package io.github.pgintrospect.access.internal.tree;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -99,24 +98,11 @@ record QueryNode(Node node) {
   private boolean convertsBranches(Node operations) {
     for (Node branch : node.get("rtable").items()) {
       for (Node column : branch.get("subquery").get("targetList").items()) {
-        Optional<Node> type =
-            Stream.of(
-                    "vartype",
-                    "consttype",
-                    "funcresulttype",
-                    "opresulttype",
-                    "resulttype",
-                    "aggtype",
-                    "casetype",
-                    "coalescetype")
-                .filter(column.get("expr")::has)
-                .map(column.get("expr")::get)
-                .findFirst();
+        long type = Output.type(column.get("expr"));
         // The list of types starts with a letter.
         if (!column.flag("resjunk")
-            && type.isPresent()
-            && type.get().number()
-                != operations.get("colTypes").item(column.number("resno") + 1).number()) {
+            && type != 0
+            && type != operations.get("colTypes").item(column.number("resno") + 1).number()) {
           return true;
         }
       }

@@ -7,6 +7,7 @@ import java.nio.ByteOrder;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What trees refer to, and a {@link Dictionary} must therefore hold before they are read. */
@@ -18,6 +19,10 @@ public record References(
   private static final long REGCLASS = 2205;
   private static final long TEXT_TO_REGCLASS = 1079;
   private static final long GET_SERIAL_SEQUENCE = 1665;
+
+  /** json_populate_record, json_to_record, and their forms for sets and for jsonb. */
+  private static final Set<Long> FROM_JSON =
+      Set.of(3960L, 3961L, 3204L, 3205L, 3209L, 3475L, 3490L, 3491L);
 
   /** Stands between a table and its column in a late name. No text of the server has it. */
   public static final char COLUMN = 0;
@@ -37,6 +42,12 @@ public record References(
     }
   }
 
+  /** The same for a stored list of expressions. */
+  public List<Node> parseAll(String text) {
+    Node list = parse(text);
+    return list.hasFields() ? List.of(list) : list.items();
+  }
+
   public void addAll(References other) {
     relations.addAll(other.relations);
     routines.addAll(other.routines);
@@ -49,6 +60,7 @@ public record References(
       addIfAny(relations, node.has("relid") ? node.number("relid") : namedRelation(node));
       addIfAny(routines, routine(node));
       addIfAny(types, type(node));
+      types.addAll(parsedTypes(node));
       String name = lateName(node);
       if (name != null) {
         sequenceNames.add(name);
@@ -71,6 +83,25 @@ public record References(
   static long type(Node node) {
     long oid = first(node, List.of("resulttype", "paramtype", "consttype"));
     return oid < FIRST_USER_OID ? 0 : oid;
+  }
+
+  /** The types, not built in, of the values that a node makes out of JSON or XML. */
+  static List<Long> parsedTypes(Node node) {
+    boolean populates = node.is("FUNCEXPR") && FROM_JSON.contains(node.number("funcid"));
+    return Stream.of(
+            populates ? Stream.of(node.get("funcresulttype")) : Stream.<Node>of(),
+            node.is("JSONRETURNING") ? Stream.of(node.get("typid")) : Stream.<Node>of(),
+            // A list of types starts with a letter.
+            node.is("TABLEFUNC")
+                ? node.get("coltypes").items().stream().skip(1)
+                : Stream.<Node>of(),
+            node.has("funccoltypes") && FROM_JSON.contains(routine(node.get("funcexpr")))
+                ? node.get("funccoltypes").items().stream().skip(1)
+                : Stream.<Node>of())
+        .flatMap(each -> each)
+        .map(Node::number)
+        .filter(oid -> oid >= FIRST_USER_OID)
+        .toList();
   }
 
   private static long first(Node node, List<String> fields) {

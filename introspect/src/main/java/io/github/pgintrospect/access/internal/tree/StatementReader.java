@@ -2,6 +2,7 @@ package io.github.pgintrospect.access.internal.tree;
 
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.access.internal.trace.BuiltIn;
 import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -79,17 +81,49 @@ public record StatementReader(
     return all;
   }
 
+  /** The tree of a call of a routine with so many arguments, for a server that does not send it. */
+  public static Node call(long routine, int arguments) {
+    return Node.parse(
+        "{QUERY :resultRelation 0 :utilityStmt {CALLSTMT :funcexpr {FUNCEXPR :funcid %d :funcformat 1 :args (%s)}}}"
+            .formatted(routine, "<> ".repeat(arguments)));
+  }
+
+  /**
+   * The stored actions of a rule, of which nothing is left unless one is a query. The server puts
+   * the condition into each, where OLD and NEW are the first two tables.
+   */
+  public static String rule(String actions, String condition) {
+    boolean nothing = !actions.matches("(?s).*:commandType [1-4] .*");
+    return nothing
+        ? "()"
+        : actions.replaceFirst(
+            "\\{QUERY ", Matcher.quoteReplacement("{QUERY :condition " + condition + " "));
+  }
+
   /** Whether the statement or a WITH query in it changes rows. */
   public static boolean writes(Node tree) {
     return tree.contains(node -> node.is("QUERY") && new QueryNode(node).writes());
   }
 
-  /** The names that the statement gives to its tables, which hide schemas of the same name. */
+  /** The names of its tables and columns, which hide schemas of the same name. */
   public static Set<String> aliases(Node tree) {
     return tree.all().stream()
-        .filter(node -> node.is("ALIAS"))
-        .map(node -> node.get("aliasname").word().replaceAll("(?s)\\\\(.)", "$1"))
+        .flatMap(
+            node ->
+                Stream.of("aliasname", "returningOldAlias", "returningNewAlias", "resname")
+                    .filter(node::has)
+                    .map(node::get))
+        .map(Output::name)
         .collect(Collectors.toSet());
+  }
+
+  /** Whether what the statement needs can depend on the value of a constant in it. */
+  public static boolean readsConstants(Node tree, Dictionary names) {
+    return tree.contains(
+        node ->
+            References.namedRelation(node) != 0
+                || Stream.ofNullable(names.routines().get(References.routine(node)))
+                    .anyMatch(routine -> BuiltIn.of(routine.id()) != null));
   }
 
   /** Throws {@link Node.UnknownShape} for a part without which no answer can be given. */

@@ -10,6 +10,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,10 +40,6 @@ final class UseReader {
   /** The fields of a query that are followed by a rule of their own, or hold nothing that runs. */
   private static final Set<String> APART =
       Set.of("rtable", "rteperminfos", "jointree", "targetList", "cteList", "onConflict");
-
-  private static final Map<Long, Action> SEQUENCE_FUNCTIONS =
-      Map.of(
-          1574L, Action.NEXTVAL, 1575L, Action.CURRVAL, 1576L, Action.SETVAL, 1765L, Action.SETVAL);
 
   /** A query, in its place among those around it. */
   record Frame(QueryNode query, @Nullable Frame outer) {}
@@ -258,7 +256,7 @@ final class UseReader {
     switch (QueryNode.kind(entry)) {
       case RELATION -> {
         Dictionary.Relation table = names.relation(entry.number("relid"));
-        if (table.view()) {
+        if (table.computes()) {
           uses.add(new Use(Action.COMPUTE, table.id(), table.columns(number), false));
         }
       }
@@ -278,27 +276,38 @@ final class UseReader {
       return;
     }
     Dictionary.Routine routine = names.routines().get(oid);
-    Action onSequence = SEQUENCE_FUNCTIONS.get(oid);
-    ObjectId sequence = onSequence == null ? null : sequence(node.get("args").item(1));
     if (routine == null) {
       uses.add(Use.of(Action.UNKNOWN, home));
+      return;
     } else if (routine.guarded()) {
       uses.add(Use.of(Action.CALL, routine.id()));
     }
-    if (onSequence != null && sequence != null) {
-      uses.add(Use.of(onSequence, sequence));
-    } else if (routine != null && (onSequence != null || routine.opaque())) {
+    List<Node> arguments = node.get("args").items();
+    if (routine.opaque()) {
       uses.add(Use.of(Action.RUN, routine.id()));
     }
-  }
-
-  private @Nullable ObjectId sequence(Node argument) {
-    Dictionary.Relation named = names.relations().get(References.namedRelation(argument));
-    return named != null ? named.id() : names.sequences().get(References.lateName(argument));
+    BuiltInReader.read(names, routine.id(), arguments).ifPresent(uses::add);
+    if (node.is("FUNCEXPR") && arguments.size() < routine.inputs()) {
+      // The planner fills the others in, for the caller.
+      Set<Long> given = new HashSet<>();
+      for (Node argument : arguments) {
+        given.add(argument.has("argnumber") ? argument.number("argnumber") : given.size());
+      }
+      int first = routine.inputs() - routine.defaults().size();
+      checks(
+          IntStream.range(first, routine.inputs())
+              .filter(i -> !given.contains((long) i))
+              .mapToObj(i -> routine.defaults().get(i - first))
+              .toList());
+    }
   }
 
   /** A value of a domain is checked when it is made, and its parts when it is read from text. */
   private void domain(Node node) {
+    for (long oid : References.parsedTypes(node)) {
+      Stream.ofNullable(names.types().get(oid))
+          .forEach(made -> List.of(made.checks(), made.innerChecks()).forEach(this::checks));
+    }
     Dictionary.Type type = names.types().get(References.type(node));
     boolean parses =
         node.is("COERCEVIAIO")

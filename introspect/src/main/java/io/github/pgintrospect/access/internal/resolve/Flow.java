@@ -1,0 +1,467 @@
+package io.github.pgintrospect.access.internal.resolve;
+
+import io.github.pgintrospect.access.internal.trace.Operation;
+import io.github.pgintrospect.access.internal.trace.Operation.Unfollowed.Cause;
+import io.github.pgintrospect.access.internal.tree.Output;
+import io.github.pgintrospect.internal.sql.Command;
+import io.github.pgintrospect.internal.sql.Cursor;
+import io.github.pgintrospect.internal.sql.Plpgsql;
+import io.github.pgintrospect.internal.sql.Plpgsql.Block;
+import io.github.pgintrospect.internal.sql.Plpgsql.Declaration;
+import io.github.pgintrospect.internal.sql.Plpgsql.Handler;
+import io.github.pgintrospect.internal.sql.Plpgsql.If;
+import io.github.pgintrospect.internal.sql.Plpgsql.Jump;
+import io.github.pgintrospect.internal.sql.Plpgsql.Loop;
+import io.github.pgintrospect.internal.sql.Tokens;
+import io.github.pgintrospect.name.Identifiers;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.core.Oid;
+
+/**
+ * Goes through a body in PL/pgSQL as it would run, with what can be known of its variables, and
+ * says which statements run for certain and which lie in a branch.
+ *
+ * <p>What counts is a run that ends without an error. So the statements after {@code IF ... THEN
+ * RAISE} are certain, and those after {@code IF ... THEN RETURN} are not.
+ */
+final class Flow {
+  private static final Set<String> DENIALS = Set.of("insufficient_privilege", "42501");
+  private static final Set<String> WIDER =
+      Set.of("others", "syntax_error_or_access_rule_violation", "42000");
+
+  /** Some statements, the ways in which they may be left, and whether their end can be reached. */
+  private static final class Part {
+    final List<Later<Operation>> steps = new ArrayList<>();
+    final Set<Jump> jumps = new HashSet<>();
+    boolean goesOn = true;
+
+    boolean fails() {
+      return !goesOn && jumps.equals(Set.of(Jump.RAISE));
+    }
+
+    void add(Part next) {
+      steps.addAll(next.steps);
+      jumps.addAll(next.jumps);
+      goesOn = next.goesOn;
+    }
+
+    /** Adds what may not run. Whether the end is reached is left to the caller. */
+    void perhaps(Part branch) {
+      if (!branch.steps.isEmpty()) {
+        steps.add(() -> Operation.Choice.perhaps(Later.all(branch.steps)));
+      }
+      jumps.addAll(branch.jumps);
+    }
+  }
+
+  /** A cursor's query, and the variables that it sees. */
+  private record Bound(int line, Tokens query, Variables variables) {}
+
+  private final Steps steps;
+  private final Scope first;
+  private final @Nullable String runner;
+  private final Map<Variable, Bound> cursors = new HashMap<>();
+  private final List<Later<Operation>> compiled = new ArrayList<>();
+  private Standing standing;
+
+  /** How many blocks around this place would catch an error and go on. */
+  private int catching;
+
+  private boolean alwaysFails;
+
+  /** Takes who runs the body, or null for its caller. */
+  Flow(Steps steps, Scope scope, @Nullable String runner) {
+    this.steps = steps;
+    this.runner = runner;
+    first = scope;
+    standing = start();
+  }
+
+  private Standing start() {
+    return new Standing(first.role(), first.role(), first.role(), first.path());
+  }
+
+  private @Nullable String role() {
+    return standing.role().equals(first.role()) ? runner : standing.role();
+  }
+
+  /** Of a body whose statements the server shows, only the declarations are left to be read. */
+  Later<List<Operation>> read(Block body) throws SQLException {
+    // The server looks up the types of all blocks before it runs any.
+    for (Plpgsql each : body.all().toList()) {
+      for (Declaration declaration :
+          each instanceof Block block ? block.declarations() : List.<Declaration>of()) {
+        Tokens query = typeQuery(declaration.type());
+        if (declaration.kind() == Declaration.Kind.VARIABLE && query != null) {
+          Steps.Step step =
+              parse(
+                  declaration.line(),
+                  query,
+                  new Variables(Variables.Kind.VARIABLES_FIRST, new Temporaries()));
+          // A type that is not found may be that of a variable, and else shows where it is used.
+          if (!step.columns().isEmpty()) {
+            compiled.add(step.operation());
+          }
+        }
+      }
+    }
+    if (!first.watched()) {
+      Part all = block(body, first.variables());
+      compiled.addAll(all.steps);
+      alwaysFails = all.fails();
+    }
+    return () -> Later.all(compiled);
+  }
+
+  boolean alwaysFails() {
+    return alwaysFails;
+  }
+
+  /** Whether the body has left another role set. */
+  boolean changesRole() {
+    return !standing.role().equals(first.role());
+  }
+
+  /** A query whose result has a declared type, or null if that is a variable's. */
+  private static @Nullable Tokens typeQuery(Tokens type) {
+    Cursor in = new Cursor(type);
+    Tokens name = in.until("%");
+    boolean ofColumn = in.accept("%", "type");
+    in.accept("%", "rowtype");
+    String array = in.atEnd() ? "" : "[]";
+    if (!ofColumn) {
+      return Tokens.of("SELECT NULL::" + name.text() + array);
+    }
+    String column =
+        name.size() < 3
+            ? null
+            : "(NULL::"
+                + name.slice(0, name.size() - 2).text()
+                + ")."
+                + name.at(name.size() - 1).source();
+    return column == null
+        ? null
+        : Tokens.of("SELECT " + (array.isEmpty() ? column : "ARRAY[" + column + "]"));
+  }
+
+  private Steps.Step parse(int line, Tokens text, Variables variables) throws SQLException {
+    return steps.parse(
+        line, text, null, role(), first.as(standing.role(), standing.path()).with(variables));
+  }
+
+  private void declare(String label, Declaration declaration, Variables variables, Part into)
+      throws SQLException {
+    Tokens type = declaration.type();
+    Tokens value = declaration.value();
+    Variable variable = variables.named(new Cursor(type).until("%"));
+    if (declaration.kind() == Declaration.Kind.CURSOR && value != null) {
+      Variables inner = variables.nested();
+      for (Declaration argument : declaration.arguments()) {
+        declare(declaration.name(), argument, inner, into);
+      }
+      variable = new Variable(Oid.REF_CURSOR);
+      cursors.put(variable, new Bound(declaration.line(), value, inner));
+    } else if (declaration.kind() == Declaration.Kind.VARIABLE) {
+      Tokens query = typeQuery(type);
+      List<Output> typed =
+          query == null
+              ? List.of()
+              : parse(
+                      declaration.line(),
+                      query,
+                      new Variables(Variables.Kind.VARIABLES_FIRST, new Temporaries()))
+                  .columns();
+      boolean ofVariable = variable != null && type.at(type.size() - 1).is("type");
+      variable =
+          new Variable(
+              variable != null && ofVariable
+                  ? variable.type
+                  : typed.isEmpty() ? 0 : typed.get(0).type());
+      if (value != null) {
+        assign(declaration.line(), variable, value, variables, into);
+      }
+    }
+    variables.declare(label, declaration.name(), variable == null ? new Variable(0) : variable);
+  }
+
+  private void assign(int line, Variable variable, Tokens value, Variables variables, Part into)
+      throws SQLException {
+    List<Output> columns = run(line, value, variables, into);
+    Variable other = variables.named(value.without(0, 1));
+    variable.constant = columns.size() == 1 ? columns.get(0).constant() : null;
+    if (variable.open && columns.size() == 1) {
+      variable.type = variable.type == Oid.REF_CURSOR ? variable.type : columns.get(0).type();
+      variable.fields = other == null ? List.of() : other.fields;
+    }
+  }
+
+  private List<Output> run(int line, Tokens text, Variables variables, Part into)
+      throws SQLException {
+    if (text.size() == 0 || (text.size() == 1 && text.at(0).is("select"))) {
+      return List.of();
+    }
+    Steps.Step step = parse(line, text, variables);
+    into.steps.add(step.operation());
+    if (Command.of(text) instanceof Command.Call call) {
+      forget(call.arguments(), variables);
+    }
+    Standing before = standing;
+    standing = standing.after(text, start());
+    if (Standing.isComputed(text)) {
+      gap(
+          Cause.COMPUTED,
+          line,
+          "The role or search path that is set "
+              + steps.place(line)
+              + " is computed, so what follows may need more.",
+          into);
+    } else if (!standing.role().equals(before.role())
+        && changesRole()
+        && (first.withUsage() || !text.at(0).is("set"))) {
+      Operation become = steps.as(runner, line, new Operation.Become(standing.role()));
+      into.steps.add(() -> become);
+    }
+    return step.columns();
+  }
+
+  private void gap(Cause cause, int line, String what, Part into) {
+    Operation gap = steps.gap(role(), cause, line, what);
+    into.steps.add(() -> gap);
+  }
+
+  private static void forget(List<Tokens> targets, Variables variables) {
+    targets.stream()
+        .map(variables::holding)
+        .filter(Objects::nonNull)
+        .forEach(variable -> variable.constant = null);
+  }
+
+  /** What statements may or may not have set is no longer known. */
+  private static void forget(Plpgsql statement, Variables variables) {
+    statement
+        .all()
+        .forEach(
+            each ->
+                forget(
+                    each instanceof Plpgsql.Run run
+                            && Command.of(run.sql()) instanceof Command.Call call
+                        ? call.arguments()
+                        : each.into(),
+                    variables));
+  }
+
+  private static void store(List<Output> columns, List<Tokens> targets, Variables variables) {
+    forget(targets, variables);
+    Variable row = targets.size() == 1 ? variables.named(targets.get(0)) : null;
+    if (row != null && row.open) {
+      row.type = row.type == Oid.REF_CURSOR ? row.type : Variable.RECORD;
+      // Another branch may have given it other fields.
+      List<String> names = columns.stream().map(Output::name).toList();
+      row.fields =
+          Stream.concat(
+                  columns.stream(), row.fields.stream().filter(old -> !names.contains(old.name())))
+              .toList();
+    }
+  }
+
+  private Part statements(List<Plpgsql> all, Variables variables) throws SQLException {
+    Part part = new Part();
+    for (int i = 0; i < all.size() && part.goesOn; i++) {
+      List<Plpgsql> rest = all.subList(i + 1, all.size());
+      if (all.get(i) instanceof If test && leaves(test.then()) && !rest.isEmpty()) {
+        // What follows is then the other way, and may need the same.
+        List<Plpgsql> otherwise = Stream.concat(test.otherwise().stream(), rest.stream()).toList();
+        part.add(branch(new If(test.line(), test.condition(), test.then(), otherwise), variables));
+        break;
+      }
+      Part one = statement(all.get(i), variables);
+      part.add(one);
+      if (one.goesOn
+          && one.jumps.stream().anyMatch(jump -> catching > 0 || !jump.equals(Jump.RAISE))) {
+        Part after = statements(rest, variables);
+        part.perhaps(after);
+        part.goesOn = after.goesOn;
+        break;
+      }
+    }
+    return part;
+  }
+
+  private static boolean leaves(List<Plpgsql> statements) {
+    return !statements.isEmpty()
+        && statements.get(statements.size() - 1) instanceof Jump jump
+        && !jump.equals(Jump.RAISE);
+  }
+
+  private Part statement(Plpgsql statement, Variables variables) throws SQLException {
+    Part part = new Part();
+    if (statement instanceof Block block) {
+      return block(block, variables);
+    } else if (statement instanceof If test) {
+      return branch(test, variables);
+    } else if (statement instanceof Loop loop) {
+      return loop(loop, variables);
+    } else if (statement instanceof Jump jump) {
+      part.jumps.add(jump);
+      part.goesOn = false;
+    } else if (statement instanceof Plpgsql.Run run) {
+      boolean idle = run.into().isEmpty() && run.sql().size() == 2 && run.sql().at(0).is("select");
+      store(idle ? List.of() : run(run.line(), run.sql(), variables, part), run.into(), variables);
+    } else if (statement instanceof Plpgsql.Assign assign) {
+      Variable target = variables.named(assign.target());
+      assign(
+          assign.line(),
+          target == null ? new Variable(0) : target,
+          assign.value(),
+          variables,
+          part);
+      forget(target == null ? assign.into() : List.of(), variables);
+    } else if (statement instanceof Plpgsql.Execute execute) {
+      store(execute(execute, variables, part), execute.into(), variables);
+    } else if (statement instanceof Plpgsql.Open open) {
+      Variable cursor = variables.named(Tokens.of(Identifiers.quote(open.cursor())));
+      Bound bound = cursors.get(cursor);
+      if (cursor != null && bound != null) {
+        cursor.fields = run(bound.line, bound.query, bound.variables, part);
+      }
+    } else if (statement instanceof Plpgsql.Fetch fetch) {
+      Variable cursor = variables.named(Tokens.of(Identifiers.quote(fetch.cursor())));
+      store(cursor == null ? List.of() : cursor.fields, fetch.into(), variables);
+    }
+    return part;
+  }
+
+  private List<Output> execute(Plpgsql.Execute execute, Variables variables, Part into)
+      throws SQLException {
+    List<Output> values = run(execute.line(), execute.values(), variables, into);
+    if (values.isEmpty() || !(values.get(0).constant() instanceof String sql)) {
+      gap(
+          Cause.COMPUTED,
+          execute.line(),
+          "The SQL that EXECUTE runs "
+              + steps.place(execute.line())
+              + " is computed, and was not checked.",
+          into);
+      return List.of();
+    }
+    Variables using =
+        new Variables(
+            Variables.Kind.VARIABLES_FIRST,
+            variables.tables,
+            values.stream().skip(1).mapToInt(Output::type).toArray());
+    List<Output> columns = List.of();
+    for (Tokens text : Tokens.split(sql)) {
+      columns = run(execute.line(), text, using, into);
+    }
+    return columns;
+  }
+
+  private Part branch(If test, Variables variables) throws SQLException {
+    Part part = new Part();
+    List<Output> value = run(test.line(), test.condition(), variables, part);
+    if (value.size() == 1 && value.get(0).constant() instanceof Boolean holds) {
+      part.add(statements(holds ? test.then() : test.otherwise(), variables));
+      return part;
+    }
+    Part then = statements(test.then(), variables);
+    test.then().forEach(each -> forget(each, variables));
+    Part otherwise = statements(test.otherwise(), variables);
+    test.otherwise().forEach(each -> forget(each, variables));
+    if (catching == 0 && then.fails() != otherwise.fails()) {
+      part.perhaps(then.fails() ? then : otherwise);
+      part.add(then.fails() ? otherwise : then);
+    } else {
+      part.steps.add(
+          () -> new Operation.Choice(List.of(Later.all(then.steps), Later.all(otherwise.steps))));
+      Stream.of(then, otherwise).forEach(way -> part.jumps.addAll(way.jumps));
+      part.goesOn = then.goesOn || otherwise.goesOn;
+    }
+    return part;
+  }
+
+  private Part loop(Loop loop, Variables variables) throws SQLException {
+    forget(loop, variables);
+    Part body = statements(loop.parts(), variables);
+    forget(loop, variables);
+    body.jumps.removeIf(
+        jump ->
+            jump.kind().compareTo(Jump.Kind.EXIT) >= 0
+                && (jump.label().isEmpty() || jump.label().equals(loop.label())));
+    Part part = new Part();
+    if (loop.entered()) {
+      part.add(body);
+    } else {
+      part.perhaps(body);
+    }
+    part.goesOn = true;
+    return part;
+  }
+
+  private Part block(Block block, Variables outer) throws SQLException {
+    Part part = new Part();
+    Variables variables = outer.nested();
+    for (Declaration declaration : block.declarations()) {
+      declare(block.label(), declaration, variables, part);
+    }
+    boolean catches =
+        block.handlers().stream().anyMatch(handler -> !handler.body().contains(Jump.RAISE));
+    catching += catches ? 1 : 0;
+    Part body = statements(block.body(), variables);
+    catching -= catches ? 1 : 0;
+    Part rest = new Part();
+    boolean goesOn = body.goesOn;
+    boolean guarded = false;
+    boolean found = false;
+    for (Handler handler : block.handlers()) {
+      forget(block, variables);
+      Variables inner = variables.nested();
+      Stream.of("sqlstate", "sqlerrm")
+          .forEach(name -> inner.declare("", name, new Variable(Oid.TEXT)));
+      Part way = statements(handler.body(), inner);
+      forget(block, variables);
+      goesOn |= way.goesOn;
+      boolean narrow = !Collections.disjoint(handler.conditions(), DENIALS);
+      boolean takesDenials =
+          !found && (narrow || !Collections.disjoint(handler.conditions(), WIDER));
+      found |= takesDenials;
+      if (takesDenials && !way.jumps.contains(Jump.RAISE)) {
+        boolean only = narrow && !handler.conditions().contains("or");
+        part.steps.add(
+            () ->
+                new Operation.Guarded(
+                    Later.all(body.steps),
+                    Later.all(way.steps),
+                    "at line " + handler.line(),
+                    only));
+        rest.jumps.addAll(way.jumps);
+        guarded = true;
+      } else {
+        rest.perhaps(way);
+        if (takesDenials && !way.fails()) {
+          // It may or may not pass the denial on.
+          part.perhaps(body);
+          guarded = true;
+        }
+      }
+    }
+    part.steps.addAll(guarded ? List.of() : body.steps);
+    part.jumps.addAll(body.jumps);
+    part.add(rest);
+    part.goesOn = goesOn;
+    if (!block.label().isEmpty() && part.jumps.remove(new Jump(Jump.Kind.EXIT, block.label()))) {
+      part.goesOn = true;
+      forget(block, outer);
+    }
+    return part;
+  }
+}
