@@ -45,6 +45,12 @@ final class WhyCommand extends Question {
       description = "One statement, with ? or $1 for its parameters. It is not run.")
   @Nullable String sql;
 
+  @Option(
+      names = "--strict",
+      order = 1,
+      description = "Exit with 2 where the yes is only as far as could be checked.")
+  boolean strict;
+
   WhyCommand(Console console) {
     super(console);
   }
@@ -102,6 +108,9 @@ final class WhyCommand extends Question {
   private int write(Explanation answer, ReportFormat chosen) throws IOException {
     output.answer(
         chosen, page -> AnswerPages.why(page, answer), out -> JsonDocuments.why(answer, out));
+    if (strict && answer.allowed() && !answer.caveats().isEmpty()) {
+      throw new IllegalArgumentException("--strict takes no yes that leaves something unchecked");
+    }
     return status(!answer.allowed());
   }
 

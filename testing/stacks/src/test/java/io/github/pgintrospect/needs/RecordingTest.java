@@ -198,12 +198,12 @@ class RecordingTest {
   }
 
   @Test
-  void gapsNameDefaultArgumentsAndQuoteNoLiteral() throws Exception {
+  void defaultArgumentsAreFollowedAndGapsQuoteNoLiteral() throws Exception {
     Sql.execute(app, "SELECT s.next()");
     assertThatThrownBy(() -> Sql.execute(app, "COPY (SELECT 'secret'::regclass) TO STDOUT"))
         .hasMessageContaining("secret");
     assertThat(Files.readString(file))
-        .contains("default arguments of routine s.next(bigint)", "SQLSTATE 42P01")
+        .contains("\"name\":\"one\"", "SQLSTATE 42P01")
         .doesNotContain("secret");
   }
 

@@ -17,6 +17,7 @@ import io.github.pgintrospect.internal.sql.Plpgsql;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
+import java.sql.SQLSyntaxErrorException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -66,7 +67,7 @@ public final class BodyReader {
     return resolver.reading.routines.getOrDefault(name, List.of());
   }
 
-  private void read(List<String> names) throws SQLException {
+  void read(List<String> names) throws SQLException {
     Map<String, List<RoutineFacts>> known = resolver.reading.routines;
     List<String> missing =
         names.stream().filter(name -> !known.containsKey(name)).distinct().toList();
@@ -178,7 +179,8 @@ public final class BodyReader {
             .orElseThrow(() -> new SQLException("it is gone", "42883"));
     Firings.Trigger trigger =
         call.firing() == null ? null : Firings.trigger(resolver.catalog, call.firing());
-    Later<List<Operation>> operations = routine(routine, trigger, scope);
+    Later<List<Operation>> operations =
+        routine(routine, trigger, new Steps(resolver, id.describe()), scope);
     return () -> new Body(operations.get(), trigger == null ? Set.of() : trigger.traits());
   }
 
@@ -206,10 +208,10 @@ public final class BodyReader {
             new Operation.Refused("No session can change the setting " + id.name() + "."));
   }
 
-  private Later<List<Operation>> routine(
-      RoutineFacts routine, Firings.@Nullable Trigger trigger, Scope caller) throws SQLException {
+  Later<List<Operation>> routine(
+      RoutineFacts routine, Firings.@Nullable Trigger trigger, Steps steps, Scope caller)
+      throws SQLException {
     ObjectId id = routine.id();
-    Steps steps = new Steps(resolver, id.describe());
     String role =
         routine.settings().getOrDefault("role", routine.definer() ? routine.owner() : null);
     boolean shown = caller.watched() && !routine.isSilent() && !routine.mayBeInlined();
@@ -346,7 +348,18 @@ public final class BodyReader {
       @Nullable String role,
       Scope scope)
       throws SQLException {
-    Plpgsql.Program program = Plpgsql.read(routine.source());
+    Plpgsql.Program program;
+    try {
+      program = Plpgsql.read(routine.source());
+    } catch (SQLSyntaxErrorException e) {
+      return () ->
+          List.of(
+              steps.gap(
+                  role,
+                  Cause.UNREAD,
+                  0,
+                  "The body of " + routine.id().describe() + " has " + e.getMessage() + "."));
+    }
     Variables variables =
         parameters(routine, kind(program, routine.settings()), routine.parameters());
     Firings.declare(routine, trigger, variables);

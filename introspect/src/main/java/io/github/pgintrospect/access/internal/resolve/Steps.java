@@ -8,7 +8,9 @@ import io.github.pgintrospect.access.internal.tree.Node;
 import io.github.pgintrospect.access.internal.tree.Output;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Has the statements of one body parsed. One that cannot be becomes a gap that names its place. */
@@ -22,6 +24,8 @@ final class Steps {
 
   private final Resolver resolver;
   private final String subject;
+
+  final List<Node> trees = new ArrayList<>();
 
   /** Takes what the body is of, such as {@code routine public.f()}. */
   Steps(Resolver resolver, String subject) {
@@ -39,6 +43,7 @@ final class Steps {
       throws SQLException {
     try {
       Parsed parsed = resolver.parse(text, tree, scope);
+      Stream.ofNullable(parsed.tree()).forEach(trees::add);
       List<Output> columns = parsed.tree() == null ? List.of() : Output.of(parsed.tree());
       return new Step(
           () -> {
