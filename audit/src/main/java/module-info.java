@@ -18,6 +18,7 @@ module io.github.pgintrospect.audit {
   exports io.github.pgintrospect.audit.needs;
   exports io.github.pgintrospect.audit.plan;
   exports io.github.pgintrospect.audit.policy;
+  exports io.github.pgintrospect.audit.rehearsal;
   exports io.github.pgintrospect.audit.report;
   exports io.github.pgintrospect.audit.cli.connection to
       org.postgresql.jdbc;

@@ -19,12 +19,12 @@ import picocli.CommandLine.ScopeType;
 /** The command line: picks the command, and turns each failure into one message and a status. */
 @Command(
     name = "pgintrospect",
-    description = "Audits the privileges of a PostgreSQL database. It only reads.",
+    description = "Audits the privileges of a PostgreSQL database. It changes nothing.",
     synopsisSubcommandLabel = "COMMAND",
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
       "0:done",
-      "1:findings at or above --fail-on, drift, a policy violation, or why says no",
+      "1:findings at or above --fail-on, drift, a policy violation, or why or try says no",
       "2:bad arguments or file",
       "3:connection or server error"
     })
@@ -41,6 +41,7 @@ public final class Main {
           WhoCommand.class,
           RoleCommand.class,
           NeedsCommand.class,
+          TryCommand.class,
           SequencesCommand.class,
           DiffCommand.class,
           CheckCommand.class,

@@ -185,9 +185,7 @@ final class NeedsCommand extends Subcommand {
     for (Path file : files) {
       output.requireApartFrom(file);
       String text = SavedText.readAll(file, RecordingReader.MAX_MEGABYTES);
-      if (text.isBlank()
-          || file.toString().matches("(?is).*\\.(jsonl?|ndjson)")
-          || text.stripLeading().startsWith("{\"")) {
+      if (RecordingReader.isRecording(file, text)) {
         recordings.add(RecordingReader.read(file.toString(), text));
       } else if (text.indexOf('\0') >= 0) {
         throw new IOException(file + ": neither a recording nor SQL");

@@ -16,6 +16,7 @@ public enum Feature {
 
   IDLE_TRANSACTION_TIMEOUT(10, "idle_in_transaction_session_timeout"),
   FOREIGN_TRUNCATE(14, "TRUNCATE of a foreign table"),
+  CONNECTION_CHECK(14, "client_connection_check_interval"),
   SCHEMA_PUBLICATIONS(15, "A publication of a schema"),
   PARAMETER_PRIVILEGES(15, "has_parameter_privilege"),
   ON_DELETE_COLUMNS(15, "ON DELETE SET NULL with a list of columns"),

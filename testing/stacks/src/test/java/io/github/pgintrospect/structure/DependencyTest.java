@@ -43,6 +43,7 @@ class DependencyTest {
           ".audit.drift",
           ".audit.policy",
           ".audit.needs",
+          ".audit.rehearsal",
           ".audit.report",
           ".audit.cli");
 
@@ -82,6 +83,11 @@ class DependencyTest {
         .filteredOn(use -> use.user.startsWith(ROOT + ".audit") && use.used.startsWith(ROOT))
         .filteredOn(use -> !use.used.startsWith(ROOT + ".audit"))
         .filteredOn(use -> !use.used.matches(VOCABULARY))
+        // A rehearsal asks its own questions in the middle of a migration.
+        .filteredOn(
+            use ->
+                !(use.user.startsWith(ROOT + ".audit.rehearsal.")
+                    && use.used.startsWith(ROOT + ".internal.query.")))
         .isNotEmpty()
         .noneMatch(use -> use.used.contains(".internal.") || use.used.contains(".driver."));
   }

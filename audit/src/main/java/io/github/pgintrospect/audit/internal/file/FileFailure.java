@@ -7,10 +7,10 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
 /** Says in words what the JDK says only by the class of an exception. */
-final class FileFailure {
+public final class FileFailure {
   private FileFailure() {}
 
-  static IOException of(String verb, Path file, IOException failure) {
+  public static IOException of(String verb, Path file, IOException failure) {
     String cause = failure.getMessage();
     if (failure instanceof NoSuchFileException) {
       cause = "no such file or directory";

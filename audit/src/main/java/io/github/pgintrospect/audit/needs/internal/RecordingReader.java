@@ -14,6 +14,7 @@ import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.Observation.Check;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -55,6 +56,13 @@ public final class RecordingReader {
 
   private RecordingReader(JsonNode line) {
     this.line = line;
+  }
+
+  /** Says whether a file that may also hold SQL is meant as a recording. */
+  public static boolean isRecording(Path file, String text) {
+    return text.isBlank()
+        || file.toString().matches("(?is).*\\.(jsonl?|ndjson)")
+        || text.stripLeading().startsWith("{\"");
   }
 
   /** A last line that was cut short, as by a process that was killed, is a gap and no error. */

@@ -36,6 +36,11 @@ public record DriftPage(Snapshot older, Snapshot newer, AccessFilter filter, Dri
       page.heading("New findings");
       ReportPage.writeFindings(page, drift.newFindings());
     }
+    writeChanges(page);
+  }
+
+  /** Writes all but the verdict and the new findings. */
+  void writeChanges(Page page) throws IOException {
     writeAccess(page, true);
     writeAccess(page, false);
     for (Change.Topic topic : Change.Topic.values()) {
@@ -54,21 +59,25 @@ public record DriftPage(Snapshot older, Snapshot newer, AccessFilter filter, Dri
   }
 
   private String summary() {
-    long others =
-        drift.changes().stream()
-            .filter(change -> change.topic() != Change.Topic.SEQUENCE_POSITION)
-            .count();
     return "Drift: "
-        + Words.count(size(true), "privilege")
-        + " gained and "
-        + Words.number(size(false))
-        + " lost, "
-        + Words.count(others, "other change")
+        + accessSummary()
         + ", "
         + Words.count(drift.newFindings().size(), "new finding")
         + " and "
         + drift.fixedFindings().size()
         + " fixed.";
+  }
+
+  String accessSummary() {
+    long others =
+        drift.changes().stream()
+            .filter(change -> change.topic() != Change.Topic.SEQUENCE_POSITION)
+            .count();
+    return Words.count(size(true), "privilege")
+        + " gained and "
+        + Words.number(size(false))
+        + " lost, "
+        + Words.count(others, "other change");
   }
 
   private long size(boolean gained) {

@@ -13,6 +13,7 @@ enum Document {
   UNUSED(2),
   SEQUENCES(2),
   DIFF(2),
+  TRY(1),
   ROLE(1),
   CLUSTER(1),
   CHECK(1);

@@ -9,6 +9,7 @@ import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.drift.Drift;
 import io.github.pgintrospect.audit.policy.Violation;
+import io.github.pgintrospect.audit.rehearsal.RehearsalReport;
 import io.github.pgintrospect.audit.report.internal.Holding;
 import io.github.pgintrospect.audit.report.internal.SequenceList;
 import io.github.pgintrospect.sequence.Headroom;
@@ -130,6 +131,24 @@ public final class JsonDocuments {
           json.writeObjectField("newFindings", drift.newFindings());
           json.writeObjectField("fixedFindings", drift.fixedFindings());
           json.writeObjectField("gaps", drift.gaps());
+        });
+  }
+
+  /** The keys about access are those of {@link #diff}. */
+  public static void rehearsal(RehearsalReport report, Writer out) throws IOException {
+    Json.write(
+        out,
+        Document.TRY,
+        json -> {
+          json.writeObjectField("answer", report.answer());
+          json.writeObjectField("access", report.drift().access());
+          json.writeObjectField("changes", report.drift().changes());
+          json.writeObjectField("brokenNeeds", report.brokenNeeds());
+          json.writeObjectField("needsNotChecked", report.needsNotChecked());
+          json.writeObjectField("newFindings", report.newFindings());
+          json.writeObjectField("fixedFindings", report.drift().fixedFindings());
+          json.writeObjectField("newViolations", report.newViolations());
+          json.writeObjectField("gaps", report.drift().gaps());
         });
   }
 
