@@ -55,7 +55,8 @@
     <excluded.browser>browser,</excluded.browser>
     <excluded.pgbouncer>pgbouncer,</excluded.pgbouncer>
     <excluded.clients>clients,</excluded.clients>
-    <excludedGroups>${excluded.browser}${excluded.pgbouncer}${excluded.clients}long</excludedGroups>
+    <excluded.pg_dump>pg_dump,</excluded.pg_dump>
+    <excludedGroups>${excluded.pg_dump}${excluded.browser}${excluded.pgbouncer}${excluded.clients}long</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -421,6 +422,15 @@
       <id>clients</id>
       <properties>
         <excluded.clients/>
+      </properties>
+    </profile>
+
+    <!-- Runs only the tests that need a pg_dump as new as the server. -->
+    <profile>
+      <id>pg_dump</id>
+      <properties>
+        <groups>pg_dump</groups>
+        <excludedGroups>long</excludedGroups>
       </properties>
     </profile>
 

@@ -56,6 +56,19 @@ public interface Access {
   Explanation why(String sql) throws SQLException;
 
   /**
+   * Says whether a role could log in and do a task, with the least SQL that lets it. Of the
+   * requirements that are met, only CONNECT is listed.
+   *
+   * @throws SQLException with the SQLState 42704 if there is no such role
+   */
+  default Explanation why(String role, Task task) throws SQLException {
+    return why(role, task, SnapshotOptions.defaults().lockTimeout());
+  }
+
+  /** As {@link #why(String, Task)}, with a limit other than 2 s on each wait for a lock. */
+  Explanation why(String role, Task task, Duration lockTimeout) throws SQLException;
+
+  /**
    * Checks at start-up that this session could run each statement. None is run.
    *
    * @throws io.github.pgintrospect.privilege.MissingPrivilegesException if any would fail or cannot

@@ -36,6 +36,12 @@ public record Explanation(
     boolean statement,
     List<Obstacle> obstacles,
     List<String> caveats) {
+  /** The {@link #privilege} of an answer about a {@link Task.Dump}. */
+  public static final String DUMP = "DUMP";
+
+  /** The {@link #privilege} of an answer about a {@link Task.Replicate}. */
+  public static final String REPLICATE = "REPLICATE";
+
   /** Copies the lists. */
   public Explanation {
     requirements = List.copyOf(requirements);
@@ -81,9 +87,12 @@ public record Explanation(
     String deed =
         statement
             ? "run this " + privilege + (object.kind() == ObjectKind.DATABASE ? "" : on)
-            : privilege.equals(AccessModel.OWNER)
-                ? "act as the owner of " + object.describe()
-                : "use " + privilege + on;
+            : switch (privilege) {
+              case AccessModel.OWNER -> "act as the owner of " + object.describe();
+              case DUMP -> "run pg_dump" + on;
+              case REPLICATE -> "replicate " + object.describe();
+              default -> "use " + privilege + on;
+            };
     return (!allowed ? "No: " : caveats.isEmpty() ? "Yes: " : "Yes, as far as could be checked: ")
         + SqlText.role(role)
         + (allowed ? " can " : " cannot ")

@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.Task;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.AnswerPages;
 import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
@@ -25,9 +26,11 @@ import picocli.CommandLine.Parameters;
     name = "why",
     customSynopsis = {
       "pgintrospect why [OPTIONS] ROLE --sql TEXT",
-      "       pgintrospect why [OPTIONS] ROLE PRIVILEGE OBJECT..."
+      "       pgintrospect why [OPTIONS] ROLE PRIVILEGE OBJECT...",
+      "       pgintrospect why [OPTIONS] ROLE --task TASK"
     },
-    description = "Whether a statement or a privilege works for a role, or what is missing.")
+    description =
+        "Whether a statement, a privilege or a task works for a role, or what is missing.")
 final class WhyCommand extends Question {
   @Parameters(index = "0", paramLabel = "ROLE", description = "Its exact name, or public.")
   String role = "";
@@ -51,19 +54,58 @@ final class WhyCommand extends Question {
       description = "Exit with 2 where the yes is only as far as could be checked.")
   boolean strict;
 
+  private enum Job {
+    DUMP,
+    REPLICATE
+  }
+
+  @Option(
+      names = "--task",
+      paramLabel = "TASK",
+      order = 0,
+      description = "dump for pg_dump, or replicate for change data capture.")
+  @Nullable Job job;
+
+  @Option(
+      names = "--publication",
+      paramLabel = "NAME",
+      order = 0,
+      description = "The one to replicate. Default: all in the database.")
+  @Nullable String publication;
+
   WhyCommand(Console console) {
     super(console);
   }
 
   @Override
   int run() throws IOException, SQLException {
-    if (sql != null && typed == null) {
+    if (publication != null && (job != Job.REPLICATE || publication.isEmpty())) {
+      throw new IllegalArgumentException("--publication takes a name, and needs --task replicate");
+    } else if (job != null && sql == null && typed == null) {
+      return task(job == Job.DUMP ? new Task.Dump() : new Task.Replicate(publication));
+    } else if (job == null && sql != null && typed == null) {
       return statement(sql, chosenFormat());
-    } else if (sql == null && typed != null && !object.isEmpty()) {
+    } else if (job == null && sql == null && typed != null && !object.isEmpty()) {
       return ask(typed, object);
     }
     throw new IllegalArgumentException(
-        "after ROLE give either PRIVILEGE and OBJECT, or --sql with the statement in quotes; see pgintrospect why --help");
+        "after ROLE give either PRIVILEGE and OBJECT, or --sql with the statement in quotes, or --task; see pgintrospect why --help");
+  }
+
+  private int task(Task task) throws IOException, SQLException {
+    ReportFormat chosen = chosenFormat();
+    if (source.from != null) {
+      throw new IllegalArgumentException("--task needs the server, so it does not go with --from");
+    }
+    Duration patience = source.lockTimeout();
+    try (Connection connection = source.login.connect()) {
+      return write(Introspector.of(connection).access().why(role, task, patience), chosen);
+    } catch (SQLException e) {
+      if ("42704".equals(e.getSQLState())) {
+        throw new IllegalArgumentException(e.getMessage(), e);
+      }
+      throw e;
+    }
   }
 
   private int statement(String text, ReportFormat chosen) throws IOException, SQLException {

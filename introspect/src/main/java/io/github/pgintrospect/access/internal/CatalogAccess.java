@@ -1,13 +1,17 @@
 package io.github.pgintrospect.access.internal;
 
 import io.github.pgintrospect.access.Access;
+import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
+import io.github.pgintrospect.access.Task;
 import io.github.pgintrospect.access.internal.needs.Review;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
 import io.github.pgintrospect.access.internal.resolve.Why;
+import io.github.pgintrospect.access.internal.task.DumpQuestion;
+import io.github.pgintrospect.access.internal.task.ReplicationQuestion;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.privilege.MissingPrivilegesException;
 import java.sql.SQLException;
@@ -31,6 +35,23 @@ public record CatalogAccess(Catalog catalog) implements Access {
   @Override
   public Explanation why(String sql) throws SQLException {
     return new Why(catalog, SnapshotOptions.defaults().lockTimeout()).forSession(sql);
+  }
+
+  @Override
+  public Explanation why(String role, Task task, Duration lockTimeout) throws SQLException {
+    SnapshotOptions options =
+        SnapshotOptions.defaults()
+            .withSequenceDetails(false)
+            .withStructure(task instanceof Task.Replicate)
+            .withLockTimeout(lockTimeout);
+    AccessModel model = AccessModel.of(snapshot(options));
+    Catalog patient =
+        catalog
+            .withSetting("lock_timeout", lockTimeout.toMillis() + "ms")
+            .withSetting("jit", "off");
+    return task instanceof Task.Replicate replicate
+        ? ReplicationQuestion.ask(patient, model, role, replicate.publication())
+        : DumpQuestion.ask(patient, model, role);
   }
 
   @Override

@@ -29,6 +29,7 @@ public enum Feature {
   GRADED_LOCK_PRIVILEGES(16, "Taking a weaker lock with the privilege for a stronger one"),
   MERGE_SKIPS_GENERATED(16, "A MERGE that prepares only the generated columns that it needs"),
   INPUT_VALIDATION(16, "pg_input_is_valid"),
+  DECODING_ON_STANDBY(16, "Logical decoding on a standby"),
   SYSTEM_USER(16, "system_user"),
 
   TRANSACTION_TIMEOUT(17, "transaction_timeout"),
@@ -52,6 +53,7 @@ public enum Feature {
   NUMA(18, "pg_numa_available"),
 
   ALL_DATA_LARGE_OBJECTS(19, "Large objects for pg_read_all_data and pg_write_all_data"),
+  DECODING_ON_DEMAND(19, "Logical decoding with wal_level = replica"),
   MULTIXACT_STATISTICS(19, "pg_get_multixact_stats"),
   CHECKPOINT_DECODING(19, "The logical_decoding column of pg_control_checkpoint"),
   PADDED_LSN(19, "An LSN with leading zeros");

@@ -78,12 +78,17 @@ final class ScriptReader {
       parts.add(new Script.Statement(tokens.at(0).line(), written, tokens));
       pending.clear();
       if (tokens.at(0).is("copy")
-          && Command.of(tokens) instanceof Command.Copy copy
+          && Command.of(withoutColons(tokens)) instanceof Command.Copy copy
           && copy.in()
           && copy.place() == Command.Copy.Place.CLIENT) {
         rows(end);
       }
     }
+  }
+
+  /** A variable may stand for a name. */
+  private static Tokens withoutColons(Tokens tokens) {
+    return new Tokens(tokens.list().stream().filter(token -> !token.is(":")).toList());
   }
 
   private void command(Token backslash) {

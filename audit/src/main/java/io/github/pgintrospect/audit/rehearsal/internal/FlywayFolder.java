@@ -18,6 +18,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
@@ -98,7 +99,7 @@ final class FlywayFolder {
           .sorted()
           .toList();
     } catch (UncheckedIOException e) {
-      throw FileFailure.of("read", folder, e.getCause());
+      throw FileFailure.of("read", folder, Objects.requireNonNull(e.getCause()));
     }
   }
 

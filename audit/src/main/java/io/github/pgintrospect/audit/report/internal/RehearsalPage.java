@@ -29,7 +29,7 @@ public record RehearsalPage(RehearsalReport report, boolean withNeeds, boolean w
         Tone.STRONG,
         "Rehearsed %s in %s. Nothing was committed."
             .formatted(
-                Words.count(answer.statements(), "statement"), ReportPage.origin(report.before())));
+                Words.count(answer.statements(), "statement"), Words.origin(report.before())));
     page.gap();
     String[] headline = answer.headline().split("(?<=:) ", 2);
     page.item(0, answer.allowed() ? Tone.GOOD : Tone.BAD, headline[0], headline[1]);

@@ -1,0 +1,36 @@
+CREATE ROLE deploy LOGIN;
+CREATE ROLE manager LOGIN CREATEROLE;
+CREATE ROLE keeper;
+CREATE ROLE clerk LOGIN;
+REVOKE CREATE ON SCHEMA public FROM PUBLIC;
+CREATE SCHEMA mine AUTHORIZATION deploy;
+CREATE SCHEMA depot AUTHORIZATION keeper;
+CREATE SCHEMA "Back Room" AUTHORIZATION keeper;
+GRANT USAGE ON SCHEMA depot TO deploy;
+CREATE TABLE public.crates (id int PRIMARY KEY);
+CREATE PUBLICATION feed;
+CREATE EXTENSION citext;
+CREATE FOREIGN DATA WRAPPER remote;
+CREATE SERVER elsewhere FOREIGN DATA WRAPPER remote;
+
+SET ROLE keeper;
+CREATE TABLE depot.crates (id serial PRIMARY KEY, label text);
+CREATE INDEX by_label ON depot.crates (label);
+CREATE TABLE depot.moves (day date, crate int) PARTITION BY RANGE (day);
+CREATE TABLE depot.secrets (id int);
+ALTER TABLE depot.secrets ENABLE ROW LEVEL SECURITY;
+GRANT SELECT, INSERT ON depot.secrets TO deploy;
+CREATE VIEW depot.labels AS SELECT label FROM depot.crates;
+CREATE MATERIALIZED VIEW depot.totals AS SELECT count(*) FROM depot.crates;
+CREATE TYPE depot.size AS ENUM ('small');
+CREATE DOMAIN depot.weight AS int;
+REVOKE USAGE ON DOMAIN depot.weight FROM PUBLIC;
+CREATE STATISTICS depot.pairs ON id, label FROM depot.crates;
+CREATE FUNCTION depot.stamp() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NEW; END';
+REVOKE EXECUTE ON FUNCTION depot.stamp() FROM PUBLIC;
+CREATE FUNCTION depot.fits(depot.size) RETURNS boolean LANGUAGE sql AS 'SELECT true';
+CREATE TABLE "Back Room"."Old Crates" (id int PRIMARY KEY);
+
+SET ROLE deploy;
+CREATE TABLE mine.notes (id int, crate int);
+RESET ROLE;
