@@ -56,6 +56,8 @@ public final class Demo {
         Shop.printAnswers(connection.unwrap(Introspector.class), out);
         out.printf("%nThe least access for two statements that a superuser ran%n");
         Shop.printNeeds(url, out);
+        out.printf("%nA rehearsal of a migration, which is rolled back%n");
+        Shop.printRehearsal(url, out);
         out.println();
         return Audit.defaults().withDataCheck(true).run(connection);
       }

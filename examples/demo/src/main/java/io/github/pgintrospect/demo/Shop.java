@@ -7,6 +7,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.audit.needs.Needs;
+import io.github.pgintrospect.audit.rehearsal.Rehearsal;
+import io.github.pgintrospect.audit.rehearsal.RehearsalReport;
 import io.github.pgintrospect.table.Column;
 import io.github.pgintrospect.testkit.PostgresServer;
 import io.github.pgintrospect.testkit.Sql;
@@ -82,6 +84,34 @@ final class Shop {
       Needs.read(file).forRole("returns_desk").sql().forEach(grant -> out.printf("  %s;%n", grant));
     } finally {
       Files.delete(file);
+    }
+  }
+
+  /** Rehearses a migration that lacks a right, and that would break the storefront. */
+  static void printRehearsal(String url, PrintStream out) throws IOException, SQLException {
+    Path work = Files.createTempFile("storefront", ".sql");
+    try (Connection connection = DriverManager.getConnection(url, "postgres", "")) {
+      Files.writeString(work, "SELECT total FROM sales.order_totals WHERE id = ?");
+      RehearsalReport report =
+          Rehearsal.ofSql(
+                  """
+                  SET ROLE shop_owner;
+                  DROP VIEW sales.order_totals;
+                  ALTER TABLE sales.orders ALTER total TYPE numeric(12, 2);
+                  CREATE VIEW sales.order_totals AS SELECT id, customer_id, total FROM sales.orders;
+                  CREATE SCHEMA loyalty;
+                  CREATE TABLE loyalty.cards (number text, customer_id bigint REFERENCES sales.customers);
+                  GRANT USAGE ON SCHEMA loyalty TO PUBLIC;
+                  GRANT SELECT ON loyalty.cards TO PUBLIC;
+                  """)
+              .as("migrator")
+              .withNeeds("web_app", work)
+              // The demo's auditor is still connected.
+              .withBusyAllowed(true)
+              .run(connection);
+      out.print(report.toString().replace(work + ", ", "its query, ").indent(2));
+    } finally {
+      Files.delete(work);
     }
   }
 

@@ -48,6 +48,12 @@ class DemoTest {
             "Values that it has left 97,483,647",
             "GRANT USAGE ON SEQUENCE sales.returns_id_seq TO returns_desk;",
             "GRANT SELECT, UPDATE ON TABLE catalog.stock TO returns_desk;")
+        .containsSubsequence(
+            "No: migrator cannot run this migration",
+            "SQL:5: permission denied for database shop",
+            "run first: GRANT CREATE ON DATABASE shop TO shop_owner;",
+            "add at the end: GRANT SELECT ON TABLE sales.order_totals TO web_app;")
+        .anyMatch(line -> line.startsWith("HIGH public-data table loyalty.cards"))
         .contains(
             "HIGH rls-view-bypass sales.order_totals",
             "HIGH definer-search-path sales.cancel_order(integer)",

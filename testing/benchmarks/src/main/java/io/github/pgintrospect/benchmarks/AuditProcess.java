@@ -84,6 +84,34 @@ final class AuditProcess {
             .atMost(1.2));
   }
 
+  /** The migration's own time is left in, and is a few milliseconds. */
+  static List<Comparison> measureRehearsal(Stage stage) throws Exception {
+    String migration =
+        """
+        DROP VIEW schema_0.view_0;
+        ALTER TABLE schema_0.table_0 ADD note text;
+        CREATE VIEW schema_0.view_0 AS SELECT id, note FROM schema_0.table_0;
+        CREATE TABLE schema_0.notes (id serial, body text);
+        INSERT INTO schema_0.notes (body) VALUES ('first');
+        GRANT SELECT ON schema_0.notes TO PUBLIC;
+        """;
+    String url = stage.catalog(Stage.LARGE);
+    Path output = Files.createTempFile("pgintrospect-try", ".txt");
+    List<Double> nanos = new ArrayList<>();
+    for (int round = 0; round < 5; round++) {
+      nanos.add(JavaProcess.run(output, "-jar", jar(), "try", "--sql", migration, "--url", url));
+      if (!Files.readString(output).contains("HIGH: table schema_0.notes")) {
+        throw new IllegalStateException("The rehearsal lacks the new finding");
+      }
+      nanos.add(audit(url, "text", Stage.LARGE, DEFAULT_HEAP));
+    }
+    Files.delete(output);
+    List<Samples> both = new Samples(nanos).deal(2);
+    return List.of(
+        Comparison.cost("try on 10,000 tables : audit --format text", both.get(0), both.get(1))
+            .atMost(2));
+  }
+
   static List<Comparison> measureScale(Stage stage) throws Exception {
     List<Comparison> lines = new ArrayList<>();
     for (String format : List.of("csv", "text", "json", "html")) {
