@@ -18,6 +18,8 @@ module io.github.pgintrospect.driver {
   exports io.github.pgintrospect.driver.boot to
       spring.core;
 
+  uses io.github.pgintrospect.driver.internal.record.Listener;
+
   provides java.sql.Driver with
       io.github.pgintrospect.driver.IntrospectingDriver;
 }

@@ -165,6 +165,9 @@ public abstract class ConnectionWrapper extends JdbcWrapper implements BaseConne
 
   private ResultSet adoptFetched(ResultSet cursor) {
     cache.end(cache.begin(Effect.FETCH), null, true);
+    if (options.recorder != null) {
+      options.recorder.settle();
+    }
     return adopt(cursor);
   }
 

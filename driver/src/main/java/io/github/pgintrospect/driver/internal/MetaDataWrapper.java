@@ -28,6 +28,9 @@ public abstract class MetaDataWrapper extends JdbcWrapper implements DatabaseMet
   }
 
   final ResultSet wrap(ResultSet result) {
+    if (connection.options.recorder() != null) {
+      connection.options.recorder().readMetaData();
+    }
     return connection.adopt(result);
   }
 

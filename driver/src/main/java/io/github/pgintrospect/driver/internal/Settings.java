@@ -4,6 +4,7 @@ import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.driver.internal.explain.Opener;
 import io.github.pgintrospect.driver.internal.explain.Slots;
+import io.github.pgintrospect.driver.internal.record.Listeners;
 import io.github.pgintrospect.driver.internal.record.Recorder;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
@@ -176,7 +177,7 @@ public record Settings(
   }
 
   @Nullable Recorder recorder(BaseConnection pgjdbc) throws SQLException {
-    return record.isEmpty() ? null : Recorder.of(pgjdbc, record);
+    return record.isEmpty() && !Listeners.exist() ? null : Recorder.of(pgjdbc, record);
   }
 
   ConnectionCache newCache(BaseConnection pgjdbc) {

@@ -56,6 +56,13 @@ public final class XaConnectionWrapper implements XAConnection {
     return cache;
   }
 
+  /** Has what a call of the XA resource set off recorded. */
+  void settle() {
+    if (recorder != null) {
+      recorder.settle();
+    }
+  }
+
   @Override
   public Connection getConnection() throws SQLException {
     Connection handle = delegate.getConnection();

@@ -1,8 +1,8 @@
 package io.github.pgintrospect.driver.internal;
 
 import io.github.pgintrospect.internal.cache.ConnectionCache;
-import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.internal.cache.Servers;
+import io.github.pgintrospect.internal.sql.Effect;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
@@ -46,6 +46,7 @@ final class XaResourceWrapper implements XAResource {
       return result;
     } finally {
       cache.end(begun, null, succeeded);
+      connection.settle();
     }
   }
 

@@ -29,6 +29,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -158,19 +159,28 @@ class DifferentialTest {
     compare(mode, db, Integer.getInteger("differential.steps", 1500), true, "");
   }
 
-  static Stream<Mode> recordedModes() {
-    return Stream.of(
-        new Mode("extended", "never", "repeatable read"),
-        new Mode("simple", "always", "serializable"),
-        new Mode("extendedCacheEverything", "conservative", "read committed"));
+  /** Each protocol twice, and each other choice at least once. */
+  static Stream<Mode> someModes() {
+    return IntStream.range(0, 8).mapToObj(i -> modes().toList().get(5 * i));
   }
 
   @ParameterizedTest
-  @MethodSource("recordedModes")
+  @MethodSource("someModes")
   void norWhileItIsRecorded(Mode mode, Database db, @TempDir Path folder) throws Exception {
+    compareRecorded(mode, db, 25, folder);
+  }
+
+  @Tag("long")
+  @ParameterizedTest
+  @MethodSource("modes")
+  void norInALongRunThatIsRecorded(Mode mode, Database db, @TempDir Path folder) throws Exception {
+    compareRecorded(mode, db, Integer.getInteger("differential.steps", 1500), folder);
+  }
+
+  private void compareRecorded(Mode mode, Database db, int steps, Path folder) throws Exception {
     Path file = folder.resolve("needs.jsonl");
-    compare(mode, db, Integer.getInteger("differential.steps", 40), false, file.toString());
-    assertThat(file).content().contains("item").doesNotContain("could not be looked up");
+    compare(mode, db, steps, steps > 100, file.toString());
+    assertThat(file).content().contains("\"login\"").doesNotContain("looked up");
   }
 
   static Stream<Arguments> explainedModes() {

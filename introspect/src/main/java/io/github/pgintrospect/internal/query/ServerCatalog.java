@@ -214,6 +214,27 @@ public final class ServerCatalog implements Catalog {
         });
   }
 
+  /** The same, unless another thread is using the connection. Returns whether the chore ran. */
+  public boolean ifFree(Chore chore) throws SQLException {
+    List<Lock> locks =
+        List.of(
+            Link.of(connection).turn(),
+            PgjdbcInternals.typeLock(connection),
+            PgjdbcInternals.protocolLock(connection));
+    int taken = 0;
+    try {
+      while (taken < locks.size() && locks.get(taken).tryLock()) {
+        taken++;
+      }
+      if (taken == locks.size()) {
+        whileHolding(chore);
+      }
+      return taken == locks.size();
+    } finally {
+      locks.subList(0, taken).forEach(Lock::unlock);
+    }
+  }
+
   /** Ends the application's transaction. Only for a connection that is about to be closed. */
   public void rollBack() throws SQLException {
     whileHolding(() -> new Exchange(connection).send(List.of("ROLLBACK")));

@@ -21,6 +21,7 @@ public final class Benchmarks {
     ROWS.put("query", PointQuery::measure);
     ROWS.put("record", RecordedQuery::measure);
     ROWS.put("denials", DenialStorm::measure);
+    ROWS.put("record-work", RecordedWork::measure);
     ROWS.put("connect", FirstConnection::measure);
     ROWS.put("hit", PrivilegeHit::measure);
     ROWS.put("miss", PrivilegeMiss::measure);

@@ -440,15 +440,7 @@ class RecordingTest {
   @Test
   void processesShareTheFileAndAKilledOneLeavesItReadable() throws Exception {
     Process fork =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-XX:TieredStopAtLevel=1",
-                "-cp",
-                System.getProperty("java.class.path"),
-                "-Dintrospect.record=" + file,
-                Fork.class.getName(),
-                db.wrappedUrl())
-            .start();
+        Fork.start(Killed.class, "-Xmx256m", db.wrappedUrl(), file, "TABLE s.a; TABLE s.b");
     try {
       Sql.execute(app, "TABLE s.a");
       assertThat(fork.inputReader().readLine()).isEqualTo("done");
@@ -460,24 +452,26 @@ class RecordingTest {
     Sql.execute(app, "TABLE s.b; TABLE s.c");
 
     assertThat(granted("guest")).containsExactly("SELECT s.a", "SELECT s.b", "SELECT s.c");
-    assertThat(Files.readAllLines(file)).hasSize(1 + Needs.read(file).observations().size());
+    assertThat(Files.readAllLines(file)).doesNotHaveDuplicates();
   }
 
-  static final class Fork {
+  static final class Killed {
     public static void main(String[] arguments) throws Exception {
-      Sql.execute(DriverManager.getConnection(arguments[0], "keeper", ""), "TABLE s.a; TABLE s.b");
+      Sql.execute(DriverManager.getConnection(arguments[0], "keeper", ""), arguments[1]);
       System.out.println("done");
       System.in.read();
     }
 
-    private Fork() {}
+    private Killed() {}
   }
 
   @Test
   void keepsTreesOutOfTheLogWhereItMayAndSparesOtherFiles() throws Exception {
     try (Connection superuser = db.connectWrapped("introspect.record=" + file)) {
       Sql.execute(superuser, "DISCARD ALL");
-      assertThat(Sql.text(superuser, "SHOW log_min_messages")).isEqualTo("fatal");
+      Sql.execute(superuser, "CREATE VIEW s.level AS SELECT current_setting('log_min_messages')");
+      assertThat(Sql.text(superuser, "TABLE s.level")).isEqualTo("fatal");
+      assertThat(Sql.text(superuser, "SHOW log_min_messages")).isEqualTo("warning");
     }
     Path other = Files.writeString(folder.resolve("notes.txt"), "mine");
     assertThatThrownBy(() -> db.connectWrapped("introspect.record=" + other))

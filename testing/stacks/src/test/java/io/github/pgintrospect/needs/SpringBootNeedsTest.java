@@ -32,6 +32,7 @@ class SpringBootNeedsTest {
         .containsExactlyInAnyOrder(
             "USAGE care",
             "USAGE trail",
+            "SELECT public.flyway_schema_history",
             "SELECT care.stay",
             "INSERT care.stay",
             "UPDATE care.stay",
@@ -42,7 +43,10 @@ class SpringBootNeedsTest {
             "USAGE care.bill_id_seq",
             "INSERT trail.change",
             "USAGE trail.change_id_seq");
-    assertThat(needs.unanalysed()).isEmpty();
+    assertThat(needs.unanalysed().keySet())
+        .singleElement()
+        .asString()
+        .contains("information_schema.sequences hides");
     assertThat(needs.ownerWork().keySet())
         .contains(new Observation.OwnerWork("keeper", "CREATE TABLE care.stay"));
     assertThat(needs.others().get(Observation.Capacity.MIGRATION))
@@ -56,12 +60,12 @@ class SpringBootNeedsTest {
 
     Connection admin = db.connect();
     Proof.apply(admin, needs);
-    try (var limited =
-        start(
-            db.url() + "?user=" + Proof.ROLE,
-            "--spring.flyway.url=" + db.url(),
-            "--spring.flyway.user=keeper")) {
-      assertThat(Proof.needless(admin, needs, () -> work(limited.getBean(Clinic.class)))).isEmpty();
+    try (var limited = start(db.url() + "?user=" + Proof.ROLE)) {
+      // Only the start needs that one.
+      assertThat(Proof.needless(admin, needs, () -> work(limited.getBean(Clinic.class))))
+          .singleElement()
+          .asString()
+          .contains("flyway_schema_history");
     }
   }
 
@@ -72,7 +76,7 @@ class SpringBootNeedsTest {
     clinic.discharge(stay);
   }
 
-  private static ConfigurableApplicationContext start(String url, String... arguments) {
+  private static ConfigurableApplicationContext start(String url) {
     return new SpringApplicationBuilder(Clinic.class)
         .properties(
             "spring.datasource.url=" + url,
@@ -83,6 +87,6 @@ class SpringBootNeedsTest {
             "spring.main.banner-mode=off",
             "logging.level.org.hibernate.engine.jdbc.spi.SqlExceptionHelper=off",
             "logging.level.root=warn")
-        .run(arguments);
+        .run();
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PgBouncer;
 import io.github.pgintrospect.testkit.PostgresExtension;
@@ -143,14 +144,39 @@ class PgBouncerTest {
   }
 
   @Test
-  void recordingIsRefusedBeforeItChangesABackend(@TempDir Path folder) throws SQLException {
+  void recordingFollowsRoutinesInTheirTextAndChangesNoBackend(Database db, @TempDir Path folder)
+      throws Exception {
+    db.execute(
+        """
+        CREATE TABLE journal (n int); CREATE TABLE bin (n int);
+        CREATE FUNCTION note(t text) RETURNS void LANGUAGE plpgsql AS
+          $$BEGIN INSERT INTO journal VALUES (1); EXECUTE 'DELETE FROM ' || t; END$$
+        """);
+    stateOfEachBackend();
+    Connection earlier = connectWrapped();
+    for (int i = 0; i < BACKENDS; i++) {
+      // A backend gains the settings of a language when it first runs that.
+      Sql.execute(earlier, "DO 'BEGIN END'");
+    }
     var before = stateOfEachBackend();
-    assertThatThrownBy(
-            () ->
-                connect(
-                    "jdbc:pgintrospect:",
-                    Parcels.QUERY + "&introspect.record=" + folder.resolve("needs.jsonl")))
-        .hasMessageContaining("needs a direct connection");
+    Path file = folder.resolve("needs.jsonl");
+    Connection client =
+        connect(
+            "jdbc:pgintrospect:", Parcels.QUERY + "&prepareThreshold=0&introspect.record=" + file);
+    Sql.execute(client, "SELECT note('bin')");
+    client.setAutoCommit(false);
+    Sql.execute(client, "SET LOCAL ROLE clerk");
+    assertThatThrownBy(() -> Sql.execute(client, "TABLE bin")).hasMessageContaining("denied");
+    client.rollback();
+    Sql.execute(client, "TABLE parcel");
+    client.commit();
+
+    Needs needs = Needs.read(file);
+    assertThat(needs.forRole("postgres").grants())
+        .extracting(grant -> grant.privilege() + " " + grant.object().name())
+        .contains("INSERT journal", "SELECT parcel");
+    assertThat(needs.unanalysed().keySet().toString())
+        .contains("note(text)", "lacks SELECT on table public.bin");
     assertThat(stateOfEachBackend()).isEqualTo(before);
   }
 

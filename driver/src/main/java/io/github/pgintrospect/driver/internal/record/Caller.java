@@ -17,6 +17,7 @@ public final class Caller {
     STARTUP
   }
 
+  static final Caller CONNECTION = new Caller("the connection", null, Origin.APPLICATION, false);
   static final Caller POOL = new Caller("the connection pool", null, Origin.APPLICATION, false);
 
   private final String type;
@@ -29,18 +30,6 @@ public final class Caller {
     this.frame = frame;
     this.origin = origin;
     this.keepsHistory = keepsHistory;
-  }
-
-  static Caller here() {
-    return CallStack.here().caller(type -> null);
-  }
-
-  static Caller of(Throwable unused) {
-    return here();
-  }
-
-  boolean migrates() {
-    return origin == Origin.MIGRATION || origin == Origin.STARTUP;
   }
 
   Caller as(Origin other) {

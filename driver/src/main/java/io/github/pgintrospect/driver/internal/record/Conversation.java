@@ -1,141 +1,303 @@
 package io.github.pgintrospect.driver.internal.record;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.github.pgintrospect.access.internal.resolve.Standing;
+import io.github.pgintrospect.driver.internal.record.Request.Sent;
 import io.github.pgintrospect.driver.internal.record.Run.Nested;
-import io.github.pgintrospect.driver.internal.record.Run.Sent;
 import io.github.pgintrospect.internal.query.Link;
-import io.github.pgintrospect.internal.sql.Command;
-import io.github.pgintrospect.internal.sql.Tokens;
+import io.github.pgintrospect.internal.query.SessionRole;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.core.TransactionState;
 
 /**
- * Pairs the server's replies with pgjdbc's requests, and so knows the statement of each tree. It
- * runs while pgjdbc talks to the server, so it only takes notes. pgjdbc's protocol lock guards it.
+ * Pairs the server's replies with pgjdbc's requests, and so knows which statements ran and the
+ * statement of each tree. It adds the requests that turn trees on and off. It runs while pgjdbc
+ * talks to the server, so it only takes notes. pgjdbc's protocol lock guards it.
  */
 final class Conversation {
+  /** A message of ours, and where it goes among the bytes that have been held back. */
+  @SuppressWarnings("ArrayRecordComponent") // it is written, and never compared
+  record Insertion(int offset, byte[] message) {}
+
   private static final int NAMES = 256;
+  private static final int LONGEST_TEXT =
+      (int) Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 16);
 
-  /** A request that awaits its reply. A simple query may have several statements. */
-  private record Request(char type, Deque<Sent> statements) {}
+  /** The most that is kept of one tree, and of all in one round trip. */
+  private static final int TREE_BYTES = 8 << 20;
 
-  final Recorder recorder;
+  /** Beyond so many, statements that differ only in their constants count as one. */
+  private static final int MOST_NESTED = 500;
+
+  /** The rest of a portal's rows. */
+  private static final Sent MORE_ROWS = new Sent(Text.of("FETCH"), List.of());
+
+  private final Recorder recorder;
+  private final Attribution attribution;
   private final Link link;
   private final SessionWatch session;
+  private final TreeSwitch trees = new TreeSwitch();
   private final Deque<Request> requests = new ArrayDeque<>();
   private final Map<String, Sent> statements = new HashMap<>();
   private final Map<List<Object>, Nested> nested = new LinkedHashMap<>();
-  private final Map<List<Object>, Run> runs = new LinkedHashMap<>();
 
   /** pgjdbc executes a portal right after it binds it, and later only to fetch more rows. */
   private @Nullable Sent bound;
 
-  private boolean treeExpected = true;
+  private Run.@Nullable Sender sender;
+  private boolean synced = true;
 
   /** After an error the server skips all requests up to the next Sync. */
   private boolean skipping;
 
-  private boolean largeObjects;
+  private boolean wanted;
+  private boolean watching;
+  private boolean treeExpected = true;
+  private boolean treeLost;
+  private int treeBytes;
 
-  /** Takes the recorder only to keep it alive for as long as the connection is. */
-  Conversation(Link link, SessionWatch session, Recorder recorder) {
+  /** How often we have had the server discard its plans. */
+  private int plans;
+
+  Conversation(Link link, SessionWatch session, Attribution attribution, Recorder recorder) {
+    this.attribution = attribution;
     this.recorder = recorder;
     this.link = link;
     this.session = session;
   }
 
-  /** Returns the runs since the last call. */
-  List<Run> take() {
-    List<Run> taken = List.copyOf(runs.values());
-    runs.clear();
-    return taken;
-  }
-
-  /** Whether pgjdbc has called a function by its OID, as it does only for large objects. */
-  boolean takeLargeObjects() {
-    boolean used = largeObjects;
-    largeObjects = false;
-    return used;
-  }
-
   boolean isAnswered() {
-    return requests.isEmpty();
+    return requests.isEmpty() && synced;
+  }
+
+  /** Whether the last request ends a round trip. */
+  boolean isSynced() {
+    return synced;
+  }
+
+  /** Whether pgjdbc is about to begin a round trip for the application. */
+  boolean isAtStart() {
+    return isAnswered() && !link.isHeld();
+  }
+
+  boolean expectsTrees() {
+    return trees.isOn();
+  }
+
+  byte status() {
+    return (byte) (session.isIdle() ? 'I' : session.state() == TransactionState.OPEN ? 'T' : 'E');
   }
 
   static int wantedOfRequest(char type) {
-    return type == 'P' || type == 'Q' ? Integer.MAX_VALUE : type == 'B' || type == 'C' ? NAMES : 0;
+    return type == 'P' || type == 'Q' ? LONGEST_TEXT : type == 'B' || type == 'C' ? NAMES : 0;
   }
 
-  void sent(char type, byte[] body) {
+  int wantedOfReply(char type) {
+    Request request = requests.peek();
+    boolean own = request != null && request.answer != null;
+    return type == 'N' && trees.isOn()
+        ? TREE_BYTES
+        : type == 'E' || type == 'Z' ? NAMES : own ? TREE_BYTES : 0;
+  }
+
+  void sent(char type, byte[] body, boolean whole, int offset) {
     if (type == 'C' && body[0] == 'S') {
-      statements.remove(text(body, 1));
-    } else if (!link.isHeld()) {
-      switch (type) {
-        case 'P' -> {
-          Sent parsed = new Sent(text(body, end(body, 0) + 1));
-          statements.put(text(body, 0), parsed);
-          await(type, parsed);
-        }
-        case 'B' -> {
-          // Of one that was prepared before we listened, only the tree will come.
-          bound =
-              statements.computeIfAbsent(text(body, end(body, 0) + 1), name -> new Sent("SELECT"));
-          await(type, bound);
-        }
-        case 'E' -> {
-          await(type, bound == null ? new Sent("") : bound);
-          bound = null;
-        }
-        case 'Q' -> {
-          String text = text(body, 0);
-          requests.add(
-              new Request(
-                  type,
-                  new ArrayDeque<>(
-                      text.contains(";")
-                          ? Tokens.split(text).stream().map(Sent::new).toList()
-                          : List.of(new Sent(text)))));
-        }
-        case 'S', 'F' -> {
-          largeObjects |= type == 'F';
-          requests.add(new Request(type, new ArrayDeque<>(0)));
-        }
-        default -> {}
+      statements.remove(new Message(body, 1).text());
+    } else if (type == 'P' && link.isHeld() && body[0] != 0) {
+      // pgjdbc may prepare one of its own queries for us, and later run it for the application.
+      parse(body, whole);
+    } else if (!link.isHeld() && "PBDEQSF".indexOf(type) >= 0) {
+      synced = "QSF".indexOf(type) >= 0;
+      requests.add(new Request(type, offset, carried(type, body, whole)));
+    }
+  }
+
+  private List<Sent> carried(char type, byte[] body, boolean whole) {
+    switch (type) {
+      case 'P' -> {
+        return List.of(parse(body, whole));
+      }
+      case 'B' -> {
+        Message names = new Message(body, 0);
+        names.skip();
+        bound =
+            statements.computeIfAbsent(names.text(), name -> new Sent(Text.TOO_LONG, List.of()));
+        return List.of(bound);
+      }
+      case 'E' -> {
+        Sent executed = Objects.requireNonNullElse(bound, MORE_ROWS);
+        bound = null;
+        return List.of(executed);
+      }
+      case 'Q' -> {
+        return read(new Message(body, 0), whole).stream()
+            .map(text -> new Sent(text, List.of()))
+            .toList();
+      }
+      default -> {
+        return List.of();
       }
     }
   }
 
-  private void await(char type, Sent statement) {
-    requests.add(new Request(type, new ArrayDeque<>(List.of(statement))));
+  private Sent parse(byte[] body, boolean whole) {
+    Message message = new Message(body, 0);
+    String name = message.text();
+    Sent parsed = new Sent(Text.of(read(message, whole)), message.types());
+    statements.put(name, parsed);
+    return parsed;
   }
 
-  void received(char type, byte[] body) {
+  private List<Text> read(Message message, boolean whole) {
+    try {
+      return whole
+          ? Text.split(message.text(), recorder.escapesByBackslash())
+          : List.of(Text.TOO_LONG);
+    } catch (RuntimeException | VirtualMachineError e) {
+      recorder.fault(e);
+      return List.of(Text.TOO_LONG);
+    }
+  }
+
+  private Run.Sender sender() {
+    if (sender == null) {
+      sender = Listeners.sender();
+    }
+    return sender;
+  }
+
+  /** Called before the requests of a round trip go out. Returns what turns trees on, if needed. */
+  @Nullable Insertion open(boolean whole) {
+    if (session.state() == TransactionState.FAILED || trees.isOn()) {
+      return null;
+    }
+    List<Request> all = new ArrayList<>(requests);
+    Opening opening;
+    try {
+      attribution.beginning();
+      int first = Opening.first(all, this::isToBeWatched);
+      wanted = first >= 0;
+      if (!wanted) {
+        return null;
+      }
+      session.mayRunRoutines();
+      boolean silenced =
+          Opening.first(all, sent -> attribution.isSilenced(sent, this::sender)) >= 0;
+      opening = silenced ? null : Opening.find(all, first, session.isIdle(), whole);
+    } catch (RuntimeException | VirtualMachineError e) {
+      recorder.fault(e);
+      return null;
+    }
+    boolean replan = !session.standing().equals(session.plannedFor);
+    if (opening == null
+        || !recorder.mayWatch()
+        || !trees.isAvailable()
+        || (replan
+            && !opening.mayTakeSnapshot()
+            && (session.isIdle() || !session.allowsQueries()))) {
+      return null;
+    }
+    List<String> own = new ArrayList<>(replan ? List.of("DISCARD PLANS") : List.of());
+    own.addAll(trees.turnOn(opening.local(), opening.steady() && recorder.mayQuietLog()));
+    Standing standing = session.standing();
+    int offset = opening.local() ? all.get(opening.before()).offset : 0;
+    all.add(
+        opening.before(),
+        new Request(
+            shown -> {
+              trees.turnedOn(shown);
+              watching = true;
+              plans += replan ? 1 : 0;
+              session.plannedFor = standing;
+            }));
+    requests.clear();
+    requests.addAll(all);
+    return new Insertion(offset, Message.query(own));
+  }
+
+  private boolean isToBeWatched(Sent sent) {
+    return sent.text.reach != Text.Reach.NEVER && attribution.wantsTrees(sent, this::sender);
+  }
+
+  /** Whether something of ours has to be sent before the application goes on. */
+  boolean needsClosing() {
+    return isAtStart()
+        && session.state() != TransactionState.FAILED
+        && (!session.isSure() || trees.needsWork(session.isIdle(), mayQuietLog()));
+  }
+
+  private boolean mayQuietLog() {
+    return session.isSure() && recorder.mayQuietLog();
+  }
+
+  /** Returns the message that turns trees off, and asks for the role and the settings. */
+  byte[] close() {
+    List<String> repairs = trees.takeRepairs();
+    if (!repairs.isEmpty()) {
+      requests.add(new Request(shown -> {}));
+      return Message.query(repairs);
+    }
+    requests.add(new Request(this::shown));
+    return Message.query(look());
+  }
+
+  /** Returns the statements that turn trees off, and whose answers {@link #shown} takes. */
+  List<String> look() {
+    List<String> own = trees.turnOff(session.isIdle(), mayQuietLog());
+    watching &= trees.isOn();
+    session.looking();
+    return Stream.concat(own.stream(), SessionRole.SHOW.stream()).toList();
+  }
+
+  void shown(List<String> values) {
+    int last = values.size() - SessionRole.SHOW.size();
+    boolean changed = trees.shown(values.subList(0, last), session.isIdle());
+    session.shown(values.subList(last, values.size()), changed);
+  }
+
+  /** Takes a message of the server. Returns whether pgjdbc is to get it. */
+  boolean received(char type, byte[] body, boolean whole) {
     Request request = requests.peek();
-    if (request == null || link.isHeld()) {
-      return;
+    if (request == null) {
+      if (type == 'Z') {
+        // One of the API's questions has ended.
+        session.ready(state(body));
+      }
+      return true;
+    } else if (request.answer != null) {
+      return receivedOwn(request, type, body);
     }
     switch (type) {
+      case 'N' -> {
+        return !trees.isOn() || notice(request, body, whole);
+      }
       case '1', '2' -> {
         requests.remove();
         treeExpected = true;
       }
+      case 'T', 'n' -> {
+        if (request.type == 'D') {
+          requests.remove();
+        }
+      }
       case 'C', 'I', 's' -> {
-        finish(request.statements.poll(), null);
+        finish(request, null);
         if (request.type == 'E') {
           requests.remove();
         }
       }
       case 'E' -> {
-        finish(request.statements.poll(), field(body, 'C'));
+        finish(request, Message.field(body, 'C'));
         skipping = request.type != 'Q' && request.type != 'F';
+        undone();
       }
       case 'G' -> {
         // The server ignores the Sync that follows a COPY that was sent like a query.
@@ -146,96 +308,165 @@ final class Conversation {
               .ifPresent(requests::remove);
         }
       }
-      case 'Z' -> {
-        finish(null, null);
-        while (request != null && !requests.isEmpty()) {
-          request = (skipping ? "S" : "SQF").indexOf(requests.remove().type) < 0 ? request : null;
+      case 'Z' -> ready(request, state(body));
+      default -> {}
+    }
+    return true;
+  }
+
+  private static TransactionState state(byte[] ready) {
+    return ready[0] == 'I'
+        ? TransactionState.IDLE
+        : ready[0] == 'T' ? TransactionState.OPEN : TransactionState.FAILED;
+  }
+
+  private boolean receivedOwn(Request request, char type, byte[] body) {
+    switch (type) {
+      case 'D' -> request.shown.add(Message.onlyValue(body));
+      case 'E' -> {
+        String state = Message.field(body, 'C');
+        request.failed = true;
+        if (state.equals("25P02")) {
+          return false;
         }
-        skipping = false;
-        session.ready(body[0] == 'I');
+        recorder.refused(state);
+        // A cancel that was meant for the application's statement has failed its transaction.
+        return isFatal(body) || !session.isIdle() || trees.isLocal();
+      }
+      case 'Z' -> {
+        requests.remove();
+        session.ready(state(body));
+        if (request.failed) {
+          undone();
+        } else {
+          Objects.requireNonNull(request.answer).accept(request.shown);
+        }
       }
       default -> {}
+    }
+    return type == 'A' || type == 'S';
+  }
+
+  static boolean isFatal(byte[] error) {
+    return !Message.field(error, 'V').equals("ERROR");
+  }
+
+  private void undone() {
+    trees.undone();
+    watching &= trees.isOn();
+  }
+
+  private void ready(Request request, TransactionState state) {
+    request.statements.clear();
+    finish(request, null);
+    while (!requests.isEmpty()) {
+      char type = requests.remove().type;
+      if (type == 'S' || (!skipping && (type == 'Q' || type == 'F'))) {
+        break;
+      }
+    }
+    skipping = false;
+    if (request.type == 'F') {
+      recorder.usedLargeObjects(sender());
+    }
+    session.ready(state);
+    if (state != TransactionState.OPEN) {
+      undone();
+    }
+    if (requests.isEmpty()) {
+      sender = null;
+      wanted = false;
+      treeBytes = 0;
+      recorder.answered();
     }
   }
 
   /** Takes the SQLState of a statement that failed. */
-  private void finish(@Nullable Sent statement, @Nullable String failure) {
+  private void finish(Request request, @Nullable String failure) {
     treeExpected = true;
-    if (statement == null && nested.isEmpty()) {
+    Sent sent = request.statements.poll();
+    if (sent == null && nested.isEmpty()) {
       return;
     }
-    Sent sent = statement == null ? new Sent("") : statement;
-    Standing standing = session.ran(sent, failure == null);
-    boolean denied = "42501".equals(failure);
-    boolean unparsed = failure != null && !denied && sent.tree == null;
-    // Under another role it shows that the login must be able to become that.
-    boolean free =
-        !sent.isQuery()
-            && standing.role().equals(standing.login())
-            && (Command.of(sent.tokens()).isFree() || sent.tokens().at(0).is("reset"))
-            && !sent.tokens().at(0).is("execute");
-    if (!nested.isEmpty() || (!unparsed && !free)) {
-      Run run =
-          new Run(
-              sent,
-              standing,
-              List.copyOf(nested.values()),
-              denied,
-              sent.hasRun && nested.isEmpty() ? null : new Throwable());
-      runs.putIfAbsent(run.key(), run);
+    try {
+      report(sent == null ? new Sent(Text.NONE, List.of()) : sent, request, failure);
+    } catch (RuntimeException | VirtualMachineError e) {
+      recorder.fault(e);
     }
-    sent.hasRun = true;
     nested.clear();
+    treeLost = false;
   }
 
-  /** Takes a notice. Returns whether pgjdbc is to get it. */
-  boolean passes(byte[] notice) {
-    if (link.isHeld()) {
-      return true;
-    } else if (!"parse tree:".equals(field(notice, 'M'))) {
-      return session.wants(field(notice, 'V'));
+  private void report(Sent sent, Request request, @Nullable String failure) {
+    Text text = sent.text;
+    Standing standing = session.ran(text, failure == null);
+    boolean denied = "42501".equals(failure);
+    boolean parses = request.type == 'P' || (request.type == 'Q' && watching);
+    boolean unparsed =
+        failure != null
+            && !denied
+            && sent.tree == null
+            && (parses
+                || failure.matches(text.isOwnersWork() ? "25P02|42601" : "25P02|(42|3F)..."));
+    // Under another role it shows that the login must be able to become that.
+    boolean free = text.isFree() && standing.role().equals(standing.login());
+    boolean missed = text.reach == Text.Reach.LEFT_OVER && wanted && !watching;
+    if (!nested.isEmpty() || missed || (!unparsed && !free)) {
+      boolean watched = watching ? !treeLost : text.reach == Text.Reach.LEFT_OVER && !wanted;
+      recorder.ran(
+          new Run(
+              text,
+              sent.types,
+              sent.tree,
+              standing,
+              List.copyOf(nested.values()),
+              watched,
+              denied,
+              plans,
+              sender()));
     }
-    int detail = find(notice, 0, 'D');
-    int end = end(notice, detail);
-    Tree tree = new Tree(new String(notice, detail, end - detail, ISO_8859_1));
-    String context = text(notice, find(notice, end + 1, 'W'));
-    Request request = requests.peek();
-    Sent statement = request == null || request.type == 'E' ? null : request.statements.peek();
-    if (context.isEmpty() && treeExpected && statement != null) {
-      statement.tree = tree;
-      treeExpected = false;
-    } else {
-      Nested inner = new Nested(tree, Frame.parse(context), session.standing());
-      nested.putIfAbsent(inner.key(), inner);
-      session.nested(inner);
+    if (!attribution.namesTemporary(text)) {
+      sent.tree = null;
+    }
+    if (text.isOwnersWork()) {
+      session.plannedFor = null;
+    } else if (text.endsTransaction()) {
+      undone();
+    }
+  }
+
+  /** Takes a notice while trees are on. Returns whether pgjdbc is to get it. */
+  private boolean notice(Request request, byte[] body, boolean whole) {
+    if (!"parse tree:".equals(Message.field(body, 'M'))) {
+      return trees.wants(Message.field(body, 'V'));
+    }
+    try {
+      Sent statement = request.type == 'E' ? null : request.statements.peek();
+      String context = whole ? Message.field(body, 'W') : "";
+      boolean own = context.isEmpty() && treeExpected && statement != null;
+      treeExpected &= !own;
+      if (!whole || treeBytes > TREE_BYTES) {
+        treeLost |= !own || !whole;
+      } else if (own) {
+        Objects.requireNonNull(statement).tree = Message.tree(body);
+        treeBytes += body.length;
+      } else {
+        add(new Nested(Message.tree(body), Frame.parse(context), session.standing()));
+      }
+    } catch (RuntimeException | VirtualMachineError e) {
+      treeLost = true;
+      recorder.fault(e);
     }
     return false;
   }
 
-  private static String field(byte[] message, char code) {
-    return text(message, find(message, 0, code));
-  }
-
-  /** Where a field's value starts. For one that is missing, that is an empty text. */
-  private static int find(byte[] message, int from, char code) {
-    int at = from;
-    while (at < message.length - 1 && message[at] != code) {
-      at = end(message, at) + 1;
+  private void add(Nested inner) {
+    boolean few = nested.size() < MOST_NESTED;
+    if (nested.putIfAbsent(inner.key(few), inner) == null) {
+      treeBytes += inner.tree().size();
+      Text text = Text.of(inner.text());
+      session.nested(text);
+      trees.nested(text);
     }
-    return Math.min(at + 1, message.length);
-  }
-
-  private static String text(byte[] message, int start) {
-    return start >= message.length
-        ? ""
-        : new String(message, start, end(message, start) - start, UTF_8);
-  }
-
-  private static int end(byte[] message, int start) {
-    int at = start;
-    while (at < message.length && message[at] != 0) {
-      at++;
-    }
-    return at;
   }
 }

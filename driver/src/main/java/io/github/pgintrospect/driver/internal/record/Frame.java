@@ -1,11 +1,8 @@
 package io.github.pgintrospect.driver.internal.record;
 
-import io.github.pgintrospect.access.internal.needs.Observer;
 import io.github.pgintrospect.access.internal.resolve.RoutineFacts;
-import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
-import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -59,6 +56,10 @@ record Frame(Kind kind, String text) {
           i++;
         }
         String text = String.join("\n", lines.subList(first, i + 1));
+        if (!text.endsWith("\"")) {
+          // The server speaks English, and the routine's language does not.
+          return List.of(new Frame(Kind.UNKNOWN, ""));
+        }
         frames.add(
             0,
             new Frame(
@@ -69,7 +70,7 @@ record Frame(Kind kind, String text) {
         frames.add(0, new Frame(dynamic ? Kind.DYNAMIC : Kind.SIGNATURE, plpgsql.group(1)));
       } else if (other.matches()) {
         frames.add(0, new Frame(Kind.NAME, other.group(1)));
-      } else if (line.contains("SQL") && frames.isEmpty() && !line.startsWith("COPY ")) {
+      } else if (line.contains("SQL") && !line.startsWith("COPY ")) {
         return List.of(new Frame(Kind.UNKNOWN, ""));
       }
     }
@@ -80,14 +81,22 @@ record Frame(Kind kind, String text) {
     return kind != Kind.NAME && text.equals("inline_code_block");
   }
 
-  /** The routines that it may mean, the likeliest first. */
-  List<RoutineFacts> routines(Observer observer, Catalog catalog, List<String> path)
-      throws SQLException {
-    Tokens signature = Tokens.split(kind == Kind.NAME ? Identifiers.quote(text) : text).get(0);
+  private Tokens signature() {
+    return Text.of(kind == Kind.NAME ? Identifiers.quote(text) : text).tokens;
+  }
+
+  /** The routine's bare name. */
+  String name() {
+    Tokens signature = signature();
+    return String.valueOf(signature.at(signature.at(1).is(".") ? 2 : 0).name());
+  }
+
+  /** Those of the routines of its name that it may mean. */
+  List<RoutineFacts> among(List<RoutineFacts> named, List<String> path) {
+    Tokens signature = signature();
     boolean qualified = signature.at(1).is(".");
     List<RoutineFacts> fitting = new ArrayList<>();
-    for (RoutineFacts routine :
-        observer.routines(catalog, String.valueOf(signature.at(qualified ? 2 : 0).name()))) {
+    for (RoutineFacts routine : named) {
       boolean plpgsql = routine.language().equals("plpgsql");
       boolean fits =
           kind == Kind.NAME

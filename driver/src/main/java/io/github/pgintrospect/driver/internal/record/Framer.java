@@ -1,52 +1,88 @@
 package io.github.pgintrospect.driver.internal.record;
 
-import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 
-/** Finds the messages in one direction of PostgreSQL's protocol, however the bytes are cut. */
+/**
+ * Finds the messages in one direction of PostgreSQL's protocol, however the bytes are cut, and
+ * passes on those that are not withheld. Of a message it keeps only the start that decides.
+ */
 abstract class Framer {
-  private static final int HEAD = 5;
+  static final int HEAD = 5;
 
-  private final byte[] head = new byte[HEAD];
-  private ByteArrayOutputStream body = new ByteArrayOutputStream();
-  private int headLength;
+  private static final byte[] NOTHING = {};
+
+  private final ByteBuffer head = ByteBuffer.allocate(HEAD);
+  private byte[] start = NOTHING;
+  private int startLength;
+  private boolean decided;
+  private boolean passes;
   private int left;
-  private int wanted;
 
   /** How many bytes from the start of such a message's body {@link #message} wants. */
   abstract int wanted(char type);
 
-  /** Gets all bytes in their order, each with the type of its message. */
-  void bytes(char type, byte[] bytes, int offset, int length) {}
+  /** Returns whether the message is passed on. */
+  abstract boolean message(char type, byte[] start, boolean whole) throws IOException;
 
-  abstract void message(char type, byte[] start);
+  abstract void pass(byte[] bytes, int offset, int length) throws IOException;
 
-  final void feed(byte[] bytes, int offset, int length) {
+  final boolean isBetweenMessages() {
+    return head.position() == 0;
+  }
+
+  final void feed(byte[] bytes, int offset, int length) throws IOException {
     int end = offset + length;
     for (int at = offset; at < end; ) {
-      int count = Math.min(end - at, headLength < HEAD ? HEAD - headLength : left);
-      if (headLength < HEAD) {
-        System.arraycopy(bytes, at, head, headLength, count);
-        headLength += count;
-        if (headLength == HEAD) {
-          left = ByteBuffer.wrap(head).getInt(1) - Integer.BYTES;
-          wanted = wanted((char) head[0]);
+      int count;
+      if (head.hasRemaining()) {
+        count = Math.min(end - at, head.remaining());
+        if (!head.put(bytes, at, count).hasRemaining()) {
+          left = head.getInt(1) - Integer.BYTES;
+          start = allocate(Math.min(left, wanted((char) head.get(0))));
         }
-      } else {
-        body.write(bytes, at, Math.min(count, wanted - body.size()));
+      } else if (!decided) {
+        count = Math.min(end - at, start.length - startLength);
+        System.arraycopy(bytes, at, start, startLength, count);
+        startLength += count;
         left -= count;
-      }
-      bytes((char) head[0], bytes, at, count);
-      at += count;
-      if (headLength == HEAD && left == 0) {
-        headLength = 0;
-        byte[] start = body.toByteArray();
-        body.reset();
-        if (start.length > 1 << 20) {
-          body = new ByteArrayOutputStream();
+      } else {
+        count = Math.min(end - at, left);
+        left -= count;
+        if (passes) {
+          pass(bytes, at, count);
         }
-        message((char) head[0], start);
       }
+      at += count;
+      if (!head.hasRemaining()) {
+        advance();
+      }
+    }
+  }
+
+  private static byte[] allocate(int length) {
+    try {
+      return length <= 0 ? NOTHING : new byte[length];
+    } catch (OutOfMemoryError e) {
+      return new byte[Math.min(length, 1024)];
+    }
+  }
+
+  private void advance() throws IOException {
+    if (!decided && startLength == start.length) {
+      byte[] known = start;
+      start = NOTHING;
+      decided = true;
+      passes = message((char) head.get(0), known, left == 0);
+      if (passes) {
+        pass(head.array(), 0, HEAD);
+        pass(known, 0, known.length);
+      }
+    }
+    if (decided && left <= 0) {
+      head.clear();
+      startLength = 0;
+      decided = false;
     }
   }
 }

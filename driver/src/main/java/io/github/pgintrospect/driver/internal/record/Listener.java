@@ -15,7 +15,7 @@ public interface Listener {
    * Called on the application's thread as it connects or sends statements. It must not use the
    * connection. Returns who is to hear of their needs, or null.
    */
-  @Nullable Hearer executing();
+  @Nullable Hearer executing(CallStack stack);
 
   /** Takes the needs of the statements that were sent together. */
   interface Hearer {

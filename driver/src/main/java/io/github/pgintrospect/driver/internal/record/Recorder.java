@@ -2,117 +2,155 @@ package io.github.pgintrospect.driver.internal.record;
 
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Cause;
-import io.github.pgintrospect.access.internal.needs.Review;
+import io.github.pgintrospect.access.internal.resolve.Standing;
+import io.github.pgintrospect.driver.internal.record.Lookups.Asker;
+import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Link;
 import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
+import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.sql.SQLException;
-import java.sql.SQLFeatureNotSupportedException;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.WeakHashMap;
-import java.util.concurrent.locks.Lock;
-import java.util.stream.Collectors;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
+import org.postgresql.core.QueryExecutor;
 import org.postgresql.core.TransactionState;
+import org.postgresql.jdbc.PgConnection;
 
 /**
  * Records what the statements of one session need.
  *
  * <pre>
- * Wire ──► Conversation ──runs──► Attribution ──► Observer ──observations──► RecordingFile
+ * Wire ──► Conversation ──runs──► Backlog ──► Pass ──► Forms ──► file, listeners
  * </pre>
  *
- * <p>With {@code debug_print_parse} the server sends the tree of each statement that it parses,
- * those in triggers and routines too. The first two parts collect these while the application's
- * call is under way. The others work when it has returned, on the same connection, so that they see
- * what its transaction has made. They wait while that transaction has failed or has not yet taken
- * its snapshot. Nothing that goes wrong here reaches the application: it becomes a gap in the
- * recording.
+ * <p>The first two parts see each statement that pgjdbc sends. {@link Forms} knows, for the whole
+ * JVM, what each form of statement needs, so most cost no more than a look in a map. For a form
+ * that is new, and for one that runs routines, the {@link TreeSwitch} has the server send its trees
+ * during that one round trip. Where that could be noticed, as behind a pooler, the text alone is
+ * looked up, and the routines are followed in their text.
+ *
+ * <p>The other parts work before the application's call returns, on the same connection. So they
+ * see what its transaction has made, and take no slot of the server. They wait while that
+ * transaction has failed or has not yet taken its snapshot, and never for another thread. Meanwhile
+ * the file says that statements are missing. Nothing that goes wrong here reaches the application.
  */
 public final class Recorder {
-  private record Server(String login, String database, int backend, boolean openToAll) {}
+  private record Server(int backend, boolean mayQuietLog, String snapshot) {}
 
   private static final Query<Server> SERVER =
       Query.live(
           """
-      SELECT SESSION_USER AS login, current_database() AS database, pg_backend_pid() AS backend,
-             has_database_privilege('public', current_database(), 'CONNECT') AS open
-      """,
+          SELECT pg_backend_pid() AS backend,
+                 concat(pg_postmaster_start_time(), txid_current_snapshot()) AS snapshot,
+                 #if(PARAMETER_PRIVILEGES) has_parameter_privilege('log_min_messages', 'SET')
+                 #else current_setting('is_superuser')::bool #end AS quiet
+          """,
           rows ->
-              new Server(
-                  rows.one().text("login"),
-                  rows.text("database"),
-                  rows.integer("backend"),
-                  rows.bool("open")));
+              new Server(rows.one().integer("backend"), rows.bool("quiet"), rows.text("snapshot")));
+
+  private static final int CLOSING_MILLIS = 2_000;
 
   /** Above a pool each loan is wrapped anew. The connection's streams keep the recorder alive. */
   private static final Map<BaseConnection, WeakReference<Recorder>> RECORDERS = new WeakHashMap<>();
 
-  private final BaseConnection connection;
-  private final ServerCatalog catalog;
-  private final SessionWatch session;
-  private final Conversation conversation;
-  private final Attribution attribution;
-  private final Map<List<Object>, Run> waiting = new LinkedHashMap<>();
-  private final Map<List<Object>, Run> afterTransaction = new LinkedHashMap<>();
-  private volatile RecordingFile file;
+  private static final Set<String> WARNED = ConcurrentHashMap.newKeySet();
 
-  private Recorder(
-      BaseConnection connection, ServerCatalog catalog, String login, RecordingFile file) {
+  private final BaseConnection connection;
+  private final ServerCatalog server;
+  private final Catalog catalog;
+  private final Link link;
+  private final SessionWatch session;
+  private final Forms forms;
+  private final Attribution attribution;
+  private final Backlog backlog;
+  private final Observation.Unanalysed unfinished;
+  private final RecordingFile.Debt debt;
+
+  /** In other encodings a tree that is cut inside a character fails the statement. */
+  private final boolean convertsTrees;
+
+  /** Who connected, until the listeners have been told. */
+  private Run.@Nullable Sender arrival;
+
+  private @Nullable Standing loggedIn;
+  private @Nullable Server known;
+  private @Nullable String quietRole;
+  private volatile boolean due = true;
+
+  /** Whether a run has come that the file does not have, since the last work. */
+  private volatile boolean behind;
+
+  /** Whether runs were given up. */
+  private boolean lost;
+
+  private Recorder(BaseConnection connection) {
     this.connection = connection;
-    this.catalog = catalog;
-    this.file = file;
-    session = new SessionWatch(catalog, login);
-    conversation = new Conversation(Link.of(connection), session, this);
+    QueryExecutor executor = connection.getQueryExecutor();
+    server = new ServerCatalog(connection, connection);
+    catalog = server.withSetting("statement_timeout", "1min");
+    link = Link.of(connection);
+    session = new SessionWatch(executor.getUser(), connection.getTransactionState());
+    forms = Forms.at(executor.getHostSpec() + "/" + executor.getDatabase());
+    backlog = new Backlog(connection);
     attribution =
         new Attribution(
-            catalog
-                .withSetting("debug_print_parse", "off")
-                .withSetting("statement_timeout", "1min"));
+            forms, session, server.has(Feature.TRIGGER_KEEPS_ROLE), () -> !backlog.isEmpty());
+    convertsTrees =
+        String.valueOf(executor.getParameterStatus("server_encoding"))
+            .matches("UTF8|(LATIN|WIN|ISO_8859|KOI8).*");
+    unfinished =
+        new Observation.Unanalysed(
+            executor.getUser(), "The connection ended before its last statements were looked up.");
+    debt = new RecordingFile.Debt(unfinished, new Cause("the connection", ""));
   }
 
-  /** Starts to record a connection, unless that is being done. */
+  /**
+   * Starts to record a connection, unless that is being done.
+   *
+   * @param path that of the file, or empty
+   */
   public static Recorder of(BaseConnection connection, String path) throws SQLException {
-    RecordingFile file = RecordingFile.open(path);
+    RecordingFile file = path.isEmpty() ? null : RecordingFile.open(path);
     Recorder recorder;
     synchronized (RECORDERS) {
       WeakReference<Recorder> known = RECORDERS.get(connection);
       recorder = known == null ? null : known.get();
     }
     if (recorder == null) {
-      recorder = start(connection, file);
+      recorder = new Recorder(connection);
+      recorder.listen();
       synchronized (RECORDERS) {
         RECORDERS.put(connection, new WeakReference<>(recorder));
       }
     }
-    recorder.file = file;
+    recorder.backlog.file = file == null ? recorder.backlog.file : file;
+    recorder.due = true;
     recorder.settle();
     return recorder;
   }
 
-  private static Recorder start(BaseConnection connection, RecordingFile file) throws SQLException {
-    ServerCatalog catalog = new ServerCatalog(connection, connection);
-    Server server = catalog.ask(SERVER);
-    if (server.backend != connection.getBackendPID()) {
-      throw new SQLFeatureNotSupportedException(
-          "introspect.record needs a direct connection: behind a pooler such as PgBouncer its settings would reach other clients",
-          "0A000");
-    }
-    Recorder recorder = new Recorder(connection, catalog, server.login, file);
-    catalog.exclusively(
-        held -> {
-          Wire.insert(connection, recorder.conversation);
-          return true;
+  private void listen() throws SQLException {
+    arrival = new Run.Sender(Caller.CONNECTION, Listeners.sender().hearers());
+    Conversation conversation = new Conversation(link, session, attribution, this);
+    server.whileHolding(
+        () -> {
+          Wire.insert(connection, conversation);
+          session.ready(connection.getTransactionState());
+          if (connection.getTransactionState() != TransactionState.FAILED) {
+            conversation.shown(server.command(conversation.look()));
+          }
         });
-    Review.logIn(server.login, server.database, catalog.major(), server.openToAll)
-        .forEach(each -> recorder.attribution.found.put(each, new Cause("the connection", "")));
-    return recorder;
   }
 
   /** Settles every connection that is being recorded. */
@@ -124,116 +162,211 @@ public final class Recorder {
     all.stream().flatMap(each -> Stream.ofNullable(each.get())).forEach(Recorder::settle);
   }
 
-  /** Writes down what the calls so far have needed, as far as the connection allows that now. */
+  /** Reports what the calls so far have needed, as far as the connection allows that now. */
   public void settle() {
-    if (PgjdbcInternals.isCopying(connection)) {
-      return;
+    if (due) {
+      attempt(() -> work(false));
     }
-    try {
-      catalog.whileHolding(this::work);
-    } catch (SQLException | RuntimeException e) {
-      System.getLogger(Recorder.class.getName())
-          .log(System.Logger.Level.WARNING, "The recording may lack statements: " + reason(e));
+  }
+
+  /** Called after a call of {@code DatabaseMetaData} that gave rows. */
+  public void readMetaData() {
+    if (connection instanceof PgConnection own && own.getHideUnprivilegedObjects()) {
+      attempt(
+          () ->
+              gap(
+                  "DatabaseMetaData was read with hideUnprivilegedObjects, so another role may be shown less."));
+      due = true;
     }
+    settle();
   }
 
   /** Called before a handle is closed. If that ends the session, its transaction is lost anyway. */
   public void closing(boolean endsSession) {
-    // Closing is how one thread stops another's statement, so it must not wait for that.
-    Lock turn = Link.of(connection).turn();
-    if (PgjdbcInternals.isCopying(connection) || !turn.tryLock()) {
+    if (!endsSession) {
+      settle();
       return;
     }
+    attempt(
+        () -> {
+          try {
+            // pgjdbc's close waits for no answer.
+            connection.getQueryExecutor().setNetworkTimeout(CLOSING_MILLIS);
+            if (!session.isIdle() && (!backlog.isEmpty() || attribution.hasUncommitted())) {
+              server.rollBack();
+              session.ran(Text.of("ROLLBACK"), true);
+            }
+          } catch (IOException | SQLException lost) {
+            // What is known without the server is still written.
+          }
+          work(true);
+        });
+  }
+
+  /** Closing is how one thread stops another's call, so nothing here waits for the connection. */
+  private void attempt(ServerCatalog.Chore chore) {
+    List<Runnable> news = new ArrayList<>();
     try {
-      settle();
-      if (endsSession
-          && !(waiting.isEmpty() && afterTransaction.isEmpty())
-          && catalog.inTransaction()) {
-        catalog.rollBack();
-        session.ready(true);
-        settle();
+      boolean free =
+          !PgjdbcInternals.isCopying(connection)
+              && server.ifFree(
+                  () -> {
+                    try {
+                      chore.run();
+                    } catch (SQLException
+                        | RuntimeException
+                        | VirtualMachineError
+                        | LinkageError e) {
+                      fault(e);
+                    }
+                    flush(behind);
+                    news.addAll(backlog.takeNews());
+                  });
+      if (!free && behind) {
+        flush(true);
       }
-    } catch (SQLException lost) {
-      settle();
-    } finally {
-      turn.unlock();
+      news.forEach(Runnable::run);
+    } catch (SQLException | RuntimeException e) {
+      warnOnce("the recording may lack statements: " + e.getClass().getName());
     }
   }
 
-  private boolean isUsable() throws SQLException {
-    return !connection.isClosed()
-        && !PgjdbcInternals.isCopying(connection)
-        && connection.getTransactionState() != TransactionState.FAILED;
+  private void flush(boolean owed) {
+    RecordingFile file = backlog.file;
+    if (file != null) {
+      file.flush(debt, owed);
+    }
   }
 
-  private void work() throws SQLException {
-    List<Run> runs = conversation.take();
+  private void work(boolean last) throws SQLException {
+    RecordingFile file = backlog.file;
+    if (file != null) {
+      file.refresh();
+    }
+    boolean closed = connection.isClosed();
+    Catalog usable = !closed && session.allowsQueries() ? catalog : null;
+    attribution.resume();
+    boolean arrived = arrive(usable);
+    backlog.work(attribution, usable, newForm -> compareIf(forms.isComparisonDue(newForm), ""));
+    attribution.pause();
+    session.gaps.forEach(this::gap);
+    session.gaps.clear();
+    boolean waits = !backlog.isEmpty() || !arrived;
+    behind = waits;
+    due = waits;
+    if (closed || last) {
+      backlog.abandon(unfinished);
+      lost |= waits;
+    }
+    behind |= lost;
+    compareIf(last && forms.isUsedSinceComparison(), "");
+  }
+
+  /** Reports the login, also to a file that was deleted since. Returns whether that is done. */
+  private boolean arrive(@Nullable Catalog usable) {
+    Run.Sender sender = arrival;
     try {
-      if (conversation.takeLargeObjects()) {
-        gap("Large objects were used. Only the role that made one, or was granted it, can use it.");
+      if (known == null && usable != null) {
+        Server found = usable.ask(SERVER);
+        known = found;
+        quietRole = found.mayQuietLog ? session.standing().role() : null;
+        compareIf(true, found.snapshot);
       }
-      boolean usable = isUsable();
-      boolean silent = usable && session.look();
-      session.gaps.forEach(this::gap);
-      session.gaps.clear();
-      if (usable && session.allowsQueries()) {
-        List<Run> due = runs;
-        runs = List.of();
-        analyse(due);
+      loggedIn = loggedIn == null ? session.standing() : loggedIn;
+      Form login = forms.login(attribution.asker(usable), loggedIn);
+      backlog.report(
+          sender == null ? new Run.Sender(Caller.CONNECTION, List.of()) : sender,
+          List.of(login),
+          Map.of());
+    } catch (Lookups.NotNow later) {
+      return sender == null;
+    } catch (SQLException e) {
+      fault(e);
+    }
+    arrival = null;
+    return true;
+  }
+
+  /** Looks for DDL from elsewhere, and looks up again what may have run after it. */
+  private void compareIf(boolean wanted, String snapshot) throws SQLException {
+    if (!wanted || !session.isIdle() || connection.isClosed()) {
+      return;
+    }
+    Asker asker = attribution.asker(catalog);
+    for (Form form : forms.compare(catalog, snapshot)) {
+      Form.Use use = form.lastUse;
+      RecordingFile file = use == null ? null : use.file();
+      if (use != null && file != null) {
+        Form now = forms.resolve(asker, use.step(), false);
+        file.add(now.id, use.caller(), now.outcome.found);
+        file.flush(debt, file == backlog.file && behind);
       }
-      if (usable && (attribution.takeForeignPlans(session.standing().actor()) || silent)) {
-        catalog.command(List.of("DISCARD PLANS"));
-      }
-    } finally {
-      runs.forEach(run -> waiting.putIfAbsent(run.key(), run.withStack()));
-      if (connection.isClosed() && !waiting.isEmpty()) {
-        waiting.clear();
-        gap("The connection ended before its last statements were looked up.");
-      }
-      file.append(attribution.found);
-      attribution.found.clear();
     }
   }
 
-  private void analyse(List<Run> latest) {
-    boolean idle = !catalog.inTransaction();
-    List<Run> runs = new ArrayList<>(waiting.values());
-    waiting.clear();
-    if (idle) {
-      runs.addAll(afterTransaction.values());
-      afterTransaction.clear();
-    }
-    runs.addAll(latest);
-    for (Run run : runs) {
-      try {
-        if (!attribution.analyse(run)) {
-          afterTransaction.putIfAbsent(run.key(), run.withStack());
-        }
-      } catch (SQLException | RuntimeException e) {
-        if (idle) {
-          gap("A statement could not be looked up: " + reason(e) + ".");
-        } else {
-          afterTransaction.putIfAbsent(run.key(), run.withStack());
-        }
-      }
-    }
-    attribution.pause(idle);
+  // The conversation calls the methods from here on, while pgjdbc talks to the server.
+
+  /** Behind a pooler, other clients would get our settings, and we their plans. */
+  boolean mayWatch() {
+    return convertsTrees && known != null && known.backend == connection.getBackendPID();
   }
 
-  /** A message could quote a value. */
-  private static String reason(Exception e) {
-    return e instanceof SQLException failure
-        ? "SQLSTATE " + failure.getSQLState()
-        : e.getClass().getName()
-            + Stream.of(e.getStackTrace())
-                .limit(1)
-                .map(frame -> " at " + frame)
-                .collect(Collectors.joining());
+  boolean mayQuietLog() {
+    return session.standing().role().equals(quietRole);
+  }
+
+  boolean escapesByBackslash() {
+    return !connection.getStandardConformingStrings();
+  }
+
+  void ran(Run run) {
+    RecordingFile file = backlog.file;
+    backlog.add(run);
+    // A call through the driver is settled before it returns. Any other may be the JVM's last.
+    behind |= isInCall() || file == null || !attribution.isWritten(run, file);
+  }
+
+  private boolean isInCall() {
+    return link.turn() instanceof ReentrantLock turn && turn.isHeldByCurrentThread();
+  }
+
+  /** Called at the end of each round trip of the application. */
+  void answered() {
+    due = true;
+    if (!isInCall()) {
+      flush(behind);
+    }
+  }
+
+  void usedLargeObjects(Run.Sender sender) {
+    backlog.gap(
+        sender,
+        session.standing().login(),
+        "Large objects were used. Only the role that made one, or was granted it, can use it.");
+  }
+
+  /** Takes the SQLState with which one of the conversation's own statements failed. */
+  void refused(String state) {
+    quietRole = null;
+    warnOnce("the server refused a SET or a SHOW: SQLSTATE " + state);
+  }
+
+  void fault(Throwable fault) {
+    backlog.fault(Listeners.sender(), session.standing().login(), fault);
   }
 
   private void gap(String what) {
-    attribution.found.putIfAbsent(
-        new Observation.Unanalysed(session.standing().login(), what),
-        new Cause(Caller.of(new Throwable()).method(), ""));
+    backlog.gap(Listeners.sender(), session.standing().login(), what);
+  }
+
+  static void warnOnce(String what) {
+    if (WARNED.size() < 100 && WARNED.add(what)) {
+      warn(what);
+    }
+  }
+
+  static void warn(String what) {
+    System.getLogger(Recorder.class.getName())
+        .log(System.Logger.Level.WARNING, "introspect.record: " + what);
   }
 }

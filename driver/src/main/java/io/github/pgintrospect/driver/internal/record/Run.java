@@ -1,49 +1,33 @@
 package io.github.pgintrospect.driver.internal.record;
 
+import io.github.pgintrospect.access.internal.resolve.Actor;
 import io.github.pgintrospect.access.internal.resolve.Standing;
-import io.github.pgintrospect.internal.sql.Tokens;
-import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A statement that the server ran or tried to, with all that this set off.
  *
- * @param sent empty for what ran at the end of an implicit transaction
+ * @param text empty for what ran at the end of an implicit transaction
+ * @param types the OIDs that its parameters were given
+ * @param watched whether all trees that the server made on the way are here
  * @param denied whether it failed for want of a privilege
- * @param stack where the application was, or null if that statement has run before
+ * @param plans how often the session had discarded its plans before
  */
 record Run(
-    Sent sent,
+    Text text,
+    List<Integer> types,
+    @Nullable Tree tree,
     Standing standing,
-    Collection<Nested> nested,
+    List<Nested> nested,
+    boolean watched,
     boolean denied,
-    @Nullable Throwable stack) {
-  /** A statement as the application sent it. A prepared one runs many times. */
-  static final class Sent {
-    final String text;
-    @Nullable Tree tree;
-    boolean hasRun;
-    private @Nullable Tokens tokens;
-
-    Sent(String text) {
-      this.text = text;
-    }
-
-    Sent(Tokens tokens) {
-      this(tokens.text());
-      this.tokens = tokens;
-    }
-
-    Tokens tokens() {
-      if (tokens == null) {
-        tokens = Run.tokens(text);
-      }
-      return tokens;
-    }
-
-    boolean isQuery() {
-      return tree != null && tree.isQuery;
+    int plans,
+    Sender sender) {
+  /** Who sent it, and who wants to hear what it needs. */
+  record Sender(Caller caller, List<Listener.Hearer> hearers) {
+    Actor actor(Standing standing) {
+      return new Actor(standing.role(), caller.capacity(standing.actor().capacity()));
     }
   }
 
@@ -56,33 +40,25 @@ record Run(
     }
 
     /** Equal for those that need the same. */
-    List<Object> key() {
+    List<Object> key(boolean withConstants) {
       return List.of(
-          tree.isQuery ? tree.shape : text(),
+          tree.isQuery ? tree.form() : Text.of(text()).shape.form(),
+          !withConstants ? 0 : text().isEmpty() ? tree.exact() : Text.of(text()).shape.names(),
           standing,
           frames.stream().map(frame -> frame.kind() == Frame.Kind.STATEMENT ? "" : frame).toList());
     }
   }
 
-  /** For one that is put off, while the application's call is still on the stack. */
-  Run withStack() {
-    return stack == null ? new Run(sent, standing, nested, denied, new Throwable()) : this;
-  }
-
-  static Tokens tokens(String text) {
-    List<Tokens> all = Tokens.split(text);
-    return all.size() == 1
-        ? all.get(0)
-        : new Tokens(all.stream().flatMap(each -> each.list().stream()).toList());
-  }
-
   /** Equal for those that need the same, as the statements of a batch do. */
-  List<Object> key() {
-    Tree tree = sent.tree;
+  List<Object> key(boolean withConstants) {
     return List.of(
-        tree != null && tree.isQuery ? tree.shape : sent.text,
+        text.shape.form(),
+        withConstants ? text.shape.names() : 0,
+        types,
         standing,
+        watched,
         denied,
-        nested.stream().map(Nested::key).toList());
+        sender,
+        nested.isEmpty() ? nested : nested.stream().map(each -> each.key(withConstants)).toList());
   }
 }

@@ -13,55 +13,58 @@ final class Tree {
   /** One character for each byte. */
   private final String bytes;
 
-  /** A hash that leaves out constants and places in the text, which change no need. */
-  final long shape;
-
   final boolean isQuery;
-
-  /** Whether it may call {@code set_config}, going by the OID of that. */
-  final boolean setsConfig;
+  private long form;
+  private long exact;
 
   Tree(String bytes) {
     this.bytes = bytes;
     int utility = bytes.indexOf(":utilityStmt");
     isQuery = utility >= 0 && bytes.startsWith("<>", utility + ":utilityStmt ".length());
-    setsConfig = bytes.contains(":funcid 2078") || bytes.contains(":funcid\n2078");
-    shape = shape();
   }
 
   String text() {
     return new String(bytes.getBytes(ISO_8859_1), UTF_8);
   }
 
-  /** Whether it shows a call, as the tree of a utility statement may. */
-  boolean hasCall() {
-    return bytes.contains("{FUNCEXPR");
+  int size() {
+    return bytes.length();
   }
 
-  private long shape() {
-    long hash = 0;
-    boolean namesRelation = false;
-    for (int i = 0; i < bytes.length() - 1; i++) {
+  /** A hash that leaves out places in the text, and the values of constants. */
+  synchronized long form() {
+    if (form == 0) {
+      hash();
+    }
+    return form;
+  }
+
+  /** A hash of those values. */
+  synchronized long exact() {
+    if (form == 0) {
+      hash();
+    }
+    return exact;
+  }
+
+  private void hash() {
+    for (int i = 0; i < bytes.length(); i++) {
       char c = bytes.charAt(i);
       if (c != ':') {
-        hash = c > ' ' ? (Long.rotateLeft(hash, 23) ^ c) * PRIME : hash;
-      } else if (bytes.startsWith("const", i + 1)) {
-        // A regclass, or text that is cast to one, as in nextval('name').
-        namesRelation |= has(i, ":consttype", "2205");
-        boolean value = bytes.startsWith(":constvalue", i);
-        i = value && !namesRelation ? endOfNumbers(i) - 1 : i;
-        namesRelation &= !value;
-      } else if (bytes.charAt(i + 1) == 'f') {
-        namesRelation |= has(i, ":funcid", "1079");
-      } else if ((bytes.charAt(i + 1) == 'l' || bytes.charAt(i + 1) == 's') && isPlace(i)) {
+        form = mix(form, c);
+      } else if (bytes.startsWith(":constvalue", i)) {
+        for (int end = endOfNumbers(i); i + 1 < end; ) {
+          exact = mix(exact, bytes.charAt(++i));
+        }
+      } else if (isPlace(i)) {
         i = endOfNumbers(i) - 1;
       }
     }
-    return hash;
   }
 
-  private boolean has(int at, String field, String value) {
-    return bytes.startsWith(field, at) && bytes.startsWith(value, at + field.length() + 1);
+  /** The server breaks lines at any blank. */
+  private static long mix(long hash, char c) {
+    return c > ' ' ? (Long.rotateLeft(hash, 23) ^ c) * PRIME : hash;
   }
 
   private boolean isPlace(int at) {

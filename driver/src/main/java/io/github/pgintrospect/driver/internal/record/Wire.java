@@ -20,16 +20,19 @@ import org.postgresql.core.BaseConnection;
 import org.postgresql.core.PGStream;
 import org.postgresql.core.QueryExecutorBase;
 import org.postgresql.core.VisibleBufferedInputStream;
+import org.postgresql.core.v3.QueryExecutorImpl;
 
 /**
  * Sits between pgjdbc and its socket, above any encryption. It shows a {@link Conversation} what
- * passes, and withholds the notices that recording causes. Here no statement is missed, whichever
- * part of pgjdbc sends it, and no notice can reach the application by any of the ways that pgjdbc
- * has for them.
+ * passes, adds its requests, and withholds their replies and the notices that they cause. Here no
+ * statement is missed, whichever part of pgjdbc sends it, and no notice can reach the application
+ * by any of the ways that pgjdbc has for them.
  */
 final class Wire {
   /** More than this may not fit into the sockets' buffers. */
   private static final int SURE_TO_FIT = 16_384;
+
+  private static final int MOST_HELD = 32_768;
 
   private static final Executor WRITERS =
       Executors.newCachedThreadPool(
@@ -50,6 +53,16 @@ final class Wire {
 
   private long unanswered;
 
+  /** The first requests of a round trip, until the conversation has seen what they are. */
+  private final ByteBuffer held = ByteBuffer.allocate(MOST_HELD);
+
+  private boolean holding;
+
+  /** Whether pgjdbc has yet to get its last ReadyForQuery, since something of ours comes first. */
+  private boolean owesReady;
+
+  private boolean terminating;
+
   private final Framer requests =
       new Framer() {
         @Override
@@ -58,8 +71,28 @@ final class Wire {
         }
 
         @Override
-        void message(char type, byte[] start) {
-          conversation.sent(type, start);
+        boolean message(char type, byte[] start, boolean whole) {
+          if (type == 'X') {
+            // This one may come from any thread.
+            terminating = true;
+          } else {
+            payReady();
+            holding |= conversation.isAtStart();
+            conversation.sent(type, start, whole, held.position());
+          }
+          return true;
+        }
+
+        @Override
+        void pass(byte[] bytes, int offset, int length) throws IOException {
+          if (holding && length > held.remaining()) {
+            release(false);
+          }
+          if (holding) {
+            held.put(bytes, offset, length);
+          } else {
+            send(bytes, offset, length);
+          }
         }
       };
 
@@ -67,30 +100,26 @@ final class Wire {
       new Framer() {
         @Override
         int wanted(char type) {
-          return type == 'N' || type == 'E' || type == 'Z' ? Integer.MAX_VALUE : 0;
+          return conversation.wantedOfReply(type);
         }
 
         @Override
-        void bytes(char type, byte[] bytes, int offset, int length) {
-          if (type != 'N') {
-            pass(bytes, offset, length);
+        boolean message(char type, byte[] start, boolean whole) {
+          boolean passes = conversation.received(type, start, whole);
+          if (type == 'Z' && conversation.isAnswered()) {
+            unanswered = 0;
+            owesReady |= passes && requests.isBetweenMessages() && conversation.needsClosing();
+            return passes && !owesReady;
+          } else if (type == 'E' && owesReady && Conversation.isFatal(start)) {
+            // The application's statement has succeeded, and its next one gets this.
+            payReady();
           }
+          return passes;
         }
 
         @Override
-        void message(char type, byte[] body) {
-          if (type != 'N') {
-            conversation.received(type, body);
-            unanswered = type == 'Z' && conversation.isAnswered() ? 0 : unanswered;
-          } else if (conversation.passes(body)) {
-            byte[] whole =
-                ByteBuffer.allocate(5 + body.length)
-                    .put((byte) type)
-                    .putInt(4 + body.length)
-                    .put(body)
-                    .array();
-            pass(whole, 0, whole.length);
-          }
+        void pass(byte[] bytes, int offset, int length) {
+          Wire.this.pass(bytes, offset, length);
         }
       };
 
@@ -122,6 +151,10 @@ final class Wire {
       stream.setNetworkTimeout(timeout);
       // The new buffer decides what a timeout means.
       source.setTimeoutRequested(true);
+      // This has pgjdbc prepare its statements again, so that we get to see their texts.
+      Field epoch = field(QueryExecutorImpl.class, "deallocateEpoch");
+      Object executor = connection.getQueryExecutor();
+      epoch.setShort(executor, (short) (epoch.getShort(executor) + 1));
     } catch (ReflectiveOperationException | IOException | RuntimeException e) {
       throw new SQLFeatureNotSupportedException(
           "introspect.record cannot listen to this pgjdbc release", "0A000", e);
@@ -145,6 +178,52 @@ final class Wire {
     }
     int end = ready.limit();
     ready.limit(end + length).put(end, bytes, offset, length);
+  }
+
+  private void payReady() {
+    if (owesReady) {
+      owesReady = false;
+      pass(new byte[] {'Z', 0, 0, 0, 5, conversation.status()}, 0, Framer.HEAD + 1);
+    }
+  }
+
+  /** Sends what was held back, with the conversation's own request in its place. */
+  private void release(boolean whole) throws IOException {
+    holding = false;
+    int length = held.position();
+    held.clear();
+    Conversation.Insertion own = conversation.open(whole);
+    int offset = own == null ? 0 : own.offset();
+    if (own != null) {
+      send(held.array(), 0, offset);
+      send(own.message(), 0, own.message().length);
+    }
+    send(held.array(), offset, length - offset);
+  }
+
+  private void send(byte[] bytes, int offset, int length) throws IOException {
+    unanswered += length;
+    if (unanswered > SURE_TO_FIT && length > 0 && conversation.expectsTrees() && !terminating) {
+      writeWhileReading(bytes, offset, length);
+    } else {
+      sink.write(bytes, offset, length);
+    }
+  }
+
+  /** Puts the session back as the application had it, before pgjdbc learns that it is ready. */
+  private void tidy() {
+    try {
+      for (boolean open = true; open && owesReady && conversation.needsClosing(); ) {
+        sink.write(conversation.close());
+        sink.flush();
+        while (open && !conversation.isAnswered()) {
+          open = pump();
+        }
+      }
+    } catch (IOException lost) {
+      // The application's statement has succeeded, and its next one finds out.
+    }
+    payReady();
   }
 
   /** Waits for some bytes. Returns false at the end of the stream. */
@@ -219,7 +298,9 @@ final class Wire {
     @Override
     public int read(byte[] bytes, int offset, int length) throws IOException {
       while (!ready.hasRemaining()) {
-        if (!pump()) {
+        if (owesReady) {
+          tidy();
+        } else if (!pump()) {
           return -1;
         }
       }
@@ -233,7 +314,7 @@ final class Wire {
       for (boolean open = true; open && !ready.hasRemaining() && source.available() > 0; ) {
         open = pump();
       }
-      return ready.remaining();
+      return ready.remaining() + (owesReady ? 1 : 0);
     }
 
     @Override
@@ -251,16 +332,13 @@ final class Wire {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
       requests.feed(bytes, offset, length);
-      unanswered += length;
-      if (unanswered > SURE_TO_FIT) {
-        writeWhileReading(bytes, offset, length);
-      } else {
-        sink.write(bytes, offset, length);
-      }
     }
 
     @Override
     public void flush() throws IOException {
+      if (holding) {
+        release(conversation.isSynced());
+      }
       sink.flush();
     }
 

@@ -142,12 +142,11 @@ public final class Observer {
             Task.Source.RAN);
     Outcome outcome = new Outcome();
     outcome.add(new Observation.Login(role, snapshot.database(), snapshot.serverMajor()));
-    outcome.found.putAll(
+    Outcome triggers =
         observe(
-                resolver,
-                task,
-                new Statement("CONNECT", database, List.of(), operations, true, path))
-            .found);
+            resolver, task, new Statement("CONNECT", database, List.of(), operations, true, path));
+    outcome.found.putAll(triggers.found);
+    outcome.dependsOn.addAll(triggers.dependsOn);
     return outcome;
   }
 

@@ -1,7 +1,6 @@
 package io.github.pgintrospect.access.internal.needs;
 
 import io.github.pgintrospect.access.AccessModel;
-import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.RoleEntry;
@@ -15,7 +14,6 @@ import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Script;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
-import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -92,22 +90,6 @@ public final class Review {
   /** Whether a text is the server's own query for a foreign key. */
   public static boolean isKeyCheck(String text) {
     return KEY_CHECK.matcher(text).matches();
-  }
-
-  /** What it takes to connect. */
-  public static List<Observation> logIn(
-      String role, String database, int major, boolean openToAll) {
-    return List.of(
-        new Observation.Login(role, database, major),
-        new Observation.Check(
-            role,
-            Observation.Capacity.LOGIN,
-            List.of("CONNECT"),
-            ObjectId.of(ObjectKind.DATABASE, database),
-            false,
-            true,
-            openToAll,
-            null));
   }
 
   public Map<Observation, Cause> script(String text) throws SQLException {
