@@ -37,6 +37,7 @@ public final class Audit {
   private final boolean dataCheck;
   private final SnapshotOptions options;
   private final List<String> untrusted;
+  private final List<String> sensitive;
   private final PlanOptions planning;
 
   private Audit(
@@ -44,7 +45,9 @@ public final class Audit {
       boolean dataCheck,
       SnapshotOptions options,
       List<String> untrusted,
+      List<String> sensitive,
       PlanOptions planning) {
+    this.sensitive = sensitive;
     this.planning = planning;
     this.filter = filter;
     this.dataCheck = dataCheck;
@@ -55,7 +58,12 @@ public final class Audit {
   /** Returns an audit of everything but system objects, which reads no table data. */
   public static Audit defaults() {
     return new Audit(
-        AccessFilter.DEFAULT, false, SnapshotOptions.defaults(), List.of(), PlanOptions.defaults());
+        AccessFilter.DEFAULT,
+        false,
+        SnapshotOptions.defaults(),
+        List.of(),
+        List.of(),
+        PlanOptions.defaults());
   }
 
   /** Describes every rule. */
@@ -70,7 +78,7 @@ public final class Audit {
 
   /** Narrows what is reported. The rules still take every role and object into account. */
   public Audit withFilter(AccessFilter narrower) {
-    return new Audit(narrower, dataCheck, options, untrusted, planning);
+    return new Audit(narrower, dataCheck, options, untrusted, sensitive, planning);
   }
 
   /**
@@ -84,6 +92,7 @@ public final class Audit {
         dataCheck,
         options,
         Stream.concat(untrusted.stream(), List.copyOf(roles).stream()).toList(),
+        sensitive,
         planning);
   }
 
@@ -92,35 +101,57 @@ public final class Audit {
     return withUntrusted(List.of(roles));
   }
 
+  /**
+   * Adds names of columns that are sensitive, as those for passwords, payment data and identity
+   * data always are. A name may have {@code *} for any characters, and letter case is ignored.
+   *
+   * @throws IllegalArgumentException if a name is empty
+   */
+  public Audit withSensitive(Collection<String> names) {
+    if (names.stream().anyMatch(String::isEmpty)) {
+      throw new IllegalArgumentException("The name of a sensitive column cannot be empty");
+    }
+    List<String> all = Stream.concat(sensitive.stream(), names.stream()).distinct().toList();
+    return new Audit(filter, dataCheck, options, untrusted, all, planning);
+  }
+
   /** Says whether to read table data, to find reported sequences that are behind their columns. */
   public Audit withDataCheck(boolean read) {
-    return new Audit(filter, read, options, untrusted, planning);
+    return new Audit(filter, read, options, untrusted, sensitive, planning);
   }
 
   /** Says what the remedies must leave working, and how {@link Report#plan} will be run. */
   public Audit withPlanOptions(PlanOptions wanted) {
-    return new Audit(filter, dataCheck, options, untrusted, wanted);
+    return new Audit(filter, dataCheck, options, untrusted, sensitive, wanted);
   }
 
   /** As {@link SnapshotOptions#withPositions}. */
   public Audit withPositions(boolean read) {
-    return new Audit(filter, dataCheck, options.withPositions(read), untrusted, planning);
+    return new Audit(
+        filter, dataCheck, options.withPositions(read), untrusted, sensitive, planning);
   }
 
   /** As {@link SnapshotOptions#withSequenceColumn}. */
   public Audit withSequenceColumn(String sequence, String column) {
     return new Audit(
-        filter, dataCheck, options.withSequenceColumn(sequence, column), untrusted, planning);
+        filter,
+        dataCheck,
+        options.withSequenceColumn(sequence, column),
+        untrusted,
+        sensitive,
+        planning);
   }
 
   /** As {@link SnapshotOptions#withLockTimeout}. */
   public Audit withLockTimeout(Duration timeout) {
-    return new Audit(filter, dataCheck, options.withLockTimeout(timeout), untrusted, planning);
+    return new Audit(
+        filter, dataCheck, options.withLockTimeout(timeout), untrusted, sensitive, planning);
   }
 
   /** As {@link SnapshotOptions#withProgress}. */
   public Audit withProgress(Consumer<String> listener) {
-    return new Audit(filter, dataCheck, options.withProgress(listener), untrusted, planning);
+    return new Audit(
+        filter, dataCheck, options.withProgress(listener), untrusted, sensitive, planning);
   }
 
   /**
@@ -153,7 +184,7 @@ public final class Audit {
     AccessModel model = AccessModel.of(snapshot);
     Untrusted.requireIn(untrusted, model);
     Planner.requireRoles(planning, model);
-    Findings found = Rules.apply(model, filter, untrusted);
+    Findings found = Rules.apply(model, filter, untrusted, sensitive);
     return new Report(found, planning, found.reviewed(planning), List.of());
   }
 }

@@ -65,6 +65,11 @@ public final class Report {
     return untrusted;
   }
 
+  /** Returns the names of columns that were added as sensitive. */
+  public List<String> sensitive() {
+    return found.sensitive();
+  }
+
   /** Returns the findings, accepted ones included: the worst first, then by rule and object. */
   public List<Finding> findings() {
     return findings;

@@ -9,8 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param form what sort of routine it is
  * @param securityDefiner whether it runs with its owner's rights
  * @param searchPath the schemas of its SET search_path clause, or null if it uses its caller's
- * @param trigger whether it is a trigger's or an event trigger's routine, which nobody can call;
- *     null if that was not read
+ * @param invocation how it is made to run; null if that was not read
  * @param behavior what its body does; null if that was not read. It is read for the routines that
  *     can lend or decide access: definers, and what they, policies and views run
  */
@@ -18,7 +17,7 @@ public record RoutineDetails(
     Form form,
     boolean securityDefiner,
     @Nullable List<String> searchPath,
-    @Nullable Boolean trigger,
+    @Nullable Invocation invocation,
     @Nullable RoutineBehavior behavior) {
   /** Copies the list. */
   public RoutineDetails {
@@ -28,6 +27,16 @@ public record RoutineDetails(
   /** Makes the details of a routine of which no more is known. */
   public RoutineDetails(Form form, boolean securityDefiner, @Nullable List<String> searchPath) {
     this(form, securityDefiner, searchPath, null, null);
+  }
+
+  /** How a routine is made to run. */
+  public enum Invocation {
+    /** A statement calls it. */
+    CALL,
+    /** Only a trigger can run it. */
+    TRIGGER,
+    /** Only an event trigger can run it. */
+    EVENT_TRIGGER
   }
 
   /** A sort of routine. */

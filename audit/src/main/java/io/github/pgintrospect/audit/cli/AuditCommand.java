@@ -17,6 +17,8 @@ import io.github.pgintrospect.audit.report.internal.ReportPage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -48,6 +50,14 @@ final class AuditCommand extends Subcommand {
       description = "Honour the accepted findings and untrusted roles of this policy.")
   @Nullable Path policyFile;
 
+  @Option(
+      names = "--sensitive",
+      paramLabel = "NAME",
+      order = 6,
+      description =
+          "Columns of this name are as sensitive as passwords. * stands for any characters. Repeatable.")
+  List<String> sensitive = new ArrayList<>();
+
   @Mixin final SequenceOptions sequences = new SequenceOptions();
   @Mixin final UntrustedOption untrusted = new UntrustedOption();
   @Mixin final Databases databases = new Databases();
@@ -77,7 +87,8 @@ final class AuditCommand extends Subcommand {
     if (chosen == ReportFormat.CSV && failOn == null) {
       return writeMatrixAlone();
     }
-    Report report = accept(source.audit(scope, sequences, true, untrusted.roles), policy);
+    Report report =
+        accept(source.audit(scope, sequences, true, untrusted.roles, sensitive), policy);
     if (chosen == ReportFormat.TEXT) {
       output.page(chosen, new ReportPage(report)::write);
     } else {
@@ -107,6 +118,7 @@ final class AuditCommand extends Subcommand {
         Audit.defaults()
             .withFilter(scope.orSaved(Optional.empty()))
             .withUntrusted(untrusted.roles)
+            .withSensitive(sensitive)
             .withDataCheck(sequences.checkData)
             .withLockTimeout(source.lockTimeout())
             .withProgress(console::progress);

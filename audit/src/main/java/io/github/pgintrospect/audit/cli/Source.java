@@ -80,11 +80,16 @@ final class Source {
   /** The rules for sequences need no structure, which takes time to read. */
   Report audit(Scope scope, SequenceOptions sequences, boolean structure)
       throws IOException, SQLException {
-    return audit(scope, sequences, structure, List.of());
+    return audit(scope, sequences, structure, List.of(), List.of());
   }
 
-  /** The roles that were untrusted in the report of --from stay so, beside those named. */
-  Report audit(Scope scope, SequenceOptions sequences, boolean structure, List<String> untrusted)
+  /** What was untrusted or sensitive in the report of --from stays so, beside what is named. */
+  Report audit(
+      Scope scope,
+      SequenceOptions sequences,
+      boolean structure,
+      List<String> untrusted,
+      List<String> sensitive)
       throws IOException, SQLException {
     AccessFilter filter = scope.orSaved(saved());
     if (from != null) {
@@ -95,6 +100,8 @@ final class Source {
         .withFilter(filter)
         .withUntrusted(untrusted)
         .withUntrusted(saved().map(SavedReport::untrusted).orElse(List.of()))
+        .withSensitive(saved().map(SavedReport::sensitive).orElse(List.of()))
+        .withSensitive(sensitive)
         .withProgress(console::progress)
         .run(snapshot(filter, sequences.addTo(options, filter)))
         .accepting(saved().map(SavedReport::acceptances).orElse(List.of()));

@@ -17,13 +17,28 @@ import java.util.List;
  * @param filter the filter that narrowed the report
  * @param acceptances one for each finding that was accepted in it
  * @param untrusted the roles that counted as untrusted in it; none in a report of version 1
+ * @param sensitive the names of columns that were added as sensitive; none before version 3
  */
 public record SavedReport(
-    Snapshot snapshot, AccessFilter filter, List<Acceptance> acceptances, List<String> untrusted) {
+    Snapshot snapshot,
+    AccessFilter filter,
+    List<Acceptance> acceptances,
+    List<String> untrusted,
+    List<String> sensitive) {
   /** Copies the lists. */
   public SavedReport {
     acceptances = List.copyOf(acceptances);
     untrusted = List.copyOf(untrusted);
+    sensitive = List.copyOf(sensitive);
+  }
+
+  /** Makes one that adds no sensitive names. */
+  public SavedReport(
+      Snapshot snapshot,
+      AccessFilter filter,
+      List<Acceptance> acceptances,
+      List<String> untrusted) {
+    this(snapshot, filter, acceptances, untrusted, List.of());
   }
 
   /** Makes one that names no untrusted role. */
@@ -49,6 +64,7 @@ public record SavedReport(
     return Audit.defaults()
         .withFilter(filter)
         .withUntrusted(untrusted)
+        .withSensitive(sensitive)
         .run(snapshot)
         .accepting(acceptances);
   }

@@ -220,10 +220,10 @@ class StoredFilesTest {
     assertThat(SavedReport.read(file("r.json", report.toString())).snapshot().takenAt())
         .isEqualTo("2026-01-02T02:04:05Z");
 
-    report.put("version", 3).withObject("/snapshot").put("novelty", true);
+    report.put("version", 4).withObject("/snapshot").put("novelty", true);
     Cli.offline()
         .run("audit", "--from", file("r.json", report.toString()))
-        .refused(2, "reads reports up to version 2, not 3");
+        .refused(2, "reads reports up to version 3, not 4");
   }
 
   @ParameterizedTest
@@ -231,7 +231,7 @@ class StoredFilesTest {
       delimiter = '|',
       textBlock =
           """
-      "version":1          | "version":3                | reads reports up to version 2, not 3
+      "version":1          | "version":4                | reads reports up to version 3, not 4
       "pgintrospect-report" | "pgintrospect-diff"       | not a pgintrospect report
       "filter"             | "filtre"                   | unknown key "filtre"
       "login":true         | "logon":true,"login":true  | unknown key "logon"

@@ -62,7 +62,8 @@ public final class FindingDiff {
       AccessModel model, AccessFilter filter, Collection<String> untrusted) {
     String database = SqlText.name(model.snapshot().database());
     Map<String, Finding> found = new LinkedHashMap<>();
-    for (Finding finding : Rules.apply(model, filter, untrusted).reviewed(PlanOptions.defaults())) {
+    for (Finding finding :
+        Rules.apply(model, filter, untrusted, List.of()).reviewed(PlanOptions.defaults())) {
       if (!finding.objectType().equals("database")) {
         found.put(finding.identity(), finding);
       } else if (finding.object().equals(database)) {

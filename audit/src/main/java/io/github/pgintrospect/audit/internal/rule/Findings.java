@@ -29,6 +29,7 @@ public record Findings(
     AccessModel model,
     AccessFilter filter,
     List<String> untrusted,
+    List<String> sensitive,
     Map<Finding, Remedy> proposed,
     Map<String, Set<ObjectId>> dormant) {
 
@@ -62,7 +63,7 @@ public record Findings(
         notes,
         agenda(accepted),
         options,
-        after -> Rules.apply(after, filter, untrusted).agenda(accepted));
+        after -> Rules.apply(after, filter, untrusted, sensitive).agenda(accepted));
   }
 
   private Agenda agenda(List<Acceptance> acceptances) {

@@ -13,6 +13,7 @@ import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
+import io.github.pgintrospect.access.internal.expression.Running;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.rule.escalation.Escalation;
 import io.github.pgintrospect.audit.internal.rule.escalation.SearchPath;
@@ -53,6 +54,9 @@ public final class Inspection {
   public final Logins logins;
   public final Escalation escalation;
   public final Problems problems;
+  public final Secrets secrets;
+  public final Running running;
+  public final Runners runners = new Runners(this);
   public final SearchPath.Known searchPaths = new SearchPath.Known();
 
   /** By role, the dangers that only missing CONNECT or USAGE keeps from it. */
@@ -62,7 +66,10 @@ public final class Inspection {
 
   private final Map<ObjectKind, List<SecuredObject>> byKind = new EnumMap<>(ObjectKind.class);
 
-  Inspection(AccessModel model, AccessFilter filter, List<String> untrusted) {
+  Inspection(
+      AccessModel model, AccessFilter filter, List<String> untrusted, List<String> sensitive) {
+    secrets = new Secrets(sensitive);
+    running = new Running(model);
     this.untrusted = untrusted;
     this.model = model;
     this.filter = filter;

@@ -13,9 +13,12 @@ import io.github.pgintrospect.audit.internal.rule.escalation.DefinerSearchPath;
 import io.github.pgintrospect.audit.internal.rule.escalation.ProviderAdmin;
 import io.github.pgintrospect.audit.internal.rule.escalation.ReplicationLogin;
 import io.github.pgintrospect.audit.internal.rule.escalation.ServerAccess;
+import io.github.pgintrospect.audit.internal.rule.escalation.SuperuserLogin;
 import io.github.pgintrospect.audit.internal.rule.escalation.SuperuserReachable;
+import io.github.pgintrospect.audit.internal.rule.escalation.TriggerPrivilege;
 import io.github.pgintrospect.audit.internal.rule.escalation.UntrustedDefiner;
 import io.github.pgintrospect.audit.internal.rule.escalation.WritableSearchPath;
+import io.github.pgintrospect.audit.internal.rule.exposure.ColumnGrantOverridden;
 import io.github.pgintrospect.audit.internal.rule.exposure.GrantOption;
 import io.github.pgintrospect.audit.internal.rule.exposure.OpenDefaults;
 import io.github.pgintrospect.audit.internal.rule.exposure.PublicCreate;
@@ -31,15 +34,20 @@ import io.github.pgintrospect.audit.internal.rule.grants.UnusableGrant;
 import io.github.pgintrospect.audit.internal.rule.grants.UnusedDefaults;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsAlwaysTrue;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsDisabled;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsLeftOut;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsNoPolicy;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsNoSelectPolicy;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsNullUser;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsOpenPolicy;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsOwnerBypass;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsPartitionBypass;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsRecursion;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsRoleBypass;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsSelfComparison;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsTruncate;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsUserMetadata;
 import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsViewBypass;
+import io.github.pgintrospect.audit.internal.rule.rowsecurity.RlsWritableTrust;
 import io.github.pgintrospect.audit.internal.rule.sequence.ColumnTooNarrow;
 import io.github.pgintrospect.audit.internal.rule.sequence.SequenceBehind;
 import io.github.pgintrospect.audit.internal.rule.sequence.SequenceExhaustion;
@@ -79,7 +87,9 @@ public final class Rules {
               new DefinerPublic(),
               new UntrustedDefiner(),
               new WritableSearchPath(),
-              new AlterSystem());
+              new AlterSystem(),
+              new SuperuserLogin(),
+              new TriggerPrivilege());
       case EXPOSURE ->
           List.of(
               new PublicCreate(),
@@ -89,7 +99,8 @@ public final class Rules {
               new PublicForeignServer(),
               new OpenDefaults(),
               new SystemGrant(),
-              new GrantOption());
+              new GrantOption(),
+              new ColumnGrantOverridden());
       case ROW_SECURITY ->
           List.of(
               new RlsDisabled(),
@@ -102,7 +113,12 @@ public final class Rules {
               new RlsTruncate(),
               new RlsUserMetadata(),
               new RlsRecursion(),
-              new RlsNoSelectPolicy());
+              new RlsNoSelectPolicy(),
+              new RlsOpenPolicy(),
+              new RlsSelfComparison(),
+              new RlsNullUser(),
+              new RlsLeftOut(),
+              new RlsWritableTrust());
       case BROKEN_GRANTS ->
           List.of(
               new MissingSchemaUsage(),
@@ -130,8 +146,12 @@ public final class Rules {
 
   /** Applies every rule. What they propose is not reviewed yet. */
   public static Findings apply(
-      AccessModel model, AccessFilter filter, Collection<String> untrusted) {
-    Inspection inspection = new Inspection(model, filter, Untrusted.in(model, untrusted));
+      AccessModel model,
+      AccessFilter filter,
+      Collection<String> untrusted,
+      List<String> sensitive) {
+    Inspection inspection =
+        new Inspection(model, filter, Untrusted.in(model, untrusted), sensitive);
     Map<Finding, Remedy> found =
         new TreeMap<>(
             Comparator.comparing(Finding::severity, Comparator.reverseOrder())
@@ -142,6 +162,6 @@ public final class Rules {
       rule.check(inspection);
       found.putAll(inspection.problems.drain(rule.description.id()));
     }
-    return new Findings(model, filter, inspection.untrusted, found, inspection.dormant);
+    return new Findings(model, filter, inspection.untrusted, sensitive, found, inspection.dormant);
   }
 }

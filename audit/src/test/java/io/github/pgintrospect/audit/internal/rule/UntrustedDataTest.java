@@ -56,11 +56,11 @@ class UntrustedDataTest extends RuleScenario {
                 "apiKey",
                 "client-secret",
                 "pwd"))
-        .allMatch(Secrets::isLike);
+        .allMatch(new Secrets(List.of())::isLike);
     assertThat(
             List.of(
                 "secretary", "tokenizer", "password_changed_at", "is_secret", "max_tokens", "key"))
-        .noneMatch(Secrets::isLike);
+        .noneMatch(new Secrets(List.of())::isLike);
   }
 
   @Test

@@ -116,7 +116,8 @@ final class Copies {
   static SecuredObject withPath(SecuredObject was, List<String> path) {
     RoutineDetails old = Objects.requireNonNull(was.routine());
     RoutineDetails routine =
-        new RoutineDetails(old.form(), old.securityDefiner(), path, old.trigger(), old.behavior());
+        new RoutineDetails(
+            old.form(), old.securityDefiner(), path, old.invocation(), old.behavior());
     return object(was, was.owner(), was.acl(), was.initialAcl(), null, routine);
   }
 

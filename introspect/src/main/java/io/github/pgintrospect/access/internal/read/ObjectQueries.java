@@ -47,7 +47,8 @@ final class ObjectQueries {
       """
       SELECT p.tableoid AS catalog, p.oid, n.nspname AS schema, p.proname AS name,
              oidvectortypes(p.proargtypes) AS arguments, p.proowner AS owner, p.prokind,
-             p.prorettype = ANY ('{2279,3838}') AS fires,
+             CASE WHEN p.prorettype = 2279::oid THEN 'TRIGGER' WHEN p.prorettype = 3838::oid THEN 'EVENT_TRIGGER'
+                  ELSE 'CALL' END AS invocation,
              COALESCE(p.proacl, acldefault('f', p.proowner))::text AS acl, p.prosecdef, %s AS path
       FROM pg_proc p JOIN (SELECT oid, nspname, %s AS own FROM pg_namespace n WHERE %s OFFSET 0) n
         ON n.oid = p.pronamespace

@@ -173,7 +173,7 @@ final class ObjectReader {
         },
         row.bool("prosecdef"),
         row.optionalText("path").map(SearchPaths::parse).orElse(null),
-        row.bool("fires"),
+        RoutineDetails.Invocation.valueOf(row.text("invocation")),
         null);
   }
 

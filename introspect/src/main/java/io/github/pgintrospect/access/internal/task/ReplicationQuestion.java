@@ -15,7 +15,6 @@ import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.GrantRole;
 import io.github.pgintrospect.access.internal.change.SetAttribute;
 import io.github.pgintrospect.access.internal.change.Upkeep;
-import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Query;
@@ -267,8 +266,8 @@ public final class ReplicationQuestion {
 
   private boolean seesAllRows(ObjectId table) throws SQLException {
     List<RowPolicy> policies = model.why(list.role, "SELECT", table).policies();
-    return policies.stream().anyMatch(each -> each.permissive() && PolicyText.isTrue(each.using()))
-        && policies.stream().allMatch(each -> each.permissive() || PolicyText.isTrue(each.using()));
+    return policies.stream().anyMatch(each -> each.permissive() && each.oldRows().always())
+        && policies.stream().allMatch(each -> each.permissive() || each.oldRows().always());
   }
 
   private Optional<RelationStructure> structure(ObjectId table) {

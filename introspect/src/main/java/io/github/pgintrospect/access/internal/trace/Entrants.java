@@ -11,7 +11,7 @@ import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.Use;
-import io.github.pgintrospect.access.internal.expression.Attaching;
+import io.github.pgintrospect.access.internal.expression.Running;
 import io.github.pgintrospect.access.internal.trace.Links.Act;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -40,11 +40,12 @@ final class Entrants {
   private final Map<List<Object>, Optional<Act>> usable = new HashMap<>();
   private final Map<Holder, Boolean> inBodies = new HashMap<>();
   private final Map<String, Boolean> connecting = new HashMap<>();
-  private final Map<String, Boolean> attaching = new HashMap<>();
+  private final Running running;
 
   Entrants(Relations relations) {
     this.relations = relations;
     model = relations.model();
+    running = new Running(model);
     database = ObjectId.of(ObjectKind.DATABASE, model.snapshot().database());
   }
 
@@ -109,16 +110,11 @@ final class Entrants {
           }
           partly.forEach((role, columns) -> held.putIfAbsent(role, entrance.on(columns)));
           RoutineDetails routine = model.findObject(entrance.object()).orElseThrow().routine();
-          boolean trigger = routine != null && Boolean.TRUE.equals(routine.trigger());
           return held.entrySet().stream()
-              .filter(each -> !trigger || canAttachTriggers(each.getKey()))
+              .filter(each -> routine == null || running.couldUse(each.getKey(), routine))
               .map(each -> new Holder(each.getKey(), each.getValue()))
               .toList();
         });
-  }
-
-  private boolean canAttachTriggers(String role) {
-    return attaching.computeIfAbsent(role, any -> Attaching.isOpenTo(model, role));
   }
 
   /** A login without CONNECT stays, since another may set it. */

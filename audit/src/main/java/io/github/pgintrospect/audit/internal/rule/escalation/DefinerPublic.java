@@ -46,13 +46,13 @@ public final class DefinerPublic extends Rule {
                     role, RoutinePrivilege.EXECUTE.sqlName(), routine.id(), false, List.of()))
         .anyMatch(call -> in.workload().isUsedByView(call))) {
       return Severity.HIGH;
-    } else if (in.logins
-        .outsiders(RoutinePrivilege.EXECUTE, routine.id(), routine.owner())
-        .isEmpty()) {
+    } else if (in.runners.byExecute(routine).isEmpty()) {
       return Severity.LOW;
     }
     return in.logins.isSuperuser(routine.owner())
-            || in.logins.untrusted().stream().anyMatch(role -> in.reaches(role, routine.id()))
+            || in.logins.untrusted().stream()
+                .anyMatch(
+                    role -> in.reaches(role, routine.id()) && in.runners.couldUse(role, routine))
         ? Severity.HIGH
         : Severity.MEDIUM;
   }

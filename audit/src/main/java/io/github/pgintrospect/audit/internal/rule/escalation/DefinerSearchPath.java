@@ -12,7 +12,6 @@ import io.github.pgintrospect.audit.internal.rule.Problem;
 import io.github.pgintrospect.audit.internal.rule.Rule;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;
-import io.github.pgintrospect.privilege.RoutinePrivilege;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -36,8 +35,7 @@ public final class DefinerSearchPath extends Rule {
   protected void check(Inspection in) {
     in.eachDefiner(
         (routine, details) -> {
-          Set<String> callers =
-              in.logins.outsiders(RoutinePrivilege.EXECUTE, routine.id(), routine.owner());
+          Set<String> callers = in.runners.all(routine);
           if (details.searchPath() == null) {
             unset(in, routine, callers);
           } else {

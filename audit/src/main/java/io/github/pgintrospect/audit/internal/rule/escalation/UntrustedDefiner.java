@@ -30,14 +30,18 @@ public final class UntrustedDefiner extends Rule {
           if (!uses.isEmpty()
               && OpenGrants.toPublic(in, routine, DefinerPublic.EXECUTE).isEmpty()) {
             String owner = SqlText.name(routine.owner());
+            boolean runs =
+                uses.rows().stream().anyMatch(row -> in.runners.couldUse(row.role(), routine));
             in.problems.add(
                 routine,
                 new Problem(
-                    Severity.HIGH,
+                    runs ? Severity.HIGH : Severity.LOW,
                     uses.roles(),
-                    "An untrusted role can run it with the rights of "
-                        + owner
-                        + ", so only its body keeps strangers from what that role can do.",
+                    !runs
+                        ? "An untrusted role has EXECUTE on it, but only a trigger can run it, and that role can make none."
+                        : "An untrusted role can run it with the rights of "
+                            + owner
+                            + ", so only its body keeps strangers from what that role can do.",
                     uses.path(),
                     Remedy.advice(
                             "Keep it from strangers, or accept this once its body is reviewed")

@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.rule.Beneath;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
 import io.github.pgintrospect.audit.internal.rule.OpenGrants;
 import io.github.pgintrospect.audit.internal.rule.Problems;
@@ -52,11 +53,14 @@ public final class PublicData extends Rule {
     if (held.isEmpty()) {
       return;
     }
+    boolean idle = Beneath.givesNothing(in, whole);
     Severity worst =
-        held.stream()
-            .map(each -> severity(in, object, each))
-            .max(Comparator.naturalOrder())
-            .orElseThrow();
+        idle
+            ? Severity.LOW
+            : held.stream()
+                .map(each -> severity(in, object, each))
+                .max(Comparator.naturalOrder())
+                .orElseThrow();
     // Policies, or the users' own privileges beneath a view, are there to limit such a grant.
     boolean limited =
         whole.relation() != null
@@ -66,12 +70,13 @@ public final class PublicData extends Rule {
             .collect(Collectors.partitioningBy(each -> limited && command(each).isPresent()));
     List<String> secrets =
         worst == Severity.HIGH && held.stream().anyMatch(PublicData::reads)
-            ? Secrets.in(whole, object.id())
+            ? in.secrets.in(whole, object.id())
             : List.of();
     OpenGrants.toPublic(in, object, held)
         .report(
             worst,
             "A grant to PUBLIC gives access to every role, those created later included."
+                + (idle ? " This view gives none of them more than it has without it." : "")
                 + Secrets.remark(secrets),
             OpenGrants.toPublic(in, object, meant.getOrDefault(false, List.of()))
                 .revoke(any -> true)

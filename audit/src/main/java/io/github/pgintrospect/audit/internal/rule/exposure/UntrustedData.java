@@ -2,7 +2,6 @@ package io.github.pgintrospect.audit.internal.rule.exposure;
 
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
-import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
@@ -85,7 +84,7 @@ public final class UntrustedData extends Rule {
         in,
         table,
         uses,
-        Secrets.readBy(uses, table),
+        in.secrets.readBy(uses, table),
         details.form() == RelationDetails.Form.FOREIGN_TABLE
             ? "An untrusted role reaches every row of the foreign source, since a foreign table cannot have row security."
             : "An untrusted role reaches every row, because the table has no row security.");
@@ -93,21 +92,21 @@ public final class UntrustedData extends Rule {
 
   /** Open reading is often meant, unless it shows a secret. */
   private static void openToRead(Inspection in, SecuredObject table) {
-    if (Workload.policies(table).stream().noneMatch(policy -> PolicyText.isTrue(policy.using()))) {
+    if (Workload.policies(table).stream().noneMatch(policy -> policy.oldRows().open())) {
       return;
     }
     Uses uses =
         in.heldByUntrusted(table, List.of(TablePrivilege.SELECT))
-            .where(row -> Conditions.admitEveryRow(in, table, row.role(), TablePrivilege.SELECT))
+            .where(row -> Conditions.showEveryRow(in, table, row))
             .usable();
-    List<String> secrets = Secrets.readBy(uses, table);
+    List<String> secrets = in.secrets.readBy(uses, table);
     if (!secrets.isEmpty()) {
       in.problems.add(
           table,
           new Problem(
               Severity.HIGH,
               uses.roles(),
-              "An untrusted role reads every row, because a policy is always true."
+              "An untrusted role reads every row, because a policy lets all of them through."
                   + Secrets.remark(secrets),
               uses.path(),
               uses.revokeUnlessFor("all reading, until the other columns are granted one by one")));

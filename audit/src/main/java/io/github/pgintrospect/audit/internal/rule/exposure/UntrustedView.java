@@ -5,12 +5,14 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.Route;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Severity;
+import io.github.pgintrospect.audit.internal.rule.Beneath;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
+import io.github.pgintrospect.audit.internal.rule.Problem;
 import io.github.pgintrospect.audit.internal.rule.Rule;
-import io.github.pgintrospect.audit.internal.rule.Secrets;
 import io.github.pgintrospect.audit.internal.rule.Uses;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.internal.usage.Work;
@@ -25,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 public final class UntrustedView extends Rule {
   public UntrustedView() {
@@ -58,23 +61,45 @@ public final class UntrustedView extends Rule {
                         .isEmpty())
             .usable();
     Set<String> tables = new TreeSet<>();
-    Set<String> secrets = new LinkedHashSet<>(Secrets.readBy(uses, view));
+    Set<String> secrets = new LinkedHashSet<>();
+    Set<Permission> working = new HashSet<>();
     for (Permission row : uses.rows()) {
       for (RelationDetails.Read read : gains.getOrDefault(row, Set.of())) {
         tables.add(read.table().toString());
-        if (Uses.command(row) == TablePrivilege.SELECT && row.object().column() == null) {
+        List<Route> routes = Beneath.routes(in, row, read.table()).toList();
+        if (!routes.isEmpty() || !Beneath.isKnown(view)) {
+          working.add(row);
+        }
+        if (Uses.command(row) == TablePrivilege.SELECT) {
           // The view may show the column under another name.
-          read.columns().stream().filter(Secrets::isLike).forEach(secrets::add);
+          routes.stream()
+              .flatMap(route -> route.columns().stream())
+              .filter(in.secrets::isLike)
+              .forEach(secrets::add);
         }
       }
     }
-    UntrustedData.report(
-        in,
-        view,
-        uses,
-        List.copyOf(secrets),
-        "Through it an untrusted role reaches, with the owner's rights, data that is closed to that role.",
-        view.id() + " reads " + Words.some(tables, 3) + " as " + SqlText.name(view.owner()));
+    String reason =
+        "Through it an untrusted role reaches, with the owner's rights, data that is closed to that role.";
+    String cause =
+        view.id() + " reads " + Words.some(tables, 3) + " as " + SqlText.name(view.owner());
+    if (!working.isEmpty()) {
+      Uses real = uses.where(working::contains);
+      List<String> named =
+          Stream.concat(in.secrets.readBy(real, view).stream(), secrets.stream())
+              .distinct()
+              .toList();
+      UntrustedData.report(in, view, real, named, reason, cause);
+    } else if (!uses.isEmpty()) {
+      in.problems.add(
+          view,
+          new Problem(
+              Severity.LOW,
+              uses.roles(),
+              "Untrusted roles may use this view of data that is closed to them." + Beneath.IDLE,
+              uses.path(cause),
+              uses.revokeUnlessFor("the use of the view once it works")));
+    }
   }
 
   private static boolean takesWrite(Inspection in, Permission row) {

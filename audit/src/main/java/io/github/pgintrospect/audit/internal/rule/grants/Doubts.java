@@ -9,7 +9,6 @@ import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.Use;
-import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
 import io.github.pgintrospect.audit.internal.usage.Workload;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -40,9 +39,7 @@ final class Doubts {
         (details.form() != RelationDetails.Form.TABLE
                 && details.form() != RelationDetails.Form.PARTITIONED_TABLE)
             || details.policies().stream()
-                .anyMatch(
-                    policy ->
-                        PolicyText.isFalse(policy.using()) || PolicyText.isFalse(policy.check()))
+                .anyMatch(policy -> policy.oldRows().never() || policy.newRows().never())
             || behavior.clauses().stream()
                 .filter(clause -> clause.kind() != Clause.Kind.TRIGGER)
                 .flatMap(clause -> clause.uses().stream())

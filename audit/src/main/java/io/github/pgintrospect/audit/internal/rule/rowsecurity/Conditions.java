@@ -1,16 +1,17 @@
 package io.github.pgintrospect.audit.internal.rule.rowsecurity;
 
+import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
-import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import io.github.pgintrospect.audit.internal.usage.Workload;
 import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What can be told from the text of a policy's expressions, as the server prints them. */
+/** What a table's policies say to a role's command. */
 public final class Conditions {
   /**
    * Quoted text, and code that can neither end a statement nor start a comment or other quoting.
@@ -28,10 +29,9 @@ public final class Conditions {
             && CONTAINED.matcher(expression).matches());
   }
 
-  /** Without WITH CHECK the server checks new rows by USING. */
   static boolean isOpen(RowPolicy policy, TablePrivilege command) {
-    boolean oldRows = PolicyText.isTrue(policy.using());
-    boolean newRows = policy.check() == null ? oldRows : PolicyText.isTrue(policy.check());
+    boolean oldRows = policy.oldRows().always();
+    boolean newRows = policy.newRows().always();
     return policy.covers(command.sqlName())
         && switch (command) {
           case INSERT -> newRows;
@@ -62,5 +62,16 @@ public final class Conditions {
                 policy ->
                     policy.permissive() && isOpen(policy, command) && in.appliesTo(policy, role))
         && !restrict(in, table, role, command);
+  }
+
+  /**
+   * Whether a reader sees every row, if only once it is signed in, which an anonymous role is not.
+   */
+  public static boolean showEveryRow(Inspection in, SecuredObject table, Permission reader) {
+    Predicate<RowPolicy> open =
+        policy ->
+            reader.role().endsWith("anon") ? policy.oldRows().always() : policy.oldRows().open();
+    return Subjects.met(in, table, reader, true).anyMatch(open)
+        && Subjects.met(in, table, reader, false).allMatch(open);
   }
 }

@@ -8,7 +8,6 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.change.AlterPolicy;
 import io.github.pgintrospect.access.internal.change.CreatePolicy;
 import io.github.pgintrospect.access.internal.change.DropPolicy;
-import io.github.pgintrospect.access.internal.expression.PolicyText;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
@@ -83,8 +82,8 @@ public final class RlsAlwaysTrue extends Rule {
     ObjectId id = table.id();
     String name = policy.name();
     String using = policy.using();
-    boolean oldRows = PolicyText.isTrue(using);
-    boolean newRows = PolicyText.isTrue(policy.check());
+    boolean oldRows = policy.oldRows().always();
+    boolean newRows = policy.check() != null && policy.newRows().always();
     if (using != null && !oldRows && Conditions.canRepeat(using)) {
       return Remedy.of(new AlterPolicy(id, name, null, null, using))
           .wouldStop(

@@ -8,14 +8,8 @@ import io.github.pgintrospect.audit.internal.rule.Inspection;
 import io.github.pgintrospect.audit.internal.rule.Problem;
 import io.github.pgintrospect.audit.internal.rule.Rule;
 import java.util.List;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 public final class RlsUserMetadata extends Rule {
-  /** Supabase copies the column into each token, under the shorter name. */
-  private static final Pattern EDITABLE =
-      Pattern.compile("(?s)jwt.*\\buser_metadata\\b|\\braw_user_meta_data\\b");
-
   public RlsUserMetadata() {
     super("rls-user-metadata", Severity.HIGH, "A policy trusts metadata that users can edit");
   }
@@ -25,12 +19,7 @@ public final class RlsUserMetadata extends Rule {
     in.eachRelation(
         (table, details) -> {
           for (RowPolicy policy : details.policies()) {
-            if (Stream.of(policy.using(), policy.check())
-                .anyMatch(
-                    text ->
-                        text != null
-                            && text.contains("user_meta")
-                            && EDITABLE.matcher(text).find())) {
+            if (policy.oldRows().userMetadata() || policy.newRows().userMetadata()) {
               String name = SqlText.name(policy.name());
               in.problems.add(
                   table,

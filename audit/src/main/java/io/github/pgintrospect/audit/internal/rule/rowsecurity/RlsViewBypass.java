@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.change.Protect;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
+import io.github.pgintrospect.audit.internal.rule.Beneath;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
 import io.github.pgintrospect.audit.internal.rule.Problem;
 import io.github.pgintrospect.audit.internal.rule.Rule;
@@ -100,18 +101,24 @@ public final class RlsViewBypass extends Rule {
     Read read = leak.read();
     boolean everyRow = !in.isBound(read.reader(), TablePrivilege.SELECT, read.table());
     boolean untrusted = leak.uses().roles().stream().anyMatch(in.logins.untrusted()::contains);
-    List<String> secrets = untrusted ? Secrets.readBy(leak.uses(), leak.view()) : List.of();
+    List<String> secrets = untrusted ? in.secrets.readBy(leak.uses(), leak.view()) : List.of();
+    boolean works =
+        !Beneath.isKnown(leak.view())
+            || leak.uses().rows().stream()
+                .anyMatch(row -> Beneath.routes(in, row, read.table()).findAny().isPresent());
     in.problems.add(
         leak.view(),
         new Problem(
-            everyRow || !secrets.isEmpty() ? Severity.HIGH : Severity.MEDIUM,
+            !works
+                ? Severity.LOW
+                : everyRow || !secrets.isEmpty() ? Severity.HIGH : Severity.MEDIUM,
             leak.uses().roles(),
             (read.stored()
                     ? "It shows stored rows of a table with row security, and no policy applies to"
                         + " those who read them."
                     : "It reads a table with row security as a view's owner, so the policies for its"
                         + " users do not apply.")
-                + Secrets.remark(secrets),
+                + (works ? Secrets.remark(secrets) : Beneath.IDLE),
             leak.uses()
                 .path(
                     "%s reads %s as %s, %s"

@@ -4,7 +4,7 @@ import java.util.Locale;
 
 /** The JSON documents. One that gains a key gets a new version, once in a release. */
 enum Document {
-  REPORT(2),
+  REPORT(3),
   WHY(2),
   WHO(2),
   WHY_ROLE(1),

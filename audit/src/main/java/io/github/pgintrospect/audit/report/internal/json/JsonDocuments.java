@@ -30,6 +30,7 @@ public final class JsonDocuments {
         json -> {
           json.writeObjectField("filter", report.filter());
           json.writeObjectField("untrusted", report.untrusted());
+          json.writeObjectField("sensitive", report.sensitive());
           json.writeObjectField("findings", report.findings());
           json.writeObjectField("gaps", report.gaps());
           json.writeArrayFieldStart("access");

@@ -37,6 +37,7 @@ public final class ReportReader {
   private @Nullable Snapshot snapshot;
   private @Nullable AccessFilter filter;
   private String @Nullable [] untrusted;
+  private String @Nullable [] sensitive;
   private boolean hasFormat;
   private int version;
 
@@ -92,11 +93,17 @@ public final class ReportReader {
       throw absentKey;
     } else if (untrusted == null ? version > 1 : Stream.of(untrusted).anyMatch(Objects::isNull)) {
       throw missing("untrusted");
+    } else if (sensitive == null ? version > 2 : Stream.of(sensitive).anyMatch(Objects::isNull)) {
+      throw missing("sensitive");
     } else if (json.nextToken() != null) {
       throw error("there is more after the end of the report");
     }
     return new SavedReport(
-        snapshot, filter, acceptances, untrusted == null ? List.of() : List.of(untrusted));
+        snapshot,
+        filter,
+        acceptances,
+        untrusted == null ? List.of() : List.of(untrusted),
+        sensitive == null ? List.of() : List.of(sensitive));
   }
 
   private void header(String key) throws IOException {
@@ -124,6 +131,7 @@ public final class ReportReader {
         case "snapshot" -> snapshot = value(Snapshot.class);
         case "filter" -> filter = value(AccessFilter.class);
         case "untrusted" -> untrusted = value(String[].class);
+        case "sensitive" -> sensitive = value(String[].class);
         case "findings" -> addAcceptances(value(Finding[].class));
         case "gaps", "access" -> json.skipChildren(); // They follow from the snapshot.
         default -> {
