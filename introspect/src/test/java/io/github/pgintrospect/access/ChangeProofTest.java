@@ -14,6 +14,7 @@ import io.github.pgintrospect.access.internal.change.DropPolicy;
 import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.GrantRole;
 import io.github.pgintrospect.access.internal.change.Line;
+import io.github.pgintrospect.access.internal.change.PortableGrant;
 import io.github.pgintrospect.access.internal.change.Protect;
 import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.access.internal.change.RevokeRole;
@@ -184,7 +185,10 @@ class ChangeProofTest {
     String role = role();
     String other = role();
     return switch (random.nextInt(16)) {
-      case 0 -> new Grant(random.nextInt(5) == 0 ? Snapshot.PUBLIC : role, privileges, id);
+      case 0 -> {
+        Grant grant = new Grant(random.nextInt(5) == 0 ? Snapshot.PUBLIC : role, privileges, id);
+        yield random.nextInt(3) == 0 ? new PortableGrant(grant) : grant;
+      }
       case 1, 2 -> new Grant(role, privileges, id).withOption();
       case 3 ->
           id.kind() != ObjectKind.TABLE

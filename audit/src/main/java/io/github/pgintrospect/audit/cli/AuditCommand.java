@@ -10,6 +10,7 @@ import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
 import io.github.pgintrospect.audit.cluster.internal.ClusterSummary.Counts;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.audit.policy.Policy;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.CsvReport;
@@ -60,6 +61,8 @@ final class AuditCommand extends Subcommand {
 
   @Mixin final SequenceOptions sequences = new SequenceOptions();
   @Mixin final UntrustedOption untrusted = new UntrustedOption();
+  @Mixin final NeedsOption needs = new NeedsOption();
+  @Mixin final ScriptOptions script = new ScriptOptions();
   @Mixin final Databases databases = new Databases();
   @Mixin final Scope scope = new Scope();
 
@@ -84,11 +87,12 @@ final class AuditCommand extends Subcommand {
     if (databases.all) {
       return auditAll(chosen, policy);
     }
+    PlanOptions planning = needs.addTo(script.plan(chosen), this);
     if (chosen == ReportFormat.CSV && failOn == null) {
       return writeMatrixAlone();
     }
     Report report =
-        accept(source.audit(scope, sequences, true, untrusted.roles, sensitive), policy);
+        accept(source.audit(scope, sequences, true, untrusted.roles, sensitive, planning), policy);
     if (chosen == ReportFormat.TEXT) {
       output.page(chosen, new ReportPage(report)::write);
     } else {
@@ -114,8 +118,16 @@ final class AuditCommand extends Subcommand {
       throw new IllegalArgumentException(
           "--sequence-column names objects of one database, so it does not go with --all-databases");
     }
+    if (!needs.pairs.isEmpty()) {
+      throw new IllegalArgumentException(
+          "--needs describes the work in one database, so it does not go with --all-databases");
+    } else if (script.noTransaction && chosen == ReportFormat.SQL && output.folder().isEmpty()) {
+      throw new IllegalArgumentException(
+          "one script for all databases needs psql, so with --no-transaction give --output DIRECTORY");
+    }
     Audit audit =
         Audit.defaults()
+            .withPlanOptions(script.plan(chosen))
             .withFilter(scope.orSaved(Optional.empty()))
             .withUntrusted(untrusted.roles)
             .withSensitive(sensitive)

@@ -2,12 +2,11 @@ package io.github.pgintrospect.audit.cli;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
-import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.policy.Policy;
 import io.github.pgintrospect.audit.policy.Violation;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.CheckPage;
-import io.github.pgintrospect.audit.report.internal.SqlScript;
 import io.github.pgintrospect.audit.report.internal.json.JsonDocuments;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -36,6 +35,14 @@ final class CheckCommand extends Subcommand {
       description = "text, markdown, json or sql.")
   @Nullable String format;
 
+  @Option(
+      names = "--allow-excess",
+      order = 3,
+      description = "Fail only for what is missing, and revoke nothing.")
+  boolean allowExcess;
+
+  @Mixin final NeedsOption needs = new NeedsOption();
+  @Mixin final ScriptOptions script = new ScriptOptions();
   @Mixin final Scope scope = new Scope();
 
   CheckCommand(Console console) {
@@ -48,20 +55,28 @@ final class CheckCommand extends Subcommand {
         output.format(
             format, ReportFormat.TEXT, ReportFormat.MARKDOWN, ReportFormat.JSON, ReportFormat.SQL);
     output.requireApartFrom(file);
-    Policy policy = Policy.read(file);
+    Policy read = Policy.read(file).withPlanOptions(needs.addTo(script.plan(chosen), this));
+    Policy policy = allowExcess ? read.allowingExcess() : read;
     AccessFilter filter = scope.withoutSystem();
-    Snapshot snapshot = source.privileges(filter);
+    AccessModel plain = AccessModel.of(source.privileges(filter));
     console.progress("Checking the policy");
-    List<Violation> violations = policy.check(AccessModel.of(snapshot), filter);
+    boolean met = policy.check(plain, filter).isEmpty();
+    // Only the review of the SQL needs the structure, which takes time to read.
+    AccessModel model =
+        met
+            ? plain
+            : AccessModel.of(
+                source.snapshot(filter, SnapshotOptions.defaults().withPositions(false)));
+    List<Violation> violations = met ? List.of() : policy.check(model, filter);
     if (chosen == ReportFormat.SQL) {
-      output.data(out -> SqlScript.violations(snapshot, violations, out));
+      output.data(policy.plan(model, filter)::write);
     } else {
       output.answer(
           chosen,
-          new CheckPage(snapshot, filter, violations)::write,
-          out -> JsonDocuments.check(violations, out));
+          new CheckPage(model.snapshot(), filter, violations)::write,
+          out -> JsonDocuments.check(violations, policy.plan(model, filter), out));
     }
-    source.warnOfGaps(snapshot);
+    source.warnOfGaps(plain.snapshot());
     return status(!violations.isEmpty());
   }
 }

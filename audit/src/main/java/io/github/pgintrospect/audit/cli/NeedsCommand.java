@@ -6,14 +6,13 @@ import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Cause;
-import io.github.pgintrospect.audit.internal.file.SavedText;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.audit.needs.UnusedAccess;
 import io.github.pgintrospect.audit.needs.internal.Packages;
 import io.github.pgintrospect.audit.needs.internal.Reach;
 import io.github.pgintrospect.audit.needs.internal.Recording;
-import io.github.pgintrospect.audit.needs.internal.RecordingReader;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.NeedsPage;
 import io.github.pgintrospect.audit.report.internal.json.NeedsDocuments;
@@ -21,12 +20,11 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -102,6 +100,8 @@ final class NeedsCommand extends Subcommand {
           "Exit with 1 if a need is denied to the role in the database, or if work is unanalysed.")
   List<Failure> failOn = List.of();
 
+  @Mixin final ScriptOptions script = new ScriptOptions();
+
   NeedsCommand(Console console) {
     super(console);
   }
@@ -121,22 +121,27 @@ final class NeedsCommand extends Subcommand {
     } else if (policy && unused) {
       throw new IllegalArgumentException("--unused has no format policy");
     }
+    PlanOptions planning = script.plan(chosen);
     Needs needs = Needs.of(observe()).withColumns(columns);
     if (role != null) {
       needs = recordedAs == null ? needs.forRole(role) : needs.forRole(role, recordedAs);
     }
     AccessModel model = null;
     Needs denied = null;
-    if (unused || failOn.contains(Failure.DENIED) || source.login.given() || source.from != null) {
+    if (unused
+        || script.runner != null
+        || failOn.contains(Failure.DENIED)
+        || source.login.given()
+        || source.from != null) {
       model = AccessModel.of(source.snapshot(AccessFilter.DEFAULT, Reach.TO_READ));
       source.warnOfGaps(model.snapshot());
       denied = failOn.contains(Failure.DENIED) ? needs.denied(model) : null;
       needs = needs.within(model);
     }
     if (unused && model != null) {
-      write(needs, needs.unused(model), chosen);
+      write(needs, needs.unused(model, planning), chosen);
     } else if (policy || chosen == ReportFormat.SQL) {
-      output.data(policy ? needs::writePolicy : needs::writeScript);
+      output.data(policy ? needs::writePolicy : needs.plan(planning)::write);
     } else {
       Needs all = needs;
       Needs lacking = denied;
@@ -148,7 +153,7 @@ final class NeedsCommand extends Subcommand {
               new NeedsPage(lacking, page).denied();
             }
           },
-          out -> NeedsDocuments.needed(all, lacking, out));
+          out -> NeedsDocuments.needed(all, lacking, all.plan(planning), out));
     }
     int lacks = denied == null ? 0 : denied.grants().size() + denied.roleSwitches().size();
     if (lacks > 0) {
@@ -180,56 +185,31 @@ final class NeedsCommand extends Subcommand {
 
   /** Reads every file before it connects. */
   private Map<Observation, Cause> observe() throws IOException, SQLException {
-    List<Recording> recordings = new ArrayList<>();
-    Map<Path, String> scripts = new LinkedHashMap<>();
-    for (Path file : files) {
-      output.requireApartFrom(file);
-      String text = SavedText.readAll(file, RecordingReader.MAX_MEGABYTES);
-      if (RecordingReader.isRecording(file, text)) {
-        recordings.add(RecordingReader.read(file.toString(), text));
-      } else if (text.indexOf('\0') >= 0) {
-        throw new IOException(file + ": neither a recording nor SQL");
-      } else {
-        scripts.put(file, text);
-      }
-    }
+    NeedsInput input = NeedsInput.read(files, output);
+    List<Recording> recordings = input.recordings();
     Map<Observation, Cause> found = Recording.observations(recordings, new Packages(excluded));
     for (String name : excluded) {
       if (recordings.stream().noneMatch(each -> each.hasCodeIn(new Packages(List.of(name))))) {
         console.complain("warning: nothing was recorded from " + name);
       }
     }
-    if (scripts.isEmpty() && !statistics) {
+    if (input.scripts().isEmpty() && !statistics) {
       return found;
-    } else if (source.from != null) {
-      throw new IllegalArgumentException(
-          "only a server can read SQL, so it does not go with --from");
     }
-    // Beside a recording, the statements are those of the role that --role stands for.
-    try (Connection connection = source.login.connect()) {
+    try (Connection connection = NeedsInput.connect(source)) {
       Access access = Introspector.of(connection).access();
       String whose =
           recordedAs != null
               ? recordedAs
-              : role != null ? loginOf(found, role) : connection.getMetaData().getUserName();
-      for (Map.Entry<Path, String> script : scripts.entrySet()) {
-        console.progress("Analysing " + script.getKey());
-        access
-            .needs(whose, script.getValue())
-            .forEach(
-                (each, cause) ->
-                    found.putIfAbsent(
-                        each, new Cause(script.getKey() + ", " + cause.source(), cause.detail())));
-      }
+              : role != null
+                  ? NeedsInput.loginOf(found, role)
+                  : connection.getMetaData().getUserName();
+      input.analyse(access, whose, console, found);
       if (statistics) {
         console.progress("Analysing pg_stat_statements");
         access.needsFromStatistics(whose).forEach(found::putIfAbsent);
       }
     }
     return found;
-  }
-
-  private static String loginOf(Map<Observation, Cause> recorded, String role) {
-    return Needs.of(recorded).forRole(role).recordedAs().orElse(role);
   }
 }

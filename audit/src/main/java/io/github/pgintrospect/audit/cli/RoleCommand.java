@@ -2,6 +2,7 @@ package io.github.pgintrospect.audit.cli;
 
 import io.github.pgintrospect.audit.cluster.Cluster;
 import io.github.pgintrospect.audit.cluster.RoleReport;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.ClusterScript;
 import io.github.pgintrospect.audit.report.internal.RolePage;
@@ -37,6 +38,7 @@ final class RoleCommand extends Subcommand {
       description = "Who gets its objects. Default: whoever runs the script, if that is safe.")
   @Nullable String heir;
 
+  @Mixin final ScriptOptions script = new ScriptOptions();
   @Mixin final Databases databases = new Databases();
 
   RoleCommand(Console console) {
@@ -53,14 +55,19 @@ final class RoleCommand extends Subcommand {
           "a report does not hold all that stops DROP ROLE, so role does not go with --from; audit --from FILE --role ROLE shows its access");
     }
     databases.requireConsistent(source);
+    PlanOptions planning = script.plan(chosen);
     Duration patience = source.lockTimeout();
     RoleReport report;
     try (Connection connection = source.login.connect()) {
-      Cluster cluster = databases.of(connection, source.login).withLockTimeout(patience);
+      Cluster cluster =
+          databases
+              .of(connection, source.login)
+              .withLockTimeout(patience)
+              .withPlanOptions(planning);
       report = heir == null ? cluster.role(role) : cluster.role(role, heir);
     }
     if (chosen == ReportFormat.SQL) {
-      output.data(out -> ClusterScript.departure(report, out));
+      output.data(out -> ClusterScript.departure(report, planning, out));
     } else {
       output.answer(chosen, new RolePage(report)::write, out -> ClusterDocuments.role(report, out));
     }

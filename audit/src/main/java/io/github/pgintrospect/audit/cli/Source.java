@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.audit.report.SavedReport;
 import io.github.pgintrospect.audit.report.internal.SequenceList;
 import java.io.IOException;
@@ -80,7 +81,7 @@ final class Source {
   /** The rules for sequences need no structure, which takes time to read. */
   Report audit(Scope scope, SequenceOptions sequences, boolean structure)
       throws IOException, SQLException {
-    return audit(scope, sequences, structure, List.of(), List.of());
+    return audit(scope, sequences, structure, List.of(), List.of(), PlanOptions.defaults());
   }
 
   /** What was untrusted or sensitive in the report of --from stays so, beside what is named. */
@@ -89,7 +90,8 @@ final class Source {
       SequenceOptions sequences,
       boolean structure,
       List<String> untrusted,
-      List<String> sensitive)
+      List<String> sensitive,
+      PlanOptions planning)
       throws IOException, SQLException {
     AccessFilter filter = scope.orSaved(saved());
     if (from != null) {
@@ -98,6 +100,7 @@ final class Source {
     SnapshotOptions options = SnapshotOptions.defaults().withStructure(structure);
     return Audit.defaults()
         .withFilter(filter)
+        .withPlanOptions(planning)
         .withUntrusted(untrusted)
         .withUntrusted(saved().map(SavedReport::untrusted).orElse(List.of()))
         .withSensitive(saved().map(SavedReport::sensitive).orElse(List.of()))

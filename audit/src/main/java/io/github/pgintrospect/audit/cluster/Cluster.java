@@ -10,6 +10,9 @@ import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.cluster.internal.Departure;
 import io.github.pgintrospect.audit.cluster.internal.Footprint;
 import io.github.pgintrospect.audit.cluster.internal.Reaches;
+import io.github.pgintrospect.audit.internal.plan.Renderer;
+import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.name.internal.Wildcard;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -71,9 +74,15 @@ public final class Cluster {
   private final @Nullable Connector others;
   private final List<String> excluded;
   private final SnapshotOptions options;
+  private final PlanOptions planning;
 
   private Cluster(
-      Connection home, @Nullable Connector others, List<String> excluded, SnapshotOptions options) {
+      Connection home,
+      @Nullable Connector others,
+      List<String> excluded,
+      SnapshotOptions options,
+      PlanOptions planning) {
+    this.planning = planning;
     this.home = home;
     this.others = others;
     this.excluded = excluded;
@@ -82,22 +91,29 @@ public final class Cluster {
 
   /** Reads the database of a pgjdbc connection, and no other. */
   public static Cluster of(Connection connection) {
-    return new Cluster(connection, null, List.of(), SnapshotOptions.defaults());
+    return new Cluster(
+        connection, null, List.of(), SnapshotOptions.defaults(), PlanOptions.defaults());
   }
 
   /** Reads the database of a pgjdbc connection, and all the others. */
   public static Cluster of(Connection connection, Connector others) {
-    return new Cluster(connection, others, List.of(), SnapshotOptions.defaults());
+    return new Cluster(
+        connection, others, List.of(), SnapshotOptions.defaults(), PlanOptions.defaults());
   }
 
   /** Leaves out databases by exact names in which {@code *} stands for any text. */
   public Cluster withoutDatabases(Collection<String> patterns) {
-    return new Cluster(home, others, List.copyOf(patterns), options);
+    return new Cluster(home, others, List.copyOf(patterns), options, planning);
   }
 
   /** As {@link SnapshotOptions#withLockTimeout}, for {@link #role}. An audit has its own. */
   public Cluster withLockTimeout(Duration timeout) {
-    return new Cluster(home, others, excluded, options.withLockTimeout(timeout));
+    return new Cluster(home, others, excluded, options.withLockTimeout(timeout), planning);
+  }
+
+  /** Says how the scripts of {@link #role} will be run. An audit has its own options. */
+  public Cluster withPlanOptions(PlanOptions wanted) {
+    return new Cluster(home, others, excluded, options, wanted);
   }
 
   /**
@@ -193,7 +209,7 @@ public final class Cluster {
         throw new IllegalArgumentException("role " + SqlText.name(role) + " does not exist");
       }
     }
-    SnapshotOptions wanted = options.withSequenceDetails(false).withStructure(false);
+    SnapshotOptions wanted = options.withPositions(false);
     Work<Footprint> work =
         connection -> {
           Introspector pg = Introspector.of(connection);
@@ -224,13 +240,16 @@ public final class Cluster {
         first.dependencies(),
         read.stream()
             .map(
-                each ->
-                    new RoleReport.InDatabase(
-                        each.database(),
-                        each.access(),
-                        each.dependencies().local(),
-                        departure.sql(each),
-                        each.gaps()))
+                each -> {
+                  Plan plan = departure.plan(each, planning);
+                  return new RoleReport.InDatabase(
+                      each.database(),
+                      each.access(),
+                      each.dependencies().local(),
+                      Renderer.lines(plan),
+                      each.gaps(),
+                      plan);
+                })
             .toList(),
         notChecked,
         departure.consequences());

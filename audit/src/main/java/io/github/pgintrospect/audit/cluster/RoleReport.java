@@ -4,9 +4,11 @@ import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.plan.Plan;
 import io.github.pgintrospect.role.RoleDependencies;
 import io.github.pgintrospect.role.RoleDependency;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One role: what it can do, who can become it, and all that stops DROP ROLE.
@@ -97,13 +99,25 @@ public record RoleReport(
    *     transaction. Those of the first database must run first, and also free it of what belongs
    *     to the whole cluster. They drop no data, and not the role
    * @param gaps what could not be seen, and so may be missing from the access and the statements
+   * @param plan the same statements as steps, or null if they were not reviewed
    */
   public record InDatabase(
       String database,
       List<Permission> access,
       List<RoleDependency> dependencies,
       List<String> sql,
-      List<Gap> gaps) {
+      List<Gap> gaps,
+      @Nullable Plan plan) {
+    /** Makes one without a plan. */
+    public InDatabase(
+        String database,
+        List<Permission> access,
+        List<RoleDependency> dependencies,
+        List<String> sql,
+        List<Gap> gaps) {
+      this(database, access, dependencies, sql, gaps, null);
+    }
+
     /** Copies the lists. */
     public InDatabase {
       access = List.copyOf(access);

@@ -3,8 +3,7 @@ package io.github.pgintrospect.audit.needs;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.Observation.Check;
-import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.name.Identifiers;
+import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import java.util.ArrayList;
@@ -15,9 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.StringJoiner;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Finds the fewest grants that pass one role's checks, with no look at a database. */
@@ -117,44 +114,33 @@ final class LeastGrants {
                         && grants.stream().anyMatch(grant -> grant.privilege.equals(privilege))));
   }
 
-  /** One statement for each role and object. */
-  static List<String> sql(List<NeededGrant> grants) {
-    Map<List<Object>, List<NeededGrant>> groups = new LinkedHashMap<>();
-    grants.forEach(
-        grant ->
-            groups
-                .computeIfAbsent(
-                    List.of(grant.role(), grant.object().withoutColumn()), key -> new ArrayList<>())
-                .add(grant));
-    return groups.values().stream().map(LeastGrants::statement).toList();
-  }
-
-  private static String statement(List<NeededGrant> grants) {
-    Map<String, StringJoiner> columns = new LinkedHashMap<>();
-    for (NeededGrant grant : grants) {
-      StringJoiner list =
+  /** One grant for each role, object and list of columns. */
+  static List<Grant> changes(List<NeededGrant> grants) {
+    Map<Grant, List<String>> columns = new LinkedHashMap<>();
+    for (NeededGrant each : grants) {
+      List<String> own =
           columns.computeIfAbsent(
-              grant.privilege(), key -> new StringJoiner(", ", " (", ")").setEmptyValue(""));
-      Stream.ofNullable(grant.object().column()).map(SqlText::name).forEach(list::add);
+              new Grant(each.role(), List.of(each.privilege()), each.object().withoutColumn()),
+              key -> new ArrayList<>());
+      Stream.ofNullable(each.object().column()).forEach(own::add);
     }
-    String privileges =
-        columns.entrySet().stream()
-            .map(entry -> entry.getKey() + entry.getValue())
-            .collect(Collectors.joining(", "));
-    ObjectId object = grants.get(0).object().withoutColumn();
-    String role = SqlText.name(grants.get(0).role());
-    if (object.kind() != ObjectKind.DATABASE) {
-      return "GRANT %s ON %s %s TO %s"
-          .formatted(privileges, object.kind().sqlKeyword(), object, role);
-    }
-    // The database that was recorded may have had any name.
-    return block(
-        "EXECUTE format('GRANT %s ON DATABASE %%I TO %%s', current_database(), %s)"
-            .formatted(privileges, Identifiers.quoteLiteral(role)));
-  }
-
-  static String block(String statements) {
-    String body = "BEGIN " + statements + "; END";
-    return "DO " + (body.contains("$") ? Identifiers.quoteLiteral(body) : "$$" + body + "$$");
+    Map<Grant, List<String>> privileges = new LinkedHashMap<>();
+    columns.forEach(
+        (grant, own) ->
+            privileges
+                .computeIfAbsent(
+                    new Grant(grant.grantee(), List.of(), grant.object(), own, false),
+                    key -> new ArrayList<>())
+                .addAll(grant.privileges()));
+    return privileges.entrySet().stream()
+        .map(
+            each ->
+                new Grant(
+                    each.getKey().grantee(),
+                    each.getValue(),
+                    each.getKey().object(),
+                    each.getKey().columns(),
+                    false))
+        .toList();
   }
 }

@@ -11,6 +11,7 @@ import io.github.pgintrospect.access.Observation.GuardedTable;
 import io.github.pgintrospect.access.Observation.RoleSwitch;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.change.Draft;
 import io.github.pgintrospect.audit.internal.file.SavedText;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.needs.internal.Holdings;
@@ -18,7 +19,10 @@ import io.github.pgintrospect.audit.needs.internal.Packages;
 import io.github.pgintrospect.audit.needs.internal.Reach;
 import io.github.pgintrospect.audit.needs.internal.Recording;
 import io.github.pgintrospect.audit.needs.internal.RecordingReader;
+import io.github.pgintrospect.audit.needs.internal.Remarks;
 import io.github.pgintrospect.audit.needs.internal.Visibility;
+import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.io.IOException;
@@ -27,14 +31,15 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -335,49 +340,66 @@ public final class Needs {
    * Returns the statements, with no closing semicolon, that take the roles from nothing to enough.
    */
   public List<String> sql() {
-    List<String> sql = new ArrayList<>();
-    Set<String> dropped =
-        ownerWork().keySet().stream()
-            .flatMap(work -> Stream.ofNullable(work.dropped()))
-            .collect(Collectors.toSet());
-    Map<Boolean, List<NeededGrant>> grants =
-        grants().stream()
-            .filter(grant -> !grant.heldByPublic())
-            .collect(
-                Collectors.partitioningBy(
-                    grant -> dropped.stream().anyMatch(name -> goesWith(grant.object(), name))));
-    sql.addAll(LeastGrants.sql(grants.getOrDefault(false, List.of())));
-    // A test's own table may be gone, and must not fail the script.
-    LeastGrants.sql(grants.getOrDefault(true, List.of()))
-        .forEach(
-            grant ->
-                sql.add(
-                    LeastGrants.block(
-                        grant
-                            + "; EXCEPTION WHEN undefined_table OR invalid_schema_name THEN NULL")));
-    for (RoleSwitch each : roleSwitches()) {
-      sql.add(
-          "GRANT "
-              + SqlText.name(each.target())
-              + " TO "
-              + SqlText.name(each.role())
-              + (setsWithoutInheriting() ? " WITH INHERIT FALSE, SET TRUE" : ""));
-    }
-    return List.copyOf(sql);
+    return plan(PlanOptions.defaults()).sql();
   }
 
   /**
-   * Takes the name of a relation or a schema. A serial column's sequence is named after its table.
+   * Returns {@link #sql} as a script, with notes on all that it leaves out.
+   *
+   * @throws IllegalArgumentException if a runner is named, and no database was given to {@link
+   *     #within}
    */
-  private static boolean goesWith(ObjectId id, String dropped) {
-    return (id.kind() == ObjectKind.SEQUENCE && id.name().startsWith(dropped + "_"))
-        || (id.kind() != ObjectKind.DATABASE && id.name().equals(dropped))
-        || dropped.equals(id.schema());
+  public Plan plan(PlanOptions options) {
+    if (reach == null && options.runner().isPresent()) {
+      throw new IllegalArgumentException(
+          "only a database can tell what "
+              + SqlText.name(options.runner().get())
+              + " may grant; name one");
+    }
+    return new NeedsFiles(this)
+        .grants(
+            reach != null ? reach.model() : Draft.blank(setsWithoutInheriting() ? 16 : 15).model(),
+            options);
+  }
+
+  /**
+   * Returns options under which a script keeps this work going. It is taken for all that {@link
+   * #roles} do, while any other role in it may do more elsewhere.
+   */
+  public PlanOptions addTo(PlanOptions options) {
+    Map<String, String> names = new HashMap<>();
+    roles().forEach(name -> names.put(observedAs(name), name));
+    List<Observation> kept = new ArrayList<>();
+    for (Observation each : observations.keySet()) {
+      String name = names.get(each.role());
+      if (each instanceof Check check) {
+        boolean own = name != null && check.capacity() != Capacity.OWNER;
+        kept.add(
+            new Check(
+                name != null && own ? name : check.role(),
+                own ? check.capacity() : Capacity.OWNER,
+                check.anyOf(),
+                check.object(),
+                check.anyColumn(),
+                check.certain(),
+                check.heldByPublic(),
+                check.boundAs()));
+      } else if (each instanceof Observation.Unanalysed gap) {
+        roles().forEach(whose -> kept.add(new Observation.Unanalysed(whose, gap.what())));
+      } else if (each instanceof RoleSwitch way) {
+        kept.add(new RoleSwitch(name == null ? way.role() : name, way.target()));
+      } else if (each instanceof Observation.OwnerWork work) {
+        kept.add(new Observation.OwnerWork(name == null ? work.role() : name, work.command()));
+      } else if (each instanceof Observation.Login login && name != null) {
+        kept.add(new Observation.Login(name, login.database(), login.serverMajor()));
+      }
+    }
+    return options.withNeeds(kept);
   }
 
   /** Writes {@link #sql} as one transaction, with comments on all that it leaves out. */
   public void writeScript(Writer out) throws IOException {
-    new NeedsFiles(this).grants(out);
+    plan(PlanOptions.defaults()).write(out);
   }
 
   /** Writes a policy that allows the roles their needs and no more, and ignores all other roles. */
@@ -392,15 +414,31 @@ public final class Needs {
    *     this database was used
    */
   public UnusedAccess unused(AccessModel model) {
+    return unused(model, PlanOptions.defaults());
+  }
+
+  /** As {@link #unused(AccessModel)}, with a plan that fits how it will be run. */
+  public UnusedAccess unused(AccessModel model, PlanOptions options) {
     if (role == null) {
       throw new IllegalArgumentException("unused access is that of one role; name it");
     }
-    return new Surplus(this, model, role, observedAs(role), onColumns).find();
+    return new Surplus(this, model, role, observedAs(role), onColumns).find(options);
   }
 
   /** Writes the statements of {@link #unused} as one transaction. */
   public void writeScript(UnusedAccess unused, Writer out) throws IOException {
-    new NeedsFiles(this).revokes(unused, out);
+    Plan.Step given =
+        new Plan.Step(
+            "What " + SqlText.name(unused.role()) + " did not use",
+            null,
+            "",
+            List.of(),
+            unused.sql(),
+            null,
+            List.of(),
+            List.of());
+    Objects.requireNonNullElse(unused.plan(), new Plan(Remarks.all(this), List.of(given), true))
+        .write(out);
   }
 
   boolean setsWithoutInheriting() {

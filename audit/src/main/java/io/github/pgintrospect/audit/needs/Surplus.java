@@ -3,7 +3,6 @@ package io.github.pgintrospect.audit.needs;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.AccessPath.Source;
-import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Cause;
@@ -11,9 +10,21 @@ import io.github.pgintrospect.access.Observation.Check;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.change.Draft;
+import io.github.pgintrospect.access.internal.change.Revoke;
+import io.github.pgintrospect.access.internal.change.RevokeRole;
+import io.github.pgintrospect.audit.internal.plan.Agenda;
+import io.github.pgintrospect.audit.internal.plan.Item;
+import io.github.pgintrospect.audit.internal.plan.Planner;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
+import io.github.pgintrospect.audit.internal.plan.Renderer;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.internal.usage.Workload;
 import io.github.pgintrospect.audit.needs.UnusedAccess.Held;
 import io.github.pgintrospect.audit.needs.internal.RecordingReader;
+import io.github.pgintrospect.audit.needs.internal.Remarks;
+import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -34,8 +45,7 @@ import org.jspecify.annotations.Nullable;
  * grants: the role leaves the group, and is granted what it used of them.
  */
 final class Surplus {
-  private static final Set<String> FOR_OWNER_WORK =
-      Set.of("CREATE", "REFERENCES", "TRIGGER", "MAINTAIN");
+
   private static final Set<String> ALL_DATA = Set.of("pg_read_all_data", "pg_write_all_data");
 
   private record Key(String privilege, ObjectId object) {}
@@ -47,9 +57,8 @@ final class Surplus {
   private final boolean onColumns;
   private final boolean doesOwnerWork;
   private final Map<ObjectId, List<SecuredObject>> columns;
-  private final List<String> sql = new ArrayList<>();
-  private final Set<Key> revoked = new HashSet<>();
-  private final Set<String> left = new TreeSet<>();
+  private final OwnersWork ownersWork;
+  private final List<Remedy> remedies = new ArrayList<>();
 
   Surplus(Needs needs, AccessModel model, String role, String observed, boolean onColumns) {
     this.needs = needs;
@@ -57,14 +66,20 @@ final class Surplus {
     this.role = role;
     this.observed = observed;
     this.onColumns = onColumns;
-    doesOwnerWork = needs.ownerWork().keySet().stream().anyMatch(work -> work.role().equals(role));
+    List<String> work =
+        needs.ownerWork().keySet().stream()
+            .filter(each -> each.role().equals(role))
+            .map(Observation.OwnerWork::command)
+            .toList();
+    doesOwnerWork = !work.isEmpty();
+    ownersWork = new OwnersWork(work, model);
     columns =
         model.snapshot().objects().stream()
             .filter(object -> object.id().column() != null)
             .collect(Collectors.groupingBy(object -> object.id().withoutColumn()));
   }
 
-  UnusedAccess find() {
+  UnusedAccess find(PlanOptions options) {
     RoleEntry entry =
         model
             .findRole(role)
@@ -80,18 +95,18 @@ final class Surplus {
     List<Held> unused = unused(used);
     List<String> members = members();
     if (entry.superuser()) {
-      sql.add(
-          "-- "
-              + SqlText.name(role)
+      advise(
+          SqlText.name(role)
               + " is a superuser, so no REVOKE limits it. Give the application a new role.");
     } else if (!members.isEmpty()) {
-      sql.add(
-          "-- Nothing is taken, since its members would lose it too, and they were not observed: "
+      advise(
+          "Nothing is taken, since its members would lose it too, and they were not observed: "
               + Words.roles(members));
     } else {
       revoke(unused);
       leaveGroups(unused);
       restore(used);
+      ownersWork.remarks().forEach(this::advise);
       List<String> settable =
           model.settableRoles(role).keySet().stream()
               .filter(
@@ -102,20 +117,39 @@ final class Surplus {
                               .contains(new Observation.RoleSwitch(role, other)))
               .toList();
       if (!settable.isEmpty()) {
-        sql.add(
-            "-- It can also SET ROLE to these, which is left as it is: " + Words.roles(settable));
+        advise("It can also SET ROLE to these, which is left as it is: " + Words.roles(settable));
       }
       if (unused.stream()
           .anyMatch(
               held -> held.paths().stream().anyMatch(path -> path.source() == Source.PUBLIC))) {
-        sql.add("-- What is granted to PUBLIC stays, since every role has it.");
+        advise("What is granted to PUBLIC stays, since every role has it.");
       }
     }
-    return new UnusedAccess(
-        role,
-        unused,
-        used.stream().filter(grant -> !holds(grant.privilege(), grant.object())).toList(),
-        sql);
+    List<NeededGrant> missing =
+        used.stream().filter(grant -> !holds(grant.privilege(), grant.object())).toList();
+    List<String> notes = new ArrayList<>();
+    notes.add(
+        "Takes from "
+            + SqlText.name(role)
+            + " what it did not use. Review each statement, then run this as "
+            + Planner.runAs(options, "a superuser")
+            + ".");
+    notes.addAll(Remarks.all(needs));
+    missing.forEach(
+        grant ->
+            notes.add(
+                "Needed and not held: " + grant.privilege() + " on " + grant.object().describe()));
+    Item item = new Item("What " + SqlText.name(role) + " did not use", Remedy.all(remedies));
+    Plan plan =
+        Planner.plan(
+            notes,
+            Agenda.stating(new Workload(model), List.of(item), role::equals),
+            needs.addTo(options));
+    return new UnusedAccess(role, unused, missing, Renderer.lines(plan), plan);
+  }
+
+  private void advise(String words) {
+    remedies.add(Remedy.advice(words));
   }
 
   private boolean holds(String privilege, ObjectId id) {
@@ -192,7 +226,7 @@ final class Surplus {
         if ((onColumns || id.column() != null ? exact : tables).contains(key)
             || (id.column() != null && exact.contains(new Key(privilege, id.withoutColumn())))
             || (id.kind() == ObjectKind.DATABASE && privilege.equals("CONNECT"))
-            || (doesOwnerWork && FOR_OWNER_WORK.contains(privilege))) {
+            || ownersWork.mayNeed(privilege, id)) {
           continue;
         }
         List<AccessPath> paths =
@@ -248,22 +282,15 @@ final class Surplus {
       if (model.findObject(id).orElseThrow().owner().equals(role)) {
         owned.add(id.withoutColumn().toString());
       } else if (direct && isPassedOn(held.privilege(), id)) {
-        sql.add(
-            "-- "
-                + held.privilege()
-                + " on "
-                + id
-                + " stays, since the role has granted it to others.");
+        advise(held.privilege() + " on " + id + " stays, since the role has granted it to others.");
       } else if (direct) {
         own.computeIfAbsent(id, key -> new ArrayList<>()).add(held.privilege());
-        revoked.add(new Key(held.privilege(), id));
       }
     }
-    GrantSql grants = new GrantSql(model);
-    own.forEach((id, privileges) -> sql.addAll(grants.revoke(role, privileges, id)));
+    own.forEach((id, privileges) -> remedies.add(Remedy.of(new Revoke(role, privileges, id))));
     if (!owned.isEmpty()) {
-      sql.add(
-          "-- An owner can grant itself anything, so give these another owner: "
+      advise(
+          "An owner can grant itself anything, so give these another owner: "
               + Words.some(owned, 5));
     }
   }
@@ -285,14 +312,14 @@ final class Surplus {
     for (String group : groups) {
       String reason = reasonToStay(group);
       if (reason == null) {
-        left.add(group);
-        sql.add(
-            "-- Leaving "
+
+        advise(
+            "Leaving "
                 + SqlText.name(group)
                 + " also ends what it gives in other databases, and in pg_hba.conf.");
-        sql.addAll(new GrantSql(model).revokeMembership(role, group));
+        remedies.add(Remedy.of(new RevokeRole(role, group)));
       } else {
-        sql.add("-- It stays in " + SqlText.name(group) + ", since " + reason + ".");
+        advise("It stays in " + SqlText.name(group) + ", since " + reason + ".");
       }
     }
   }
@@ -339,13 +366,17 @@ final class Surplus {
 
   /** Grants what was used and goes with the revokes, and never more than the role had. */
   private void restore(List<NeededGrant> used) {
+    Draft after =
+        Planner.draft(
+            model,
+            Remedy.all(remedies).proposals().stream()
+                .flatMap(each -> each.changes().stream())
+                .toList());
     Map<Key, NeededGrant> lost = new LinkedHashMap<>();
     for (NeededGrant grant : used) {
       String privilege = grant.privilege();
       ObjectId whole = grant.object().withoutColumn();
-      if (holds(privilege, grant.object())
-          && model.paths(role, privilege, grant.object()).stream()
-              .allMatch(path -> isLost(path, grant))) {
+      if (holds(privilege, grant.object()) && !after.has(role, privilege, grant.object())) {
         ObjectId id = !onColumns && holds(privilege, whole) ? whole : grant.object();
         lost.putIfAbsent(
             new Key(privilege, id),
@@ -356,19 +387,9 @@ final class Surplus {
     Key connect = new Key("CONNECT", database());
     NeededGrant toConnect =
         new NeededGrant(role, "CONNECT", database(), false, true, new Cause("the connection", ""));
-    if (holds("CONNECT", database())
-        && model.paths(role, "CONNECT", database()).stream()
-            .allMatch(path -> isLost(path, toConnect))) {
+    if (holds("CONNECT", database()) && !after.has(role, "CONNECT", database())) {
       lost.putIfAbsent(connect, toConnect);
     }
-    sql.addAll(LeastGrants.sql(List.copyOf(lost.values())));
-  }
-
-  /** A revoke on a table takes the grants on its columns too. */
-  private boolean isLost(AccessPath path, NeededGrant grant) {
-    return path.roles().size() > 1
-        ? left.contains(path.roles().get(1))
-        : path.source() == Source.GRANT
-            && revoked.contains(new Key(grant.privilege(), grant.object().withoutColumn()));
+    remedies.add(Remedy.each(LeastGrants.changes(List.copyOf(lost.values()))).askedFor());
   }
 }

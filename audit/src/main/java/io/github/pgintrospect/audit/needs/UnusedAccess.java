@@ -2,7 +2,9 @@ package io.github.pgintrospect.audit.needs;
 
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.ObjectId;
+import io.github.pgintrospect.audit.plan.Plan;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a role holds beyond its needs.
@@ -12,9 +14,20 @@ import java.util.List;
  * @param missing what it needs and does not hold
  * @param sql the statements that take the unused privileges away, with no closing semicolon. A line
  *     that starts with {@code --} says why something stays
+ * @param plan the same statements as a script, or null if they were not reviewed
  */
 public record UnusedAccess(
-    String role, List<Held> privileges, List<NeededGrant> missing, List<String> sql) {
+    String role,
+    List<Held> privileges,
+    List<NeededGrant> missing,
+    List<String> sql,
+    @Nullable Plan plan) {
+  /** Makes one without a plan. */
+  public UnusedAccess(
+      String role, List<Held> privileges, List<NeededGrant> missing, List<String> sql) {
+    this(role, privileges, missing, sql, null);
+  }
+
   /** Copies the lists. */
   public UnusedAccess {
     privileges = List.copyOf(privileges);

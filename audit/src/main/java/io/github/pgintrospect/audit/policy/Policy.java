@@ -12,6 +12,8 @@ import io.github.pgintrospect.audit.internal.file.SavedText;
 import io.github.pgintrospect.audit.internal.rule.Untrusted;
 import io.github.pgintrospect.audit.internal.text.Failure;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.audit.policy.internal.PolicyCheck;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument;
 import io.github.pgintrospect.audit.policy.internal.PolicyDraft;
@@ -38,9 +40,17 @@ public final class Policy {
   private static final int MAX_MEGABYTES = 16;
 
   private final PolicyDocument document;
+  private final boolean allowsExcess;
+  private final PlanOptions planning;
 
   private Policy(PolicyDocument document) {
+    this(document, false, PlanOptions.defaults());
+  }
+
+  private Policy(PolicyDocument document, boolean allowsExcess, PlanOptions planning) {
     this.document = document;
+    this.allowsExcess = allowsExcess;
+    this.planning = planning;
   }
 
   /**
@@ -103,7 +113,19 @@ public final class Policy {
       throws IOException {
     filter.requireMatchesIn(model.snapshot());
     Untrusted.requireIn(untrusted, model);
-    new PolicyDraft(model, filter).write(untrusted, out);
+    new PolicyDraft(model, filter, untrusted).write(out);
+  }
+
+  /**
+   * Returns the same policy as a least demand: only what is missing counts, and nothing is revoked.
+   */
+  public Policy allowingExcess() {
+    return new Policy(document, true, planning);
+  }
+
+  /** Says what the SQL must leave working, and how {@link #plan} will be run. */
+  public Policy withPlanOptions(PlanOptions options) {
+    return new Policy(document, allowsExcess, options);
   }
 
   /** Checks the whole database. See {@link #assertMetBy(Connection, AccessFilter)}. */
@@ -124,7 +146,15 @@ public final class Policy {
         SnapshotOptions.defaults().withSequenceDetails(false).withStructure(false);
     AccessModel model = AccessModel.of(Introspector.of(connection).access().snapshot(options));
     List<Violation> violations = check(model, filter);
-    PolicyCheck.requireSomethingToCheck(document, model, filter);
+    checker(filter).requireSomethingToCheck(model);
+    if (!violations.isEmpty()) {
+      // Only the review of the SQL needs the structure, which takes time to read.
+      violations =
+          check(
+              AccessModel.of(
+                  Introspector.of(connection).access().snapshot(options.withStructure(true))),
+              filter);
+    }
     if (!violations.isEmpty()) {
       throw Failure.of(
           Words.count(violations.size(), "violation")
@@ -158,11 +188,25 @@ public final class Policy {
    * run.
    *
    * @throws IllegalArgumentException if a role, pattern or privilege of the policy or the filter
-   *     matches nothing in this database. The message has a line for each
+   *     matches nothing in this database. The message has a line for each. A role that both the
+   *     policy and the filter name exactly is only missing
    */
   public List<Violation> check(AccessModel model, AccessFilter filter) {
-    filter.requireMatchesIn(model.snapshot());
-    return PolicyCheck.run(document, model, filter);
+    return checker(filter).violations(model);
+  }
+
+  /**
+   * Works out the script that ends the violations. Without the structure of tables in the model's
+   * snapshot, its review cannot see what policies, defaults and triggers need.
+   *
+   * @throws IllegalArgumentException as {@link #check(AccessModel, AccessFilter)}
+   */
+  public Plan plan(AccessModel model, AccessFilter filter) {
+    return checker(filter).plan(model);
+  }
+
+  private PolicyCheck checker(AccessFilter filter) {
+    return new PolicyCheck(document, filter, allowsExcess, planning);
   }
 
   /** Returns the accepted findings, for {@link Report#accepting}. */

@@ -52,8 +52,8 @@ class CheckCommandTest {
             "REVOKE DELETE ON TABLE lending.books FROM readers;",
             "bo has superuser status",
             "Missing access",
-            "GRANT INSERT ON TABLE lending.loans TO clerks;",
-            "keeper lacks ownership of table lending.titles");
+            "keeper lacks ownership of table lending.titles",
+            "GRANT INSERT ON TABLE lending.loans TO clerks;");
     assertThat(
             cli.run("check", policy, "--role", "kiosk", "-f", "json")
                 .expect(0)
@@ -132,6 +132,13 @@ class CheckCommandTest {
       }
       try {
         Sql.execute(admin, script.out());
+        // The policy may describe a state in which some granted statement fails.
+        String rest = cli.run("check", policy, "-f", "sql").out();
+        assertThat(rest.lines().filter(line -> line.matches("(GRANT|REVOKE|ALTER).*")))
+            .as(story + rest)
+            .isEmpty();
+        Sql.execute(admin, rest.replaceAll("(?m)^-- (.*;)$", "$1"));
+        Sql.execute(admin, cli.run("check", policy, "-f", "sql").out());
       } catch (SQLException e) {
         throw new AssertionError(story + e.getMessage(), e);
       }

@@ -80,7 +80,8 @@ class NeedsCommandTest {
         cli.run("needs", file, "--role", "app", "--columns", "-f", "sql").expect(0).out();
     assertThat(script)
         .contains(
-            "GRANT SELECT (id), INSERT (n), UPDATE (n) ON TABLE s.a TO app;",
+            "GRANT SELECT (id) ON TABLE s.a TO app;",
+            "GRANT INSERT (n), UPDATE (n) ON TABLE s.a TO app;",
             "GRANT SELECT (n), INSERT (n) ON TABLE s.c TO app;",
             "nowhere",
             "may need more");

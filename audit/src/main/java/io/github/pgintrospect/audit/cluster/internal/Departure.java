@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.cluster.internal;
 
+import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.ObjectId;
@@ -9,7 +10,20 @@ import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.change.AlterPolicy;
+import io.github.pgintrospect.access.internal.change.Change;
+import io.github.pgintrospect.access.internal.change.CreateRole;
+import io.github.pgintrospect.access.internal.change.Disown;
+import io.github.pgintrospect.access.internal.change.GrantRole;
+import io.github.pgintrospect.access.internal.change.Upkeep;
+import io.github.pgintrospect.audit.internal.plan.Agenda;
+import io.github.pgintrospect.audit.internal.plan.Item;
+import io.github.pgintrospect.audit.internal.plan.Planner;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.internal.usage.Workload;
+import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.internal.kind.Descriptor;
@@ -24,7 +38,6 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -80,17 +93,36 @@ public final class Departure {
         .orElseThrow();
   }
 
-  public List<String> sql(Footprint database) {
+  /** Returns the plan that frees the role in one of the databases. */
+  public Plan plan(Footprint database, PlanOptions options) {
+    // The first database's script has made the stand-in by the time that the others run.
+    AccessModel model =
+        database.database().equals(home.database())
+            ? database.model()
+            : Planner.draft(database.model(), createStandIn()).model();
+    List<Change> changes = changes(database);
+    List<Item> items =
+        changes.isEmpty()
+            ? List.of()
+            : List.of(
+                new Item(
+                    "Frees " + name + " in database " + SqlText.name(database.database()),
+                    Remedy.of(changes).askedFor()));
+    return Planner.plan(
+        List.of(), Agenda.stating(new Workload(model), items, role::equals), options);
+  }
+
+  private List<Change> changes(Footprint database) {
     boolean first = database.database().equals(home.database());
     RoleDependencies held = database.dependencies();
     if (held.builtIn()
         || (held.local().isEmpty() && (!first || (held.shared().isEmpty() && standIn == null)))) {
       return List.of();
     }
-    List<String> sql = new ArrayList<>();
+    List<Change> changes = new ArrayList<>();
     if (first) {
-      createStandIn(sql);
-      passOnMemberships(sql);
+      changes.addAll(createStandIn());
+      passOnMemberships(changes);
     }
     List<SecuredObject> objects =
         database.model().snapshot().objects().stream()
@@ -100,10 +132,10 @@ public final class Departure {
             .filter(object -> object.id().kind() != ObjectKind.TYPE || object.parent() == null)
             .sorted(INNERMOST_FIRST)
             .toList();
-    objects.forEach(object -> keepPolicies(sql, object));
+    objects.forEach(object -> keepPolicies(changes, object));
     List<SecuredObject> ofOthers =
         objects.stream().filter(object -> !object.owner().equals(role)).toList();
-    sql.addAll(new GrantHandover(database.model(), home.entry(), ofOthers).statements(standIn));
+    changes.addAll(new GrantHandover(database.model(), role, ofOthers).changes(standIn));
     String next = standIn != null ? standIn : heir;
     if (next != null && home.model().findRole(next).filter(RoleEntry::superuser).isEmpty()) {
       for (String type : SUPERUSERS_OWN) {
@@ -112,17 +144,15 @@ public final class Departure {
             .named(type)
             .forEach(
                 each ->
-                    sql.add("ALTER " + keyword + " " + requoted(each) + " OWNER TO CURRENT_USER"));
+                    changes.add(
+                        new Upkeep(
+                            null,
+                            "ALTER " + keyword + " " + requoted(each) + " OWNER TO CURRENT_USER")));
       }
     }
     // Also where it owns nothing now, or DROP OWNED would drop what it makes meanwhile.
-    sql.add(
-        "REASSIGN OWNED BY "
-            + name
-            + " TO "
-            + (next == null ? "CURRENT_USER" : SqlText.name(next)));
-    sql.add("DROP OWNED BY " + name);
-    return sql;
+    changes.add(new Disown(role, next));
+    return changes;
   }
 
   /** The server's quotes leave a line break in a name as it is. */
@@ -132,31 +162,23 @@ public final class Departure {
         : identity;
   }
 
-  private void createStandIn(List<String> sql) {
-    if (standIn == null) {
-      return;
+  private List<Change> createStandIn() {
+    String other = standIn;
+    if (other == null) {
+      return List.of();
     }
-    String other = SqlText.name(standIn);
-    sql.add(
-        "CREATE ROLE "
-            + other
-            + " NOLOGIN"
-            + (home.entry().bypassRowSecurity() ? " BYPASSRLS" : ""));
+    List<Change> changes =
+        new ArrayList<>(List.of(new CreateRole(other, home.entry().bypassRowSecurity())));
     cluster.memberships().stream()
         .filter(
             entry ->
                 entry.member().equals(role)
                     && entry.inherit()
                     && !entry.role().equals("pg_database_owner"))
-        .map(
-            entry ->
-                "GRANT "
-                    + SqlText.name(entry.role())
-                    + " TO "
-                    + other
-                    + (hasGrantors() ? " WITH SET false" : ""))
+        .map(entry -> new GrantRole(other, entry.role(), null, null, false))
         .distinct()
-        .forEach(sql::add);
+        .forEach(changes::add);
+    return changes;
   }
 
   private boolean hasGrantors() {
@@ -164,7 +186,7 @@ public final class Departure {
   }
 
   /** A superuser's grant is recorded as the first superuser's, whose earlier options must stay. */
-  private void passOnMemberships(List<String> sql) {
+  private void passOnMemberships(List<Change> changes) {
     String firstSuperuser =
         home.model()
             .findObject(ObjectId.of(ObjectKind.SCHEMA, "pg_catalog"))
@@ -180,19 +202,18 @@ public final class Departure {
                         each.member().equals(entry.member()) && each.role().equals(entry.role()))
                 .filter(each -> each.equals(entry) || firstSuperuser.equals(each.grantor()))
                 .toList();
-        sql.add(
-            "GRANT %s TO %s WITH ADMIN %s, INHERIT %s, SET %s"
-                .formatted(
-                    SqlText.name(entry.role()),
-                    SqlText.name(entry.member()),
-                    both.stream().anyMatch(MembershipEntry::admin),
-                    both.stream().anyMatch(MembershipEntry::inherit),
-                    both.stream().anyMatch(MembershipEntry::set)));
+        changes.add(
+            new GrantRole(
+                entry.member(),
+                entry.role(),
+                both.stream().anyMatch(MembershipEntry::admin),
+                both.stream().anyMatch(MembershipEntry::inherit),
+                both.stream().anyMatch(MembershipEntry::set)));
       }
     }
   }
 
-  private void keepPolicies(List<String> sql, SecuredObject object) {
+  private void keepPolicies(List<Change> changes, SecuredObject object) {
     RelationDetails table = object.relation();
     for (RowPolicy policy : table == null ? List.<RowPolicy>of() : table.policies()) {
       Set<String> roles = new LinkedHashSet<>(policy.roles());
@@ -203,13 +224,7 @@ public final class Departure {
         roles.addAll(members(MembershipEntry::inherit));
       }
       if (policy.roles().contains(role) && roles.size() > policy.roles().size()) {
-        sql.add(
-            "ALTER POLICY "
-                + SqlText.name(policy.name())
-                + " ON "
-                + object.id()
-                + " TO "
-                + roles.stream().map(SqlText::role).collect(Collectors.joining(", ")));
+        changes.add(new AlterPolicy(object.id(), policy.name(), List.copyOf(roles), null, null));
       }
     }
   }

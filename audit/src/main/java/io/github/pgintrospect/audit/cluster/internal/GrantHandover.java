@@ -1,181 +1,135 @@
 package io.github.pgintrospect.audit.cluster.internal;
 
 import io.github.pgintrospect.access.AccessModel;
-import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.AclEntry;
-import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SecuredObject;
-import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.privilege.ObjectKind;
-import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.access.internal.change.Attribute;
+import io.github.pgintrospect.access.internal.change.Change;
+import io.github.pgintrospect.access.internal.change.Draft;
+import io.github.pgintrospect.access.internal.change.Grant;
+import io.github.pgintrospect.access.internal.change.Revoke;
+import io.github.pgintrospect.access.internal.change.SetAttribute;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Takes a role out of the grants that DROP OWNED would get wrong: those that it made, and those
  * that it got from anyone but the owner. Only its grantor can revoke a grant, so that role is lent
- * whatever it has lost since.
+ * whatever it has lost since. The changes run on a draft, which shows what else they take.
  */
 final class GrantHandover {
+  private final Draft draft;
   private final AccessModel model;
-  private final GrantSql grants;
-  private final RoleEntry leaver;
+  private final String leaver;
   private final List<SecuredObject> objects;
-  private final List<String> sql = new ArrayList<>();
+  private final List<Change> changes = new ArrayList<>();
 
   /**
    * Takes the objects that the role does not own: columns first, and schemas after their contents.
    */
-  GrantHandover(AccessModel model, RoleEntry leaver, List<SecuredObject> objects) {
+  GrantHandover(AccessModel model, String leaver, List<SecuredObject> objects) {
     this.model = model;
-    this.grants = new GrantSql(model);
+    this.draft = new Draft(model);
     this.leaver = leaver;
     this.objects = objects;
   }
 
-  /** Returns the statements, which also give a stand-in all that the role was granted. */
-  List<String> statements(@Nullable String standIn) {
-    passOnOwnGrants();
-    for (SecuredObject object : objects) {
-      for (AclEntry entry : object.acl()) {
-        if (entry.grantee().equals(leaver.name()) && !entry.grantor().equals(leaver.name())) {
+  /** Returns the changes, which also give a stand-in all that the role was granted. */
+  List<Change> changes(@Nullable String standIn) {
+    // With the option from the owner, a grantee keeps what it has passed on in its turn.
+    each(entry -> entry.grantor().equals(leaver), this::grantAsOwner);
+    each(entry -> entry.grantor().equals(leaver), this::takeBack);
+    each(
+        entry -> entry.grantee().equals(leaver) && !entry.grantor().equals(leaver),
+        (object, entry) -> {
           if (standIn != null) {
-            sql.add(grants.grant(standIn, entry.privileges(), object.id()));
+            run(new Grant(standIn, entry.privileges(), object.id()));
           }
           if (!entry.grantor().equals(object.owner())) {
-            model.findRole(entry.grantor()).ifPresent(grantor -> giveUp(grantor, entry, object));
+            takeBack(object, entry);
           }
-        }
-      }
-    }
-    return sql;
-  }
-
-  /** What the role is lent for this need not go back, since DROP OWNED takes it. */
-  private void passOnOwnGrants() {
-    String role = leaver.name();
-    Set<String> lent = new LinkedHashSet<>();
-    List<String> revokes = new ArrayList<>();
-    for (SecuredObject object : objects) {
-      for (AclEntry entry : object.acl()) {
-        if (entry.grantor().equals(role)) {
-          grantAsOwner(sql, entry, object.id());
-          if (!entry.privileges().stream()
-              .allMatch(each -> hasOption(role, each, object, object.owner()::equals))) {
-            lent.add(grants.grant(role, entry.privileges(), object.id()) + " WITH GRANT OPTION");
+        });
+    Set<ObjectId> touched = draft.touched();
+    each(
+        entry -> true,
+        (object, entry) -> {
+          if (touched.contains(object.id())) {
+            grantAsOwner(object, lost(object.id(), entry));
           }
-          closedSchema(role, object.id())
-              .ifPresent(
-                  schema -> lent.add(grants.grant(role, Set.of(SchemaPrivilege.USAGE), schema)));
-          revokes.add(grants.revokeEntry(entry, object.id()));
-        }
-      }
+        });
+    return changes;
+  }
+
+  private void each(Predicate<AclEntry> which, BiConsumer<SecuredObject, AclEntry> action) {
+    objects.forEach(
+        object ->
+            object.acl().stream().filter(which).forEach(entry -> action.accept(object, entry)));
+  }
+
+  private void run(Change change) {
+    if (!draft.run(change).isEmpty()) {
+      changes.add(change);
     }
-    if (!revokes.isEmpty()) {
-      sql.addAll(lent);
-      runAs(leaver, revokes);
-    }
   }
 
-  private void giveUp(RoleEntry grantor, AclEntry entry, SecuredObject object) {
-    String who = grantor.name();
-    List<String> revokes = new ArrayList<>(List.of(grants.revokeEntry(entry, object.id())));
-    List<String> undo = new ArrayList<>();
-    SecuredObject whole = model.findObject(object.id().withoutColumn()).orElse(object);
-    List<String> lost =
-        entry.privileges().stream()
-            .filter(
-                each ->
-                    !hasOption(who, each, object, any -> true)
-                        && !hasOption(who, each, whole, any -> true))
-            .toList();
-    if (!lost.isEmpty()) {
-      sql.add(grants.grant(who, lost, object.id()) + " WITH GRANT OPTION");
-      undo.add(grants.revokeEntry(new AclEntry(who, object.owner(), lost, List.of()), object.id()));
-      // The option can go back only once no grant rests on it, and takes the owner's grants along.
-      for (SecuredObject part : objects) {
-        boolean touched = part.equals(object) || part.id().withoutColumn().equals(object.id());
-        for (AclEntry other : touched ? part.acl() : List.<AclEntry>of()) {
-          AclEntry share = only(lost, other);
-          if (other.grantor().equals(who) && !share.privileges().isEmpty()) {
-            grantAsOwner(other.grantee().equals(who) ? undo : sql, share, part.id());
-            revokes.add(grants.revokeEntry(share, part.id()));
-          } else if (other.grantee().equals(who)
-              && List.of(part.owner(), leaver.name()).contains(other.grantor())) {
-            grantAsOwner(undo, share, part.id());
-          }
-        }
-      }
-    }
-    closedSchema(who, object.id())
-        .ifPresent(
-            schema -> {
-              List<String> usage = List.of(SchemaPrivilege.USAGE.sqlName());
-              sql.add(grants.grant(who, usage, schema));
-              undo.add(
-                  grants.revokeEntry(new AclEntry(who, object.owner(), usage, List.of()), schema));
-            });
-    runAs(grantor, revokes);
-    sql.addAll(undo);
+  private Stream<AclEntry> entries(ObjectId id, String grantee) {
+    return draft.find(id).stream()
+        .flatMap(object -> object.acl().stream())
+        .filter(entry -> entry.grantee().equals(grantee));
   }
 
-  private static AclEntry only(List<String> privileges, AclEntry entry) {
-    return new AclEntry(
-        entry.grantee(),
-        entry.grantor(),
-        entry.privileges().stream().filter(privileges::contains).toList(),
-        entry.grantable().stream().filter(privileges::contains).toList());
-  }
-
-  private static boolean hasOption(
-      String role, String privilege, SecuredObject object, Predicate<String> from) {
-    return object.acl().stream()
-        .anyMatch(
-            entry ->
-                entry.grantee().equals(role)
-                    && from.test(entry.grantor())
-                    && entry.grantable().contains(privilege));
-  }
-
-  /** The object's schema, if the role could not look into it as an ordinary role. */
-  private Optional<ObjectId> closedSchema(String role, ObjectId id) {
-    return Optional.ofNullable(id.schema())
-        .map(name -> ObjectId.of(ObjectKind.SCHEMA, name))
-        .filter(
-            schema ->
-                model.paths(role, SchemaPrivilege.USAGE, schema).stream()
-                    .allMatch(path -> path.source() == AccessPath.Source.SUPERUSER));
+  /** The part of an entry that its grantee no longer has from anybody. */
+  private AclEntry lost(ObjectId id, AclEntry entry) {
+    List<String> options = new ArrayList<>(entry.grantable());
+    List<String> privileges = new ArrayList<>(entry.privileges());
+    entries(id, entry.grantee()).forEach(left -> options.removeAll(left.grantable()));
+    entries(id, entry.grantee()).forEach(left -> privileges.removeAll(left.privileges()));
+    return new AclEntry(entry.grantee(), entry.grantor(), privileges, options);
   }
 
   /** A superuser's GRANT is recorded as the owner's. */
-  private void grantAsOwner(List<String> to, AclEntry entry, ObjectId id) {
-    if (entry.grantee().equals(leaver.name())) {
-      return;
-    }
+  private void grantAsOwner(SecuredObject object, AclEntry entry) {
     List<String> plain =
         entry.privileges().stream().filter(each -> !entry.grantable().contains(each)).toList();
-    if (!plain.isEmpty()) {
-      to.add(grants.grant(entry.grantee(), plain, id));
+    if (!entry.grantee().equals(leaver) && !plain.isEmpty()) {
+      run(new Grant(entry.grantee(), plain, object.id()));
     }
-    if (!entry.grantable().isEmpty()) {
-      to.add(grants.grant(entry.grantee(), entry.grantable(), id) + " WITH GRANT OPTION");
+    if (!entry.grantee().equals(leaver) && !entry.grantable().isEmpty()) {
+      run(new Grant(entry.grantee(), entry.grantable(), object.id()).withOption());
     }
   }
 
-  /** A superuser's REVOKE counts as the owner's, so a grantor must be none for the moment. */
-  private void runAs(RoleEntry grantor, List<String> revokes) {
-    String who = SqlText.name(grantor.name());
-    sql.addAll(grantor.superuser() ? List.of("ALTER ROLE " + who + " NOSUPERUSER") : List.of());
-    sql.add("SET ROLE " + who);
-    sql.addAll(revokes);
-    sql.add("RESET ROLE");
-    sql.addAll(grantor.superuser() ? List.of("ALTER ROLE " + who + " SUPERUSER") : List.of());
+  private void takeBack(SecuredObject object, AclEntry entry) {
+    ObjectId id = object.id();
+    String grantor = entry.grantor();
+    if (entries(id, entry.grantee()).noneMatch(each -> each.grantor().equals(grantor))) {
+      return;
+    }
+    List<String> loan = new ArrayList<>(entry.privileges());
+    Stream.concat(entries(id, grantor), entries(id.withoutColumn(), grantor))
+        .forEach(own -> loan.removeAll(own.grantable()));
+    // A superuser's REVOKE counts as the owner's, so the grantor must be none for the moment.
+    boolean superuser = model.findRole(grantor).filter(RoleEntry::superuser).isPresent();
+    if (superuser) {
+      run(new SetAttribute(grantor, Attribute.SUPERUSER, false));
+    }
+    if (!loan.isEmpty()) {
+      run(new Grant(grantor, loan, id).withOption());
+    }
+    run(new Revoke(entry.grantee(), entry.privileges(), id, false, grantor));
+    // What the leaver is lent need not go back, since DROP OWNED takes it.
+    if (!loan.isEmpty() && !grantor.equals(leaver)) {
+      run(new Revoke(grantor, loan, id, false, object.owner()));
+    }
+    if (superuser) {
+      run(new SetAttribute(grantor, Attribute.SUPERUSER, true));
+    }
   }
 }

@@ -72,11 +72,15 @@ final class Declared {
         || check.boundAs().equals(check.role())
         || model.inheritedRoles(check.role()).containsKey(check.boundAs())) {
       checks.add(check);
-      if (id.schema() != null
-          && (check.capacity() == Capacity.LOGIN || check.capacity() == Capacity.SET_ROLE)) {
+      if (id.schema() != null && isOwnWork(check)) {
         complete.add(check.role());
       }
     }
+  }
+
+  /** Whether a role was seen to act, as opposed to lending its rights as an owner. */
+  static boolean isOwnWork(Observation observation) {
+    return observation instanceof Check check && check.capacity() != Capacity.OWNER;
   }
 
   /** The database that was recorded may have had any name. */

@@ -12,6 +12,7 @@ import io.github.pgintrospect.access.internal.change.Disown;
 import io.github.pgintrospect.access.internal.change.DropPolicy;
 import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.GrantRole;
+import io.github.pgintrospect.access.internal.change.PortableGrant;
 import io.github.pgintrospect.access.internal.change.Protect;
 import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.access.internal.change.RevokeRole;
@@ -56,7 +57,9 @@ final class Effects {
       } else if (change instanceof RevokeRole cut) {
         found.add(
             new Effect(List.of(cut.member()), "membership of " + SqlText.name(cut.role()), null));
-      } else if (change instanceof SetAttribute set && !set.on()) {
+      } else if (change instanceof SetAttribute set
+          && !set.on()
+          && !changes.contains(new SetAttribute(set.role(), set.attribute(), true))) {
         found.add(attribute(set));
       } else if (change instanceof SetDefault set && !set.action().gives()) {
         found.add(future(set));
@@ -79,6 +82,7 @@ final class Effects {
   List<Effect> gains(List<Change> changes) {
     Stream<Candidate.Entry> granted =
         changes.stream()
+            .map(change -> change instanceof PortableGrant portable ? portable.grant() : change)
             .flatMap(change -> change instanceof Grant grant ? Stream.of(grant) : Stream.empty())
             .flatMap(
                 grant ->

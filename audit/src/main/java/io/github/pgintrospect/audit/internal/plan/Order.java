@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.internal.change.Change;
 import io.github.pgintrospect.access.internal.change.CreateRole;
 import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.GrantRole;
+import io.github.pgintrospect.access.internal.change.PortableGrant;
 import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.access.internal.change.RevokeRole;
 import io.github.pgintrospect.access.internal.change.SetAttribute;
@@ -40,7 +41,9 @@ final class Order {
     } else if (change instanceof SetOwner owner) {
       return owner.object().kind() == ObjectKind.SEQUENCE ? 3 : 2;
     }
-    return change instanceof Grant || change instanceof GrantRole ? 4 : 0;
+    return change instanceof Grant || change instanceof PortableGrant || change instanceof GrantRole
+        ? 4
+        : 0;
   }
 
   /** How many roles have passed a grant on before it reached a grantee. */

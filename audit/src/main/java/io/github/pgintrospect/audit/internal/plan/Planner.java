@@ -5,16 +5,16 @@ import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.change.Change;
+import io.github.pgintrospect.access.internal.change.Draft;
 import io.github.pgintrospect.access.internal.change.Upkeep;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.plan.Plan;
 import io.github.pgintrospect.audit.plan.Plan.Step;
 import io.github.pgintrospect.audit.plan.PlanOptions;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -36,9 +36,7 @@ public final class Planner {
   public static void requireRoles(PlanOptions options, AccessModel model) {
     Stream.concat(
             options.runner().stream(),
-            options.needs().stream()
-                .filter(Observation.Login.class::isInstance)
-                .map(Observation::role))
+            options.needs().stream().filter(Declared::isOwnWork).map(Observation::role))
         .filter(role -> model.findRole(role).isEmpty())
         .findFirst()
         .ifPresent(
@@ -61,6 +59,16 @@ public final class Planner {
         "Then run the script in that database as " + runAs(options, "a superuser") + ".");
   }
 
+  /** Returns a draft on which changes have run in the order of a script, with no review. */
+  public static Draft draft(AccessModel model, List<Change> changes) {
+    Draft draft = new Draft(model);
+    draft.run(
+        changes.stream()
+            .sorted(Comparator.comparingInt(change -> Order.rank(change, model)))
+            .toList());
+    return draft;
+  }
+
   /** Plans an agenda that one pass exhausts. */
   public static Plan plan(List<String> notes, Agenda agenda, PlanOptions options) {
     return plan(notes, agenda, options, model -> null);
@@ -71,7 +79,7 @@ public final class Planner {
       List<String> notes,
       Agenda first,
       PlanOptions options,
-      Function<AccessModel, @Nullable Agenda> again) {
+      Function<AccessModel, ? extends @Nullable Agenda> again) {
     requireRoles(options, first.model());
     List<String> heading = new ArrayList<>(notes);
     List<Step> steps = new ArrayList<>();
@@ -82,7 +90,7 @@ public final class Planner {
       heading.addAll(pass == 1 ? review.declared.notes() : List.of());
       Steps writer = new Steps(review, options, new Effects(review));
       List<Step> found = new ArrayList<>();
-      for (Item item : review.order) {
+      for (Item item : review.order()) {
         List<Step> own = writer.of(item);
         found.addAll(
             own.isEmpty() && pass == 1 && !item.remedy().proposals().isEmpty()
@@ -137,16 +145,17 @@ public final class Planner {
     Set<String> runs = new HashSet<>();
     later.stream().filter(Step::runs).forEach(step -> runs.addAll(step.sql()));
     steps.removeIf(step -> step.notRunBecause() != null && runs.containsAll(step.sql()));
-    Map<String, Set<String>> said = new HashMap<>();
+    Set<String> said = new HashSet<>();
     for (Step step : steps) {
-      Set<String> lines = said.computeIfAbsent(step.subject(), key -> new HashSet<>());
-      lines.addAll(step.advice());
-      lines.addAll(step.sql());
+      step.advice().forEach(words -> said.add(step.subject() + words));
+      said.addAll(step.sql());
     }
     for (Step step : later) {
-      if (step.runs()
-          || !said.getOrDefault(step.subject(), Set.of())
-              .containsAll(step.sql().isEmpty() ? step.advice() : step.sql())) {
+      List<String> lines =
+          step.sql().isEmpty()
+              ? step.advice().stream().map(words -> step.subject() + words).toList()
+              : step.sql();
+      if (step.runs() || !said.containsAll(lines)) {
         steps.add(step);
       }
     }

@@ -15,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import java.util.function.Consumer;
 
 /** What the catalog suggests is needed, though no statement is known to need it. */
 record Presumed(Workload workload, Declared declared) {
@@ -73,9 +72,27 @@ record Presumed(Workload workload, Declared declared) {
     return revoke.privileges().stream().filter(each -> !unchosen.contains(each)).toList();
   }
 
+  /** Others may call a grantee's definer, so its own needs do not say what that takes. */
+  List<Need> ofUnreadDefiners(Revoke revoke) {
+    return workload.bodies().unreadDefinerOf(revoke.grantee()).stream()
+        .flatMap(
+            routine ->
+                revoke.privileges().stream()
+                    .map(
+                        privilege ->
+                            new Need(
+                                revoke.grantee(),
+                                privilege,
+                                revoke.target(),
+                                routine + ", if its body needs this",
+                                "",
+                                false)))
+        .toList();
+  }
+
   /** The needs that a revoke may not meet any more. */
   List<Need> of(Revoke revoke) {
-    List<Need> needs = new ArrayList<>();
+    List<Need> needs = new ArrayList<>(ofUnreadDefiners(revoke));
     SecuredObject whole = model().findObject(revoke.object()).orElse(null);
     if (whole == null || revoke.optionOnly()) {
       return needs;
@@ -89,7 +106,7 @@ record Presumed(Workload workload, Declared declared) {
               needs.add(Need.ifPossible(role, privilege, id, because));
             }
           };
-      Consumer<String> stop = work -> needs.add(new Need(grantee, privilege, id, work, "", false));
+
       boolean everyday =
           whole.sequence() == null
               ? EVERYDAY.contains(privilege) && id.schema() != null
@@ -104,12 +121,7 @@ record Presumed(Workload workload, Declared declared) {
                 entry ->
                     keep.accept(entry.grantee(), "which the WHERE clauses of its writes need"));
       }
-      if (!logins().isStranger(grantee)) {
-        workload
-            .bodies()
-            .unreadDefinerOf(grantee)
-            .ifPresent(routine -> stop.accept(routine + ", if its body needs this"));
-      } else if (!grantee.equals(Snapshot.PUBLIC)) {
+      if (logins().isStranger(grantee) && !grantee.equals(Snapshot.PUBLIC)) {
         logins()
             .workingMembersOf(grantee)
             .forEach(

@@ -53,7 +53,7 @@ public final class Review {
   /** The items in the order of the script, each with its proposals in that order. */
   private final IdentityHashMap<Item, List<Candidate>> byItem = new IdentityHashMap<>();
 
-  final List<Item> order;
+  private final List<Item> order;
   AccessModel after;
 
   private final Logins logins;
@@ -140,6 +140,16 @@ public final class Review {
     return Objects.requireNonNull(byItem.get(item));
   }
 
+  /** Returns the items in the order in which their changes must run. */
+  public List<Item> order() {
+    return order;
+  }
+
+  /** Returns whether some of an item's changes are commented out. */
+  public boolean holds(Item item) {
+    return of(item).stream().anyMatch(each -> each.reason() != null);
+  }
+
   /** Returns an item's remedy by itself: statements for a superuser, and comments. */
   public List<String> lines(Item item) {
     return Steps.alone(this, item).stream().flatMap(step -> Renderer.lines(step).stream()).toList();
@@ -212,6 +222,8 @@ public final class Review {
                                               role, privilege, revoke.target(), because))));
               if (agenda.presumes()) {
                 presumed.of(revoke).forEach(this::meet);
+              } else if (declared.knowsAllOf(revoke.grantee())) {
+                presumed.ofUnreadDefiners(revoke).forEach(this::meet);
               }
             });
     each.changes(RevokeRole.class).forEach(cut -> judge(each, cut));

@@ -17,6 +17,7 @@ import io.github.pgintrospect.access.internal.change.Disown;
 import io.github.pgintrospect.access.internal.change.Draft;
 import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.GrantRole;
+import io.github.pgintrospect.access.internal.change.PortableGrant;
 import io.github.pgintrospect.access.internal.change.Protect;
 import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.access.internal.change.RevokeRole;
@@ -54,6 +55,9 @@ final class Stoppages {
   /** By relation, the active proposals that change what a statement on it needs or finds. */
   private final Map<ObjectId, List<Candidate>> redefining = new HashMap<>();
 
+  /** By role, the active proposal that passes its objects on. */
+  private final Map<String, Candidate> leaving = new HashMap<>();
+
   Stoppages(Review review) {
     this.review = review;
     workload = review.agenda.workload();
@@ -64,8 +68,10 @@ final class Stoppages {
   /** Looks at the work that some proposals can reach, now that they are new or have changed. */
   void find(Set<Candidate> due, List<Candidate> all, Draft draft) {
     redefining.clear();
+    leaving.clear();
     Set<String> losers = new TreeSet<>();
     for (Candidate each : all) {
+      each.changes(Disown.class).forEach(disown -> leaving.put(disown.role(), each));
       each.changes(Revoke.class)
           .map(Revoke::grantee)
           .filter(logins::isChecked)
@@ -121,6 +127,7 @@ final class Stoppages {
 
   private static boolean redefines(Change change) {
     return !(change instanceof Grant
+        || change instanceof PortableGrant
         || change instanceof Revoke
         || change instanceof GrantRole
         || change instanceof SetDefault
@@ -151,6 +158,11 @@ final class Stoppages {
             workload.held(cut.role()).forEach(holder -> area.addAll(workload.concerning(holder)));
           }
           for (Change change : each.proposal.changes()) {
+            if (change instanceof Disown disown) {
+              workload
+                  .held(disown.role())
+                  .forEach(holder -> area.addAll(workload.concerning(holder)));
+            }
             if (change instanceof SetAttribute set
                 && !set.on()
                 && (set.attribute() == Attribute.BYPASSRLS
@@ -188,6 +200,13 @@ final class Stoppages {
 
   /** Returns false if the work will fail although its own grant stays. */
   private boolean check(ObjectId relation, Work work, Origin origin, String words) {
+    if (origin == Origin.BODY && leaving.containsKey(work.role())) {
+      workload.answer(work).requirements().stream()
+          .filter(
+              need ->
+                  need.role().equals(work.role()) && need.object().kind() != ObjectKind.DATABASE)
+          .forEach(need -> bequeath(need.role(), need.privilege(), need.object(), words));
+    }
     Need own =
         new Need(
             work.role(),
@@ -201,6 +220,7 @@ final class Stoppages {
       if (origin == Origin.BODY && !isMeant(own, origin)) {
         review.meet(own);
       }
+
       return true;
     }
     List<Candidate> suspects = redefining.getOrDefault(relation, List.of());
@@ -238,7 +258,20 @@ final class Stoppages {
             .forEach(each -> meet(relation, work, words, each, origin));
       } else if (Need.isHeld(review.before, need.role(), need.privilege(), need.object())) {
         meet(relation, work, words, need, origin);
-      } else if (!inherit(blamed, relation, need)) {
+      } else {
+        leaving
+            .values()
+            .forEach(
+                each ->
+                    each.changes(Disown.class)
+                        .filter(disown -> need.role().equals(disown.heir()))
+                        .forEach(
+                            disown ->
+                                bequeath(
+                                    disown.role(),
+                                    need.privilege(),
+                                    need.object(),
+                                    relation.toString())));
         blame(
             blamed,
             need.object().withoutColumn(),
@@ -280,6 +313,7 @@ final class Stoppages {
     if (!known && !isMeant(need, Origin.BODY)) {
       review.meet(need);
     }
+    bequeath(call.role(), call.privilege(), id, call.routine().toString());
   }
 
   /** A routine that has never run for a role must find there what its body needs. */
@@ -388,26 +422,18 @@ final class Stoppages {
         && workload.bodies().guardedCodeOf(role, work.command().sqlName()).isEmpty();
   }
 
-  /** The heir of a view gets what the view has read with the rights of its owner. */
-  private boolean inherit(List<Candidate> blamed, ObjectId relation, Requirement need) {
-    for (Candidate each : blamed) {
-      if (each.changes(Disown.class)
-          .anyMatch(
-              leaving ->
-                  need.role().equals(leaving.heir())
-                      && Need.isHeld(
-                          review.before, leaving.role(), need.privilege(), need.object()))) {
-        review.spare(
-            each,
-            Need.ifPossible(
-                need.role(),
-                need.privilege(),
-                need.object(),
-                "which " + relation + " needs of its owner"));
-        return true;
-      }
+  /** The heir of a view or a definer gets what that has used with the rights of its owner. */
+  private void bequeath(String role, String privilege, ObjectId object, String user) {
+    Candidate step = leaving.get(role);
+    String heir =
+        step == null ? null : step.changes(Disown.class).findFirst().map(Disown::heir).orElse(null);
+    if (step != null
+        && heir != null
+        && Need.isHeld(review.before, role, privilege, object)
+        && !Need.isHeld(review.after, heir, privilege, object)) {
+      review.spare(
+          step, Need.ifPossible(heir, privilege, object, "which " + user + " needs of its owner"));
     }
-    return false;
   }
 
   /**

@@ -8,9 +8,11 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.DefaultPrivileges;
 import io.github.pgintrospect.access.Gap;
-import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.change.Change;
+import io.github.pgintrospect.access.internal.change.SetDefault;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.policy.Violation;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
@@ -25,7 +27,7 @@ import java.util.stream.Collectors;
 
 /** Compares default privileges with a policy. What a role gets on its own objects is its affair. */
 record DefaultsCheck(AccessModel model, Expectations policy, Set<String> checked) {
-  List<Violation> violations(AccessFilter filter) {
+  List<Difference> differences(AccessFilter filter) {
     if (model.snapshot().lacks(Gap.Kind.DEFAULT_PRIVILEGES)) {
       throw new IllegalArgumentException(
           "the policy has default_privileges, but "
@@ -36,7 +38,7 @@ record DefaultsCheck(AccessModel model, Expectations policy, Set<String> checked
     Set<FutureObjects> targets = new TreeSet<>(FutureObjects.ORDER);
     targets.addAll(actual.keySet());
     targets.addAll(policy.defaults().keySet());
-    List<Violation> found = new ArrayList<>();
+    List<Difference> found = new ArrayList<>();
     for (FutureObjects target : targets) {
       String schema = target.schema();
       if (schema != null
@@ -64,22 +66,29 @@ record DefaultsCheck(AccessModel model, Expectations policy, Set<String> checked
   }
 
   private void compare(
-      List<Violation> found, FutureObjects target, String role, Wanted held, Wanted wanted) {
-    GrantSql sql = new GrantSql(model);
+      List<Difference> found, FutureObjects target, String role, Wanted held, Wanted wanted) {
+
     DefaultPrivileges entry = target.entry();
     String on = " on " + entry.describe();
     Set<Privilege> excess = where(target, p -> held.gives(p, false) && !wanted.gives(p, false));
     if (!excess.isEmpty()) {
       found.add(
-          violation(
-              EXCESS, role, Wanted.list(excess) + on, sql.revokeDefault(role, excess, entry)));
+          difference(
+              EXCESS,
+              role,
+              Wanted.list(excess) + on,
+              new SetDefault(SetDefault.Action.REVOKE, role, Wanted.names(excess), entry)));
     }
     Set<Privilege> options =
         where(target, p -> held.gives(p, true) && !wanted.gives(p, true) && !excess.contains(p));
     if (!options.isEmpty()) {
       String access = "grant option for " + Wanted.list(options) + on;
       found.add(
-          violation(EXCESS, role, access, sql.revokeDefaultGrantOption(role, options, entry)));
+          difference(
+              EXCESS,
+              role,
+              access,
+              new SetDefault(SetDefault.Action.REVOKE_OPTION, role, Wanted.names(options), entry)));
     }
     for (boolean option : List.of(false, true)) {
       Set<Privilege> missing =
@@ -93,12 +102,15 @@ record DefaultsCheck(AccessModel model, Expectations policy, Set<String> checked
       if (!missing.isEmpty()) {
         String suffix = option ? Wanted.WITH_GRANT_OPTION : "";
         found.add(
-            violation(
+            difference(
                 MISSING,
                 role,
                 Wanted.list(missing) + suffix + on,
-                sql.grantDefault(role, missing.stream().map(Privilege::sqlName).toList(), entry)
-                    + suffix));
+                new SetDefault(
+                    option ? SetDefault.Action.GRANT_WITH_OPTION : SetDefault.Action.GRANT,
+                    role,
+                    Wanted.names(missing),
+                    entry)));
       }
     }
   }
@@ -109,7 +121,8 @@ record DefaultsCheck(AccessModel model, Expectations policy, Set<String> checked
         .collect(Collectors.toCollection(LinkedHashSet::new));
   }
 
-  private static Violation violation(Violation.Kind kind, String role, String access, String sql) {
-    return new Violation(kind, role, access, null, "", List.of(sql));
+  private static Difference difference(
+      Violation.Kind kind, String role, String access, Change change) {
+    return new Difference(kind, role, access, null, "", Remedy.of(change));
   }
 }

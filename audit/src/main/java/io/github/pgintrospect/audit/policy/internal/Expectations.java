@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.internal.change.Attribute;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Attributes;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.DefaultGrant;
@@ -254,10 +255,14 @@ final class Expectations {
         || (id.column() != null && says(role, onTable(privilege), id.withoutColumn(), option));
   }
 
-  /** Whether the script sees to it. What PUBLIC has out of the box is only ever allowed. */
+  /**
+   * Whether the script sees to it. What PUBLIC has out of the box is only ever allowed, and so is
+   * what an owner's line does not list.
+   */
   boolean demands(String role, Privilege privilege, ObjectId id, boolean option) {
-    return says(role, privilege, id, option)
-        && !(role.equals(Snapshot.PUBLIC) && Section.isBuiltIn(role, privilege, id));
+    return (of(id).getOrDefault(role, Wanted.NOTHING).lists(privilege, option)
+            && !(role.equals(Snapshot.PUBLIC) && Section.isBuiltIn(role, privilege, id)))
+        || (id.column() != null && demands(role, onTable(privilege), id.withoutColumn(), option));
   }
 
   static Privilege onTable(Privilege ofColumn) {
@@ -270,7 +275,7 @@ final class Expectations {
 
   /** The attributes that a role has once the script has run. */
   Set<Attribute> attributes(RoleEntry role) {
-    return attributes.getOrDefault(role.name(), Attribute.of(role));
+    return attributes.getOrDefault(role.name(), PolicyDocument.attributesOf(role));
   }
 
   Map<ObjectId, Guard> guards() {

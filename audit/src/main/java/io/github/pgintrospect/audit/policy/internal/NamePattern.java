@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
  * @param arguments a routine's argument types, or null for every overload
  */
 record NamePattern(List<Wildcard> parts, @Nullable String arguments) {
+  /** The least specificity of a name with no wildcard. */
+  static final int EXACT = 1 << 24;
+
   /**
    * Reads a pattern. A name of one part, such as a parameter's, may have dots in it.
    *
@@ -51,6 +54,6 @@ record NamePattern(List<Wildcard> parts, @Nullable String arguments) {
   int specificity() {
     int literal = parts.stream().flatMap(p -> p.pieces().stream()).mapToInt(String::length).sum();
     boolean exact = parts.stream().allMatch(Wildcard::isExact);
-    return (exact ? 1 << 24 : 0) + 2 * literal + (arguments == null ? 0 : 1);
+    return (exact ? EXACT : 0) + 2 * literal + (arguments == null ? 0 : 1);
   }
 }

@@ -6,22 +6,26 @@ import static io.github.pgintrospect.audit.policy.Violation.Kind.MISSING;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.AclEntry;
-import io.github.pgintrospect.access.GrantSql;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.change.Draft;
+import io.github.pgintrospect.access.internal.change.Grant;
+import io.github.pgintrospect.access.internal.change.Revoke;
+import io.github.pgintrospect.access.internal.change.SetOwner;
+import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.policy.Violation;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
@@ -29,15 +33,13 @@ import java.util.stream.Collectors;
  * Compares one object's owner and grants with a policy.
  *
  * <p>Effective access is the sum of grants and memberships, so it equals the policy once every
- * grant and membership is allowed and every line of the policy has a grant behind it. What is
- * missing is judged by the grants that outlive the revoking of the excess: one script then closes
- * the whole gap.
+ * grant and membership is allowed and every line of the policy has a grant behind it.
  */
 final class ObjectCheck {
   private final AccessModel model;
   private final Expectations policy;
   private final Set<String> checked;
-  private final GrantSql sql;
+
   private final ObjectId id;
   private final SecuredObject object;
   private final List<Privilege> privileges;
@@ -49,7 +51,7 @@ final class ObjectCheck {
     this.model = model;
     this.policy = policy;
     this.checked = checked;
-    this.sql = new GrantSql(model);
+
     this.id = id;
     this.object = model.findObject(id).orElse(SecuredObject.of(id, "", List.of()));
     // The server ignores the ACL of an untrusted language, and refuses to change it.
@@ -65,70 +67,51 @@ final class ObjectCheck {
             .toList();
   }
 
-  /** A grantee comes before its grantor, who needs its grant option to revoke. */
-  List<Violation> excess() {
-    List<Violation> found = new ArrayList<>();
+  ObjectId id() {
+    return id;
+  }
+
+  List<Difference> excess() {
+    List<Difference> found = new ArrayList<>();
     List<String> grantees =
         object.acl().stream()
             .map(AclEntry::grantee)
             .distinct()
             .filter(role -> checked.contains(role) && (!role.equals(object.owner()) || isColumn()))
-            .sorted(Comparator.comparingInt(role -> -depth(role, new HashSet<>())))
             .toList();
     for (String role : grantees) {
       Set<Privilege> held = where(p -> isGranted(role, p, false) && !allows(role, p, false));
       Set<Privilege> options =
           where(p -> isGranted(role, p, true) && !allows(role, p, true) && !held.contains(p));
       if (!held.isEmpty()) {
-        found.add(violation(EXCESS, role, Wanted.list(held), "", revoke(role, held)));
+        found.add(
+            difference(
+                EXCESS,
+                role,
+                Wanted.list(held),
+                "",
+                Remedy.of(new Revoke(role, Wanted.names(held), id))));
       }
       if (!options.isEmpty()) {
         String access = "grant option for " + Wanted.list(options);
-        found.add(violation(EXCESS, role, access, "", sql.revokeGrantOption(role, options, id)));
+        found.add(
+            difference(
+                EXCESS,
+                role,
+                access,
+                "",
+                Remedy.of(Revoke.option(role, Wanted.names(options), id))));
       }
     }
     return found;
-  }
-
-  /** Only its grantor can revoke a grant, and only while that role has the option itself. */
-  private List<String> revoke(String role, Set<Privilege> held) {
-    Set<Privilege> revocable = new HashSet<>(held);
-    List<String> lines = new ArrayList<>();
-    for (AclEntry entry : object.acl()) {
-      String grantor = entry.grantor();
-      Set<Privilege> stuck =
-          where(
-              p ->
-                  held.contains(p)
-                      && gives(entry, role, p, false)
-                      && !grantor.equals(object.owner())
-                      && !isGranted(grantor, p, true)
-                      && !table().isGranted(grantor, p, true));
-      if (!stuck.isEmpty()) {
-        revocable.removeAll(stuck);
-        lines.add(
-            "-- Only its grantor can revoke this, so first: "
-                + sql.grant(grantor, stuck, id)
-                + Wanted.WITH_GRANT_OPTION);
-      }
-    }
-    lines.addAll(sql.revoke(role, revocable, id));
-    return lines;
   }
 
   String owner() {
     return object.owner();
   }
 
-  String futureOwner() {
-    return changesOwner() ? owners.get(0) : object.owner();
-  }
-
-  List<Violation> ownership() {
-    List<Violation> found = new ArrayList<>();
+  Optional<Difference> ownership() {
     String owner = object.owner();
-    String keyword = id.kind() == ObjectKind.FOREIGN_SERVER ? "SERVER" : id.kind().sqlKeyword();
-    String alter = "ALTER " + keyword + " " + id + " OWNER TO ";
     if (changesOwner()) {
       RoutineDetails routine = object.routine();
       boolean definer = routine != null && routine.securityDefiner();
@@ -136,46 +119,72 @@ final class ObjectCheck {
           "owned by "
               + SqlText.name(owner)
               + (definer ? "; it will run with the new owner's rights" : "");
-      List<String> statement = List.of(alter + SqlText.name(owners.get(0)));
-      found.add(violation(MISSING, owners.get(0), "ownership", note, statement));
+      return Optional.of(
+          difference(
+              MISSING,
+              owners.get(0),
+              "ownership",
+              note,
+              Remedy.of(new SetOwner(id, owners.get(0)))));
     } else if (Section.of(id.kind()).hasOwner()
         && checked.contains(owner)
         && !privileges.stream().allMatch(privilege -> allows(owner, privilege, true))) {
-      List<String> advice = List.of("-- Choose another owner: " + alter + "...");
-      found.add(violation(EXCESS, owner, "ownership", "say OWNER if that is meant", advice));
+      return Optional.of(
+          difference(
+              EXCESS,
+              owner,
+              "ownership",
+              "say OWNER if that is meant",
+              Remedy.advice("Choose another owner for " + id.describe())));
     }
-    return found;
+    return Optional.empty();
   }
 
-  List<Violation> missing() {
-    List<Violation> found = new ArrayList<>();
+  /** Takes a draft without the excess, and whether to count what is held by any way at all. */
+  List<Difference> missing(Draft after, boolean anyWay) {
+    List<Difference> found = new ArrayList<>();
     policy
         .of(id)
         .forEach(
             (role, wanted) -> {
-              if (checked.contains(role) && !wanted.owner()) {
-                var options = where(p -> wanted.gives(p, true) && !willHave(role, p, true));
-                var held =
-                    where(
-                        p ->
-                            wanted.gives(p, false)
-                                && policy.demands(role, p, id, false)
-                                && !options.contains(p)
-                                && !willHave(role, p, false));
-                addMissing(found, role, held, "");
-                addMissing(found, role, options, Wanted.WITH_GRANT_OPTION);
+              BiPredicate<Privilege, Boolean> lacks =
+                  (p, option) ->
+                      checked.contains(role)
+                          && wanted.lists(p, option)
+                          && policy.demands(role, p, id, option)
+                          && !(anyWay && !changesOwner() && hasNow(role, p, option))
+                          && !willHave(after, role, p, option);
+              Set<Privilege> options = where(p -> lacks.test(p, true));
+              Set<Privilege> held = where(p -> lacks.test(p, false) && !options.contains(p));
+              if (!held.isEmpty()) {
+                String note =
+                    held.stream().allMatch(p -> hasNow(role, p, false))
+                        ? "held now, but only through access that is in excess"
+                        : "";
+                found.add(
+                    difference(
+                        MISSING,
+                        role,
+                        Wanted.list(held),
+                        note,
+                        grant(new Grant(role, Wanted.names(held), id), wanted)));
+              }
+              if (!options.isEmpty()) {
+                Remedy grant =
+                    grant(new Grant(role, Wanted.names(options), id).withOption(), wanted);
+                found.add(
+                    difference(
+                        MISSING, role, Wanted.list(options) + Wanted.WITH_GRANT_OPTION, "", grant));
               }
             });
     return found;
   }
 
-  private void addMissing(List<Violation> found, String role, Set<Privilege> names, String option) {
-    if (!names.isEmpty()) {
-      boolean hasNow = option.isEmpty() && names.stream().allMatch(p -> hasNow(role, p, false));
-      String note = hasNow ? "held now, but only through access that is in excess" : "";
-      List<String> grant = List.of(sql.grant(role, names, id) + option);
-      found.add(violation(MISSING, role, Wanted.list(names) + option, note, grant));
-    }
+  /** A wildcard also matches objects that its author never saw, so the review weighs those. */
+  private static Remedy grant(Grant grant, Wanted line) {
+    return line.isExact() || grant.object().kind() == ObjectKind.DATABASE
+        ? Remedy.of(grant).askedFor()
+        : Remedy.of(grant);
   }
 
   boolean allows(String role, Privilege privilege, boolean option) {
@@ -203,72 +212,27 @@ final class ObjectCheck {
         && (option ? model.canGrant(role, privilege, id) : model.has(role, privilege, id));
   }
 
-  private boolean willHave(String role, Privilege privilege, boolean option) {
+  private boolean willHave(Draft after, String role, Privilege privilege, boolean option) {
+    SecuredObject left = after.find(id).orElse(null);
     for (String source : policy.sources(role)) {
       boolean other = !source.equals(role);
-      if (keeps(source, privilege, option, new HashSet<>())
-          || (other && policy.demands(source, privilege, id, option))
-          || (other && isSettledWith(source, privilege, option))) {
+      boolean keeps =
+          left != null
+              && ((option && source.equals(left.owner()))
+                  || (left.acl().stream().anyMatch(entry -> gives(entry, source, privilege, option))
+                      && (!checked.contains(source)
+                          || source.equals(left.owner())
+                          || allows(source, privilege, option))));
+      if (keeps
+          || (other
+              && (policy.demands(source, privilege, id, option)
+                  || isSettledWith(source, privilege, option)))) {
         return true;
       }
     }
     return isColumn()
-        && (policy.says(role, Expectations.onTable(privilege), id.withoutColumn(), option)
-            || table().willHave(role, Expectations.onTable(privilege), option));
-  }
-
-  /** Whether a role has a grant of its own that no statement of the script takes away. */
-  private boolean keeps(String role, Privilege privilege, boolean option, Set<String> seen) {
-    if (role.equals(object.owner()) && !isColumn()) {
-      return !changesOwner() && (option || isGranted(role, privilege, false));
-    }
-    // The old owner's grants on columns pass to the new one too.
-    if (role.equals(object.owner()) && table().changesOwner()) {
-      return false;
-    }
-    if (checked.contains(role) && !allows(role, privilege, option)) {
-      return false;
-    }
-    if (isColumn()
-        && checked.contains(role)
-        && table().revokes(role, Expectations.onTable(privilege), option)) {
-      return false;
-    }
-    // Roles that gave each other the option keep it, since CASCADE stops at one that still has it.
-    if (!seen.add(role)) {
-      return true;
-    }
-    boolean kept =
-        object.acl().stream()
-            .filter(entry -> gives(entry, role, privilege, option))
-            .map(AclEntry::grantor)
-            .anyMatch(
-                grantor ->
-                    grantor.equals(object.owner())
-                        || !isGranted(grantor, privilege, true)
-                        || keeps(grantor, privilege, true, seen));
-    seen.remove(role);
-    return kept;
-  }
-
-  /** Revoking on a table also revokes on its columns. */
-  private boolean revokes(String role, Privilege privilege, boolean option) {
-    return !role.equals(object.owner())
-        && ((isGranted(role, privilege, false) && !allows(role, privilege, false))
-            || (option && isGranted(role, privilege, true) && !allows(role, privilege, true)));
-  }
-
-  private int depth(String role, Set<String> seen) {
-    if (role.equals(object.owner()) || !seen.add(role)) {
-      return 0;
-    }
-    int depth = 0;
-    for (AclEntry entry : object.acl()) {
-      if (entry.grantee().equals(role)) {
-        depth = Math.max(depth, 1 + depth(entry.grantor(), seen));
-      }
-    }
-    return depth;
+        && (policy.demands(role, Expectations.onTable(privilege), id.withoutColumn(), option)
+            || table().willHave(after, role, Expectations.onTable(privilege), option));
   }
 
   private boolean changesOwner() {
@@ -296,8 +260,8 @@ final class ObjectCheck {
     return privileges.stream().filter(test).collect(Collectors.toCollection(LinkedHashSet::new));
   }
 
-  private Violation violation(
-      Violation.Kind kind, String role, String access, String note, List<String> statements) {
-    return new Violation(kind, role, access, id, note, statements);
+  private Difference difference(
+      Violation.Kind kind, String role, String access, String note, Remedy remedy) {
+    return new Difference(kind, role, access, id, note, remedy);
   }
 }

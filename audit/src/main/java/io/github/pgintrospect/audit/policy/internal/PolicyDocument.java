@@ -1,12 +1,16 @@
 package io.github.pgintrospect.audit.policy.internal;
 
 import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.internal.change.Attribute;
 import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.internal.text.Printable;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +29,21 @@ public record PolicyDocument(
     List<Attributes> attributes,
     List<Guard> rowSecurity,
     @Nullable List<DefaultsBlock> defaults) {
+
+  /** Those that a policy can demand. SUPERUSER and INHERIT have keys under the role. */
+  static final List<Attribute> ATTRIBUTES =
+      List.of(
+          Attribute.LOGIN,
+          Attribute.CREATEDB,
+          Attribute.CREATEROLE,
+          Attribute.REPLICATION,
+          Attribute.BYPASSRLS);
+
+  static Set<Attribute> attributesOf(RoleEntry role) {
+    return ATTRIBUTES.stream()
+        .filter(each -> each.isHeldBy(role))
+        .collect(Collectors.toCollection(LinkedHashSet::new));
+  }
 
   /** Returns the exact names of the roles that the audit must not trust. */
   public List<String> untrustedRoles() {

@@ -7,23 +7,26 @@ import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.RowSecurity;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
+import io.github.pgintrospect.access.internal.change.Attribute;
 import io.github.pgintrospect.audit.internal.rule.Untrusted;
 import io.github.pgintrospect.audit.internal.text.Words;
+import io.github.pgintrospect.audit.internal.usage.Workload;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Guard;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Link;
 import io.github.pgintrospect.name.Identifiers;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
+import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +44,8 @@ public final class PolicyDraft {
   private final AccessModel model;
   private final AccessFilter filter;
   private final PolicyObjects objects;
+  private final List<String> untrusted;
+  private final Workload workload;
 
   /** For each section, its objects by schema; those in no schema are under the empty name. */
   private final Map<Section, Map<String, List<ObjectId>>> scope = new EnumMap<>(Section.class);
@@ -49,7 +54,9 @@ public final class PolicyDraft {
   private final Map<String, Map<Section, Map<ObjectId, String>>> values = new HashMap<>();
 
   /** Prepares a policy in which what the filter leaves out is ignored. */
-  public PolicyDraft(AccessModel model, AccessFilter filter) {
+  public PolicyDraft(AccessModel model, AccessFilter filter, List<String> named) {
+    untrusted = Untrusted.in(model, named);
+    workload = new Workload(model, AccessFilter.DEFAULT, untrusted);
     this.model = model;
     this.filter = filter;
     this.objects = new PolicyObjects(model);
@@ -83,8 +90,7 @@ public final class PolicyDraft {
   }
 
   /** Writes the YAML. */
-  public void write(List<String> named, Writer out) throws IOException {
-    List<String> untrusted = Untrusted.in(model, named);
+  public void write(Writer out) throws IOException {
     out.write("# What each role may have. Anything else fails the check.\n");
     out.write("version: " + PolicyParser.VERSION + "\n");
     List<String> roles = new ArrayList<>(List.of(Snapshot.PUBLIC));
@@ -118,7 +124,9 @@ public final class PolicyDraft {
     for (String name : roles) {
       RoleEntry role = model.findRole(name).orElse(null);
       if (role != null && !role.predefined() && filter.includesRole(name)) {
-        String held = Yaml.oneOrList(Attribute.of(role).stream().map(Attribute::name).toList());
+        String held =
+            Yaml.oneOrList(
+                PolicyDocument.attributesOf(role).stream().map(Attribute::name).toList());
         lines.append("  " + Yaml.quote(name) + ": " + held + "\n");
       }
     }
@@ -126,10 +134,7 @@ public final class PolicyDraft {
   }
 
   private String rowSecurity() {
-    Map<ObjectId, List<ObjectId>> columns =
-        objects.of(ObjectKind.COLUMN).stream()
-            .map(SecuredObject::id)
-            .collect(Collectors.groupingBy(ObjectId::withoutColumn));
+
     Map<String, List<ObjectId>> bySchema = new LinkedHashMap<>();
     Map<ObjectId, String> levels = new HashMap<>();
     for (SecuredObject object : objects.of(ObjectKind.TABLE)) {
@@ -140,10 +145,10 @@ public final class PolicyDraft {
         if (table.rowSecurity()) {
           String level = Words.of(Guard.Level.of(table));
           boolean closed =
-              model.snapshot().roles().stream()
+              workload.granted(object).stream()
                   .anyMatch(
-                      role ->
-                          isLockedOut(role, object, table, columns.getOrDefault(id, List.of())));
+                      work ->
+                          model.rowSecurity(work.role(), work.command(), id) == RowSecurity.DENIED);
           levels.put(id, closed ? "[" + level + ", " + Guard.MAY_LOCK_OUT + "]" : level);
         }
       }
@@ -154,23 +159,6 @@ public final class PolicyDraft {
     return lines.isEmpty()
         ? ""
         : "\nrow_security:\n" + lines.replace(": " + NOTHING + "\n", ": optional\n").indent(-4);
-  }
-
-  private boolean isLockedOut(
-      RoleEntry role, SecuredObject object, RelationDetails table, List<ObjectId> columns) {
-    if (!role.ordinary() || role.bypassRowSecurity()) {
-      return false;
-    }
-    Set<String> sources = new HashSet<>(model.inheritedRoles(role.name()).keySet());
-    sources.addAll(List.of(role.name(), Snapshot.PUBLIC));
-    return !RowSecurityCheck.admitsAny(table, sources)
-        && (sources.contains(object.owner())
-            ? table.forceRowSecurity()
-            : Stream.concat(Stream.of(object.id()), columns.stream())
-                .anyMatch(
-                    id ->
-                        RowSecurityCheck.onRows(objects, id)
-                            .anyMatch(p -> model.has(role.name(), p, id))));
   }
 
   private String defaults() {
@@ -261,7 +249,21 @@ public final class PolicyDraft {
                 id -> held.containsKey(id) == Section.isBuiltIn(role, privileges.get(0), id))) {
       return "";
     }
-    String lines = lines(section, bySchema, held, value -> true);
+    // A wildcard also demands access to what is made later. That must not open anything to
+    // strangers,
+    // nor a routine to anyone, since a routine may run with its owner's rights.
+    boolean careful = workload.servesStrangers(role) || section == Section.ROUTINES;
+    boolean onlyAllowed = everyone && !Descriptor.of(section.kind()).publicDefaults().isEmpty();
+    String lines =
+        lines(
+            section,
+            bySchema,
+            held,
+            value ->
+                !careful
+                    || onlyAllowed
+                    || value.equals(NOTHING)
+                    || (value.equals(Wanted.OWNER) && !workload.servesStrangers(role)));
     return key + (lines.isEmpty() ? " {}\n" : "\n" + lines);
   }
 

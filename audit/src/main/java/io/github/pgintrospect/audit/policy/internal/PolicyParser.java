@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.policy.internal;
 
+import io.github.pgintrospect.access.internal.change.Attribute;
 import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument.Accepted;
@@ -101,7 +102,7 @@ public final class PolicyParser {
       Set<String> words = new LinkedHashSet<>();
       words(line.value()).forEach(word -> words.addAll(List.of(word.text().split(" ", -1))));
       Set<Attribute> held = EnumSet.noneOf(Attribute.class);
-      for (Attribute attribute : Attribute.values()) {
+      for (Attribute attribute : PolicyDocument.ATTRIBUTES) {
         boolean denied = words.remove("NO" + attribute);
         if (words.remove(attribute.name()) && held.add(attribute) && denied) {
           throw line.value().error(attribute + " and NO" + attribute + " contradict each other");
@@ -111,7 +112,7 @@ public final class PolicyParser {
         throw line.value()
             .error(
                 "unknown attribute \"%s\"; expected any of %s. SUPERUSER and INHERIT follow from superuser and member_of under roles"
-                    .formatted(words.iterator().next(), List.of(Attribute.values())));
+                    .formatted(words.iterator().next(), PolicyDocument.ATTRIBUTES));
       }
       lines.add(new Attributes(name(line.key()), held));
     }

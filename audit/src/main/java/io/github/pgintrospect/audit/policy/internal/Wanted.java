@@ -6,7 +6,6 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Collectors;
 
 /**
  * What a policy gives one role on one object.
@@ -32,9 +31,13 @@ record Wanted(Set<Privilege> held, Set<Privilege> grantable, boolean owner, int 
     return new Wanted(held, grantable, false, 0);
   }
 
+  static List<String> names(Collection<Privilege> privileges) {
+    return privileges.stream().map(Privilege::sqlName).toList();
+  }
+
   /** Returns {@code SELECT, INSERT}. */
   static String list(Collection<Privilege> privileges) {
-    return privileges.stream().map(Privilege::sqlName).collect(Collectors.joining(", "));
+    return String.join(", ", names(privileges));
   }
 
   /** The more specific of two patterns decides, and equal ones add up, whatever their order. */
@@ -49,8 +52,18 @@ record Wanted(Set<Privilege> held, Set<Privilege> grantable, boolean owner, int 
         specificity);
   }
 
+  /** Whether it is allowed. An owner can grant itself anything. */
   boolean gives(Privilege privilege, boolean option) {
-    return owner || (option ? grantable : held).contains(privilege);
+    return owner || lists(privilege, option);
+  }
+
+  boolean lists(Privilege privilege, boolean option) {
+    return (option ? grantable : held).contains(privilege);
+  }
+
+  /** Whether the line names its object, as opposed to matching it with a wildcard. */
+  boolean isExact() {
+    return specificity >= NamePattern.EXACT;
   }
 
   /** Returns this as the value of a line, given all the privileges of its kind in order. */

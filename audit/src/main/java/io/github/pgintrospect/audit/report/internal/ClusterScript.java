@@ -4,10 +4,14 @@ import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.cluster.RoleReport;
 import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
+import io.github.pgintrospect.audit.internal.plan.Planner;
+import io.github.pgintrospect.audit.internal.plan.Renderer;
 import io.github.pgintrospect.audit.internal.text.Printable;
+import io.github.pgintrospect.audit.plan.PlanOptions;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;
+import java.util.Objects;
 
 /** A script that may span databases. With more than one it needs psql, for {@code \connect}. */
 public final class ClusterScript {
@@ -17,7 +21,7 @@ public final class ClusterScript {
 
   /** Writes what goes before the remedies of the databases. */
   public static void start(ClusterSummary summary, Writer out) throws IOException {
-    comments(
+    Renderer.comments(
         ClusterPage.notChecked(summary).stream().map(each -> "Not checked: " + each).toList(), out);
     out.write(STOP_ON_ERROR);
   }
@@ -30,38 +34,41 @@ public final class ClusterScript {
   }
 
   /** Writes what frees a role. Dropping it is left to the reader. */
-  public static void departure(RoleReport report, Writer out) throws IOException {
+  public static void departure(RoleReport report, PlanOptions options, Writer out)
+      throws IOException {
     String name = SqlText.name(report.role().name());
     if (report.dependencies().builtIn()) {
-      comments(List.of("The server needs " + name + ", so it can never be dropped."), out);
+      Renderer.comments(List.of("The server needs " + name + ", so it can never be dropped."), out);
       return;
     }
     List<RoleReport.InDatabase> parts =
         report.databases().stream().filter(each -> !each.sql().isEmpty()).toList();
     RoleReport.InDatabase home = report.databases().get(0);
     boolean moves = !List.of(home).containsAll(parts);
-    comments(
+    if (moves && !options.transaction()) {
+      throw new IllegalArgumentException(
+          "the role is held in other databases too, and one script for them all needs psql; with --no-transaction run the command on each, without --all-databases");
+    }
+    Renderer.comments(
         List.of(
             "Frees the role " + name + ", so that it can be dropped. Review each statement.",
-            "Then run the script as a superuser, "
+            "Then run the script as "
+                + Planner.runAs(options, "a superuser")
+                + ", "
                 + (moves ? "with psql." : "in database " + SqlText.name(home.database()) + ".")),
         out);
-    comments(report.consequences(), out);
-    comments(
+    Renderer.comments(report.consequences(), out);
+    Renderer.comments(
         RolePage.notChecked(report).stream().map(line -> "Not checked: " + line).toList(), out);
     out.write(moves ? STOP_ON_ERROR : "");
     for (RoleReport.InDatabase part : parts) {
       if (!moves || connect(part.database(), out)) {
-        out.write("\n" + SqlScript.BEGIN);
-        for (String statement : part.sql()) {
-          out.write(Printable.sql(statement) + "\n");
-        }
-        out.write("COMMIT;\n");
+        Objects.requireNonNull(part.plan()).write(out);
       }
     }
     List<String> left = report.stillHeldIn().stream().map(SqlText::name).toList();
     out.write('\n');
-    comments(
+    Renderer.comments(
         List.of(
             (left.isEmpty()
                     ? "Last"
@@ -76,7 +83,7 @@ public final class ClusterScript {
   private static boolean connect(String database, Writer out) throws IOException {
     out.write('\n');
     if (!Printable.text(database).equals(database)) {
-      comments(
+      Renderer.comments(
           List.of(
               "Left out: database " + SqlText.name(database) + ". Run the command on it alone."),
           out);
@@ -91,11 +98,5 @@ public final class ClusterScript {
                 + value.replace("\"", "\"\"")
                 + "\"\n");
     return true;
-  }
-
-  private static void comments(List<String> lines, Writer out) throws IOException {
-    for (String line : lines) {
-      out.write("-- " + Printable.text(line) + "\n");
-    }
   }
 }

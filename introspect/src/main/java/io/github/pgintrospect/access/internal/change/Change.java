@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 public sealed interface Change
     permits Grant,
+        PortableGrant,
         Revoke,
         GrantRole,
         RevokeRole,

@@ -59,6 +59,10 @@ public record Grant(
   @Override
   public void runIn(Draft draft) {
     draft.write(statement(draft));
+    apply(draft);
+  }
+
+  void apply(Draft draft) {
     for (ObjectId id : targets()) {
       Acls.grantors(draft, draft.acting(), privileges, id).stream()
           .findFirst()

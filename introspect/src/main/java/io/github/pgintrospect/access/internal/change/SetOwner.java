@@ -12,6 +12,8 @@ import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Gives an object to a role. A table takes its columns, its row type and its sequences along. */
 public record SetOwner(ObjectId object, String owner) implements Change {
@@ -38,6 +40,18 @@ public record SetOwner(ObjectId object, String owner) implements Change {
   @Override
   public void runIn(Draft draft) {
     SecuredObject found = draft.find(object).orElse(null);
+    ObjectId table = found == null ? null : tableOf(draft, found);
+    if (found != null && table != null) {
+      if (!found.owner().equals(owner)) {
+        draft.advise(
+            "Sequence "
+                + object
+                + " belongs to table "
+                + table
+                + ", and changes its owner only with that");
+      }
+      return;
+    }
     boolean view = found != null && found.typeName().endsWith("view");
     String keyword =
         found != null && view
@@ -69,6 +83,16 @@ public record SetOwner(ObjectId object, String owner) implements Change {
         .filter(id -> Objects.equals(id.schema(), table.id().schema()))
         .filter(id -> draft.find(id).filter(each -> each.owner().equals(table.owner())).isPresent())
         .toList();
+  }
+
+  private static @Nullable ObjectId tableOf(Draft draft, SecuredObject sequence) {
+    return Stream.ofNullable(sequence.sequence())
+        .flatMap(details -> details.columns().stream().limit(1))
+        .flatMap(column -> draft.find(column.id().withoutColumn()).stream())
+        .filter(table -> sequencesOf(draft, table).contains(sequence.id()))
+        .map(SecuredObject::id)
+        .findFirst()
+        .orElse(null);
   }
 
   static void pass(Draft draft, ObjectId id, String heir) {

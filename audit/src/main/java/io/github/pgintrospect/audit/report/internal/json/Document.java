@@ -14,9 +14,9 @@ enum Document {
   SEQUENCES(2),
   DIFF(2),
   TRY(1),
-  ROLE(1),
+  ROLE(2),
   CLUSTER(1),
-  CHECK(1);
+  CHECK(2);
 
   final int version;
 

@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.drift.Drift;
+import io.github.pgintrospect.audit.plan.Plan;
 import io.github.pgintrospect.audit.policy.Violation;
 import io.github.pgintrospect.audit.rehearsal.RehearsalReport;
 import io.github.pgintrospect.audit.report.internal.Holding;
@@ -32,6 +33,12 @@ public final class JsonDocuments {
           json.writeObjectField("untrusted", report.untrusted());
           json.writeObjectField("sensitive", report.sensitive());
           json.writeObjectField("findings", report.findings());
+          // The first note has the time, and two reports are to differ in only one place.
+          Plan plan = report.plan();
+          json.writeObjectField(
+              "plan",
+              new Plan(
+                  plan.notes().subList(1, plan.notes().size()), plan.steps(), plan.transaction()));
           json.writeObjectField("gaps", report.gaps());
           json.writeArrayFieldStart("access");
           try {
@@ -153,7 +160,13 @@ public final class JsonDocuments {
         });
   }
 
-  public static void check(List<Violation> violations, Writer out) throws IOException {
-    Json.write(out, Document.CHECK, json -> json.writeObjectField("violations", violations));
+  public static void check(List<Violation> violations, Plan plan, Writer out) throws IOException {
+    Json.write(
+        out,
+        Document.CHECK,
+        json -> {
+          json.writeObjectField("violations", violations);
+          json.writeObjectField("plan", plan);
+        });
   }
 }

@@ -6,6 +6,7 @@ import io.github.pgintrospect.audit.needs.NeededGrant;
 import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.audit.needs.UnusedAccess;
 import io.github.pgintrospect.audit.needs.internal.Remarks;
+import io.github.pgintrospect.audit.plan.Plan;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;
@@ -24,7 +25,8 @@ public final class NeedsDocuments {
   private NeedsDocuments() {}
 
   /** Takes null for what is denied if that was not asked. */
-  public static void needed(Needs needs, @Nullable Needs denied, Writer out) throws IOException {
+  public static void needed(Needs needs, @Nullable Needs denied, Plan plan, Writer out)
+      throws IOException {
     Json.write(
         out,
         Document.NEEDS,
@@ -32,7 +34,8 @@ public final class NeedsDocuments {
           json.writeObjectField("roles", needs.roles());
           json.writeObjectField("grants", needs.grants());
           json.writeObjectField("roleSwitches", needs.roleSwitches());
-          json.writeObjectField("sql", needs.sql());
+          json.writeObjectField("sql", plan.sql());
+          json.writeObjectField("plan", plan);
           json.writeObjectField(
               "notGranted",
               needs.others().entrySet().stream()
@@ -55,6 +58,7 @@ public final class NeedsDocuments {
           json.writeObjectField("unused", unused.privileges());
           json.writeObjectField("missing", unused.missing());
           json.writeObjectField("sql", unused.sql());
+          json.writeObjectField("plan", unused.plan());
           remarks(needs, json);
         });
   }

@@ -133,7 +133,7 @@ public final class ReportReader {
         case "untrusted" -> untrusted = value(String[].class);
         case "sensitive" -> sensitive = value(String[].class);
         case "findings" -> addAcceptances(value(Finding[].class));
-        case "gaps", "access" -> json.skipChildren(); // They follow from the snapshot.
+        case "plan", "gaps", "access" -> json.skipChildren(); // They follow from the snapshot.
         default -> {
           return error("unknown key \"" + key + "\"");
         }
