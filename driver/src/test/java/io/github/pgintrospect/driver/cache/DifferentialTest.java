@@ -198,7 +198,9 @@ class DifferentialTest {
   }
 
   static Stream<Arguments> allExplainedModes() {
-    return Stream.of(Route.values()).flatMap(route -> modes().map(m -> Arguments.of(route, m)));
+    String only = System.getProperty("differential.route");
+    return (only == null ? Stream.of(Route.values()) : Stream.of(Route.valueOf(only)))
+        .flatMap(route -> modes().map(m -> Arguments.of(route, m)));
   }
 
   @Tag("long")

@@ -6,6 +6,7 @@ import io.github.pgintrospect.driver.IntrospectingXADataSource;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Properties;
+import java.util.concurrent.atomic.AtomicInteger;
 import javax.sql.DataSource;
 import javax.sql.XAConnection;
 import javax.sql.XADataSource;
@@ -103,9 +104,10 @@ class Side implements AutoCloseable {
   }
 
   private static final class Branches extends Side {
+    private static final AtomicInteger COUNT = new AtomicInteger();
+
     private final XAConnection session;
     private Branch branch;
-    private int count;
 
     Branches(XADataSource source) throws SQLException {
       super(null);
@@ -122,17 +124,20 @@ class Side implements AutoCloseable {
       try {
         if (open == null) {
           connection = session.getConnection();
-          resource.start(new Branch(++count), XAResource.TMNOFLAGS);
-          branch = new Branch(count);
+          Branch started = new Branch(COUNT.incrementAndGet());
+          resource.start(started, XAResource.TMNOFLAGS);
+          branch = started;
           return "started";
         }
         resource.end(open, XAResource.TMSUCCESS);
         if (!commit) {
           resource.rollback(open);
-        } else if (resource.prepare(open) == XAResource.XA_OK) {
-          resource.commit(open, false);
+          return "rolled back";
         }
-        return "ended";
+        // pgjdbc prepares even a branch that it calls read-only.
+        int vote = resource.prepare(open);
+        resource.commit(open, false);
+        return "committed " + vote;
       } catch (XAException e) {
         return "XA error " + e.errorCode;
       }
