@@ -22,6 +22,14 @@ module io.github.pgintrospect.audit {
   exports io.github.pgintrospect.audit.report;
   exports io.github.pgintrospect.audit.cli.connection to
       org.postgresql.jdbc;
+  exports io.github.pgintrospect.audit.internal.file to
+      io.github.pgintrospect.junit;
+  exports io.github.pgintrospect.audit.internal.text to
+      io.github.pgintrospect.junit;
+  exports io.github.pgintrospect.audit.needs.internal to
+      io.github.pgintrospect.junit;
+  exports io.github.pgintrospect.audit.policy.internal to
+      io.github.pgintrospect.junit;
 
   opens io.github.pgintrospect.audit.cli to
       info.picocli;

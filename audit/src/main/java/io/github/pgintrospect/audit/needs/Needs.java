@@ -244,6 +244,7 @@ public final class Needs {
   public List<NeededGrant> grants() {
     return roles().stream()
         .flatMap(name -> LeastGrants.of(name, checksOf(name), onColumns).stream())
+        .filter(grant -> !grant.heldByPublic() || !"information_schema".equals(grant.object().schema()))
         .toList();
   }
 
@@ -442,8 +443,7 @@ public final class Needs {
   }
 
   boolean setsWithoutInheriting() {
-    return all(Observation.Login.class).keySet().stream()
-        .allMatch(login -> Feature.MEMBERSHIP_OPTIONS.isIn(login.serverMajor()));
+    return Recording.setsWithoutInheriting(observations.keySet());
   }
 
   Needs only(Map<Observation, Cause> some) {

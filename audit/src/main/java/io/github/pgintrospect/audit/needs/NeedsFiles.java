@@ -19,6 +19,7 @@ import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.audit.policy.internal.Additions;
 import io.github.pgintrospect.audit.policy.internal.Allowance;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.audit.policy.internal.PolicyParser;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.ArrayList;
@@ -88,7 +89,7 @@ record NeedsFiles(Needs needs) {
     comments(
         "What " + Words.roles(needs.roles()) + " needs. Anything more or less fails the check.",
         out);
-    Additions lines = Additions.toNewPolicy("the policy", "version: 1\n");
+    Additions lines = new Additions(PolicyParser.parse("the policy", Additions.EMPTY));
     needs.roles().forEach(lines::role);
     needs.grants().stream()
         .filter(grant -> Allowance.covers(grant.object()))
@@ -97,6 +98,6 @@ record NeedsFiles(Needs needs) {
         .roleSwitches()
         .forEach(
             each -> lines.membership(each.role(), each.target(), !needs.setsWithoutInheriting()));
-    out.write(lines.text());
+    out.write(lines.applyTo(Additions.EMPTY));
   }
 }

@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.Observation.Check;
 import io.github.pgintrospect.access.Observation.Start;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.internal.query.Feature;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -62,6 +63,15 @@ public record Recording(
             && check.anyOf().contains("CONNECT"));
   }
 
+  /** Whether all the servers can let a role become another without inheriting from it. */
+  public static boolean setsWithoutInheriting(Collection<Observation> work) {
+    return work.stream()
+        .allMatch(
+            each ->
+                !(each instanceof Observation.Login login)
+                    || Feature.MEMBERSHIP_OPTIONS.isIn(login.serverMajor()));
+  }
+
   public boolean hasCodeIn(Packages packages) {
     return lines.stream().anyMatch(line -> packages.contain(line.getValue().source()));
   }
@@ -72,7 +82,7 @@ public record Recording(
         && seen.stream().anyMatch(each -> each instanceof Check && !isOfTheSession(each));
   }
 
-  private static boolean makesTable(Observation observation) {
+  public static boolean makesTable(Observation observation) {
     return observation instanceof Observation.OwnerWork work
         && work.command().matches("(?s)CREATE (UNLOGGED )?TABLE .*");
   }

@@ -13,6 +13,11 @@ import java.util.stream.Stream;
 
 /** The lines that a policy needs in order to give its roles more. They never take anything away. */
 public final class Additions {
+  private static final String ROLES = "ignore:\n  roles: ['*']\n\nroles:";
+
+  /** A policy that lists no role and ignores all others. */
+  public static final String EMPTY = "version: 1\n\n" + ROLES + " {}\n";
+
   /** The keys under a role, from the outermost kind of object to the innermost. */
   private static final List<String> KEYS =
       Stream.concat(
@@ -20,20 +25,17 @@ public final class Additions {
               Stream.of(Section.values()).map(Section::key))
           .toList();
 
-  private final String text;
   private final PolicyDocument policy;
   private final YamlPatch all = new YamlPatch(Comparator.naturalOrder());
 
-  /** Takes the text of a policy, and what was read from it. */
-  public Additions(String text, PolicyDocument policy) {
-    this.text = text;
+  public Additions(PolicyDocument policy) {
     this.policy = policy;
   }
 
-  /** Starts with a policy that lists no role and ignores all others. */
-  public static Additions toNewPolicy(String source, String start) throws IOException {
-    String text = start + "\nignore:\n  roles: ['*']\n\nroles: {}\n";
-    return new Additions(text, PolicyParser.parse(source, text));
+  /** Returns the start of a policy whose one role logs in. */
+  public static String startForLogin(String role) {
+    return "version: 2\n\nrole_attributes:\n  %s: LOGIN\n\n%s  %1$s: {}\n"
+        .formatted(Yaml.quote(role), ROLES + "\n");
   }
 
   public void role(String role) {
@@ -87,11 +89,11 @@ public final class Additions {
   }
 
   /**
-   * Returns the whole text with them. All else stays as it was, comments included.
+   * Returns the policy's text with them. All else stays as it was, comments included.
    *
    * @throws IOException if that would change what an alias repeats elsewhere
    */
-  public String text() throws IOException {
+  public String applyTo(String text) throws IOException {
     String patched = all.applyTo(text, Yaml.parse(policy.source(), text));
     PolicyParser.parse(policy.source() + " with the additions", patched);
     return patched;

@@ -140,7 +140,8 @@ public record Allowance(PolicyDocument policy, String role) {
     return policy.ignoredRoles().stream().anyMatch(each -> Wildcard.of(each.text()).matches(name));
   }
 
-  private Set<String> sources() {
+  /** Returns the role, the groups that it inherits from, and {@code public}. */
+  public Set<String> sources() {
     Set<String> sources = reachable(List.of(Link.MEMBER_OF));
     sources.add(Snapshot.PUBLIC);
     return sources;
