@@ -23,6 +23,7 @@
     <module>driver</module>
     <module>audit</module>
     <module>spring-boot-starter</module>
+    <module>junit</module>
     <module>bom</module>
     <module>examples</module>
     <module>testing</module>
@@ -79,6 +80,11 @@
       <dependency>
         <groupId>io.github.pgintrospect</groupId>
         <artifactId>pgintrospect-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.github.pgintrospect</groupId>
+        <artifactId>pgintrospect-junit</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

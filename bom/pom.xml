@@ -44,6 +44,11 @@
       </dependency>
       <dependency>
         <groupId>io.github.pgintrospect</groupId>
+        <artifactId>pgintrospect-junit</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.github.pgintrospect</groupId>
         <artifactId>pgintrospect-spring-boot-starter</artifactId>
         <version>${project.version}</version>
       </dependency>

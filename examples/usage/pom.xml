@@ -24,6 +24,11 @@
     </dependency>
     <dependency>
       <groupId>io.github.pgintrospect</groupId>
+      <artifactId>pgintrospect-junit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.github.pgintrospect</groupId>
       <artifactId>pgintrospect-testkit</artifactId>
       <scope>test</scope>
     </dependency>

@@ -13,6 +13,8 @@ module io.github.pgintrospect.driver {
   requires static spring.core;
 
   exports io.github.pgintrospect.driver;
+  exports io.github.pgintrospect.driver.internal.record to
+      io.github.pgintrospect.junit;
   exports io.github.pgintrospect.driver.bean to
       java.naming;
   exports io.github.pgintrospect.driver.boot to

@@ -64,7 +64,7 @@ class JarsTest {
     Path checkout = Path.of(System.getProperty("checkout"));
     String ours = Files.readString(checkout.resolve("LICENSE"));
     String names = "*{-" + System.getProperty("pgintrospect.version") + "*,-cli}.jar";
-    for (String module : List.of("introspect", "driver", "audit", "spring-boot-starter")) {
+    for (String module : List.of("introspect", "driver", "audit", "spring-boot-starter", "junit")) {
       int count = 0;
       try (DirectoryStream<Path> jars =
           Files.newDirectoryStream(checkout.resolve(module + "/target"), names)) {

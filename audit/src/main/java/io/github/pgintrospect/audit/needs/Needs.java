@@ -23,7 +23,6 @@ import io.github.pgintrospect.audit.needs.internal.Remarks;
 import io.github.pgintrospect.audit.needs.internal.Visibility;
 import io.github.pgintrospect.audit.plan.Plan;
 import io.github.pgintrospect.audit.plan.PlanOptions;
-import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.io.IOException;
 import java.io.Writer;
@@ -244,7 +243,8 @@ public final class Needs {
   public List<NeededGrant> grants() {
     return roles().stream()
         .flatMap(name -> LeastGrants.of(name, checksOf(name), onColumns).stream())
-        .filter(grant -> !grant.heldByPublic() || !"information_schema".equals(grant.object().schema()))
+        .filter(
+            grant -> !grant.heldByPublic() || !"information_schema".equals(grant.object().schema()))
         .toList();
   }
 

@@ -58,7 +58,8 @@ class NeedsGateTest {
 
   @Test
   void failsUntilTheServerLetsTheRoleDoItsWork() throws Exception {
-    db.execute("CREATE ROLE app LOGIN; GRANT USAGE ON SCHEMA s TO app; GRANT SELECT (id) ON s.a TO app");
+    db.execute(
+        "CREATE ROLE app LOGIN; GRANT USAGE ON SCHEMA s TO app; GRANT SELECT (id) ON s.a TO app");
     String work = "SELECT count(*) FROM s.a; INSERT INTO s.b VALUES (length('one'))";
     Path file = save("app.sql", work);
     Object[] gate = {"needs", file, "--role", "app", "--fail-on", "denied"};
@@ -78,10 +79,16 @@ class NeedsGateTest {
     Path file = save("a.jsonl", HEADER + open);
 
     JsonNode json =
-        cli.run("needs", file, "--role", "late", "--fail-on", "denied", "-f", "json").expect(1).json();
+        cli.run("needs", file, "--role", "late", "--fail-on", "denied", "-f", "json")
+            .expect(1)
+            .json();
     assertThat(json.at("/denied/grants/0/privilege").asText()).isEqualTo("SELECT");
     cli.run("needs", file, "--role", "nobody", "--fail-on", "denied").refused(2, "no role nobody");
-    cli.run("needs", save("b.jsonl", HEADER + open.replace("\"b\"", "\"gone\"")), "--fail-on", "denied")
+    cli.run(
+            "needs",
+            save("b.jsonl", HEADER + open.replace("\"b\"", "\"gone\"")),
+            "--fail-on",
+            "denied")
         .refused(2, "nothing in this database was used");
   }
 
@@ -116,7 +123,10 @@ class NeedsGateTest {
         line("startup", "UPDATE", "s.b", "liquibase.Lock.take:1")
             + line("migration", "INSERT", "s.b", "liquibase.Step.run:1");
 
-    assertThat(Cli.offline().run("needs", save("a.jsonl", HEADER + work + tool), "--role", "app", "-f", "sql").out())
+    assertThat(
+            Cli.offline()
+                .run("needs", save("a.jsonl", HEADER + work + tool), "--role", "app", "-f", "sql")
+                .out())
         .contains("GRANT UPDATE ON TABLE s.b TO app");
     Path apart = save("b.jsonl", HEADER + work + tool.replace("keeper", "migrator"));
     assertThat(Cli.offline().run("needs", apart, "--role", "app", "-f", "sql").out())
@@ -131,11 +141,15 @@ class NeedsGateTest {
     String restart = "{\"type\":\"restart\",\"role\":\"keeper\",\"source\":\"x\"}\n";
 
     for (String format : new String[] {"text", "sql", "policy"}) {
-      assertThat(Cli.offline().run("needs", first, "-f", format).words()).contains("Only a first start");
+      assertThat(Cli.offline().run("needs", first, "-f", format).words())
+          .contains("Only a first start");
     }
     assertThat(Cli.offline().run("needs", first, save("b.jsonl", HEADER + work)).words())
         .doesNotContain("first start");
-    assertThat(Cli.offline().run("needs", save("c.jsonl", HEADER + MAKES_A_TABLE + work + restart)).words())
+    assertThat(
+            Cli.offline()
+                .run("needs", save("c.jsonl", HEADER + MAKES_A_TABLE + work + restart))
+                .words())
         .doesNotContain("first start");
   }
 
@@ -164,7 +178,15 @@ class NeedsGateTest {
       String query = "SELECT count(*) FROM " + view + " WHERE " + look.getValue();
       String grant = sequence ? "SELECT ON s.invoice" : "REFERENCES ON s.b";
 
-      assertThat(cli.run("needs", save("app.sql", query + "; TABLE s.a"), "--role", "viewer", "-d", db.name()).words())
+      assertThat(
+              cli.run(
+                      "needs",
+                      save("app.sql", query + "; TABLE s.a"),
+                      "--role",
+                      "viewer",
+                      "-d",
+                      db.name())
+                  .words())
           .containsPattern(view + " will hide " + (sequence ? "s.invoice from" : "(s.a, )?s.b, "))
           .contains(sequence ? "SELECT on a sequence keeps" : "REFERENCES on a table keeps");
       assertThat(Sql.number(viewer, query)).isZero();
@@ -185,7 +207,8 @@ class NeedsGateTest {
 
     assertThat(Cli.offline().run("needs", file, "--role", "app").words())
         .contains("information_schema.sequences hides");
-    assertThat(cli.run("needs", file, "--role", "app", "-d", db.name(), "-f", "sql").expect(0).out())
+    assertThat(
+            cli.run("needs", file, "--role", "app", "-d", db.name(), "-f", "sql").expect(0).out())
         .contains("GRANT SELECT ON SEQUENCE s.invoice TO app")
         .doesNotContain("a_id_seq", "hide");
   }

@@ -72,18 +72,26 @@ class AdditionsTest {
     String block = "roles:\n  app:\n    tables:\n      s.a: [INSERT]\n";
     Map<String, String> cases =
         Map.of(
-            "version: 1\n", "version: 1\n" + block,
-            "roles:\n", block,
-            "roles: {} # none\n", block.replace("roles:", "roles: # none"),
-            "roles:\n  app: {}\n", block,
-            "roles:\n  app:\n    tables:\n      s.a:\n", block,
-            "roles:\n  app:\n    tables:\n      s.a: []\n", block,
-            "roles:\n  zed: {}\n", block + "  zed: {}\n",
-            "{roles: {app: {}}}", "{roles: {app: {tables: {s.a: [INSERT]}}}}",
+            "version: 1\n",
+            "version: 1\n" + block,
+            "roles:\n",
+            block,
+            "roles: {} # none\n",
+            block.replace("roles:", "roles: # none"),
+            "roles:\n  app: {}\n",
+            block,
+            "roles:\n  app:\n    tables:\n      s.a:\n",
+            block,
+            "roles:\n  app:\n    tables:\n      s.a: []\n",
+            block,
+            "roles:\n  zed: {}\n",
+            block + "  zed: {}\n",
+            "{roles: {app: {}}}",
+            "{roles: {app: {tables: {s.a: [INSERT]}}}}",
             "roles: {app: {tables: {s.b: 'SELECT, DELETE'}}}",
-                "roles: {app: {tables: {s.b: 'SELECT, DELETE', s.a: [INSERT]}}}",
+            "roles: {app: {tables: {s.b: 'SELECT, DELETE', s.a: [INSERT]}}}",
             "roles: {app: {tables: {s.a: [SELECT # why\n ]}}}",
-                "roles: {app: {tables: {s.a: [SELECT, INSERT # why\n ]}}}");
+            "roles: {app: {tables: {s.a: [SELECT, INSERT # why\n ]}}}");
     for (Map.Entry<String, String> each : cases.entrySet()) {
       assertThat(withInsertOn(each.getKey(), "a")).isEqualTo(each.getValue());
     }
@@ -104,6 +112,7 @@ class AdditionsTest {
   void whatAnotherRoleSharesIsNotChanged() {
     String text = "roles:\n  other:\n    tables: &same {s.b: SELECT}\n  app:\n    tables: *same\n";
 
-    assertThatThrownBy(() -> withInsertOn(text, "a")).hasMessageContainingAll("app.yaml:5", "alias");
+    assertThatThrownBy(() -> withInsertOn(text, "a"))
+        .hasMessageContainingAll("app.yaml:5", "alias");
   }
 }

@@ -1,0 +1,6 @@
+package example.leave;
+
+import org.springframework.boot.autoconfigure.SpringBootApplication;
+
+@SpringBootApplication
+public class Leave {}

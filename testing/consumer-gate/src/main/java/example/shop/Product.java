@@ -1,0 +1,11 @@
+package example.shop;
+
+import jakarta.persistence.Entity;
+import jakarta.persistence.GeneratedValue;
+import jakarta.persistence.Id;
+
+@Entity
+public class Product {
+  @Id @GeneratedValue Long id;
+  String name;
+}
