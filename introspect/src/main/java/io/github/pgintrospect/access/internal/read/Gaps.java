@@ -28,7 +28,7 @@ final class Gaps {
   }
 
   /** For a kind whose subject ends in a name. */
-  void addNamed(Gap.Kind kind, String name, String reason) {
+  synchronized void addNamed(Gap.Kind kind, String name, String reason) {
     objectsOf(new Key(kind, kind.subject() + ' ' + name, reason));
   }
 
@@ -49,11 +49,11 @@ final class Gaps {
     }
   }
 
-  boolean has(Gap.Kind kind) {
+  synchronized boolean has(Gap.Kind kind) {
     return gaps.keySet().stream().anyMatch(key -> key.kind() == kind);
   }
 
-  List<Gap> list() {
+  synchronized List<Gap> list() {
     List<Gap> list = new ArrayList<>();
     gaps.forEach(
         (key, objects) ->

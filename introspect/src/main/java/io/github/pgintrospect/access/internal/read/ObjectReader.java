@@ -204,6 +204,10 @@ final class ObjectReader {
     return defaults;
   }
 
+  int count() {
+    return drafts.size();
+  }
+
   /** Builds the details of each relation from the rows that were read. It asks nothing. */
   Map<ObjectId, RelationDetails> relationDetails() {
     Map<ObjectId, RelationDetails> details = new HashMap<>();

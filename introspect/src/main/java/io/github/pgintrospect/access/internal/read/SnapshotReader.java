@@ -58,6 +58,7 @@ public record SnapshotReader(Catalog catalog) {
       Server server,
       RoleReader roles,
       ObjectReader objects,
+      Supplier<Map<ObjectId, RelationDetails>> relations,
       List<String> untrustedLanguages,
       Optional<Map<String, String>> extensions,
       SequenceCatalog sequences) {}
@@ -96,9 +97,6 @@ public record SnapshotReader(Catalog catalog) {
             .withSetting("work_mem", "16MB")
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
     Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, focus, names, gaps));
-    // The server opens a file for each position, which leaves time to read the trees.
-    Supplier<Map<ObjectId, RelationDetails>> relations =
-        Meanwhile.compute(frozen.sequences().all().size(), frozen.objects()::relationDetails);
     Map<ObjectId, SequenceDetails> sequences =
         new SequenceReader(patient, options, gaps).read(frozen.sequences());
     Server server = frozen.server();
@@ -117,7 +115,7 @@ public record SnapshotReader(Catalog catalog) {
         frozen.untrustedLanguages(),
         frozen.roles().roles(),
         frozen.roles().memberships(),
-        frozen.objects().objects(relations.get(), sequences),
+        frozen.objects().objects(frozen.relations().get(), sequences),
         frozen.objects().defaultPrivileges(),
         gaps.list(),
         frozen.extensions().orElse(null));
@@ -145,10 +143,11 @@ public record SnapshotReader(Catalog catalog) {
         server,
         roles,
         objects,
+        // The sequences keep the server busy, which leaves time to read the trees.
+        Meanwhile.compute(objects.count(), objects::relationDetails),
         gaps.attempt(
             Gap.Kind.UNTRUSTED_LANGUAGES, () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
-        focus != null
-                || gaps.list().stream().anyMatch(gap -> gap.kind() == Gap.Kind.EXTENSION_MEMBERS)
+        focus != null || gaps.has(Gap.Kind.EXTENSION_MEMBERS)
             ? Optional.empty()
             : gaps.attempt(
                 Gap.Kind.EXTENSION_MEMBERS, () -> inside.ask(EXTENSIONS), Optional.empty()),
