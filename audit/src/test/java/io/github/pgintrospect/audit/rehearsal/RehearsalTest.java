@@ -147,6 +147,7 @@ class RehearsalTest {
         COPY inn.rooms FROM PROGRAM 'touch %1$s';
         DO $$BEGIN COPY inn.rooms TO '%1$s'; END$$;
         DO $$BEGIN INSERT INTO inn.rooms VALUES (5); COMMIT; END$$;
+        DO $$BEGIN EXECUTE format('SELECT %%I(''inn.tickets'', 73)', 'setval'); END$$;
         INSERT INTO inn.rooms SELECT count(*), 'call setval(1)' FROM inn.stays; TABLE inn.keys;
         """
             .formatted(file);
@@ -155,7 +156,7 @@ class RehearsalTest {
 
     assertThat(answer.notRun())
         .extracting(Answer.NotRun::line)
-        .containsExactly(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12);
+        .containsExactly(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13);
     assertThat(answer.allowed()).isTrue();
     assertThat(file).doesNotExist();
   }

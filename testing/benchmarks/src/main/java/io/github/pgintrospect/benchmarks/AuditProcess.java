@@ -88,7 +88,6 @@ final class AuditProcess {
   static List<Comparison> measureRehearsal(Stage stage) throws Exception {
     String migration =
         """
-        DROP VIEW schema_0.view_0;
         ALTER TABLE schema_0.table_0 ADD note text;
         CREATE VIEW schema_0.view_0 AS SELECT id, note FROM schema_0.table_0;
         CREATE TABLE schema_0.notes (id serial, body text);
@@ -100,7 +99,7 @@ final class AuditProcess {
     List<Double> nanos = new ArrayList<>();
     for (int round = 0; round < 5; round++) {
       nanos.add(JavaProcess.run(output, "-jar", jar(), "try", "--sql", migration, "--url", url));
-      if (!Files.readString(output).contains("HIGH: table schema_0.notes")) {
+      if (!Files.readString(output).contains("SELECT on schema_0.notes granted to PUBLIC")) {
         throw new IllegalStateException("The rehearsal lacks the new finding");
       }
       nanos.add(audit(url, "text", Stage.LARGE, DEFAULT_HEAP));

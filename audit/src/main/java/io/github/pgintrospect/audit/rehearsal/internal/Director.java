@@ -28,7 +28,6 @@ public final class Director {
   private final Verdict verdict;
   private final Set<Fix> fixes = new LinkedHashSet<>();
   private final Set<Fix> doubtful = new HashSet<>();
-  private int start;
   private int afterFixes;
 
   /** Takes the model of the database as it is, and the role to act as, if any. */
@@ -49,7 +48,6 @@ public final class Director {
   /** Leaves the transaction as it is after the migration, with the role that connected. */
   public Answer rehearse() throws SQLException {
     stage.begin();
-    start = stage.mark();
     Pass last;
     Duration took;
     boolean settled;
@@ -97,8 +95,7 @@ public final class Director {
   }
 
   private Pass pass(Set<Fix> made, Pass.Prompter prompter, String doing) throws SQLException {
-    trial.backTo(start);
-    stage.tidy();
+    trial.rewind();
     for (Fix fix : made) {
       if (fix.at() == null) {
         trial.make(List.of(fix));

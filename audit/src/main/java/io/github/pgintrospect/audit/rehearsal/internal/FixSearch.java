@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,10 @@ import org.jspecify.annotations.Nullable;
  * again, and keeps the guess if the server has a new complaint or none. What it keeps stays made.
  */
 final class FixSearch {
+  /** What cannot be tried is blamed on the lack of SUPERUSER only after such words. */
+  private static final Pattern TAKES_SUPERUSER =
+      Pattern.compile("(?i)superuser|must be owner|for language|set parameter");
+
   private final Trial trial;
   private final Step step;
   private final Set<Refusal> seen = new HashSet<>();
@@ -91,7 +96,8 @@ final class FixSearch {
     List<Fix> power = now.lacks().stream().filter(Fix::isSuperuser).toList();
     power = power.isEmpty() ? trial.rights(step).superuser() : power;
     if (power.isEmpty() || !trial.actor.isSuperuser()) {
-      unproved = power;
+      boolean plain = !now.lacks().isEmpty() || TAKES_SUPERUSER.matcher(now.message() + now.advice()).find();
+      unproved = plain ? power : List.of();
       return;
     }
     int mark = trial.stage.mark();

@@ -128,7 +128,10 @@ final class Judge {
 
   private void newDatabase(Cursor in) throws SQLException {
     lacks.addAll(rights.attribute(Attribute.CREATEDB));
-    in.next();
+    String name = in.next().value();
+    if (holdings.find("database", List.of(name)) != null) {
+      other = Refusal.of("42P04", "database \"" + name + "\" already exists", List.of());
+    }
     while (!in.atEnd()) {
       String option = in.next().value();
       in.accept("=");

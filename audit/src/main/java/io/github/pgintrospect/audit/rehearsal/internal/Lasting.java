@@ -160,7 +160,10 @@ final class Lasting {
       if (name == null) {
         continue;
       }
-      boolean call = code.at(i + 1).is("(");
+      // A string that is only a name may be put into a call, as format() does.
+      boolean call =
+          code.at(i + 1).is("(")
+              || (code.at(i - 1).isString() && code.at(i - 1).value().equals(name));
       if (call && FUNCTION.matcher(name).matches()) {
         return name;
       } else if (code.at(i).is("copy") && leavesTheDatabase(new Cursor(code, i + 1))) {

@@ -53,11 +53,14 @@ public final class Stage implements AutoCloseable {
   private static final String GUARD =
       "DECLARE pgintrospect_guard%s NO SCROLL CURSOR WITH HOLD FOR SELECT (VALUES (1), (2))";
 
+  /** So a long statement ends, and frees its locks, when we are killed. Windows refuses it. */
+  private static final String CHECK_CONNECTION = "SET LOCAL client_connection_check_interval = '1s'";
+
   /** For a statement that catches its own cancellation, and for a client that was suspended. */
   private static final Duration GRACE = Duration.ofSeconds(5);
 
   /** The server or the connection is in trouble, which says nothing about the migration. */
-  private static final String NO_ANSWER = "(08|40|53|57|XX)...|55P03|25P03";
+  private static final String NO_ANSWER = "(08|40|53|57)...|55P03|25P03";
 
   /** What a rollback leaves in the session. */
   private record Leftovers(List<String> prepared, boolean locks) {}
@@ -77,7 +80,9 @@ public final class Stage implements AutoCloseable {
   private final Duration timeLimit;
   private final AutoSave usualAutosave;
   private final int usualNetworkTimeout;
-  private final Leftovers usualLeftovers;
+  private Leftovers usualLeftovers = new Leftovers(List.of(), true);
+  private boolean checksConnection;
+  private int start;
   private long deadline;
   private int marks;
 
@@ -94,7 +99,6 @@ public final class Stage implements AutoCloseable {
           "A rehearsal does not go with preferQueryMode=simple, in which the server would take several statements at once",
           "0A000");
     }
-    usualLeftovers = catalog.ask(LEFTOVERS);
     usualAutosave = connection.getAutosave();
     usualNetworkTimeout = connection.getNetworkTimeout();
   }
@@ -110,9 +114,22 @@ public final class Stage implements AutoCloseable {
     connection.setAutosave(AutoSave.NEVER);
     connection.setNetworkTimeout(Runnable::run, (int) timeLimit.plus(GRACE).toMillis());
     send("BEGIN ISOLATION LEVEL READ COMMITTED", GUARD.formatted("_" + ++marks));
-    if (catalog.has(Feature.CONNECTION_CHECK)) {
-      // So a long statement ends, and frees its locks, when we are killed. Windows refuses it.
-      attempt("SET LOCAL client_connection_check_interval = '1s'");
+    usualLeftovers = catalog.ask(LEFTOVERS);
+    checksConnection = catalog.has(Feature.CONNECTION_CHECK) && attempt(CHECK_CONNECTION) == null;
+    start = mark();
+  }
+
+  /** Undoes all since the beginning, also the prepared statements and the advisory locks. */
+  void rewind() throws SQLException {
+    backTo(start);
+    Leftovers now = catalog.ask(LEFTOVERS);
+    for (String name : now.prepared) {
+      if (!usualLeftovers.prepared.contains(name)) {
+        send("DEALLOCATE " + SqlText.name(name));
+      }
+    }
+    if (now.locks && !usualLeftovers.locks) {
+      send("SELECT pg_catalog.pg_advisory_unlock_all()");
     }
   }
 
@@ -197,11 +214,12 @@ public final class Stage implements AutoCloseable {
     if (time.toMillis() < 1) {
       throw outOfTime(null);
     }
-    return List.of(
+    return Stream.of(
+        CHECK_CONNECTION,
         "SET LOCAL statement_timeout = " + time.toMillis(),
         "SET LOCAL lock_timeout = " + lockTimeout.toMillis(),
         "SET LOCAL idle_in_transaction_session_timeout = " + timeLimit.plus(GRACE).toMillis(),
-        "SET LOCAL client_min_messages = warning");
+        "SET LOCAL client_min_messages = warning").skip(checksConnection ? 0 : 1).toList();
   }
 
   private SQLException stopped(SQLException e) {
@@ -269,36 +287,25 @@ public final class Stage implements AutoCloseable {
     }
   }
 
-  /** Ends the prepared statements and the advisory locks that a migration left in the session. */
-  void tidy() throws SQLException {
-    Leftovers now = catalog.ask(LEFTOVERS);
-    List<String> undoing =
-        Stream.concat(
-                now.prepared.stream()
-                    .filter(name -> !usualLeftovers.prepared.contains(name))
-                    .map(name -> "DEALLOCATE " + SqlText.name(name)),
-                Stream.of("SELECT pg_catalog.pg_advisory_unlock_all()")
-                    .filter(any -> now.locks && !usualLeftovers.locks))
-            .toList();
-    if (!undoing.isEmpty()) {
-      execute(undoing, 0);
+  /** Rolls back. Behind a pooler the session is ours only until then, so it is tidied first. */
+  @Override
+  public void close() throws SQLException {
+    try {
+      if (start > 0 && isOpen()) {
+        rewind();
+      }
+    } finally {
+      if (isOpen()) {
+        send("ROLLBACK");
+      }
+      if (!connection.isClosed()) {
+        connection.setAutosave(usualAutosave);
+        connection.setNetworkTimeout(Runnable::run, usualNetworkTimeout);
+      }
     }
   }
 
-  /** Rolls back. */
-  @Override
-  public void close() throws SQLException {
-    if (connection.isClosed()) {
-      return;
-    }
-    try {
-      if (catalog.inTransaction()) {
-        send("ROLLBACK");
-      }
-      tidy();
-    } finally {
-      connection.setAutosave(usualAutosave);
-      connection.setNetworkTimeout(Runnable::run, usualNetworkTimeout);
-    }
+  private boolean isOpen() throws SQLException {
+    return !connection.isClosed() && catalog.inTransaction();
   }
 }

@@ -35,9 +35,14 @@ final class Trial {
     return new Rights(holdings, step, actor.identity().current(), actor.login);
   }
 
-  /** Undoes all since a mark, as the migration's own ROLLBACK or a new pass does. */
+  /** Undoes all since a mark, as the migration's own ROLLBACK does. */
   void backTo(int mark) throws SQLException {
     stage.backTo(mark);
+    lasting.forget();
+  }
+
+  void rewind() throws SQLException {
+    stage.rewind();
     lasting.forget();
   }
 
