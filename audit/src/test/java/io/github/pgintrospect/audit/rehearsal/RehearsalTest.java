@@ -214,6 +214,31 @@ class RehearsalTest {
   }
 
   @Test
+  void aRecordingBreaksByWhatIsGoneAndByWhatItsTablesNowNeed() throws IOException, SQLException {
+    String check = "{'type':'check','role':'tester','as':'login','kind':'column','schema':'inn',";
+    Path work =
+        write(
+            "work.jsonl",
+            String.join(
+                    "\n",
+                    "{'format':'pgintrospect-recording','version':1}",
+                    check + "'anyOf':['SELECT'],'name':'free','column':'id','source':'Desk.list:5'}",
+                    check + "'anyOf':['INSERT'],'name':'rooms','column':'id','source':'Desk.add:9'}",
+                    check + "'anyOf':['SELECT'],'name':'keys','column':'n','source':'Desk.old:2'}\n")
+                .replace('\'', '"'));
+
+    RehearsalReport report =
+        as("host", "DROP VIEW free; ALTER TABLE rooms ADD n serial")
+            .withNeeds("guest", work)
+            .run(admin);
+
+    assertThat(report.brokenNeeds())
+        .extracting(BrokenNeed::problem)
+        .containsExactly("there is no table inn.free", "guest lacks USAGE on sequence inn.rooms_n_seq");
+    assertThat(report.needsNotChecked()).singleElement().asString().contains("inn.keys", "Desk.old:2");
+  }
+
+  @Test
   void aNeedAlsoBreaksWhereNoGrantHelps() throws IOException, SQLException {
     Path work =
         write("work.sql", "SELECT name FROM inn.rooms;\nINSERT INTO inn.rooms (id) VALUES (?);");

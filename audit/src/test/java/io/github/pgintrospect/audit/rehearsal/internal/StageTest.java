@@ -69,7 +69,6 @@ class StageTest {
   private static Stage begin(Connection connection) throws SQLException {
     Stage stage = new Stage(connection, Duration.ofSeconds(2), Duration.ofMinutes(1));
     stage.begin();
-    stage.mark();
     return stage;
   }
 
@@ -84,6 +83,9 @@ class StageTest {
           assertThat(e.getSQLState()).matches("25...|3B001|42P03");
         }
       }
+    } catch (SQLException e) {
+      // A text has taken the savepoint to which closing goes back first.
+      assertThat(e.getSQLState()).isEqualTo("3B001");
     }
     assertNothingWasKept(texts);
   }
