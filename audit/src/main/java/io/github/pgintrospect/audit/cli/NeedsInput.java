@@ -25,8 +25,6 @@ record NeedsInput(List<Recording> recordings, Map<Path, String> scripts) {
       String text = SavedText.readAll(file, RecordingReader.MAX_MEGABYTES);
       if (RecordingReader.isRecording(file, text)) {
         input.recordings.add(RecordingReader.read(file.toString(), text));
-      } else if (text.indexOf('\0') >= 0) {
-        throw new IOException(file + ": neither a recording nor SQL");
       } else {
         input.scripts.put(file, text);
       }

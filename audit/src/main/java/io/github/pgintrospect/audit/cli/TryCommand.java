@@ -16,6 +16,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -53,14 +54,6 @@ final class TryCommand extends AnswerCommand {
   List<String> values = new ArrayList<>();
 
   @Option(
-      names = "--needs",
-      paramLabel = "ROLE=FILE",
-      order = 4,
-      description =
-          "A recording or SQL file of what that role must still be able to do. Repeatable.")
-  List<String> needs = new ArrayList<>();
-
-  @Option(
       names = "--policy",
       paramLabel = "FILE",
       order = 4,
@@ -88,6 +81,7 @@ final class TryCommand extends AnswerCommand {
       description = "Go ahead though others are at work. The migration's locks may stop them.")
   boolean allowBusy;
 
+  @Mixin final NeedsOption needs = new NeedsOption();
   @Mixin final UntrustedOption untrusted = new UntrustedOption();
 
   TryCommand(Console console) {
@@ -110,7 +104,7 @@ final class TryCommand extends AnswerCommand {
     }
     output.answer(
         chosen,
-        new RehearsalPage(report, !needs.isEmpty(), policy != null)::write,
+        new RehearsalPage(report, !needs.pairs.isEmpty(), policy != null)::write,
         out -> JsonDocuments.rehearsal(report, out));
     int failing = failOn == null ? 0 : report.newFindings(failOn).size();
     if (failOn != null && failing > 0) {
@@ -139,24 +133,21 @@ final class TryCommand extends AnswerCommand {
       output.requireApartFrom(file);
     }
     for (String each : values) {
-      String[] pair = pair(each, "--set takes NAME=VALUE");
-      rehearsal = rehearsal.withValue(pair[0], pair[1]);
+      int at = each.indexOf('=');
+      if (at < 1) {
+        // The argument may be a password, so it is not quoted.
+        throw new IllegalArgumentException("--set takes NAME=VALUE");
+      }
+      rehearsal = rehearsal.withValue(each.substring(0, at), each.substring(at + 1));
     }
-    for (String each : needs) {
-      String[] pair = pair(each, "--needs takes ROLE=FILE");
-      output.requireApartFrom(Path.of(pair[1]));
-      rehearsal = rehearsal.withNeeds(pair[0], Path.of(pair[1]));
+    for (Map.Entry<String, List<Path>> each : needs.files().entrySet()) {
+      for (Path file : each.getValue()) {
+        output.requireApartFrom(file);
+        rehearsal = rehearsal.withNeeds(each.getKey(), file);
+      }
     }
     output.requireApartFrom(policy);
     rehearsal = policy == null ? rehearsal : rehearsal.withPolicy(Policy.read(policy));
     return role == null ? rehearsal : rehearsal.as(role);
-  }
-
-  /** The message does not quote the argument, which may be a password. */
-  private static String[] pair(String argument, String complaint) {
-    if (argument.indexOf('=') < 1) {
-      throw new IllegalArgumentException(complaint);
-    }
-    return argument.split("=", 2);
   }
 }

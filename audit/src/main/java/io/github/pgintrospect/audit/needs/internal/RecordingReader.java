@@ -59,10 +59,15 @@ public final class RecordingReader {
   }
 
   /** Says whether a file that may also hold SQL is meant as a recording. */
-  public static boolean isRecording(Path file, String text) {
-    return text.isBlank()
-        || file.toString().matches("(?is).*\\.(jsonl?|ndjson)")
-        || text.stripLeading().startsWith("{\"");
+  public static boolean isRecording(Path file, String text) throws IOException {
+    boolean recording =
+        text.isBlank()
+            || file.toString().matches("(?is).*\\.(jsonl?|ndjson)")
+            || text.stripLeading().startsWith("{\"");
+    if (!recording && text.indexOf('\0') >= 0) {
+      throw new IOException(file + ": neither a recording nor SQL");
+    }
+    return recording;
   }
 
   /** A last line that was cut short, as by a process that was killed, is a gap and no error. */

@@ -56,6 +56,7 @@ final class Pass {
   private final Map<String, String> locals = new HashMap<>();
 
   private final List<String> droppedOnCommit = new ArrayList<>();
+  private @Nullable Step roleNotSet;
   private int block;
   private boolean newEnumValue;
   private boolean committed;
@@ -87,6 +88,7 @@ final class Pass {
         }
       }
       trial.actor.reset();
+      roleNotSet = null;
     }
   }
 
@@ -135,11 +137,21 @@ final class Pass {
     if (refusal != null || trial.withheld.containsKey(step)) {
       skipped.add(step);
     }
+    if (setsRole(step)) {
+      roleNotSet = refusal == null ? null : step;
+    }
+  }
+
+  private static boolean setsRole(Step step) {
+    return step.command instanceof Command.Setting setting
+        && setting.name().matches("role|session_authorization");
   }
 
   /** Why the refusal may come of the rehearsal alone, or null. */
   private @Nullable String excuse(Step step, Refusal refusal) {
-    if (refusal.state().equals("55P04") && !newEnumValue) {
+    if (refusal.isDenial() && roleNotSet != null && !setsRole(step)) {
+      return "it depends on " + roleNotSet.place() + ", which did not run";
+    } else if (refusal.state().equals("55P04") && !newEnumValue) {
       return "it uses a new enum value, which works only once that is committed";
     } else if (!refusal.state().matches("26000|2BP01|3[DF]000|42(70[34]|710|830|883|P0[147]|P10)")) {
       return null;

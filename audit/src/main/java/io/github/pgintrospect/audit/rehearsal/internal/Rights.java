@@ -36,10 +36,21 @@ import org.jspecify.annotations.Nullable;
 record Rights(Holdings holdings, Step step, String current, String login) {
   List<Fix> privilege(String role, Privilege privilege, Thing thing, boolean option)
       throws SQLException {
-    return !privilege.kind().privileges(holdings.catalog.major()).contains(privilege)
-            || holdings.has(role, privilege, thing, option)
+    return privileges(role, List.of(privilege), thing, option);
+  }
+
+  /** Those that the role lacks make one fix, which is kept or left as a whole. */
+  List<Fix> privileges(String role, List<Privilege> wanted, Thing thing, boolean option)
+      throws SQLException {
+    List<String> missing = new ArrayList<>();
+    for (Privilege privilege : wanted) {
+      if (!holdings.has(role, privilege, thing, option)) {
+        missing.add(privilege.sqlName());
+      }
+    }
+    return missing.isEmpty()
         ? List.of()
-        : grant(new Grant(role, privilege, Objects.requireNonNull(thing.id())), thing, option);
+        : grant(new Grant(role, missing, Objects.requireNonNull(thing.id())), thing, option);
   }
 
   /** To give a role of its own making something older, the migration needs the grant option. */
@@ -48,9 +59,11 @@ record Rights(Holdings holdings, Step step, String current, String login) {
     if (thing.fresh() || !isFresh(grant.grantee())) {
       return List.of(fix(grant, thing.fresh()));
     }
-    Privilege privilege =
-        grant.object().kind().findPrivilege(grant.privileges().get(0)).orElseThrow();
-    List<Fix> both = new ArrayList<>(privilege(login, privilege, thing, true));
+    List<Privilege> given =
+        grant.privileges().stream()
+            .flatMap(name -> grant.object().kind().findPrivilege(name).stream())
+            .toList();
+    List<Fix> both = new ArrayList<>(privileges(login, given, thing, true));
     both.add(fix(grant, true));
     return both;
   }
@@ -76,7 +89,7 @@ record Rights(Holdings holdings, Step step, String current, String login) {
     // An extension cannot change hands, and the server's own objects must not.
     boolean stays =
         thing.fresh()
-            || thing.keyword().equals("EXTENSION")
+            || thing.keyword().matches("EXTENSION|LANGUAGE")
             || "pg_catalog".equals(thing.schema())
             || isFresh(current);
     Change owner =

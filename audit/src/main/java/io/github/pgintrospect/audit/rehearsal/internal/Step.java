@@ -49,9 +49,13 @@ final class Step {
     return inBlock && names().contains("chain") && !names().contains("no");
   }
 
-  /** Every word and name, with those in the body of a DO block. */
+  /** Its tokens, with those in the body of a DO block. */
+  Tokens code() {
+    return command instanceof Command.Do ? unfolded(tokens) : tokens;
+  }
+
   Set<String> names() {
-    return (command instanceof Command.Do ? unfolded(tokens) : tokens).names();
+    return code().names();
   }
 
   /** The tokens with each string read as code, as a body or the text for EXECUTE is. */

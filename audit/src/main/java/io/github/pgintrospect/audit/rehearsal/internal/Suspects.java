@@ -41,7 +41,7 @@ final class Suspects {
   private final List<String> quoted;
 
   /** The words and names of the statement, or of the one inside it that failed. */
-  private final Set<String> words;
+  private final List<String> words;
 
   private final Set<List<Fix>> found = new LinkedHashSet<>();
 
@@ -53,10 +53,11 @@ final class Suspects {
     quoted = QUOTED.matcher(message).results().map(each -> each.group(1)).toList();
     String context = refusal.context();
     int end = context.indexOf("\"\n");
-    words =
+    Tokens failed =
         context.startsWith("SQL statement \"") && end > 0
-            ? Tokens.of(context.substring(context.indexOf('"') + 1, end)).names()
-            : rights.step().names();
+            ? Tokens.of(context.substring(context.indexOf('"') + 1, end))
+            : rights.step().code();
+    words = failed.list().stream().flatMap(token -> Stream.ofNullable(token.name())).toList();
   }
 
   /** Each guess is one or more fixes that go together. SUPERUSER is not among them. */
@@ -98,7 +99,7 @@ final class Suspects {
       found.addAll(rights.ownership(thing));
     }
     memberships(roles);
-    if (mentions("extension", "publication", "subscription", "schema")) {
+    if (mentions("extension", "publication", "subscription", "schema") && !says("must be owner")) {
       Thing database = holdings.find("database", List.of(holdings.database));
       if (database != null) {
         found.add(rights.privilege(rights.current(), DatabasePrivilege.CREATE, database, false));
@@ -127,7 +128,9 @@ final class Suspects {
       }
     }
     for (String role : PREDEFINED.matcher(said).results().map(each -> each.group()).toList()) {
-      fixes.addAll(rights.membership(rights.current(), RoleRight.USAGE, role));
+      if (!quoted.contains(role)) {
+        fixes.addAll(rights.membership(rights.current(), RoleRight.USAGE, role));
+      }
     }
     for (Role role : roles) {
       if (said.matches("(?is).*admin option.*") && said.contains('"' + role.name() + '"')) {
@@ -140,26 +143,33 @@ final class Suspects {
   /** The objects that the message may mean. A name stands in quotes, or at the end. */
   private List<Thing> things() throws SQLException {
     Set<String> names = new HashSet<>(quoted);
-    for (int i = 1; i < message.length(); i++) {
-      if (" .".indexOf(message.charAt(i - 1)) >= 0) {
-        names.add(message.substring(i));
+    for (String part : message.split(" or (?=type )", -1)) {
+      for (int i = 1; i < part.length(); i++) {
+        if (" .".indexOf(part.charAt(i - 1)) >= 0) {
+          names.add(part.substring(i));
+        }
       }
     }
     List<Thing> all = holdings.named(names);
-    List<Thing> called = all.stream().filter(thing -> says("\\b(" + thing.words() + ") ")).toList();
-    boolean english = says("\\b(denied|must|were|could|only)\\b");
+    boolean saysKind = says("\\b(denied|must|only)\\b");
     List<String> path = holdings.path();
-    return (english && !says("privileges (were|could be)") ? called : all)
-        .stream()
-            .filter(
-                thing ->
-                    !thing.keyword().equals("TYPE") || says("type|domain") || !isTable(thing, all))
-            .sorted(
-                Comparator.comparing(
-                        (Thing thing) -> !words.contains(String.valueOf(thing.schema())))
-                    .thenComparing(thing -> !path.contains(String.valueOf(thing.schema()))))
-            .limit(MOST_NAMESAKES)
-            .toList();
+    return all.stream()
+        .filter(thing -> !saysKind || says("\\b(" + thing.words() + ") "))
+        .filter(thing -> !thing.keyword().equals("TYPE") || saysKind || !isTable(thing, all))
+        .sorted(
+            Comparator.comparing((Thing thing) -> !saysKind && !isOfTheKindNamed(thing))
+                .thenComparing(thing -> !words.contains(String.valueOf(thing.schema())))
+                .thenComparing(thing -> !path.contains(String.valueOf(thing.schema()))))
+        .limit(MOST_NAMESAKES)
+        .toList();
+  }
+
+  /** GRANT needs no word for a table. */
+  private boolean isOfTheKindNamed(Thing thing) {
+    String afterOn = words.stream().skip(words.indexOf("on") + 1).findFirst().orElse("");
+    return afterOn.matches("schema|database|function|procedure|routine|type|domain|language|foreign")
+        ? afterOn.matches(thing.words())
+        : thing.schema() != null;
   }
 
   private static boolean isTable(Thing type, List<Thing> all) {
@@ -172,7 +182,9 @@ final class Suspects {
   private List<Role> roles() throws SQLException {
     return holdings.roles(Stream.concat(quoted.stream(), words.stream()).toList()).stream()
         .filter(role -> !role.name().equals(rights.current()))
-        .sorted(Comparator.comparing(role -> !quoted.contains(role.name())))
+        .sorted(
+            Comparator.comparing((Role role) -> !quoted.contains(role.name()))
+                .thenComparing(role -> words.indexOf(role.name())))
         .toList();
   }
 
@@ -184,13 +196,9 @@ final class Suspects {
     }
     List<Privilege> all = id.kind().privileges(holdings.catalog.major());
     if (mentions("grant") && (says("privileges were") || isGranted(thing))) {
-      List<Fix> options = new ArrayList<>();
-      for (Privilege privilege : all) {
-        if (isNamed(privilege) || all.stream().noneMatch(this::isNamed)) {
-          options.addAll(rights.privilege(rights.current(), privilege, thing, true));
-        }
-      }
-      found.add(options);
+      // With only some of the options GRANT ALL passes, and grants less than it says.
+      List<Privilege> named = all.stream().filter(this::isNamed).toList();
+      found.add(rights.privileges(rights.current(), named.isEmpty() ? all : named, thing, true));
     }
     // A new owner has to be able to make the object, and a DO block may have set a role.
     List<String> holders = new ArrayList<>(List.of(rights.current()));

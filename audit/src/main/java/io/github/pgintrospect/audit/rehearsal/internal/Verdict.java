@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.change.Change;
 import io.github.pgintrospect.access.internal.change.Draft;
+import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.GrantRole;
 import io.github.pgintrospect.access.internal.change.Line;
 import io.github.pgintrospect.access.internal.change.SetOwner;
@@ -99,12 +100,24 @@ final class Verdict {
         all.addAll(guess.fixes);
       }
     }
+    boolean guessed = all.size() > kept.size();
+    for (Fix fix : List.copyOf(all)) {
+      // No pass could show that an owner needs no grant.
+      if (fix.change() instanceof SetOwner set) {
+        all.removeIf(
+            other ->
+                !kept.contains(other)
+                    && other.change() instanceof Grant grant
+                    && grant.object().equals(set.object())
+                    && grant.grantee().equals(set.owner()));
+      }
+    }
     // A superuser needs nothing else, but those who would rather not make one need to see the rest.
     List<Change> narrow = all.stream().filter(fix -> fix.at() == null).map(Fix::change).toList();
     List<Change> power = all.stream().filter(Fix::isSuperuser).map(Fix::change).distinct().toList();
     List<String> notes = new ArrayList<>(migration.notes);
     notes.addAll(losses(narrow));
-    if (all.size() > kept.size()) {
+    if (guessed) {
       caveats.add(
           "%s may not make the fix, so that is not proved, and other obstacles may lie behind it."
               .formatted(SqlText.name(model.snapshot().takenBy())));
