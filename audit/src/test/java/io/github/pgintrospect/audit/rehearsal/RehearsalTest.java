@@ -222,9 +222,12 @@ class RehearsalTest {
             String.join(
                     "\n",
                     "{'format':'pgintrospect-recording','version':1}",
-                    check + "'anyOf':['SELECT'],'name':'free','column':'id','source':'Desk.list:5'}",
-                    check + "'anyOf':['INSERT'],'name':'rooms','column':'id','source':'Desk.add:9'}",
-                    check + "'anyOf':['SELECT'],'name':'keys','column':'n','source':'Desk.old:2'}\n")
+                    check
+                        + "'anyOf':['SELECT'],'name':'free','column':'id','source':'Desk.list:5'}",
+                    check
+                        + "'anyOf':['INSERT'],'name':'rooms','column':'id','source':'Desk.add:9'}",
+                    check
+                        + "'anyOf':['SELECT'],'name':'keys','column':'n','source':'Desk.old:2'}\n")
                 .replace('\'', '"'));
 
     RehearsalReport report =
@@ -234,8 +237,12 @@ class RehearsalTest {
 
     assertThat(report.brokenNeeds())
         .extracting(BrokenNeed::problem)
-        .containsExactly("there is no table inn.free", "guest lacks USAGE on sequence inn.rooms_n_seq");
-    assertThat(report.needsNotChecked()).singleElement().asString().contains("inn.keys", "Desk.old:2");
+        .containsExactly(
+            "there is no table inn.free", "guest lacks USAGE on sequence inn.rooms_n_seq");
+    assertThat(report.needsNotChecked())
+        .singleElement()
+        .asString()
+        .contains("inn.keys", "Desk.old:2");
   }
 
   @Test

@@ -96,7 +96,8 @@ final class FixSearch {
     List<Fix> power = now.lacks().stream().filter(Fix::isSuperuser).toList();
     power = power.isEmpty() ? trial.rights(step).superuser() : power;
     if (power.isEmpty() || !trial.actor.isSuperuser()) {
-      boolean plain = !now.lacks().isEmpty() || TAKES_SUPERUSER.matcher(now.message() + now.advice()).find();
+      boolean plain =
+          !now.lacks().isEmpty() || TAKES_SUPERUSER.matcher(now.message() + now.advice()).find();
       unproved = plain ? power : List.of();
       return;
     }

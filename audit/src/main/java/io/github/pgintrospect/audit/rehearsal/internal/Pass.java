@@ -153,7 +153,9 @@ final class Pass {
       return "it depends on " + roleNotSet.place() + ", which did not run";
     } else if (refusal.state().equals("55P04") && !newEnumValue) {
       return "it uses a new enum value, which works only once that is committed";
-    } else if (!refusal.state().matches("26000|2BP01|3[DF]000|42(70[34]|710|830|883|P0[147]|P10)")) {
+    } else if (!refusal
+        .state()
+        .matches("26000|2BP01|3[DF]000|42(70[34]|710|830|883|P0[147]|P10)")) {
       return null;
     }
     // The first name in the message is that of what is missing, or in the way.

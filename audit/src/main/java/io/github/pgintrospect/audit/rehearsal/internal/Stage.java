@@ -54,7 +54,8 @@ public final class Stage implements AutoCloseable {
       "DECLARE pgintrospect_guard%s NO SCROLL CURSOR WITH HOLD FOR SELECT (VALUES (1), (2))";
 
   /** So a long statement ends, and frees its locks, when we are killed. Windows refuses it. */
-  private static final String CHECK_CONNECTION = "SET LOCAL client_connection_check_interval = '1s'";
+  private static final String CHECK_CONNECTION =
+      "SET LOCAL client_connection_check_interval = '1s'";
 
   /** For a statement that catches its own cancellation, and for a client that was suspended. */
   private static final Duration GRACE = Duration.ofSeconds(5);
@@ -215,11 +216,13 @@ public final class Stage implements AutoCloseable {
       throw outOfTime(null);
     }
     return Stream.of(
-        CHECK_CONNECTION,
-        "SET LOCAL statement_timeout = " + time.toMillis(),
-        "SET LOCAL lock_timeout = " + lockTimeout.toMillis(),
-        "SET LOCAL idle_in_transaction_session_timeout = " + timeLimit.plus(GRACE).toMillis(),
-        "SET LOCAL client_min_messages = warning").skip(checksConnection ? 0 : 1).toList();
+            CHECK_CONNECTION,
+            "SET LOCAL statement_timeout = " + time.toMillis(),
+            "SET LOCAL lock_timeout = " + lockTimeout.toMillis(),
+            "SET LOCAL idle_in_transaction_session_timeout = " + timeLimit.plus(GRACE).toMillis(),
+            "SET LOCAL client_min_messages = warning")
+        .skip(checksConnection ? 0 : 1)
+        .toList();
   }
 
   private SQLException stopped(SQLException e) {

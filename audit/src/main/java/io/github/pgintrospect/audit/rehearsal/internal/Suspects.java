@@ -167,7 +167,8 @@ final class Suspects {
   /** GRANT needs no word for a table. */
   private boolean isOfTheKindNamed(Thing thing) {
     String afterOn = words.stream().skip(words.indexOf("on") + 1).findFirst().orElse("");
-    return afterOn.matches("schema|database|function|procedure|routine|type|domain|language|foreign")
+    return afterOn.matches(
+            "schema|database|function|procedure|routine|type|domain|language|foreign")
         ? afterOn.matches(thing.words())
         : thing.schema() != null;
   }
