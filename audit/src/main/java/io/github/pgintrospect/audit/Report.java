@@ -2,10 +2,12 @@ package io.github.pgintrospect.audit;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Condition;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RelationDetails;
+import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.Snapshot;
@@ -124,7 +126,33 @@ public final class Report {
               "it is not in this snapshot, so unusable grants, recursive policies, secret columns and some of what a remedy would stop are unknown",
               List.of()));
     }
+    addGap(
+        gaps,
+        Gap.Kind.ROUTINE_BODIES,
+        "a part of a SECURITY DEFINER routine is computed, in another language or unreadable, so what it reads and writes is unknown",
+        Report::hasUnknownBody);
+    addGap(
+        gaps,
+        Gap.Kind.POLICY_EXPRESSION,
+        "the snapshot has only its text, so the rules for tenants were not applied",
+        Report::hasUnparsedPolicy);
     return List.copyOf(gaps);
+  }
+
+  private static boolean hasUnknownBody(SecuredObject object) {
+    RoutineDetails routine = object.routine();
+    return routine != null
+        && routine.securityDefiner()
+        && object.extension() == null
+        && (routine.behavior() == null || !routine.behavior().unfollowed().isEmpty());
+  }
+
+  private static boolean hasUnparsedPolicy(SecuredObject object) {
+    return object.relation() != null
+        && object.relation().policies().stream()
+            .flatMap(policy -> Stream.of(policy.usingCondition(), policy.checkCondition()))
+            .anyMatch(
+                condition -> condition != null && condition.passes() == Condition.Passes.UNKNOWN);
   }
 
   private boolean lacksStructure(SecuredObject object) {
@@ -136,13 +164,23 @@ public final class Report {
   }
 
   private void addColumnGap(List<Gap> gaps, String reason, Predicate<SequenceDetails> lacking) {
-    List<ObjectId> sequences =
+    addGap(
+        gaps,
+        Gap.Kind.SEQUENCE_COLUMNS,
+        reason,
+        o -> o.sequence() != null && lacking.test(o.sequence()));
+  }
+
+  private void addGap(
+      List<Gap> gaps, Gap.Kind kind, String reason, Predicate<SecuredObject> lacking) {
+    List<ObjectId> objects =
         snapshot().objects().stream()
-            .filter(o -> o.sequence() != null && lacking.test(o.sequence()) && filter.includes(o))
+            .filter(lacking)
+            .filter(filter::includes)
             .map(SecuredObject::id)
             .toList();
-    if (!sequences.isEmpty()) {
-      gaps.add(Gap.of(Gap.Kind.SEQUENCE_COLUMNS, reason, sequences));
+    if (!objects.isEmpty()) {
+      gaps.add(Gap.of(kind, reason, objects));
     }
   }
 

@@ -103,6 +103,8 @@ public record Gap(String subject, String reason, List<ObjectId> objects, Kind ki
     FOCUS("other objects"),
     /** Which columns hold the values of some sequences. */
     SEQUENCE_COLUMNS("sequence columns"),
+    /** What the bodies of some routines do. */
+    ROUTINE_BODIES("what routines do"),
     /** What no other kind names. */
     OTHER("something else");
 

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param actor the role whose rights count at the end, such as a view's owner; null for their own
  * @param columns the table's columns that it shows or writes; none if it only counts or deletes
  * @param tested the other columns that it uses without showing them, as a view's WHERE clause does
- * @param unfollowed null for a route that was followed to its end. Otherwise why the last hop was
- *     not, so that the route may lead to anything that the actor can use
+ * @param unfollowed null for a route that was followed to its end. Otherwise sentences that say why
+ *     the last hop was not. The route may then lead to anything that the actor can use
  */
 public record Route(
     List<String> roles,

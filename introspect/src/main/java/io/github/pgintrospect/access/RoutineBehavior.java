@@ -5,9 +5,10 @@ import java.util.List;
 /**
  * What a routine's body may do, on any of its branches. It holds none of the body's text.
  *
- * @param uses what its statements read and call
+ * @param uses what its statements read and call. The columns by which a write only chooses its rows
+ *     are a {@link Use.Action#MENTION}
  * @param writes what they change
- * @param unfollowed the parts that could not be followed, each in plain words with its place
+ * @param unfollowed the parts that could not be followed, each as a sentence with its place
  * @param traits what else is true of it
  */
 public record RoutineBehavior(

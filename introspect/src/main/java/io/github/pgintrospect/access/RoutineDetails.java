@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param searchPath the schemas of its SET search_path clause, or null if it uses its caller's
  * @param invocation how it is made to run; null if that was not read
  * @param behavior what its body does; null if that was not read. It is read for the routines that
- *     can lend or decide access: definers, and what they, policies and views run
+ *     can lend or decide access: definers, those granted to a role by name, and what they and the
+ *     definitions of relations run
  */
 public record RoutineDetails(
     Form form,
@@ -27,6 +28,11 @@ public record RoutineDetails(
   /** Makes the details of a routine of which no more is known. */
   public RoutineDetails(Form form, boolean securityDefiner, @Nullable List<String> searchPath) {
     this(form, securityDefiner, searchPath, null, null);
+  }
+
+  /** Returns a copy with another behavior. */
+  public RoutineDetails withBehavior(@Nullable RoutineBehavior other) {
+    return new RoutineDetails(form, securityDefiner, searchPath, invocation, other);
   }
 
   /** How a routine is made to run. */

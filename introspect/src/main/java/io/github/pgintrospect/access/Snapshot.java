@@ -90,6 +90,24 @@ public record Snapshot(
         null);
   }
 
+  /** Returns a copy with other objects. */
+  public Snapshot withObjects(List<SecuredObject> others) {
+    return new Snapshot(
+        database,
+        serverVersion,
+        serverMajor,
+        takenAt,
+        takenBy,
+        searchPath,
+        untrustedLanguages,
+        roles,
+        memberships,
+        others,
+        defaultPrivileges,
+        gaps,
+        extensions);
+  }
+
   /** Returns whether it has a gap of a kind. */
   public boolean lacks(Gap.Kind kind) {
     return gaps.stream().anyMatch(gap -> gap.kind() == kind);

@@ -13,6 +13,7 @@ public final class SnapshotOptions {
   private boolean allSystemObjects;
   private boolean sequences = true;
   private boolean structure = true;
+  private boolean routineBodies = true;
   private boolean positions = true;
   private @Nullable AccessFilter dataCheck;
   private List<Map.Entry<String, String>> sequenceColumns = List.of();
@@ -56,6 +57,17 @@ public final class SnapshotOptions {
   public SnapshotOptions withStructure(boolean read) {
     SnapshotOptions copy = copy();
     copy.structure = read;
+    return copy;
+  }
+
+  /**
+   * Says whether to read, along with the structure, the {@link RoutineBehavior} of the routines
+   * that can lend or decide access. The server parses their statements and runs none. Unless the
+   * reader may set {@code log_min_messages}, the parse trees also go to the server's log.
+   */
+  public SnapshotOptions withRoutineBodies(boolean read) {
+    SnapshotOptions copy = copy();
+    copy.routineBodies = read;
     return copy;
   }
 
@@ -144,6 +156,11 @@ public final class SnapshotOptions {
     return structure;
   }
 
+  /** Returns what {@link #withRoutineBodies} set. */
+  public boolean routineBodies() {
+    return routineBodies;
+  }
+
   /** Returns what {@link #withPositions} set. */
   public boolean positions() {
     return positions;
@@ -174,6 +191,7 @@ public final class SnapshotOptions {
     copy.allSystemObjects = allSystemObjects;
     copy.sequences = sequences;
     copy.structure = structure;
+    copy.routineBodies = routineBodies;
     copy.positions = positions;
     copy.dataCheck = dataCheck;
     copy.sequenceColumns = sequenceColumns;

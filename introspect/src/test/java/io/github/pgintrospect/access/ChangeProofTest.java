@@ -159,7 +159,7 @@ class ChangeProofTest {
   private static Snapshot read(Connection connection) throws SQLException {
     return Introspector.of(connection)
         .access()
-        .snapshot(SnapshotOptions.defaults().withPositions(false));
+        .snapshot(SnapshotOptions.defaults().withRoutineBodies(false).withPositions(false));
   }
 
   /** Null if the change that was drawn makes no sense in this catalog. */

@@ -31,6 +31,7 @@ class RouteProofTest {
   private static final List<String> TABLES = List.of("t0", "t1", "kid");
 
   private final List<String> relations = new ArrayList<>();
+  private final List<String> routines = new ArrayList<>();
   private Random random = new Random(0);
   private int routesSeen;
 
@@ -81,6 +82,7 @@ class RouteProofTest {
             CREATE TABLE kid () INHERITS (t1);
             """);
     relations.clear();
+    routines.clear();
     for (String table : TABLES) {
       sql.append(
           "INSERT INTO %1$s VALUES ('<%1$s.a>', '<%1$s.b>', '<%1$s.c>');\n".formatted(table));
@@ -89,6 +91,21 @@ class RouteProofTest {
     StringBuilder rights = new StringBuilder();
     for (int i = 0; i < 7; i++) {
       String name = "v" + i;
+      if (random.nextInt(4) == 0) {
+        // The routine returns one column, since a body counts as showing all that it reads.
+        sql.append(
+            "CREATE FUNCTION f%d() RETURNS SETOF text STABLE SECURITY DEFINER SET search_path = s LANGUAGE %s;\n"
+                .formatted(
+                    i,
+                    any(List.of(
+                            "sql AS 'SELECT %s FROM %s'",
+                            "plpgsql AS 'BEGIN RETURN QUERY SELECT %s FROM %s; END'"))
+                        .formatted(any(COLUMNS), any(relations))));
+        rights.append(
+            "ALTER FUNCTION f%1$d OWNER TO %2$s; REVOKE ALL ON FUNCTION f%1$d FROM PUBLIC; GRANT ALL ON FUNCTION f%1$d TO %3$s;\n"
+                .formatted(i, any(OWNERS), any(ROLES)));
+        routines.add("f" + i);
+      }
       boolean stored = random.nextInt(6) == 0;
       boolean invoker = !stored && major >= 15 && random.nextInt(4) == 0;
       String kind = stored ? "MATERIALIZED VIEW" : "VIEW";
@@ -181,6 +198,7 @@ class RouteProofTest {
         statements.add("INSERT INTO %s (%s) VALUES ('new')".formatted(relation, column));
       }
     }
+    routines.forEach(name -> statements.add("SELECT string_agg(x, '') FROM " + name + "() x"));
     Sql.execute(admin, ATTEMPT);
     return new TreeSet<>(
         Sql.column(

@@ -173,6 +173,73 @@ class RouteTest {
   }
 
   @Test
+  void aDefinerLendsWhatItsBodyAndItsCalleesDo() throws SQLException {
+    given(
+        """
+        CREATE FUNCTION mail() RETURNS text LANGUAGE sql AS 'SELECT email FROM s.t';
+        CREATE FUNCTION peek() RETURNS text SECURITY DEFINER SET search_path = s LANGUAGE plpgsql
+          AS 'BEGIN UPDATE t SET email = email WHERE id = 1; RETURN mail(); END';
+        ALTER FUNCTION peek OWNER TO maker; REVOKE EXECUTE ON FUNCTION peek FROM PUBLIC; GRANT EXECUTE ON FUNCTION peek TO app
+        """);
+    assertThat(as("app", "SELECT peek()")).isEqualTo("42501");
+    assertThat(routes("SELECT", "s.t")).isEmpty();
+
+    Sql.execute(admin, "GRANT SELECT, UPDATE ON t TO maker");
+    assertThat(as("app", "SELECT peek()")).isEqualTo("[[a@b]]");
+    assertThat(as("other", "SELECT mail()")).isEqualTo("42501");
+    assertThat(routes("SELECT", "s.t"))
+        .containsExactly(
+            "[app] EXECUTE on routine s.peek(), as maker [] tests [id, email]",
+            "[app] EXECUTE on routine s.peek() > routine s.mail(), as maker [email]");
+    assertThat(routes("UPDATE", "s.t"))
+        .containsExactly("[app] EXECUTE on routine s.peek(), as maker [email]");
+    assertThat(routes("UPDATE", "s.t.id")).isEmpty();
+  }
+
+  @Test
+  void aViewOrATriggerRunsADefinerThatItsUserCannotName() throws SQLException {
+    given(
+        """
+        CREATE SCHEMA hidden; CREATE TABLE inbox (n int);
+        CREATE FUNCTION hidden.mail() RETURNS text SECURITY DEFINER LANGUAGE sql AS 'SELECT email FROM s.t';
+        CREATE FUNCTION hidden.file() RETURNS trigger SECURITY DEFINER LANGUAGE plpgsql
+          AS 'BEGIN INSERT INTO s.t (id) VALUES (NEW.n + 1); RETURN NEW; END';
+        CREATE TRIGGER file BEFORE INSERT ON inbox FOR EACH ROW EXECUTE FUNCTION hidden.file();
+        CREATE VIEW v AS SELECT hidden.mail(), 1 AS one;
+        GRANT SELECT ON v TO app; GRANT SELECT (one) ON v TO other; GRANT INSERT ON inbox TO other
+        """);
+    assertThat(as("app", "SELECT hidden.mail()")).isEqualTo("42501");
+    assertThat(as("app", "SELECT mail FROM v")).isEqualTo("[[a@b]]");
+    assertThat(as("other", "INSERT INTO inbox VALUES (0)")).isEqualTo("23505");
+    assertThat(routes("SELECT", "s.t"))
+        .containsExactly(
+            "[app] SELECT on view s.v > routine hidden.mail(), as postgres [email]",
+            "[other] SELECT on view s.v > routine hidden.mail(), as postgres [] tests [email]");
+    assertThat(routes("INSERT", "s.t"))
+        .containsExactly(
+            "[other] INSERT on s.inbox, by trigger file > routine hidden.file(), as postgres [id]");
+    Sql.execute(admin, "DROP SCHEMA hidden CASCADE");
+  }
+
+  @Test
+  void computedSqlIsNamedIfItsOwnerCouldGetThere() throws SQLException {
+    given(
+        """
+        CREATE FUNCTION run(q text, OUT r text) SECURITY DEFINER LANGUAGE plpgsql AS 'BEGIN EXECUTE q INTO r; END';
+        ALTER FUNCTION run OWNER TO maker; REVOKE EXECUTE ON FUNCTION run FROM PUBLIC; GRANT EXECUTE ON FUNCTION run TO app
+        """);
+    String read = "SELECT run('SELECT email FROM s.t')";
+    assertThat(as("app", read)).isEqualTo("42501");
+    assertThat(routes("SELECT", "s.t.email")).isEmpty();
+
+    Sql.execute(admin, "GRANT SELECT (email) ON t TO maker");
+    assertThat(as("app", read)).isEqualTo("[[a@b]]");
+    assertThat(routes("SELECT", "s.t.email"))
+        .containsExactly("[app] EXECUTE on routine s.run(text), as maker [] unfollowed");
+    assertThat(routes("SELECT", "s.t.id")).isEmpty();
+  }
+
+  @Test
   void aSnapshotThatLacksRoutesSaysSo() throws SQLException {
     given("");
     ObjectId table = ObjectId.of(ObjectKind.TABLE, "s", "t");

@@ -9,6 +9,7 @@ import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.Task;
 import io.github.pgintrospect.access.internal.needs.Review;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
+import io.github.pgintrospect.access.internal.resolve.Behaviors;
 import io.github.pgintrospect.access.internal.resolve.Why;
 import io.github.pgintrospect.access.internal.task.DumpQuestion;
 import io.github.pgintrospect.access.internal.task.ReplicationQuestion;
@@ -24,7 +25,10 @@ import java.util.Map;
 public record CatalogAccess(Catalog catalog) implements Access {
   @Override
   public Snapshot snapshot(SnapshotOptions options) throws SQLException {
-    return new SnapshotReader(catalog).read(options);
+    Snapshot snapshot = new SnapshotReader(catalog).read(options);
+    return options.structure() && options.routineBodies() && options.focus().isEmpty()
+        ? Behaviors.addTo(snapshot, catalog, options)
+        : snapshot;
   }
 
   @Override
@@ -43,6 +47,7 @@ public record CatalogAccess(Catalog catalog) implements Access {
         SnapshotOptions.defaults()
             .withSequenceDetails(false)
             .withStructure(task instanceof Task.Replicate)
+            .withRoutineBodies(false)
             .withLockTimeout(lockTimeout);
     AccessModel model = AccessModel.of(snapshot(options));
     Catalog patient =

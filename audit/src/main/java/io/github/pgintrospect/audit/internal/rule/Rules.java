@@ -8,6 +8,8 @@ import io.github.pgintrospect.audit.RuleDescription;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.rule.escalation.AllDataRole;
 import io.github.pgintrospect.audit.internal.rule.escalation.AlterSystem;
+import io.github.pgintrospect.audit.internal.rule.escalation.DefinerComputedSql;
+import io.github.pgintrospect.audit.internal.rule.escalation.DefinerCurrentUser;
 import io.github.pgintrospect.audit.internal.rule.escalation.DefinerPublic;
 import io.github.pgintrospect.audit.internal.rule.escalation.DefinerSearchPath;
 import io.github.pgintrospect.audit.internal.rule.escalation.ProviderAdmin;
@@ -89,7 +91,9 @@ public final class Rules {
               new WritableSearchPath(),
               new AlterSystem(),
               new SuperuserLogin(),
-              new TriggerPrivilege());
+              new TriggerPrivilege(),
+              new DefinerComputedSql(),
+              new DefinerCurrentUser());
       case EXPOSURE ->
           List.of(
               new PublicCreate(),

@@ -29,7 +29,7 @@ final class RoutePage {
         List<String> roles = new ArrayList<>(route.roles());
         route.afterSetRole().forEach(chain -> roles.add(chain.get(0)));
         unchecked.add(
-            "%s may get at it by %s: %s."
+            "%s may get at it by %s. %s"
                 .formatted(
                     roles.contains(Snapshot.PUBLIC)
                         ? "Every role"

@@ -42,6 +42,13 @@ class RlsWritableTrustTest extends RuleScenario {
         .contains("boss")
         .doesNotContain("who,");
 
+    sql(
+        "CREATE FUNCTION is_boss() RETURNS bool SECURITY DEFINER LANGUAGE plpgsql AS 'BEGIN RETURN "
+            + IS_BOSS
+            + "; END'; ALTER POLICY bosses ON notes USING (is_boss())");
+    assertThat(readAfter(promote)).isEqualTo("2");
+    assertFinds("MEDIUM public.people");
+
     sql("ALTER POLICY own ON people WITH CHECK (who = current_user AND NOT boss)");
     assertDenied("app", promote);
     assertFinds();

@@ -111,13 +111,17 @@ final class Links {
     RoutineBehavior body = routine == null ? null : routine.behavior();
     if (body == null) {
       if (routine != null && !"pg_catalog".equals(id.schema())) {
-        links.add(Link.unfollowed(hop, "the snapshot lacks what its body does"));
+        links.add(Link.unfollowed(hop, "The snapshot lacks what its body does."));
       }
       return;
     }
     for (Use use : body.uses()) {
       if (use.object().kind() == ObjectKind.TABLE && use.action() != Use.Action.UNKNOWN) {
-        links.add(Link.to(hop, new Act(SELECT, use.object(), use.columns()), true));
+        links.add(
+            Link.to(
+                hop,
+                new Act(SELECT, use.object(), use.columns()),
+                use.action() != Use.Action.MENTION));
       }
     }
     calls(hop, body.uses(), true, links);
@@ -128,7 +132,7 @@ final class Links {
           .ifPresent(links::add);
     }
     if (!body.unfollowed().isEmpty()) {
-      links.add(Link.unfollowed(hop, String.join("; ", body.unfollowed())));
+      links.add(Link.unfollowed(hop, String.join(" ", body.unfollowed())));
     }
   }
 
@@ -137,7 +141,7 @@ final class Links {
       if (use.action() == Use.Action.RUN) {
         links.add(Link.to(hop, new Act(RoutinePrivilege.EXECUTE, use.object(), List.of()), shown));
       } else if (use.action() == Use.Action.UNKNOWN) {
-        links.add(Link.unfollowed(hop, "a part of its SQL could not be made out"));
+        links.add(Link.unfollowed(hop, "A part of its SQL could not be made out."));
       }
     }
   }
@@ -158,7 +162,15 @@ final class Links {
       boolean wanted = query || clause.name().isEmpty() || columns.contains(clause.name());
       boolean defines = query || kind == Clause.Kind.OUTPUT;
       if (wanted && defines) {
-        calls(hop, clause.uses(), true, links);
+        // The query runs a volatile routine in any case, but only its own column shows the result.
+        for (Use use : clause.uses()) {
+          boolean elsewhere =
+              query
+                  && use.action() == Use.Action.RUN
+                  && table.clauses(Clause.Kind.OUTPUT).stream()
+                      .anyMatch(column -> column.uses().contains(use));
+          calls(hop, List.of(use), !elsewhere, links);
+        }
       }
       for (Use use : clause.uses()) {
         if (wanted
@@ -187,7 +199,9 @@ final class Links {
                   || clause.columns().isEmpty()
                   || !Collections.disjoint(columns, clause.columns()));
       if (fires && clause.kind() == Clause.Kind.RULE) {
-        links.add(Link.unfollowed(new Hop(Kind.RULE, id, clause.name()), "it is a rule"));
+        links.add(
+            Link.unfollowed(
+                new Hop(Kind.RULE, id, clause.name()), "The actions of a rule are not followed."));
       } else if (fires) {
         calls(new Hop(Kind.TRIGGER, id, clause.name()), clause.uses(), false, links);
       } else if (clause.kind() == Clause.Kind.DEFAULT && command == INSERT) {
