@@ -225,7 +225,7 @@ class BodyTest {
           computed       # DECLARE q text := 'SELECT 1'; BEGIN FOR i IN 1..2 LOOP EXECUTE q; q := 'TABLE a'; END LOOP; END
           computed       # DECLARE q text := 'SELECT 1'; BEGIN IF id = 1 THEN q := 'TABLE a'; END IF; EXECUTE q; END
           computed       # PERFORM set_config('search_path', label, true)
-          not be read    # PERFORM FROM missing WHERE x = 'hunter2'
+          is not there   # PERFORM FROM missing WHERE x = 'hunter2'
           ALTER TABLE    # ALTER TABLE a ADD x int
           nextval        # PERFORM nextval(label)
           written in C   # PERFORM pg_prewarm('a')

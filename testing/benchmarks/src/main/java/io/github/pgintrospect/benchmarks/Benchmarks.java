@@ -34,6 +34,7 @@ public final class Benchmarks {
     ROWS.put("definitions", AuditProcess::measureDefinitions);
     ROWS.put("scale", AuditProcess::measureScale);
     ROWS.put("why", WhyProcess::measure);
+    ROWS.put("start-up", StartUpCheck::measure);
     ROWS.put("try", AuditProcess::measureRehearsal);
     ROWS.put("launcher", Launcher::measure);
   }

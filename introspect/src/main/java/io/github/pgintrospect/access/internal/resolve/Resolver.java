@@ -1,5 +1,10 @@
 package io.github.pgintrospect.access.internal.resolve;
 
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
@@ -72,9 +77,11 @@ public final class Resolver {
     if (!isAboutTheText(failure) && !state.matches("(55|P0|23)...")) {
       throw failure;
     }
-    boolean onlyNames =
-        state.matches("42(P01|703|883|501|725)|3F000")
-            && (mayQuote || text.list().stream().noneMatch(Token::isString));
+    // A constant may have been taken for a name.
+    Set<String> said = new HashSet<>(List.of(message(failure).toLowerCase(Locale.ROOT).split("\\W+")));
+    said.removeAll(List.of("", "does", "not", "exist", "function", "column", "relation", "schema", "text"));
+    boolean quotes = text.list().stream().filter(Token::isString).flatMap(each -> Stream.of(each.value().toLowerCase(Locale.ROOT).split("\\W+"))).anyMatch(said::contains);
+    boolean onlyNames = state.matches("42(P01|703|704|883|501|725)|3F000") && (mayQuote || (!quotes && message(failure).chars().allMatch(c -> c < 128)) || text.list().stream().noneMatch(Token::isString));
     return onlyNames
             || (mayQuote && state.matches("42601|0A000"))
             || !(failure instanceof PSQLException)

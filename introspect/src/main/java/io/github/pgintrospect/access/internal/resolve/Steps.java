@@ -1,5 +1,7 @@
 package io.github.pgintrospect.access.internal.resolve;
 
+import java.util.HashMap;
+import java.util.Map;
 import io.github.pgintrospect.access.internal.resolve.Resolver.Parsed;
 import io.github.pgintrospect.access.internal.trace.BuiltIn;
 import io.github.pgintrospect.access.internal.trace.Operation;
@@ -24,6 +26,8 @@ final class Steps {
 
   private final Resolver resolver;
   private final String subject;
+
+  private final Map<String, Operation> missing = new HashMap<>();
 
   final List<Node> trees = new ArrayList<>();
 
@@ -58,7 +62,13 @@ final class Steps {
       return new Step(() -> unread(line, role, "its tree has " + e.getMessage()), List.of());
     } catch (SQLException e) {
       String reason = Resolver.reason(e, false, text);
-      return new Step(() -> unread(line, role, reason), List.of());
+      if (!String.valueOf(e.getSQLState()).matches("42(P01|703|704|883)|3F000")) {
+        return new Step(() -> unread(line, role, reason), List.of());
+      }
+      // A routine may well use what it makes, or what is not installed, many times over.
+      Operation gap = missing.computeIfAbsent(reason, first -> gap(role, Operation.Unfollowed.Cause.UNREAD, line,
+          "A statement " + place(line) + " names something that is not there now, and was not checked: " + reason + "."));
+      return new Step(() -> gap, List.of());
     }
   }
 

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.access.internal.resolve;
 
+import io.github.pgintrospect.testkit.RandomBodies;
+import java.util.function.Supplier;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
@@ -48,12 +50,15 @@ class StatementProofTest {
      */
     PARTLY_EMPTY,
     /** It failed on a need that the answer gave as one for some rows only. */
-    QUALIFIED
+    QUALIFIED,
+    /** It lacked what a branch needs, and the answer said so. */
+    IN_A_BRANCH
   }
 
   private final Map<Outcome, Integer> outcomes = new EnumMap<>(Outcome.class);
   private final List<String> differences = new ArrayList<>();
   private Connection admin;
+  private boolean bodies = Boolean.getBoolean("proof.bodies");
   private String lastError;
 
   @Test
@@ -63,14 +68,19 @@ class StatementProofTest {
   }
 
   @Test
+  void soTheyAreThroughRoutinesAndTriggers(Database db) throws SQLException {
+    bodies = true;
+    prove(db, Integer.getInteger("proof.seed", 1), Integer.getInteger("proof.statements", 120), 60);
+  }
+
+  @Test
   @Tag("long")
   @Timeout(value = 2, unit = TimeUnit.HOURS)
   void theAnswersAreTheServersManyTimesOver(Database db) throws SQLException {
     prove(
         db,
         Integer.getInteger("proof.seed", db.major() * 100_000),
-        Integer.getInteger("proof.statements", 100_000),
-        250);
+        Integer.getInteger("proof.statements", 100_000), bodies ? 100 : 250);
     Logger.getLogger(getClass().getName()).info("PostgreSQL " + db.major() + ": " + outcomes);
   }
 
@@ -92,11 +102,18 @@ class StatementProofTest {
             "prepareThreshold=0",
             "preferQueryMode=" + (seed % 2 == 0 ? "simple" : "extended"));
     app.create(admin);
+    RandomStatements plain = new RandomStatements(app);
+    Supplier<String> next = plain::next;
+    if (bodies) {
+      RandomBodies routines = new RandomBodies(app);
+      routines.create(admin);
+      next = () -> app.any("call", "").isEmpty() ? plain.next() : routines.call();
+    }
     Catalog catalog = new ServerCatalog(admin, admin.unwrap(BaseConnection.class));
     Reading reading = new Reading(false);
     Why shared = new Why(new Resolver(catalog, reading, Duration.ofSeconds(2)));
     List<String> statements =
-        Stream.generate(new RandomStatements(app)::next).limit(count).toList();
+        Stream.generate(next).limit(count).toList();
     // One reading of the catalog serves them all. Some are also asked as a user would.
     Set<String> words = new HashSet<>();
     statements.forEach(sql -> Tokens.split(sql).forEach(tokens -> words.addAll(tokens.names())));
@@ -119,7 +136,9 @@ class StatementProofTest {
   }
 
   private String check(Explanation why, String statement) throws SQLException {
-    if (!why.allowed() && works(why.role(), List.of(), statement)) {
+    if (why.allowed() && !why.sql().isEmpty() && why.caveats().isEmpty()) {
+      return "a plain yes with SQL";
+    } else if (!why.allowed() && works(why.role(), List.of(), statement)) {
       return isDropped(why, why.sql()) ? "" : "a wrong no";
     } else if (!why.allowed() && why.sql().isEmpty()) {
       outcomes.merge(Outcome.BEYOND_GRANTS, 1, Integer::sum);
@@ -137,12 +156,18 @@ class StatementProofTest {
       if (works(
           why.role(),
           why.sql().stream().filter(other -> !other.equals(line)).toList(),
-          statement)) {
-        return isDropped(why, List.of(line)) ? "" : "it works without " + line;
+          statement) && !isForBranch(why, line)) {
+ return isDropped(why, List.of(line)) ? "" : "it works without " + line;
       }
     }
-    outcomes.merge(why.allowed() ? Outcome.YES : Outcome.MENDED, 1, Integer::sum);
+    outcomes.merge(!why.allowed() ? Outcome.MENDED : why.sql().isEmpty() ? Outcome.YES : Outcome.IN_A_BRANCH, 1, Integer::sum);
     return "";
+  }
+
+  private static boolean isForBranch(Explanation why, String line) {
+    return why.requirements().stream()
+        .filter(each -> each.conditional() && !each.met())
+        .anyMatch(each -> line.startsWith("GRANT " + each.privilege()) && line.endsWith(each.object().withoutColumn() + " TO " + SqlText.role(each.role())));
   }
 
   private boolean isDropped(Explanation why, List<String> needless) {
@@ -156,14 +181,14 @@ class StatementProofTest {
   private boolean works(String role, List<String> first, String statement) throws SQLException {
     Sql.execute(
         admin,
-        "BEGIN;"
+        "DISCARD PLANS; BEGIN;"
             + String.join(";", first)
             + ";SET LOCAL SESSION AUTHORIZATION "
             + SqlText.name(role));
     try {
       long rows = attempt(statement);
       boolean both = statement.matches("MERGE.*WHEN MATCHED.*NOT MATCHED.*");
-      return rows >= (statement.matches("(TRUNCATE|LOCK|REFRESH|CALL).*") ? 0 : both ? 2 : 1);
+      return rows >= (statement.matches("(?s)(TRUNCATE|LOCK|REFRESH|CALL|DO).*") ? 0 : both ? 2 : 1);
     } finally {
       Sql.execute(admin, "ROLLBACK");
     }
