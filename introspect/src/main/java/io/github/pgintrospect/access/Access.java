@@ -35,12 +35,13 @@ public interface Access {
 
   /**
    * Says whether a statement would work in a new session of a role, with that role's search path
-   * and stored settings. The server parses the statement, and never runs it. Its parse tree goes to
-   * the server's log, constants included, unless the current role may set {@code log_min_messages}.
+   * and stored settings. The server parses the statement and those of its routines and triggers,
+   * and never runs any. Its parse tree goes to the server's log, constants included, unless the
+   * current role may set {@code log_min_messages}.
    *
    * @param role an exact name, or {@link Snapshot#PUBLIC}
-   * @param sql one SELECT, INSERT, UPDATE, DELETE, MERGE, CALL, TRUNCATE, COPY, LOCK or REFRESH,
-   *     with parameters written {@code ?} or {@code $1}
+   * @param sql one SELECT, INSERT, UPDATE, DELETE, MERGE, CALL, DO, TRUNCATE, COPY, LOCK, REFRESH,
+   *     SET or SHOW, with parameters written {@code ?} or {@code $1}
    * @throws java.sql.SQLFeatureNotSupportedException if it cannot tell, as for any other text
    * @throws SQLException with the server's SQLState if there is no such role or the server cannot
    *     parse the statement
@@ -51,6 +52,12 @@ public interface Access {
 
   /** As {@link #why(String, String)}, with a limit other than 2 s on each wait for a lock. */
   Explanation why(String role, String sql, Duration lockTimeout) throws SQLException;
+
+  /**
+   * As {@link AccessModel#why(String, String, ObjectId)}, but it also follows the routines,
+   * triggers and rules that using the privilege sets off.
+   */
+  Explanation why(String role, String privilege, ObjectId object) throws SQLException;
 
   /** As {@link #why(String, String)}, for this session with its current role and search path. */
   Explanation why(String sql) throws SQLException;
@@ -79,8 +86,9 @@ public interface Access {
   /**
    * Says what a role needs to run the statements of a script, in their order and each with its
    * first line. None is run. The script may have parameters, psql's variables and commands, the
-   * data of COPY, and {@code SET ROLE} and {@code SET search_path}. A statement that cannot be read
-   * and a routine that is not written in SQL are {@link Observation.Unanalysed}.
+   * data of COPY, and {@code SET ROLE} and {@code SET search_path}. A statement that cannot be
+   * read, computed SQL and a routine in neither SQL nor PL/pgSQL are {@link
+   * Observation.Unanalysed}.
    *
    * @param role an exact name; the role need not exist
    */

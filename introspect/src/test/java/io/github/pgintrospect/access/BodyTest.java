@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -78,6 +79,7 @@ class BodyTest {
           1 # BEGIN CASE id WHEN 1, 2 THEN DELETE FROM c; WHEN 3 THEN DELETE FROM c; END CASE; END
           1 # BEGIN IF id > 5 THEN DELETE FROM c; RETURN; END IF; DELETE FROM c; END
           1 # BEGIN IF id < 0 THEN RAISE 'no'; END IF; ASSERT id > 0, 'no'; DELETE FROM c; END
+          0 # BEGIN IF id > 5 THEN PERFORM relhasoids FROM pg_class; END IF; END
           0 # DECLARE chatty bool := false; BEGIN IF chatty THEN DELETE FROM c; END IF; RETURN; DELETE FROM a; END
           1 # BEGIN EXECUTE 'INSERT INTO c VALUES ($1)' USING id; END
           2 # DECLARE q text := 'SELECT id FROM '; r record; BEGIN q := q || quote_ident('a'); EXECUTE q INTO r; PERFORM shut(r.id); END
@@ -245,6 +247,19 @@ class BodyTest {
           .contains(named)
           .containsAnyOf("public.f(integer, text) at line 1", "pg_prewarm(");
       assertThat(why.toString()).doesNotContain("hunter2");
+    }
+  }
+
+  @Test
+  void aQuestionAboutAPrivilegeFollowsTriggersToo() throws SQLException {
+    try (Asking asking =
+        new Asking(admin, trigger("AFTER DELETE ON t", "BEGIN DELETE FROM c; RETURN NULL; END"))) {
+      assertThat(
+              Introspector.of(admin)
+                  .access()
+                  .why("app", "delete", ObjectId.of(ObjectKind.TABLE, "public", "t"))
+                  .sql())
+          .isEqualTo(asking.exact("DELETE FROM t", 1).sql());
     }
   }
 

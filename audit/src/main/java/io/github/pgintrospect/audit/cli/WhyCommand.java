@@ -144,7 +144,14 @@ final class WhyCommand extends Question {
   int answer(AccessModel model, String privilege, ObjectId id, ReportFormat chosen)
       throws IOException, SQLException {
     boolean everyone = role.equalsIgnoreCase(Snapshot.PUBLIC) && model.findRole(role).isEmpty();
-    return write(model.why(everyone ? Snapshot.PUBLIC : role, privilege, id), chosen);
+    Explanation answer = model.why(everyone ? Snapshot.PUBLIC : role, privilege, id);
+    if (source.from == null && !answer.caveats().isEmpty()) {
+      // The server can say what a snapshot cannot: what routines and triggers do.
+      try (Connection connection = source.login.connect()) {
+        answer = Introspector.of(connection).access().why(answer.role(), privilege, id);
+      }
+    }
+    return write(answer, chosen);
   }
 
   private int write(Explanation answer, ReportFormat chosen) throws IOException {

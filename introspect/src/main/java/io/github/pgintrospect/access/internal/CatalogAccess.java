@@ -3,6 +3,7 @@ package io.github.pgintrospect.access.internal;
 import io.github.pgintrospect.access.Access;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
@@ -34,6 +35,12 @@ public record CatalogAccess(Catalog catalog) implements Access {
   @Override
   public Explanation why(String role, String sql, Duration lockTimeout) throws SQLException {
     return new Why(catalog, lockTimeout).forLogin(role, sql);
+  }
+
+  @Override
+  public Explanation why(String role, String privilege, ObjectId object) throws SQLException {
+    return new Why(catalog, SnapshotOptions.defaults().lockTimeout())
+        .forLogin(role, privilege, object);
   }
 
   @Override

@@ -1,10 +1,5 @@
 package io.github.pgintrospect.access.internal.resolve;
 
-import java.util.HashSet;
-import java.util.List;
-import java.util.Locale;
-import java.util.Set;
-import java.util.stream.Stream;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.internal.read.SnapshotReader;
@@ -21,6 +16,11 @@ import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.sql.SQLSyntaxErrorException;
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
@@ -78,10 +78,20 @@ public final class Resolver {
       throw failure;
     }
     // A constant may have been taken for a name.
-    Set<String> said = new HashSet<>(List.of(message(failure).toLowerCase(Locale.ROOT).split("\\W+")));
-    said.removeAll(List.of("", "does", "not", "exist", "function", "column", "relation", "schema", "text"));
-    boolean quotes = text.list().stream().filter(Token::isString).flatMap(each -> Stream.of(each.value().toLowerCase(Locale.ROOT).split("\\W+"))).anyMatch(said::contains);
-    boolean onlyNames = state.matches("42(P01|703|704|883|501|725)|3F000") && (mayQuote || (!quotes && message(failure).chars().allMatch(c -> c < 128)) || text.list().stream().noneMatch(Token::isString));
+    Set<String> said =
+        new HashSet<>(List.of(message(failure).toLowerCase(Locale.ROOT).split("\\W+")));
+    said.removeAll(
+        List.of("", "does", "not", "exist", "function", "column", "relation", "schema", "text"));
+    boolean quotes =
+        text.list().stream()
+            .filter(Token::isString)
+            .flatMap(each -> Stream.of(each.value().toLowerCase(Locale.ROOT).split("\\W+")))
+            .anyMatch(said::contains);
+    boolean onlyNames =
+        state.matches("42(P01|703|704|883|501|725)|3F000")
+            && (mayQuote
+                || (!quotes && message(failure).chars().allMatch(c -> c < 128))
+                || text.list().stream().noneMatch(Token::isString));
     return onlyNames
             || (mayQuote && state.matches("42601|0A000"))
             || !(failure instanceof PSQLException)

@@ -1,7 +1,5 @@
 package io.github.pgintrospect.access.internal.resolve;
 
-import java.util.HashMap;
-import java.util.Map;
 import io.github.pgintrospect.access.internal.resolve.Resolver.Parsed;
 import io.github.pgintrospect.access.internal.trace.BuiltIn;
 import io.github.pgintrospect.access.internal.trace.Operation;
@@ -11,7 +9,9 @@ import io.github.pgintrospect.access.internal.tree.Output;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -66,8 +66,21 @@ final class Steps {
         return new Step(() -> unread(line, role, reason), List.of());
       }
       // A routine may well use what it makes, or what is not installed, many times over.
-      Operation gap = missing.computeIfAbsent(reason, first -> gap(role, Operation.Unfollowed.Cause.UNREAD, line,
-          "A statement " + place(line) + " names something that is not there now, and was not checked: " + reason + "."));
+      Operation gap =
+          missing.computeIfAbsent(
+              reason,
+              first ->
+                  gap(
+                      role,
+                      "42703".equals(e.getSQLState())
+                          ? Operation.Unfollowed.Cause.NO_SUCH_COLUMN
+                          : Operation.Unfollowed.Cause.UNREAD,
+                      line,
+                      "A statement "
+                          + place(line)
+                          + " names something that is not there now, and was not checked: "
+                          + reason
+                          + "."));
       return new Step(() -> gap, List.of());
     }
   }

@@ -2,12 +2,15 @@ package io.github.pgintrospect.access.internal.resolve;
 
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Explanation;
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.read.Focus;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.access.internal.trace.Relations;
 import io.github.pgintrospect.access.internal.trace.Statement;
+import io.github.pgintrospect.access.internal.trace.TracingModel;
 import io.github.pgintrospect.access.internal.trace.Verdict;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.sql.Command;
@@ -17,6 +20,7 @@ import java.time.Duration;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 /** Says whether statements would work. The questions share one reading of the catalog. */
@@ -44,6 +48,32 @@ public record Why(Resolver resolver) {
   /** For a new session of a role, with its stored settings and search path. */
   public Explanation forLogin(String login, String sql) throws SQLException {
     Tokens text = one(sql);
+    return forLogin(login, scope -> resolver.resolve(text, null, scope));
+  }
+
+  /** For the statement that stands for a privilege. */
+  public Explanation forLogin(String login, String privilege, ObjectId object) throws SQLException {
+    resolver.reading.want(
+        Focus.of(object.kind())
+            .and(
+                Focus.of(
+                    Set.of(object.name()),
+                    privilege.equalsIgnoreCase("TRUNCATE")
+                        ? Focus.Depth.TRUNCATE
+                        : Focus.Depth.WRITE)));
+    return forLogin(
+        login,
+        scope ->
+            new TracingModel(resolver.read().model().snapshot())
+                .typical(privilege, object)
+                .on(scope.path()));
+  }
+
+  private interface Source {
+    Statement in(Scope scope) throws SQLException;
+  }
+
+  private Explanation forLogin(String login, Source source) throws SQLException {
     AccessModel outline = resolver.outline();
     if (!login.equals(Snapshot.PUBLIC) && outline.findRole(login).isEmpty()) {
       throw new SQLException("There is no role " + SqlText.name(login), "42704");
@@ -53,7 +83,7 @@ public record Why(Resolver resolver) {
 
     Scope scope =
         new Scope(Verdict.startsAs(outline, login), path, Variables.sent(new Temporaries()));
-    Statement alone = resolver.resolve(text, null, scope);
+    Statement alone = source.in(scope);
     Statement statement =
         outline.findRole(login).filter(RoleEntry::login).isPresent()
             ? alone.after(resolver.routines().logIn())

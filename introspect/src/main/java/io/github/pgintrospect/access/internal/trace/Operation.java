@@ -145,7 +145,9 @@ public sealed interface Operation {
     public enum Cause {
       COMPUTED,
       LANGUAGE,
-      UNREAD
+      UNREAD,
+      /** It names a column that its table lacks, as code for another version of the server does. */
+      NO_SUCH_COLUMN
     }
   }
 

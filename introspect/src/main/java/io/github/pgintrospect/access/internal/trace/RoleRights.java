@@ -5,14 +5,18 @@ import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RoleExplanation;
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.access.internal.change.Attribute;
+import io.github.pgintrospect.access.internal.change.Change;
+import io.github.pgintrospect.access.internal.change.GrantRole;
+import io.github.pgintrospect.access.internal.change.SetAttribute;
 import io.github.pgintrospect.access.internal.model.RoleGraph;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.role.RoleRight;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.StringJoiner;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** What one role may do with another: the answers of {@code pg_has_role}, with their reasons. */
 public record RoleRights(Relations relations) {
@@ -35,7 +39,7 @@ public record RoleRights(Relations relations) {
     } else if (reasons.isEmpty() && memberships(target).containsKey(role)) {
       notes.add("A role cannot be granted to itself, or to a role that it is a member of.");
     } else if (reasons.isEmpty()) {
-      grant(role, right, target, sql);
+      grant(role, right, target).forEach(change -> sql.addAll(change.sql(model())));
       if (memberships(role).containsKey(target)) {
         notes.add(
             "It is a member, but its membership lacks that option."
@@ -54,28 +58,20 @@ public record RoleRights(Relations relations) {
   }
 
   /** Gives the one option, and leaves the others off unless the role has them already. */
-  private void grant(String role, RoleRight right, String target, List<String> sql) {
-    String grant = "GRANT " + SqlText.name(target) + " TO " + SqlText.name(role);
+  private List<Change> grant(String role, RoleRight right, String target) {
+    Boolean admin = right == RoleRight.ADMIN ? true : null;
     if (hasOptions()) {
-      StringJoiner options = new StringJoiner(", ", " WITH ", "").setEmptyValue("");
-      Map.of(RoleRight.ADMIN, "ADMIN", RoleRight.USAGE, "INHERIT", RoleRight.SET, "SET")
-          .entrySet()
-          .stream()
-          .sorted(Map.Entry.comparingByValue())
-          .filter(
-              option ->
-                  option.getKey() == right
-                      || (option.getKey() != RoleRight.ADMIN
-                          && reasons(role, option.getKey(), target).isEmpty()))
-          .forEach(
-              option ->
-                  options.add(option.getValue() + (option.getKey() == right ? " TRUE" : " FALSE")));
-      sql.add(grant + options);
-      return;
+      return List.of(
+          new GrantRole(
+              role,
+              target,
+              admin,
+              option(role, RoleRight.USAGE, right, target),
+              option(role, RoleRight.SET, right, target)));
     }
-    boolean inherits = model().findRole(role).orElseThrow().inherit();
-    if (right == RoleRight.USAGE && !inherits) {
-      sql.add("ALTER ROLE " + SqlText.name(role) + " INHERIT");
+    List<Change> changes = new ArrayList<>();
+    if (right == RoleRight.USAGE && !model().findRole(role).orElseThrow().inherit()) {
+      changes.add(new SetAttribute(role, Attribute.INHERIT, true));
     }
     boolean reached =
         right == RoleRight.USAGE
@@ -84,8 +80,15 @@ public record RoleRights(Relations relations) {
                     entry ->
                         entry.member().equals(role) && relations.inherits(entry.role(), target));
     if (!reached) {
-      sql.add(grant + (right == RoleRight.ADMIN ? " WITH ADMIN OPTION" : ""));
+      changes.add(new GrantRole(role, target, admin, null, null));
     }
+    return changes;
+  }
+
+  private @Nullable Boolean option(String role, RoleRight option, RoleRight wanted, String target) {
+    return option == wanted
+        ? Boolean.TRUE
+        : reasons(role, option, target).isEmpty() ? Boolean.FALSE : null;
   }
 
   public List<RoleExplanation> who(RoleRight right, String target) {

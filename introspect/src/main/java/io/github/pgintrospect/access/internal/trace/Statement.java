@@ -35,6 +35,11 @@ public record Statement(
     return new Statement(command, subject, schemas, others, literal, path);
   }
 
+  /** The same, under a search path. */
+  public Statement on(List<String> otherPath) {
+    return new Statement(command, subject, schemas, operations, literal, otherPath);
+  }
+
   /** The same, after something else. */
   public Statement after(List<Operation> first) {
     return with(Stream.concat(first.stream(), operations.stream()).toList());

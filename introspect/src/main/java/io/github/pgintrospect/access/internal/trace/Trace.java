@@ -67,6 +67,9 @@ public final class Trace {
   /** The caveats that name their place in a body. */
   private final Set<String> placed = new HashSet<>();
 
+  /** The caveats for statements that fail for every role. In a branch, no right depends on one. */
+  private final Set<String> failing = new HashSet<>();
+
   private final Set<Need> checks = new HashSet<>();
 
   final String role;
@@ -171,7 +174,15 @@ public final class Trace {
       }
     }
     part.obstacles.forEach(each -> obstruct(step, each.kind(), each.object(), each.reason()));
-    part.caveats.forEach(caveats::putIfAbsent);
+    part.caveats.forEach(
+        (text, who) -> {
+          if (step.reach() == Reach.BRANCH && part.failing.contains(text)) {
+            notes.add(text);
+          } else {
+            caveats.putIfAbsent(text, who);
+          }
+        });
+    failing.addAll(part.failing);
     placed.addAll(part.placed);
     part.unusual.forEach(unusual::putIfAbsent);
     notes.addAll(part.notes);
@@ -239,6 +250,9 @@ public final class Trace {
     } else if (operation instanceof Operation.Unfollowed part) {
       caveat(step, part.what());
       placed.add(part.what());
+      if (part.cause() == Operation.Unfollowed.Cause.NO_SUCH_COLUMN) {
+        failing.add(part.what());
+      }
     } else if (operation instanceof Operation.Vanished gone) {
       caveat(
           step,

@@ -36,11 +36,14 @@ public final class TracingModel extends SnapshotModel {
   @Override
   public Explanation why(String role, String privilege, ObjectId object) throws SQLException {
     requireRole(role);
+    return Verdict.forLogin(relations(), role, typical(privilege, object));
+  }
+
+  /** The statement that stands for a privilege. */
+  public Statement typical(String privilege, ObjectId object) throws SQLException {
     require(privilege, object);
-    Statement statement =
-        new Typical(relations())
-            .statement(isOwner(privilege) ? null : named(privilege, object), object);
-    return Verdict.forLogin(relations(), role, statement);
+    return new Typical(relations())
+        .statement(isOwner(privilege) ? null : named(privilege, object), object);
   }
 
   @Override

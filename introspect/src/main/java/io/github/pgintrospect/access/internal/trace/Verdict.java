@@ -195,7 +195,14 @@ public final class Verdict {
     }
     for (Explanation.Requirement need : grants.requirements()) {
       if (!need.met() && allowed()) {
-        caveat("It fails if it takes the branch that needs " + need.privilege() + " on " + need.object().describe() + ", " + need.purpose() + ".");
+        caveat(
+            "It fails if it takes the branch that needs "
+                + need.privilege()
+                + " on "
+                + need.object().describe()
+                + ", "
+                + need.purpose()
+                + ".");
       }
     }
     for (Trace.OwnersWork each : trace.ownersWork) {

@@ -1,7 +1,5 @@
 package io.github.pgintrospect.access.internal.resolve;
 
-import io.github.pgintrospect.testkit.RandomBodies;
-import java.util.function.Supplier;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
@@ -14,6 +12,7 @@ import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.RandomApplication;
+import io.github.pgintrospect.testkit.RandomBodies;
 import io.github.pgintrospect.testkit.RandomStatements;
 import io.github.pgintrospect.testkit.Sql;
 import java.io.IOException;
@@ -27,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.logging.Logger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -80,7 +80,8 @@ class StatementProofTest {
     prove(
         db,
         Integer.getInteger("proof.seed", db.major() * 100_000),
-        Integer.getInteger("proof.statements", 100_000), bodies ? 100 : 250);
+        Integer.getInteger("proof.statements", 100_000),
+        bodies ? 100 : 250);
     Logger.getLogger(getClass().getName()).info("PostgreSQL " + db.major() + ": " + outcomes);
   }
 
@@ -112,8 +113,7 @@ class StatementProofTest {
     Catalog catalog = new ServerCatalog(admin, admin.unwrap(BaseConnection.class));
     Reading reading = new Reading(false);
     Why shared = new Why(new Resolver(catalog, reading, Duration.ofSeconds(2)));
-    List<String> statements =
-        Stream.generate(next).limit(count).toList();
+    List<String> statements = Stream.generate(next).limit(count).toList();
     // One reading of the catalog serves them all. Some are also asked as a user would.
     Set<String> words = new HashSet<>();
     statements.forEach(sql -> Tokens.split(sql).forEach(tokens -> words.addAll(tokens.names())));
@@ -154,20 +154,28 @@ class StatementProofTest {
     }
     for (String line : why.sql().size() > 1 ? why.sql() : List.<String>of()) {
       if (works(
-          why.role(),
-          why.sql().stream().filter(other -> !other.equals(line)).toList(),
-          statement) && !isForBranch(why, line)) {
- return isDropped(why, List.of(line)) ? "" : "it works without " + line;
+              why.role(),
+              why.sql().stream().filter(other -> !other.equals(line)).toList(),
+              statement)
+          && !isForBranch(why, line)) {
+        return isDropped(why, List.of(line)) ? "" : "it works without " + line;
       }
     }
-    outcomes.merge(!why.allowed() ? Outcome.MENDED : why.sql().isEmpty() ? Outcome.YES : Outcome.IN_A_BRANCH, 1, Integer::sum);
+    outcomes.merge(
+        !why.allowed() ? Outcome.MENDED : why.sql().isEmpty() ? Outcome.YES : Outcome.IN_A_BRANCH,
+        1,
+        Integer::sum);
     return "";
   }
 
   private static boolean isForBranch(Explanation why, String line) {
     return why.requirements().stream()
         .filter(each -> each.conditional() && !each.met())
-        .anyMatch(each -> line.startsWith("GRANT " + each.privilege()) && line.endsWith(each.object().withoutColumn() + " TO " + SqlText.role(each.role())));
+        .anyMatch(
+            each ->
+                line.startsWith("GRANT " + each.privilege())
+                    && line.endsWith(
+                        each.object().withoutColumn() + " TO " + SqlText.role(each.role())));
   }
 
   private boolean isDropped(Explanation why, List<String> needless) {
@@ -188,7 +196,8 @@ class StatementProofTest {
     try {
       long rows = attempt(statement);
       boolean both = statement.matches("MERGE.*WHEN MATCHED.*NOT MATCHED.*");
-      return rows >= (statement.matches("(?s)(TRUNCATE|LOCK|REFRESH|CALL|DO).*") ? 0 : both ? 2 : 1);
+      return rows
+          >= (statement.matches("(?s)(TRUNCATE|LOCK|REFRESH|CALL|DO).*") ? 0 : both ? 2 : 1);
     } finally {
       Sql.execute(admin, "ROLLBACK");
     }
