@@ -24,6 +24,9 @@ import java.sql.SQLException;
  * does not exist throws {@link SQLException} with the server's SQLState, and one that the server is
  * too old for throws {@link java.sql.SQLFeatureNotSupportedException}.
  *
+ * <p>Before PostgreSQL 12, and so on Greenplum 6, it answers about privileges, roles, types, the
+ * search path, the session's users and sequences, and refuses the rest in that way.
+ *
  * <p>Threads may share it, and its connection: no call ends or undoes their work. A call that
  * cannot be harmless in an open transaction says so in its result, or throws with SQLState 25001.
  *
@@ -42,7 +45,7 @@ public interface Introspector {
    * are cached only on connections of the pgintrospect driver.
    *
    * @throws SQLException if the connection is closed or is not pgjdbc's, or if the server is older
-   *     than PostgreSQL 13
+   *     than PostgreSQL 9.4
    */
   static Introspector of(Connection connection) throws SQLException {
     return CatalogIntrospector.of(connection);

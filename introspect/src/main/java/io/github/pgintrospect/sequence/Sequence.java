@@ -70,6 +70,17 @@ public record Sequence(
         List.of());
   }
 
+  /**
+   * Returns whether the start, increment, bounds and cycle are known. If not, the numbers are 0.
+   *
+   * <p>From PostgreSQL 10 they always are. Before, they are in the sequence itself, and can be read
+   * where its position can. A role with only USAGE gets them too, but not the cache size, and in an
+   * open transaction only after that has drawn from the sequence.
+   */
+  public boolean hasBounds() {
+    return increment != 0;
+  }
+
   /** Returns the column with which the sequence is dropped: its identity or OWNED BY column. */
   public Optional<SequenceColumn> owningColumn() {
     return columns.stream().filter(SequenceColumn::ownsSequence).findFirst();
@@ -80,8 +91,8 @@ public record Sequence(
     return columns.stream().filter(c -> c.use() != SequenceColumn.Use.NONE).toList();
   }
 
-  /** Returns the room left at a position, or nothing if it has no value. Asks no server. */
+  /** Returns the room left at a position, or nothing without its value or the bounds. Asks no server. */
   public Optional<Headroom> headroom(SequencePosition position) {
-    return position.next(increment).map(next -> Headroom.of(this, next));
+    return position.next(increment).filter(next -> hasBounds()).map(next -> Headroom.of(this, next));
   }
 }

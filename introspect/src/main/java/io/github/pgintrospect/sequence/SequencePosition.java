@@ -24,7 +24,10 @@ public record SequencePosition(State state, OptionalLong value) {
      * value up to 32 steps beyond the primary's.
      */
     AT_VALUE,
-    /** The role has neither SELECT nor USAGE on it, or it belongs to another session. */
+    /**
+     * The role has neither SELECT nor USAGE on it, or it belongs to another session. Before
+     * PostgreSQL 10 it takes SELECT, and USAGE on the schema.
+     */
     NOT_PERMITTED,
     /** It is unlogged, and the server is a standby. */
     UNAVAILABLE_ON_STANDBY,

@@ -11,6 +11,7 @@ import java.util.Optional;
 /**
  * Questions about sequences, identity columns and how much room they have left. Definitions are
  * read without locking any table or sequence. Positions are never cached, and no call advances one.
+ * Before PostgreSQL 10 the bounds are read as the positions are: see {@link Sequence#hasBounds}.
  *
  * <pre>{@code
  * for (SequenceUsage usage : pg.sequences().headrooms()) {

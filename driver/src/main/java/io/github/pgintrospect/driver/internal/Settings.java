@@ -1,5 +1,6 @@
 package io.github.pgintrospect.driver.internal;
 
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.driver.internal.explain.Opener;
@@ -167,7 +168,7 @@ public record Settings(
               url,
               cacheMetadata,
               true,
-              opener == null ? null : new Explainer(pgjdbc, opener),
+              opener == null ? null : explainer(pgjdbc, opener),
               recorder(pgjdbc)));
     } catch (SQLException | RuntimeException e) {
       try (connection) {
@@ -176,8 +177,16 @@ public record Settings(
     }
   }
 
+  @Nullable Explainer explainer(BaseConnection pgjdbc, Opener<Connection> opener)
+      throws SQLException {
+    return explainErrors && OldServer.allows(pgjdbc, Feature.EXPLAINED_ERRORS)
+        ? new Explainer(pgjdbc, opener)
+        : null;
+  }
+
   @Nullable Recorder recorder(BaseConnection pgjdbc) throws SQLException {
-    return record.isEmpty() && !Listeners.exist() ? null : Recorder.of(pgjdbc, record);
+    boolean wanted = !record.isEmpty() || Listeners.exist();
+    return wanted && OldServer.allows(pgjdbc, Feature.RECORDING) ? Recorder.of(pgjdbc, record) : null;
   }
 
   ConnectionCache newCache(BaseConnection pgjdbc) {

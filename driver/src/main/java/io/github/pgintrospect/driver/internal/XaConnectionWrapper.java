@@ -72,10 +72,7 @@ public final class XaConnectionWrapper implements XAConnection {
       known = settings.newCache(pgjdbc);
       cache = known;
       explainer =
-          settings.explainErrors()
-              ? new Explainer(
-                  pgjdbc, () -> CatalogIntrospector.pgjdbcOf(opener.open().getConnection()))
-              : null;
+          settings.explainer(pgjdbc, () -> CatalogIntrospector.pgjdbcOf(opener.open().getConnection()));
     }
     // A new handle ends the transaction of the last one.
     known.settle();

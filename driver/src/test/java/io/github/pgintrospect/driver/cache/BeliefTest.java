@@ -114,7 +114,7 @@ class BeliefTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "SELECT ON pg_transform, pg_locks, pg_sequence",
+        "SELECT ON pg_ts_parser, pg_locks, pg_sequence",
         "EXECUTE ON FUNCTION pg_backend_pid, pg_is_in_recovery",
         "EXECUTE ON FUNCTION set_config, current_setting(text), pg_my_temp_schema"
       })

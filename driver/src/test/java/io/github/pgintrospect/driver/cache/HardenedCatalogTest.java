@@ -67,7 +67,7 @@ class HardenedCatalogTest {
         .contains("has_table_privilege", "pg_class")
         .doesNotContain(
             "pg_locks",
-            "pg_transform",
+            "pg_ts_parser",
             "pg_database",
             "pg_backend_pid",
             "current_setting",

@@ -27,8 +27,8 @@ public final class CachedCatalog implements Catalog {
   }
 
   @Override
-  public int major() {
-    return server.major();
+  public int version() {
+    return server.version();
   }
 
   @Override

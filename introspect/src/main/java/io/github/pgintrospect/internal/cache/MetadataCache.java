@@ -73,7 +73,7 @@ public final class MetadataCache {
     return PgjdbcInternals.readsFields()
         && !PgjdbcInternals.isCopying(connection)
         && connection.getTransactionState() != TransactionState.FAILED
-        && cache.catalog().has(Feature.INTROSPECTION)
+        && cache.catalog().has(Feature.WHOLE_API)
         && cache.isInUse();
   }
 

@@ -44,14 +44,16 @@ record SessionContext(
                  pg_my_temp_schema() AS temporary,
                  current_setting('default_transaction_isolation') AS usual,
                  current_setting('transaction_isolation') AS isolation,
-                 #if(XID8) pg_current_xact_id_if_assigned() #else txid_current_if_assigned() #end
-                   IS NOT NULL AS written
+                 #if(ASSIGNED_XID) pg_current_xact_id_if_assigned() IS NOT NULL
+                 #else EXISTS (SELECT FROM pg_locks
+                               WHERE pid = pg_backend_pid() AND locktype = 'transactionid')
+                 #end AS written
           """
               .formatted(
                   Effect.PRINT_SETTINGS.stream()
-                      .map(name -> "current_setting('" + name + "')")
+                      .map(SessionContext::setting)
                       .collect(Collectors.joining(", "))),
-          rows -> read(rows.one()));
+          rows -> read(rows.one())).core();
 
   /** Whether a name means one of the session's temporary relations. */
   static final Query<Boolean> IS_TEMPORARY =
@@ -60,7 +62,12 @@ record SessionContext(
           SELECT FROM pg_class
           WHERE oid = to_regclass(?::text)::oid AND relnamespace = pg_my_temp_schema()
           """,
-          Rows::next);
+          Rows::next).core();
+
+  private static String setting(String name) {
+    String call = "current_setting('" + name + "')";
+    return name.equals("row_security") ? "#if(ROW_SECURITY) " + call + " #else '' #end" : call;
+  }
 
   private static SessionContext read(Rows row) throws SQLException {
     return new SessionContext(

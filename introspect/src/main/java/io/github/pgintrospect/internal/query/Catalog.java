@@ -22,8 +22,12 @@ public interface Catalog {
    */
   <T> T ask(Query<T> query, Object... arguments) throws SQLException;
 
-  /** The server's major version, with no round trip. */
-  int major();
+  /** The server's {@code server_version_num}, with no round trip. */
+  int version();
+
+  default int major() {
+    return version() / 10000;
+  }
 
   /** A view that never uses the cache. */
   Catalog fresh();
@@ -47,10 +51,12 @@ public interface Catalog {
   boolean inTransaction();
 
   default boolean has(Feature feature) {
-    return feature.isIn(major());
+    return feature.isInVersion(version());
   }
 
   default void require(Feature feature) throws SQLException {
-    feature.requireIn(major());
+    if (!has(feature)) {
+      throw feature.refusal(version());
+    }
   }
 }

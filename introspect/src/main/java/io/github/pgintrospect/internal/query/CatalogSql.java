@@ -1,6 +1,6 @@
 package io.github.pgintrospect.internal.query;
 
-import java.util.regex.MatchResult;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -9,6 +9,7 @@ import java.util.regex.Pattern;
  *
  * <ul>
  *   <li>{@code #if(FEATURE) a #else b #end} picks text by {@link Feature}. It does not nest.
+ *   <li>A function that an old server lacks is replaced by its {@link StandIn}.
  *   <li>{@code pg_catalog.} goes before each function, each type after {@code ::}, and each name
  *       that starts with {@code pg_}. Write keywords in capitals, name types as the catalog does
  *       ({@code int4}, {@code bool}), and put a space before a parenthesis that is not a call.
@@ -39,11 +40,17 @@ final class CatalogSql {
           """,
           Pattern.COMMENTS);
 
+  private static final Pattern CALL_OR_PARENTHESIS =
+      Pattern.compile("'[^']*'|--.*|\"[^\"]*\"|(?<![\\w.])(?<call>[a-z]\\w*+)\\(|[()]");
+
   private CatalogSql() {}
 
-  static String render(String template, int major) {
-    String sql =
-        CHOICE.matcher(template).replaceAll(m -> Matcher.quoteReplacement(choose(m, major)));
+  /** Takes the server's {@code server_version_num}. */
+  static String render(String template, int version) {
+    String sql = choose(template, version);
+    if (StandIn.anyNeededIn(version)) {
+      sql = withStandIns(sql, version);
+    }
     Matcher token = TOKEN.matcher(sql);
     StringBuilder out = new StringBuilder();
     while (token.find()) {
@@ -52,9 +59,37 @@ final class CatalogSql {
     return token.appendTail(out).toString().strip();
   }
 
-  private static String choose(MatchResult choice, int major) {
-    String text = choice.group(Feature.valueOf(choice.group(1)).isIn(major) ? 2 : 3);
-    return text == null ? "" : text;
+  private static String choose(String template, int version) {
+    return CHOICE
+        .matcher(template)
+        .replaceAll(
+            choice -> {
+              boolean has = Feature.valueOf(choice.group(1)).isInVersion(version);
+              String text = choice.group(has ? 2 : 3);
+              return text == null ? "" : Matcher.quoteReplacement(text);
+            });
+  }
+
+  private static String withStandIns(String sql, int version) {
+    for (Matcher token = CALL_OR_PARENTHESIS.matcher(sql); token.find(); ) {
+      String call = token.group("call");
+      Optional<String> standIn = call == null ? Optional.empty() : StandIn.of(call, version);
+      if (standIn.isPresent()) {
+        String before = sql.substring(0, token.start());
+        int open = token.end();
+        for (int depth = 1; depth > 0 && token.find(); ) {
+          depth += token.group().equals(")") ? -1 : opens(token) ? 1 : 0;
+        }
+        String arguments = sql.substring(open, token.start());
+        String replaced = choose(standIn.get(), version).replace("%s", arguments).strip();
+        return before + withStandIns(replaced + sql.substring(token.end()), version);
+      }
+    }
+    return sql;
+  }
+
+  private static boolean opens(Matcher token) {
+    return token.group("call") != null || token.group().equals("(");
   }
 
   private static String qualify(Matcher token, String sql) {

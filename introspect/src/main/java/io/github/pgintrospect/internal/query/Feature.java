@@ -2,11 +2,36 @@ package io.github.pgintrospect.internal.query;
 
 import java.sql.SQLFeatureNotSupportedException;
 
-/** Everything that differs between server versions, with the first major version that has it. */
+/** Everything that differs between server versions, with the first version that has it. */
 public enum Feature {
-  INTROSPECTION(12, "pgintrospect"),
+  /** The core helpers, whose queries are marked {@link Query#core}. */
+  INTROSPECTION(9, 4, "pgintrospect"),
+
+  ROW_SECURITY(9, 5, "Row security"),
+  LOOKUP_BY_TEXT(9, 6, "to_regclass of a text"),
+
+  // 9.6 has these three. It goes without them, so that the SQL for 9.4 runs on a server that we test.
+  NAME_FUNCTIONS(10, "parse_ident, to_regnamespace and to_regrole"),
+  ARRAY_POSITION(10, "array_position"),
+  JSONB_AGGREGATES(10, "jsonb_object_agg"),
+
+  SEQUENCE_CATALOG(10, "pg_sequence"),
+  IDENTITY(10, "An identity column"),
+  PARTITIONS(10, "A partitioned table"),
+  ASSIGNED_XID(10, "txid_current_if_assigned"),
+
+  WHOLE_API(12, "All but privileges, types, the search path and sequences"),
+  ACCESS_MODEL(12, "Auditing and explaining access"),
+  EXPLAINED_ERRORS(12, "introspect.explainErrors"),
+  RECORDING(12, "introspect.record"),
+  SEQUENCE_DATA_CHECK(12, "Sequences.checkAgainstData"),
+  PARTITION_ROOT(12, "pg_partition_root"),
+  MATERIALIZED_CTE(12, "WITH ... AS MATERIALIZED"),
 
   XID8(13, "The type xid8"),
+  AFTER_GREENPLUM(13, "A version on which no Greenplum is built"),
+  REGCOLLATION(13, "The type regcollation"),
+  TRIGGER_PARENT(13, "pg_trigger.tgparentid"),
 
   MULTIRANGES(14, "A multirange type"),
   SQL_FUNCTION_BODIES(14, "pg_get_function_sqlbody"),
@@ -58,22 +83,43 @@ public enum Feature {
   CHECKPOINT_DECODING(19, "The logical_decoding column of pg_control_checkpoint"),
   PADDED_LSN(19, "An LSN with leading zeros");
 
+  /** As {@code server_version_num} has it. */
   private final int since;
+
   private final String label;
 
-  Feature(int since, String label) {
-    this.since = since;
+  Feature(int major, String label) {
+    this(major, 0, label);
+  }
+
+  /** Before 10, a release had two numbers. */
+  Feature(int major, int second, String label) {
+    this.since = major * 10000 + second * 100;
     this.label = label;
   }
 
+  /** Takes a major version, such as 17. 9 stands for 9.6. */
   public boolean isIn(int major) {
-    return major >= since;
+    return major >= since / 10000;
   }
 
-  public void requireIn(int major) throws SQLFeatureNotSupportedException {
-    if (!isIn(major)) {
-      throw new SQLFeatureNotSupportedException(
-          label + " needs PostgreSQL " + since + " or later, and this server is " + major, "0A000");
-    }
+  /** Takes a {@code server_version_num}. */
+  boolean isInVersion(int version) {
+    return version >= since;
+  }
+
+  SQLFeatureNotSupportedException refusal(int version) {
+    return refusal(label, version);
+  }
+
+  SQLFeatureNotSupportedException refusal(String what, int version) {
+    return new SQLFeatureNotSupportedException(
+        "%s needs PostgreSQL %s or later, and this server is %s"
+            .formatted(what, release(since), release(version)),
+        "0A000");
+  }
+
+  private static String release(int version) {
+    return version / 10000 + (version < 100000 ? "." + version / 100 % 100 : "");
   }
 }

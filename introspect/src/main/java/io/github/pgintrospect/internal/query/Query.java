@@ -20,13 +20,15 @@ public final class Query<T> {
   private final String template;
   private final Reader<T> reader;
   private final boolean cacheable;
+  private final boolean core;
   private final Map<Integer, String> sqlByVersion = new ConcurrentHashMap<>();
   private @Nullable String guard;
 
-  private Query(String template, Reader<T> reader, boolean cacheable) {
+  private Query(String template, Reader<T> reader, boolean cacheable, boolean core) {
     this.template = template;
     this.reader = reader;
     this.cacheable = cacheable;
+    this.core = core;
   }
 
   /**
@@ -34,20 +36,32 @@ public final class Query<T> {
    * path, and the settings that shape printed values.
    */
   public static <T> Query<T> cached(String sql, Reader<T> reader) {
-    return new Query<>(sql, reader, true);
+    return new Query<>(sql, reader, true, false);
   }
 
   /** A query that always goes to the server. */
   public static <T> Query<T> live(String sql, Reader<T> reader) {
-    return new Query<>(sql, reader, false);
+    return new Query<>(sql, reader, false, false);
+  }
+
+  /**
+   * This query as one of the core helpers', which uses nothing newer than 9.4 outside a choice or a
+   * {@link StandIn}. Any other is refused before {@link Feature#WHOLE_API}, and never sent.
+   */
+  public Query<T> core() {
+    return new Query<>(template, reader, cacheable, true);
+  }
+
+  boolean isCore() {
+    return core;
   }
 
   public boolean isCacheable() {
     return cacheable;
   }
 
-  String sql(int major) {
-    return sqlByVersion.computeIfAbsent(major, version -> CatalogSql.render(template, version));
+  String sql(int version) {
+    return sqlByVersion.computeIfAbsent(version, same -> CatalogSql.render(template, same));
   }
 
   /** What must go before it in the caller's transaction, or the empty string. */

@@ -30,7 +30,7 @@ enum Scope {
    */
   SAVEPOINT(
       List.of(
-          "SAVEPOINT pgintrospect", "WITH unused AS (SELECT FROM pg_catalog.pg_transform) SELECT"),
+          "SAVEPOINT pgintrospect", "WITH unused AS (SELECT FROM pg_catalog.pg_ts_parser) SELECT"),
       List.of("ROLLBACK TO SAVEPOINT pgintrospect", "RELEASE pgintrospect"));
 
   private static final Pattern SCHEMA = Pattern.compile("\"((?:[^\"]|\"\")*+)\"|[^,\\s]+");

@@ -85,20 +85,23 @@ public final class ServerCatalog implements Catalog {
   private <A, B> Both<A, B> run(
       Link link, @Nullable Query<A> first, Query<B> query, Object[] arguments, Set<Extra> failed)
       throws SQLException {
+    if (!query.isCore()) {
+      requireWholeApi();
+    }
     List<String> setLocals = setLocals();
     Scope scope =
         inTransaction() ? Scope.SAVEPOINT : setLocals.isEmpty() ? Scope.NONE : Scope.TRANSACTION;
     List<String> texts = new ArrayList<>(scope.opening);
     texts.addAll(setLocals);
     int backendAt = link.route == Link.Route.UNKNOWN ? add(texts, BACKEND) : -1;
-    int firstAt = first == null ? -1 : add(texts, first.sql(major()));
+    int firstAt = first == null ? -1 : add(texts, first.sql(version()));
     boolean guarded =
         scope == Scope.SAVEPOINT
             && arguments.length > 0
             && !failed.contains(Extra.GUARD)
             && !query.guard().isEmpty();
     int guardAt = guarded ? add(texts, query.guard()) : -1;
-    int queryAt = add(texts, query.sql(major()));
+    int queryAt = add(texts, query.sql(version()));
     texts.addAll(scope.undoing);
 
     int threshold = connection.getPrepareThreshold();
@@ -310,6 +313,7 @@ public final class ServerCatalog implements Catalog {
   }
 
   private <T> T inScope(Scope scope, ScopedWork<T> work) throws SQLException {
+    requireWholeApi();
     List<String> texts = new ArrayList<>(scope.opening);
     texts.add(Scope.setLocal("transaction_read_only", "on"));
     texts.addAll(setLocals());
@@ -378,6 +382,12 @@ public final class ServerCatalog implements Catalog {
     }
   }
 
+  private void requireWholeApi() throws SQLException {
+    if (!has(Feature.WHOLE_API)) {
+      throw Refusal.ofCurrentCall(version());
+    }
+  }
+
   /** Fails with the reason if the connection cannot take a query now. */
   private void requireUsable() throws SQLException {
     requireNoCopy();
@@ -401,8 +411,8 @@ public final class ServerCatalog implements Catalog {
   }
 
   @Override
-  public int major() {
-    return connection.getQueryExecutor().getServerVersionNum() / 10000;
+  public int version() {
+    return connection.getQueryExecutor().getServerVersionNum();
   }
 
   @Override

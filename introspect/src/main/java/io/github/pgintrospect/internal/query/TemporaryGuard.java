@@ -42,7 +42,7 @@ final class TemporaryGuard {
 
   private static final String BY_NAME = "ARRAY[c.oid::text, c.relname::text] && given";
   private static final String BY_SCHEMA =
-      "ARRAY[c.relnamespace::text, c.relnamespace::regnamespace::text] && given";
+      "(SELECT ARRAY[oid::text, nspname::text] FROM pg_namespace WHERE oid = c.relnamespace) && given";
 
   /** The OID is the relation's, or that of its constraint, trigger, rule or statistics. */
   private static final String BY_OID =
@@ -70,7 +70,7 @@ final class TemporaryGuard {
             .filter(opener -> sql.contains(opener.call()))
             .map(Opener::condition)
             .collect(Collectors.joining(" OR "));
-    return opened.isEmpty() ? "" : CatalogSql.render(SQL.formatted(meant(sql), opened), 0);
+    return opened.isEmpty() ? "" : CatalogSql.render(SQL.formatted(meant(sql), opened), Integer.MAX_VALUE);
   }
 
   /** The condition under which a query's arguments lead to relation {@code c}. */

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.object.internal;
 
+import java.util.List;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
@@ -42,10 +43,15 @@ public record NameLookup(
       """;
 
   private static final Map<ObjectClass, NameLookup> LOOKUPS = new EnumMap<>(ObjectClass.class);
+  private static final Map<ObjectClass, NameLookup> CORE = new EnumMap<>(ObjectClass.class);
 
   static {
     for (ObjectClass kind : ObjectClass.values()) {
       LOOKUPS.put(kind, write(kind));
+    }
+    for (ObjectClass kind : List.of(ObjectClass.RELATION, ObjectClass.TYPE, ObjectClass.SCHEMA)) {
+      NameLookup any = write(kind);
+      CORE.put(kind, new NameLookup(any.byOid.core(), any.byName.core(), any.bySignature.core()));
     }
   }
 
@@ -143,18 +149,27 @@ public record NameLookup(
         });
   }
 
+  /** Like {@link #find}, for the core helpers, which ask about relations, types and schemas. */
+  public static Optional<Found> findForCore(Catalog catalog, ObjectClass kind, ObjectRef object)
+      throws SQLException {
+    return Objects.requireNonNull(CORE.get(kind)).find(catalog, object);
+  }
+
   public static Found get(Catalog catalog, ObjectClass kind, ObjectRef object) throws SQLException {
     return find(catalog, kind, object).orElseThrow(() -> missing(kind, object));
   }
 
   public static Optional<Found> find(Catalog catalog, ObjectClass kind, ObjectRef object)
       throws SQLException {
-    NameLookup lookup = Objects.requireNonNull(LOOKUPS.get(kind), "kind");
+    return Objects.requireNonNull(LOOKUPS.get(kind), "kind").find(catalog, object);
+  }
+
+  private Optional<Found> find(Catalog catalog, ObjectRef object) throws SQLException {
     // From 16 the to_reg* functions take digits for an OID, and do not check that it exists.
     if (object instanceof ObjectRef.ByName name && !isOid(name.sql())) {
       boolean signature = name.sql().stripTrailing().endsWith(")");
       try {
-        return catalog.ask(signature ? lookup.bySignature : lookup.byName, object);
+        return catalog.ask(signature ? bySignature : byName, object);
       } catch (SQLException e) {
         // Before 16 they raise for an argument type that does not exist, and for a shell type.
         if ("42704".equals(e.getSQLState()) || "3F000".equals(e.getSQLState())) {
@@ -163,7 +178,7 @@ public record NameLookup(
         throw e;
       }
     }
-    return catalog.ask(lookup.byOid, object);
+    return catalog.ask(byOid, object);
   }
 
   private static boolean isOid(String sql) {

@@ -38,7 +38,7 @@ final class AclQueries {
                           row.text("owner"),
                           row.optionalText("nspname"),
                           row.text("kind").charAt(0),
-                          row.text("acl"))));
+                          row.text("acl")))).core();
 
   /** Each name is a letter followed by its privilege, which a newer server may have added. */
   private static final String WITH_NAMES =

@@ -108,7 +108,7 @@ record Batch(Catalog catalog, Subject subject) {
                 row ->
                     row.optionalText("outcome")
                         .map(Batch::outcome)
-                        .orElse(Outcome.NO_SUCH_OBJECT)));
+                        .orElse(Outcome.NO_SUCH_OBJECT))).core();
   }
 
   private static Outcome outcome(String text) {

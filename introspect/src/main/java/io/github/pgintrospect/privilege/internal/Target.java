@@ -129,7 +129,7 @@ enum Target {
 
   /** Large objects come and go through function calls, which the cache cannot see. */
   <T> Query<T> query(String sql, Query.Reader<T> reader) {
-    return this == LARGE_OBJECT ? Query.live(sql, reader) : Query.cached(sql, reader);
+    return (this == LARGE_OBJECT ? Query.live(sql, reader) : Query.cached(sql, reader)).core();
   }
 
   void requireFunction(Catalog catalog) throws SQLException {

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.sequence.internal;
 
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
@@ -25,41 +26,44 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
   private static final Query<Optional<Long>> OID =
       Query.cached(
           "SELECT oid FROM pg_class WHERE oid = regclassin(?::text::cstring) AND relkind = 'S'",
-          rows -> rows.first(row -> row.number("oid")));
+          rows -> rows.first(row -> row.number("oid"))).core();
+
+  private Optional<List<Sequence>> definitions(
+      Query<Optional<List<Sequence>>> query, Object... arguments) throws SQLException {
+    Optional<List<Sequence>> found = catalog.ask(query, arguments);
+    return found.isEmpty() ? found : Optional.of(PositionReader.withBounds(catalog, found.get()));
+  }
 
   @Override
   public List<Sequence> all() throws SQLException {
-    return catalog.ask(SequenceQueries.ALL).orElse(List.of());
+    return definitions(SequenceQueries.ALL).orElse(List.of());
   }
 
   @Override
   public List<Sequence> inSchema(ObjectRef schema) throws SQLException {
-    return catalog
-        .ask(SequenceQueries.IN_SCHEMA, schema, schema)
+    return definitions(SequenceQueries.IN_SCHEMA, schema, schema)
         .orElseThrow(() -> Missing.SCHEMA.named(schema));
   }
 
   @Override
   public Optional<Sequence> find(ObjectRef sequence) throws SQLException {
-    Optional<NameLookup.Found> found = NameLookup.find(catalog, ObjectClass.RELATION, sequence);
+    Optional<NameLookup.Found> found = NameLookup.findForCore(catalog, ObjectClass.RELATION, sequence);
     return found.isEmpty()
         ? Optional.empty()
-        : catalog
-            .ask(SequenceQueries.ONE, found.get().ref(), found.get().ref())
+        : definitions(SequenceQueries.ONE, found.get().ref(), found.get().ref())
             .map(one -> one.get(0));
   }
 
   @Override
   public Sequence get(ObjectRef sequence) throws SQLException {
-    return catalog
-        .ask(SequenceQueries.ONE, sequence, sequence)
+    return definitions(SequenceQueries.ONE, sequence, sequence)
         .orElseThrow(() -> Missing.SEQUENCE.named(sequence))
         .get(0);
   }
 
   @Override
   public Optional<Sequence> forColumn(ObjectRef table, String column) throws SQLException {
-    Optional<List<Sequence>> usual = catalog.ask(SequenceQueries.OF_SOLE_COLUMN, column, table);
+    Optional<List<Sequence>> usual = definitions(SequenceQueries.OF_SOLE_COLUMN, column, table);
     return usual.isPresent()
         ? Optional.of(usual.get().get(0))
         : tied(SequenceQueries.DRAWN, table, column);
@@ -107,6 +111,7 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
   /** Also compares it with some {@link AssumedColumns}. */
   public DataCheck checkAgainstData(Sequence sequence, List<SequenceColumn> assumed)
       throws SQLException {
+    catalog.require(Feature.SEQUENCE_DATA_CHECK);
     List<SequenceColumn> columns = new ArrayList<>(assumed);
     for (SequenceColumn column : sequence.columns()) {
       if (column.use() != SequenceColumn.Use.NONE || !isFilledByAnother(column, sequence)) {

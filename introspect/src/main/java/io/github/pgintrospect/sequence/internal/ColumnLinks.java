@@ -84,7 +84,7 @@ final class ColumnLinks {
         AND pg_partition_root(a.attrelid) IS NULL
         AND ARRAY(SELECT objid FROM pg_depend WHERE refclassid = 'pg_catalog.pg_class'::regclass
                     AND refobjid = d.objid AND deptype = 'n')
-            = CASE WHEN a.attidentity <> '' AND d.deptype = 'i' THEN '{}'::oid[]
+            = CASE #if(IDENTITY) WHEN a.attidentity <> '' AND d.deptype = 'i' THEN '{}'::oid[] #end
                    WHEN tree ~ %s THEN ARRAY[f.oid] END
         AND NOT EXISTS (SELECT FROM pg_attrdef WHERE adbin::text ~~ '%%:funcid 1079 %%')
       """
@@ -93,7 +93,10 @@ final class ColumnLinks {
   /** The columns whose foreign keys refer to the column {@code r}. */
   static final String REFERRING =
       """
-      SELECT k.conrelid AS rel, k.conkey[array_position(k.confkey, r.num)] AS num,
+      SELECT k.conrelid AS rel,
+             k.conkey[#if(ARRAY_POSITION) array_position(k.confkey, r.num) #else
+               (SELECT i FROM generate_subscripts(k.confkey, 1) i WHERE k.confkey[i] = r.num LIMIT 1)
+             #end] AS num,
              'REFERENCE'::text AS use
       FROM pg_depend d -- Unlike pg_constraint, it has an index on what is referred to.
       JOIN pg_constraint k ON k.oid = d.objid

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.sequence.internal;
 
+import io.github.pgintrospect.sequence.Sequence;
+import io.github.pgintrospect.internal.query.Feature;
 import static java.util.stream.Collectors.joining;
 
 import io.github.pgintrospect.internal.query.Catalog;
@@ -22,6 +24,9 @@ import java.util.OptionalLong;
  * needs fewer privileges, but its lock lasts until the top transaction ends, so in the caller's
  * transaction it is used only where that lock is held already. Outside a transaction the lock ends
  * at once, and the function is much faster, so there it gets the first try.
+ *
+ * <p>Before PostgreSQL 10 a sequence's bounds are in the same row, and are read in the same two
+ * ways. There the function gives the bounds and no position.
  */
 final class PositionReader {
   private static final int CHUNK = 200;
@@ -60,15 +65,15 @@ final class PositionReader {
                           row.number("oid"),
                           new QualifiedName(row.text("nspname"), row.text("relname")),
                           row.text("relpersistence"),
-                          row.text("way"))));
+                          row.text("way")))).core();
 
   // Apart, so that an ordinary sequence needs no right to these functions.
   private static final Query<Boolean> ON_STANDBY =
-      Query.live("SELECT WHERE pg_is_in_recovery()", Rows::next);
+      Query.live("SELECT WHERE pg_is_in_recovery()", Rows::next).core();
   private static final Query<Boolean> OF_ANOTHER_SESSION =
       Query.live(
           "SELECT FROM pg_class WHERE oid = ?::int8::oid AND pg_is_other_temp_schema(relnamespace)",
-          Rows::next);
+          Rows::next).core();
 
   private static final Query<List<Long>> BLOCKED =
       Query.live(
@@ -79,7 +84,7 @@ final class PositionReader {
             AND COALESCE(l.pid, 0) <> pg_backend_pid()
             AND (l.mode = 'AccessExclusiveLock' OR (?::bool AND l.mode = 'ShareRowExclusiveLock'))
           """,
-          rows -> rows.list(row -> row.number("relation")));
+          rows -> rows.list(row -> row.number("relation"))).core();
 
   private static final Query<Map<Long, SequencePosition>> BY_FUNCTION =
       Query.live(
@@ -87,13 +92,20 @@ final class PositionReader {
           SELECT oid, value, value IS NOT NULL AS is_called
           FROM unnest(?::text[]::oid[]) oid, pg_sequence_last_value(oid) value
           """,
-          PositionReader::positions);
+          PositionReader::positions).core();
+
+  private static final String PARAMETERS =
+      """
+      SELECT oid, p.start_value, p.increment AS increment_by, p.minimum_value AS min_value,
+             p.maximum_value AS max_value, 0 AS cache_value, p.cycle_option AS is_cycled
+      FROM unnest(?::text[]::oid[]) oid, pg_sequence_parameters(oid) p
+      """;
 
   // Only rows with a value come back. Before 18 the function has none for an unused sequence.
   private static final Query<Map<Long, SequencePosition>> FIRST_TRY =
       Query.live(
           """
-          WITH readable AS MATERIALIZED (
+          WITH readable AS #if(MATERIALIZED_CTE) MATERIALIZED #end (
             SELECT u.oid FROM unnest(?::text[]::oid[]) u (oid)
             WHERE (SELECT relpersistence FROM pg_class WHERE oid = u.oid) = 'p'
               AND has_sequence_privilege(u.oid, #if(SEQUENCE_DATA) 'SELECT' #else 'SELECT,USAGE' #end))
@@ -104,12 +116,15 @@ final class PositionReader {
           #end
           WHERE value IS NOT NULL
           """,
-          PositionReader::positions);
+          PositionReader::positions).core();
 
   private final Catalog catalog;
   private boolean undisturbed = true;
   private final Map<Long, SequencePosition> found = new HashMap<>();
   private int selected;
+
+  /** The definitions that still lack their bounds, or have just got them. */
+  private final Map<Long, Sequence> definitions = new HashMap<>();
 
   private PositionReader(Catalog catalog) {
     this.catalog = catalog;
@@ -117,19 +132,37 @@ final class PositionReader {
 
   static Map<Long, SequencePosition> read(Catalog catalog, List<Long> oids) throws SQLException {
     PositionReader reader = new PositionReader(catalog);
+    reader.readAll(oids);
+    return Map.copyOf(reader.found);
+  }
+
+  /**
+   * Adds the bounds where the catalog has none. They are never cached, since such a server's ALTER
+   * SEQUENCE takes effect at once, and survives a rollback.
+   */
+  static List<Sequence> withBounds(Catalog catalog, List<Sequence> sequences) throws SQLException {
+    if (catalog.has(Feature.SEQUENCE_CATALOG)) {
+      return sequences;
+    }
+    PositionReader reader = new PositionReader(catalog);
+    sequences.forEach(sequence -> reader.definitions.put(sequence.oid(), sequence));
+    reader.readAll(sequences.stream().map(Sequence::oid).toList());
+    return sequences.stream().map(each -> reader.definitions.getOrDefault(each.oid(), each)).toList();
+  }
+
+  private void readAll(List<Long> oids) throws SQLException {
     for (int from = 0; from < oids.size(); from += CHUNK) {
       List<Long> chunk = oids.subList(from, Math.min(oids.size(), from + CHUNK));
       // The way depends on whether a transaction is open, which another thread could change.
       catalog.exclusively(
           held -> {
-            List<Long> rest = reader.tryFirst(chunk);
+            List<Long> rest = tryFirst(chunk);
             if (!rest.isEmpty()) {
-              reader.readChunk(rest, true);
+              readChunk(rest, true);
             }
             return rest;
           });
     }
-    return Map.copyOf(reader.found);
   }
 
   static SequencePosition readOne(Catalog catalog, long oid) throws SQLException {
@@ -143,7 +176,7 @@ final class PositionReader {
 
   /** Returns the sequences that are still to be read. */
   private List<Long> tryFirst(List<Long> oids) throws SQLException {
-    if (oids.size() == 1 || !undisturbed || catalog.inTransaction()) {
+    if (oids.size() == 1 || !undisturbed || catalog.inTransaction() || !catalog.has(Feature.SEQUENCE_CATALOG)) {
       return oids;
     }
     try {
@@ -189,6 +222,10 @@ final class PositionReader {
   private String way(Route route) throws SQLException {
     if (!route.way().equals("SELECT") && !route.way().equals("FUNCTION")) {
       return route.way();
+    } else if (route.way().equals("FUNCTION")
+        && !catalog.has(Feature.SEQUENCE_CATALOG)
+        && definitions.isEmpty()) {
+      return State.NOT_PERMITTED.name();
     } else if (route.persistence().equals("u") && catalog.ask(ON_STANDBY)) {
       return State.UNAVAILABLE_ON_STANDBY.name();
     } else if (!route.persistence().equals("t")) {
@@ -215,7 +252,7 @@ final class PositionReader {
     Catalog impatient = impatient(catalog);
     try {
       Map<Long, SequencePosition> read =
-          byFunction ? impatient.ask(BY_FUNCTION, oids) : impatient.ask(select(routes));
+          byFunction ? impatient.ask(byFunction(), oids) : impatient.ask(select(routes));
       // A row under another OID comes from a new sequence of the same name.
       oids.forEach(oid -> found.computeIfPresent(oid, read::getOrDefault));
     } catch (SQLException e) {
@@ -256,13 +293,45 @@ final class PositionReader {
     found.put(oid, new SequencePosition(state, OptionalLong.empty()));
   }
 
-  private static Query<Map<Long, SequencePosition>> select(List<Route> routes) {
-    String start = "SELECT tableoid AS oid, last_value AS value, is_called FROM ";
+  private Query<Map<Long, SequencePosition>> byFunction() {
+    return definitions.isEmpty() ? BY_FUNCTION : Query.live(PARAMETERS, this::bounds).core();
+  }
+
+  private Query<Map<Long, SequencePosition>> select(List<Route> routes) {
+    String start =
+        definitions.isEmpty()
+            ? "SELECT tableoid AS oid, last_value AS value, is_called FROM "
+            : "SELECT tableoid AS oid, start_value, increment_by, min_value, max_value, cache_value, is_cycled FROM ";
     return Query.live(
         routes.stream()
             .map(r -> start + TemplateNames.quote(r.name()))
             .collect(joining(" UNION ALL ")),
-        PositionReader::positions);
+        definitions.isEmpty() ? PositionReader::positions : this::bounds).core();
+  }
+
+  /** Completes the definitions, and gives no position. */
+  private Map<Long, SequencePosition> bounds(Rows rows) throws SQLException {
+    while (rows.next()) {
+      Sequence known = definitions.get(rows.number("oid"));
+      if (known != null) {
+        definitions.put(
+            known.oid(),
+            new Sequence(
+                known.oid(),
+                known.name(),
+                known.type(),
+                rows.number("start_value"),
+                rows.number("increment_by"),
+                rows.number("min_value"),
+                rows.number("max_value"),
+                rows.number("cache_value"),
+                rows.bool("is_cycled"),
+                known.persistence(),
+                known.columns(),
+                known.referringColumns()));
+      }
+    }
+    return Map.of();
   }
 
   private static Map<Long, SequencePosition> positions(Rows rows) throws SQLException {

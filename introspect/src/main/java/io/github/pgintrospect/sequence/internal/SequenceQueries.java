@@ -25,7 +25,9 @@ final class SequenceQueries {
   // domains take a scan of all types, which as a subquery runs once, and only if a column needs it.
   private static final String DOMAIN_TYPMOD =
       """
-      COALESCE(((SELECT jsonb_object_agg(oid, typtypmod) FROM modified) ->> y.oid::text)::int4, -1)
+      COALESCE(((SELECT #if(JSONB_AGGREGATES) jsonb_object_agg(oid, typtypmod)
+                        #else json_object_agg(oid, typtypmod) #end
+                 FROM modified) ->> y.oid::text)::int4, -1)
       """;
 
   private static final String DEFINITIONS =
@@ -44,7 +46,14 @@ final class SequenceQueries {
              s.seqstart, s.seqincrement, s.seqmin, s.seqmax, s.seqcache, s.seqcycle,
              c.relpersistence, l.*
       FROM pg_namespace n
+      #if(SEQUENCE_CATALOG)
       LEFT JOIN (pg_class c JOIN pg_sequence s ON s.seqrelid = c.oid)
+      #else -- The bounds are in the sequence's own row, which PositionReader reads.
+      LEFT JOIN (pg_class c JOIN (
+        SELECT oid AS seqrelid, 20::oid AS seqtypid, 0 AS seqstart, 0 AS seqincrement, 0 AS seqmin,
+               0 AS seqmax, 0 AS seqcache, false AS seqcycle
+        FROM pg_class WHERE relkind = 'S') s ON s.seqrelid = c.oid)
+      #end
         ON c.relnamespace = n.oid AND NOT pg_is_other_temp_schema(c.relnamespace)
       LEFT JOIN (
         SELECT l.*, tn.nspname AS table_schema, t.relname AS table_name, a.attname,
@@ -79,18 +88,18 @@ final class SequenceQueries {
   private static final long INT4OUT = 43;
   private static final long NUMERIC_OUT = 1702;
 
-  static final Query<Optional<List<Sequence>>> ALL = definitions("true", "c.relpersistence <> 't'");
+  static final Query<Optional<List<Sequence>>> ALL = definitions("true", "c.relpersistence <> 't'").core();
 
   /** Takes the schema twice. */
   static final Query<Optional<List<Sequence>>> IN_SCHEMA =
       definitions(
           "c.relnamespace = regnamespacein(?::text::cstring)",
-          "n.oid = regnamespacein(?::text::cstring)");
+          "n.oid = regnamespacein(?::text::cstring)").core();
 
   /** Takes the sequence twice. */
   static final Query<Optional<List<Sequence>>> ONE =
       definitions(
-          "c.oid = regclassin(?::text::cstring)", "s.seqrelid = regclassin(?::text::cstring)");
+          "c.oid = regclassin(?::text::cstring)", "s.seqrelid = regclassin(?::text::cstring)").core();
 
   /**
    * Takes a column and its table. Empty unless {@link ColumnLinks#SOLE} applies and no column is of
@@ -104,7 +113,7 @@ final class SequenceQueries {
               "NULL::int4",
               // As a plain join, the planner reads all sequences.
               "s.seqrelid = (SELECT seq FROM reached LIMIT 1)"),
-          SequenceQueries::read);
+          SequenceQueries::read).core();
 
   /** Takes lists of sequences, tables and column numbers, which stand in for the real links. */
   static final Query<Optional<List<Sequence>>> WITH_COLUMNS =
@@ -123,8 +132,8 @@ final class SequenceQueries {
   /** What a column of an existing relation is tied to. */
   record Tie(boolean columnExists, OptionalLong sequence) {}
 
-  static final Query<Optional<Tie>> DRAWN = tie("l.use IS NOT NULL");
-  static final Query<Optional<Tie>> OWNED = tie("l.owner");
+  static final Query<Optional<Tie>> DRAWN = tie("l.use IS NOT NULL").core();
+  static final Query<Optional<Tie>> OWNED = tie("l.owner").core();
 
   private SequenceQueries() {}
 
@@ -132,7 +141,7 @@ final class SequenceQueries {
     return Query.cached(
         """
         SELECT a.attnum IS NOT NULL AS found,
-               (SELECT min(l.seq) FROM (%s) l JOIN pg_sequence s ON s.seqrelid = l.seq
+               (SELECT min(l.seq) FROM (%s) l JOIN pg_class s ON s.oid = l.seq AND s.relkind = 'S'
                 WHERE l.rel = c.oid AND l.num = a.attnum AND %s) AS seq
         FROM pg_class c
         LEFT JOIN pg_attribute a

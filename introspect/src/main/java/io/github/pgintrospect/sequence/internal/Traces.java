@@ -14,21 +14,21 @@ final class Traces {
   private static final Query<Boolean> SERIALIZABLE =
       Query.live(
           "SHOW transaction_isolation",
-          rows -> rows.one().text("transaction_isolation").equals("serializable"));
+          rows -> rows.one().text("transaction_isolation").equals("serializable")).core();
 
   private static final Query<Boolean> TWO_PHASE =
       Query.live(
           "SHOW max_prepared_transactions",
-          rows -> !rows.one().text("max_prepared_transactions").equals("0"));
+          rows -> !rows.one().text("max_prepared_transactions").equals("0")).core();
 
   private static final Query<List<Long>> LOCKED =
       Query.live(
           """
           SELECT relation FROM pg_locks
           WHERE pid = pg_backend_pid() AND relation = ANY (?::text[]::oid[])
-            AND (?::bool OR mode = 'RowExclusiveLock')
+            AND (?::bool OR #if(SEQUENCE_CATALOG) mode = 'RowExclusiveLock' #else true #end)
           """,
-          rows -> rows.list(row -> row.number("relation")));
+          rows -> rows.list(row -> row.number("relation"))).core();
 
   private Traces() {}
 

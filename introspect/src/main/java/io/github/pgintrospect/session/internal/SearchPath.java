@@ -32,8 +32,8 @@ final class SearchPath {
             OFFSET 0) path (usable)
       """;
 
-  static final Query<List<String>> EXPLICIT = query(false);
-  static final Query<List<String>> WITH_IMPLICIT = query(true);
+  static final Query<List<String>> EXPLICIT = query(false).core();
+  static final Query<List<String>> WITH_IMPLICIT = query(true).core();
 
   private SearchPath() {}
 

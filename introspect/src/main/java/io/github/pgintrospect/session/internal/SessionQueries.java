@@ -1,5 +1,6 @@
 package io.github.pgintrospect.session.internal;
 
+import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.session.LoadedModule;
@@ -14,15 +15,14 @@ import java.util.Optional;
 final class SessionQueries {
   static final Query<Optional<String>> TEMP_SCHEMA =
       optionalText("(SELECT nspname FROM pg_namespace WHERE oid = pg_my_temp_schema())");
-  static final Query<String> DATABASE = cachedText("current_database()");
-  static final Query<String> CURRENT_USER = cachedText("current_user");
-  static final Query<String> SESSION_USER = cachedText("session_user");
+  static final Query<String> DATABASE = cachedText("current_database()").core();
+  static final Query<String> CURRENT_USER = cachedText("current_user").core();
+  static final Query<String> SESSION_USER = cachedText("session_user").core();
   static final Query<Optional<String>> SYSTEM_USER = optionalText("system_user");
   static final Query<ServerVersion> VERSION =
-      value(
-          "current_setting('server_version_num')::int4",
-          row -> new ServerVersion(row.integer("v") / 10000, row.integer("v") % 10000));
-  static final Query<String> VERSION_TEXT = text("version()");
+      value(Greenplum.VERSION + " AS greenplum, current_setting('server_version_num')::int4",
+          SessionQueries::version).core();
+  static final Query<String> VERSION_TEXT = text("version()").core();
   static final Query<String> UNICODE = text("unicode_version()");
   static final Query<Optional<String>> ICU_UNICODE = optionalText("icu_unicode_version()");
   static final Query<Optional<InetSocketAddress>> CLIENT =
@@ -65,6 +65,12 @@ final class SessionQueries {
           rows -> rows.first(row -> row.bool("v")));
 
   private SessionQueries() {}
+
+  private static ServerVersion version(Rows row) throws SQLException {
+    int major = row.integer("v") / 10000;
+    int rest = row.integer("v") % 10000;
+    return new ServerVersion(major, major < 10 ? rest / 100 : rest, row.optionalText("greenplum"));
+  }
 
   private static <T> Query<T> value(String expression, Query.Reader<T> reader) {
     return Query.live("SELECT " + expression + " AS v", rows -> reader.read(rows.one()));

@@ -1,12 +1,13 @@
 package io.github.pgintrospect.table.internal;
 
+import io.github.pgintrospect.internal.query.Greenplum;
 /** Which relations a query covers, as SQL over {@code pg_namespace n} and {@code pg_class c}. */
 enum Scope {
   RELATION("true", "c.oid = regclassin(?::text::cstring)"),
   SCHEMA(
       Scope.LISTED + " AND (c.relpersistence <> 't' OR c.relnamespace = pg_my_temp_schema())",
       "n.oid = regnamespacein(?::text::cstring)"),
-  USER_SCHEMAS(Scope.LISTED, "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'");
+  USER_SCHEMAS(Scope.LISTED, Greenplum.IS_USER_SCHEMA);
 
   // By exclusion, so that a newer server's kinds are listed.
   private static final String LISTED = "c.relkind <> ALL ('{i,I,S,t,c}')";

@@ -28,14 +28,11 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
   // Both functions are about the top-level transaction, so the savepoint around them does no harm.
   private static final Query<OptionalLong> CURRENT_ID =
       Query.live(
-          """
-          SELECT (#if(XID8) pg_current_xact_id_if_assigned()
-                  #else txid_current_if_assigned() #end)::text AS id
-          """,
+          "SELECT pg_current_xact_id_if_assigned()::text AS id",
           rows -> rows.one().optionalNumber("id"));
   private static final Query<Long> ASSIGN_ID =
       Query.live(
-          "SELECT (#if(XID8) pg_current_xact_id() #else txid_current() #end)::text AS id",
+          "SELECT pg_current_xact_id()::text AS id",
           rows -> rows.one().number("id"));
 
   private static final Query<Optional<TransactionStatus>> STATUS =
@@ -67,7 +64,7 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
 
   private static final Query<TransactionSnapshot> SNAPSHOT =
       Query.live(
-          "SELECT (#if(XID8) pg_current_snapshot() #else txid_current_snapshot() #end)::text AS snapshot",
+          "SELECT pg_current_snapshot()::text AS snapshot",
           rows -> TransactionSnapshot.parse(rows.one().text("snapshot")));
 
   private static final Query<Optional<Instant>> COMMIT_TIME =

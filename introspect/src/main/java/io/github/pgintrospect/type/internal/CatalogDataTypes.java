@@ -25,19 +25,19 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
   private static final Query<Optional<String>> FORMAT =
       Query.cached(
           "SELECT format_type(oid, ?::int4) AS sql FROM pg_type WHERE oid = ?::int8::oid",
-          rows -> rows.first(row -> row.text("sql")));
+          rows -> rows.first(row -> row.text("sql"))).core();
 
   // The caller's SQL must be resolved on the caller's search path, and must not be able to end our
   // savepoint. ts_stat takes one read-only query as a parameter, and needs no optional library.
-  private static final Query<Optional<Long>> EXPRESSION =
+  private static final Query<Optional<String>> EXPRESSION =
       Query.live(
           """
-          SELECT word::oid AS oid FROM ts_stat(concat(
+          SELECT word FROM ts_stat(concat(
             'SELECT pg_catalog.array_to_tsvector(pg_catalog.array_remove(ARRAY[pg_catalog.',
             ?::text, '((SELECT e FROM (SELECT ', ?::text, chr(10), ') q (e) LIMIT 0))::pg_catalog.',
-            ?::text, '::pg_catalog.oid::pg_catalog.text], NULL))'))
+            ?::text, '::pg_catalog.text], NULL))'))
           """,
-          rows -> rows.first(row -> row.number("oid")));
+          rows -> rows.first(row -> row.text("word")));
 
   // Live, because settings such as DateStyle and the functions in a domain's checks take part.
   private static final Query<Optional<InputError>> INPUT =
@@ -109,7 +109,7 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
 
   @Override
   public Optional<DataType> find(ObjectRef type) throws SQLException {
-    return NameLookup.find(catalog, ObjectClass.TYPE, type).isEmpty()
+    return NameLookup.findForCore(catalog, ObjectClass.TYPE, type).isEmpty()
         ? Optional.empty()
         : Optional.of(get(type));
   }
@@ -139,7 +139,7 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
   public List<DataType> inSchema(ObjectRef schema) throws SQLException {
     List<DataType> types = catalog.ask(TypeTree.IN_SCHEMA, schema);
     // The server refuses an unknown name, but takes any OID.
-    if (types.isEmpty() && NameLookup.find(catalog, ObjectClass.SCHEMA, schema).isEmpty()) {
+    if (types.isEmpty() && NameLookup.findForCore(catalog, ObjectClass.SCHEMA, schema).isEmpty()) {
       throw Missing.SCHEMA.named(schema);
     }
     return types;
@@ -147,16 +147,16 @@ public record CatalogDataTypes(Catalog catalog) implements DataTypes {
 
   @Override
   public DataType typeOf(String expression) throws SQLException {
-    return get(describe("pg_typeof", expression, "regtype").orElseThrow(), -1);
+    return get(Long.parseLong(describe("pg_typeof", expression, "oid").orElseThrow()), -1);
   }
 
   @Override
   public Optional<Collation> collationOf(String expression) throws SQLException {
-    Optional<Long> oid = describe("pg_collation_for", expression, "regcollation");
-    return oid.isPresent() ? Optional.of(collation(ObjectRef.oid(oid.get()))) : Optional.empty();
+    Optional<String> name = describe("pg_collation_for", expression, "text");
+    return name.isPresent() ? Optional.of(collation(ObjectRef.sql(name.get()))) : Optional.empty();
   }
 
-  private Optional<Long> describe(String function, String expression, String resultType)
+  private Optional<String> describe(String function, String expression, String resultType)
       throws SQLException {
     // SELECT needs no column, so the server would complain of our own query.
     if (expression.isBlank()) {

@@ -40,7 +40,7 @@ final class ModifierText {
           JOIN pg_namespace n ON n.oid = p.pronamespace
           WHERE t.oid = regtypein(?::text::cstring)
           """,
-          rows -> rows.first(row -> new QualifiedName(row.text("nspname"), row.text("proname"))));
+          rows -> rows.first(row -> new QualifiedName(row.text("nspname"), row.text("proname")))).core();
 
   private static final Map<QualifiedName, Query<Integer>> CALLS = new ConcurrentHashMap<>();
 
@@ -57,7 +57,7 @@ final class ModifierText {
   private static Query<Integer> call(QualifiedName encoder) {
     return Query.cached(
         "SELECT " + TemplateNames.quote(encoder) + "(?::text[]::cstring[]) AS typmod",
-        rows -> rows.one().integer("typmod"));
+        rows -> rows.one().integer("typmod")).core();
   }
 
   private static List<String> values(String sql) {

@@ -20,7 +20,7 @@ final class TypeTree {
   /** The types that row {@code t}, with the modifier {@code w.typmod}, is directly made of. */
   private static final String PARTS =
       """
-      SELECT t.typelem AS oid, w.typmod, 0 AS at, '' AS name
+      SELECT t.typelem AS oid, w.typmod, 0 AS at, ''::text AS name
       WHERE t.typinput::oid = 'pg_catalog.array_in'::regproc::oid
       UNION ALL SELECT t.typbasetype, t.typtypmod, 0, '' WHERE t.typtype = 'd'
       UNION ALL SELECT rngsubtype, -1, 0, '' FROM pg_range WHERE rngtypid = t.oid
@@ -39,7 +39,8 @@ final class TypeTree {
         SELECT oid, typmod FROM root
         UNION
         SELECT p.oid, p.typmod FROM walk w,
-          LATERAL (SELECT * FROM pg_type WHERE oid = w.oid LIMIT 1) t, LATERAL (%1$s) p
+          LATERAL (SELECT oid, typelem, typinput, typtype, typbasetype, typtypmod, typrelid
+                   FROM pg_type WHERE oid = w.oid LIMIT 1) t, LATERAL (%1$s) p
       )
       SELECT w.oid, w.typmod, root.oid IS NOT NULL AS is_root,
              n.nspname, t.typname, t.typtype, format_type(w.oid, w.typmod) AS sql, t.typnotnull,
@@ -59,7 +60,7 @@ final class TypeTree {
 
   /** Takes a reference and a modifier. */
   static final Query<Optional<DataType>> WITH_MODIFIER =
-      tree("regtypein(?::text::cstring)::oid AS oid, ?::int4 AS typmod");
+      tree("regtypein(?::text::cstring)::oid AS oid, ?::int4 AS typmod").core();
 
   /** Takes a name, twice. */
   static final Query<Optional<DataType>> BY_NAME =
@@ -78,7 +79,7 @@ final class TypeTree {
                   AND NOT EXISTS (SELECT FROM pg_class WHERE oid = t.typrelid AND relkind <> 'c')
               )) oid
               """),
-          rows -> new TypeTree().read(rows));
+          rows -> new TypeTree().read(rows)).core();
 
   private record Node(
       long oid,

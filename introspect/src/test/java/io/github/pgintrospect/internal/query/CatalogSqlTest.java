@@ -13,7 +13,7 @@ class CatalogSqlTest {
     assertThat(
             CatalogSql.render(
                 "SELECT count(*), c.*, 'f(a = b)'::\"char\", \"g(x)\" FROM pg_class c WHERE a <> -1",
-                18))
+                180000))
         .isEqualTo(
             "SELECT pg_catalog.count(*), c.*, 'f(a = b)'::pg_catalog.\"char\", \"g(x)\""
                 + " FROM pg_catalog.pg_class c WHERE a OPERATOR(pg_catalog.<>) -1");
@@ -22,9 +22,9 @@ class CatalogSqlTest {
   @Test
   void picksTextByServerVersion() {
     String template = "SELECT #if(MAINTAIN)a#else b#end#if(NUMA), c#end";
-    assertThat(CatalogSql.render(template, 16)).isEqualTo("SELECT  b");
-    assertThat(CatalogSql.render(template, 17)).isEqualTo("SELECT a");
-    assertThat(CatalogSql.render(template, 19)).isEqualTo("SELECT a, c");
+    assertThat(CatalogSql.render(template, 160000)).isEqualTo("SELECT  b");
+    assertThat(CatalogSql.render(template, 170000)).isEqualTo("SELECT a");
+    assertThat(CatalogSql.render(template, 190000)).isEqualTo("SELECT a, c");
   }
 
   @ParameterizedTest
@@ -41,6 +41,6 @@ class CatalogSqlTest {
         "CAST(a AS text)"
       })
   void refusesWhatTheSearchPathCouldRedefine(String sql) {
-    assertThatIllegalArgumentException().isThrownBy(() -> CatalogSql.render("SELECT " + sql, 18));
+    assertThatIllegalArgumentException().isThrownBy(() -> CatalogSql.render("SELECT " + sql, 180000));
   }
 }

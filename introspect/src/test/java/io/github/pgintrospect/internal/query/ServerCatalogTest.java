@@ -231,7 +231,7 @@ class ServerCatalogTest {
     db.execute("GRANT SELECT ON t TO reader");
     Connection connection = db.connect();
     // With the lock in hand, taking it again makes the backend notice nothing.
-    Sql.execute(connection, "BEGIN; SELECT FROM pg_transform");
+    Sql.execute(connection, "BEGIN; SELECT FROM pg_ts_parser");
     for (int i = 0; i < 14; i++) {
       assertThat(catalog(connection).ask(mayRead)).isTrue();
     }

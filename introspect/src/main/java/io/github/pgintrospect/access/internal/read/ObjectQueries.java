@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +14,7 @@ final class ObjectQueries {
 
   // Temporary schemas belong to sessions, and would make two snapshots differ.
   private static final String LASTING = "n.nspname !~ '^pg_(toast_)?temp_'";
-  private static final String OWN = "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'";
+  private static final String OWN = Greenplum.IS_USER_SCHEMA;
   private static final String SCHEMAS =
       "(SELECT oid, nspname FROM pg_namespace n WHERE %s OFFSET 0) n";
 

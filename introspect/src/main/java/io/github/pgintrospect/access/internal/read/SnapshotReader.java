@@ -1,5 +1,7 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.internal.query.Feature;
+import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
@@ -24,19 +26,20 @@ import org.jspecify.annotations.Nullable;
 /** Reads a snapshot: first the catalog in one transaction, then what takes locks. */
 public record SnapshotReader(Catalog catalog) {
   private record Server(
-      String database, String version, Instant now, String user, boolean openLargeObjects) {}
+      String database, String version, Optional<String> greenplum, Instant now, String user, boolean openLargeObjects) {}
 
   private static final Query<Server> SERVER =
       Query.live(
           """
           SELECT current_database() AS database, now() AS now, CURRENT_USER AS who,
                  split_part(current_setting('server_version'), ' ', 1) AS version,
-                 current_setting('lo_compat_privileges')::bool AS open_large_objects
-          """,
+                 current_setting('lo_compat_privileges')::bool AS open_large_objects,
+                 %s AS greenplum
+          """.formatted(Greenplum.VERSION),
           rows ->
               new Server(
                   rows.one().text("database"),
-                  rows.text("version"),
+                  rows.text("version"), rows.optionalText("greenplum"),
                   rows.instant("now"),
                   rows.text("who"),
                   rows.bool("open_large_objects")));
@@ -81,6 +84,7 @@ public record SnapshotReader(Catalog catalog) {
 
   private Snapshot read(SnapshotOptions asked, @Nullable Focus focus, Dictionary names)
       throws SQLException {
+    catalog.require(Feature.ACCESS_MODEL);
     Gaps gaps = new Gaps();
     SnapshotOptions options =
         focus == null
@@ -107,7 +111,7 @@ public record SnapshotReader(Catalog catalog) {
     }
     return new Snapshot(
         server.database(),
-        server.version(),
+        server.version() + Greenplum.suffix(server.greenplum()),
         catalog.major(),
         server.now(),
         server.user(),

@@ -105,8 +105,11 @@ final class StructureQueries {
       UNION ALL
       SELECT c.oid, 'TRIGGER', tgname, tgqual::text, tgattr::int2[]::text[],
              ARRAY (SELECT command FROM w WHERE (tgtype::int4 & w.bit) > 0), tgfoid, (tgtype::int4 & 64) > 0
-      FROM c JOIN pg_trigger ON tgrelid = c.oid
-      WHERE tgenabled = ANY ('{O,A}') AND (NOT tgisinternal OR (tgparentid <> 0::oid AND tgconstrindid = 0::oid))
+      FROM c JOIN pg_trigger t ON tgrelid = c.oid
+      WHERE tgenabled = ANY ('{O,A}') AND (NOT tgisinternal OR (tgconstrindid = 0::oid AND
+        #if(TRIGGER_PARENT) tgparentid <> 0::oid
+        #else EXISTS (SELECT FROM pg_depend d WHERE d.classid = 'pg_catalog.pg_trigger'::regclass
+                        AND d.objid = t.oid AND d.refclassid = d.classid) #end))
       UNION ALL
       SELECT c.oid, CASE WHEN ev_type = '1' THEN 'QUERY' ELSE 'RULE' END, rulename,
              CASE WHEN ev_type = '1' THEN ev_action::text END, NULL,
