@@ -105,6 +105,8 @@ public record Gap(String subject, String reason, List<ObjectId> objects, Kind ki
     SEQUENCE_COLUMNS("sequence columns"),
     /** What the bodies of some routines do. */
     ROUTINE_BODIES("what routines do"),
+    /** What some relations do, because they are of a kind that PostgreSQL does not have. */
+    RELATION_KIND("the kind of relation"),
     /** What no other kind names. */
     OTHER("something else");
 

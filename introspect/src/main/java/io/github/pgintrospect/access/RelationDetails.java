@@ -43,7 +43,7 @@ public record RelationDetails(
     MATERIALIZED_VIEW,
     /** A foreign table. */
     FOREIGN_TABLE,
-    /** A sort that only a newer server has. */
+    /** A sort that only a newer server or Greenplum has. */
     RELATION
   }
 

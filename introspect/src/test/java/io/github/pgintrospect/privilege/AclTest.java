@@ -1,5 +1,6 @@
 package io.github.pgintrospect.privilege;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.session.OlderServer.assertNeeds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -26,6 +27,7 @@ import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @PostgresTest
+@Tag("core")
 class AclTest {
   static final List<Sample> SAMPLES = Sample.ALL;
 

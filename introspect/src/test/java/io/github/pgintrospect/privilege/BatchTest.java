@@ -1,5 +1,6 @@
 package io.github.pgintrospect.privilege;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -21,6 +22,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 @PostgresTest
+@Tag("core")
 class BatchTest {
   private static Connection admin;
   private static Privileges privileges;

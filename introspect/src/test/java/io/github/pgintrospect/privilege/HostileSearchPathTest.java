@@ -1,5 +1,6 @@
 package io.github.pgintrospect.privilege;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -24,6 +25,7 @@ import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
 
 @PostgresTest
+@Tag("core")
 class HostileSearchPathTest {
   /** Each shadow has a type or columns that make a query which picks it up fail. */
   private static final String SHADOWS =

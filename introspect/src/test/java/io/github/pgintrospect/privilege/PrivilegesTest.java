@@ -1,5 +1,6 @@
 package io.github.pgintrospect.privilege;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static io.github.pgintrospect.session.OlderServer.assertNeeds;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -22,6 +23,7 @@ import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @PostgresTest
+@Tag("core")
 class PrivilegesTest {
   static final List<Sample> SAMPLES = Sample.ALL;
   private static final long ABSENT = 3_999_999_999L;

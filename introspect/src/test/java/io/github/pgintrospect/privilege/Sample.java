@@ -90,6 +90,7 @@ record Sample(String word, ObjectKind kind, String sql, String oid, String acl) 
   }
 
   static void create(Database db) throws SQLException {
+    boolean procedures = db.major() >= 11;
     db.execute(
         """
         CREATE ROLE plain LOGIN; CREATE ROLE @; CREATE ROLE "PUBLIC"; CREATE ROLE heir IN ROLE @;
@@ -99,8 +100,9 @@ record Sample(String word, ObjectKind kind, String sql, String oid, String acl) 
         GRANT TRIGGER ON @.@ TO PUBLIC; GRANT TRUNCATE ON @.@ TO "PUBLIC";
         GRANT UPDATE (@) ON @.@ TO plain;
         CREATE SEQUENCE counter; GRANT USAGE ON counter TO plain;
-        CREATE PROCEDURE @.@ (int, varchar) LANGUAGE sql AS 'SELECT 1';
-        REVOKE ALL ON ROUTINE @.@ FROM PUBLIC; GRANT ALL ON ROUTINE @.@ TO @ WITH GRANT OPTION;
+        CREATE ROUTINE @.@ (int, varchar) RETURNS int LANGUAGE sql AS 'SELECT 1';
+        REVOKE ALL ON ROUTINE @.@ (int, varchar) FROM PUBLIC;
+        GRANT ALL ON ROUTINE @.@ (int, varchar) TO @ WITH GRANT OPTION;
         CREATE TYPE mood AS ENUM (); REVOKE ALL ON TYPE mood FROM PUBLIC;
         GRANT ALL ON TYPE mood TO plain;
         CREATE TRUSTED LANGUAGE @ HANDLER plpgsql_call_handler; REVOKE ALL ON LANGUAGE @ FROM PUBLIC;
@@ -109,6 +111,8 @@ record Sample(String word, ObjectKind kind, String sql, String oid, String acl) 
         SELECT lo_create(4000000000); GRANT SELECT ON LARGE OBJECT 4000000000 TO plain;
         CREATE SCHEMA closed; CREATE TABLE closed.t (); GRANT SELECT ON closed.t TO plain;
         """
+            .replaceAll("CREATE ROUTINE(.*)RETURNS int", procedures ? "CREATE PROCEDURE$1" : "$0")
+            .replace("ROUTINE", procedures ? "ROUTINE" : "FUNCTION")
             .replace("@", QUOTED));
     if (db.major() >= 15) {
       db.execute("GRANT ALTER SYSTEM ON PARAMETER timezone TO plain");
@@ -119,7 +123,7 @@ record Sample(String word, ObjectKind kind, String sql, String oid, String acl) 
     return switch (kind) {
       case PARAMETER -> 15;
       case LARGE_OBJECT -> 18;
-      default -> 13;
+      default -> 9;
     };
   }
 

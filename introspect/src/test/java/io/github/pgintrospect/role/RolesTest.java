@@ -1,5 +1,6 @@
 package io.github.pgintrospect.role;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -45,6 +46,7 @@ class RolesTest {
   }
 
   @Test
+  @Tag("core")
   void attributesAreRead() throws SQLException {
     long oid = Sql.number(plain, "SELECT oid FROM pg_roles WHERE rolname = ?", ODD);
     Optional<Instant> expiry = Optional.of(Instant.parse("2040-01-02T03:04:00Z"));
@@ -60,7 +62,7 @@ class RolesTest {
     assertThat(roles.get("root"))
         .matches(r -> r.superuser() && r.createRole() && r.bypassRowSecurity())
         .matches(r -> r.validUntil().orElseThrow().isBefore(Instant.EPOCH));
-    assertThat(roles.get("pg_monitor").predefined()).isTrue();
+    assertThat(roles.get("pg_signal_backend").predefined()).isTrue();
     assertThat(roles.all())
         .map(Role::name)
         .isEqualTo(Sql.column(plain, "SELECT rolname FROM pg_roles ORDER BY 1"));
@@ -68,6 +70,7 @@ class RolesTest {
 
   @ParameterizedTest
   @EnumSource
+  @Tag("core")
   void everyPairOfRolesHasTheServersAnswer(RoleRight right, Database db) throws SQLException {
     String mode =
         switch (right) {

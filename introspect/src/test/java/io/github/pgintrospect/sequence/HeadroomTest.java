@@ -35,6 +35,7 @@ class HeadroomTest {
   }
 
   @Test
+  @Tag("core")
   void remainingIsTheNumberOfInsertsThatSucceed(Database db) throws SQLException {
     Random random = new Random(4);
     List<String> types = new ArrayList<>(List.of("numeric(2)", "numeric(3,2)", "int2", "int8"));
@@ -55,9 +56,9 @@ class HeadroomTest {
           admin,
           """
           DO $$ BEGIN LOOP
-            BEGIN INSERT INTO t DEFAULT VALUES; EXCEPTION WHEN data_exception THEN RETURN; END;
+            BEGIN INSERT INTO t DEFAULT VALUES; EXCEPTION WHEN %s THEN RETURN; END;
           END LOOP; END $$
-          """);
+          """.formatted("data_exception" + (db.major() >= 10 ? "" : " OR SQLSTATE '55000'")));
       assertThat(headroom.remaining())
           .as(setup)
           .isEqualTo(Sql.number(admin, "SELECT count(*) FROM t"));
@@ -117,6 +118,7 @@ class HeadroomTest {
   }
 
   @Test
+  @Tag("core")
   void aCyclingSequenceWrapsOnlyIfItsColumnsHoldItsRange() throws SQLException {
     Sql.execute(admin, "CREATE SEQUENCE ring MAXVALUE 100 CYCLE; SELECT setval('ring', 75)");
     assertThat(sequences.headroom("ring"))
@@ -126,6 +128,7 @@ class HeadroomTest {
   }
 
   @Test
+  @Tag("core")
   void extremeRangesDoNotOverflowAndAHighStartCountsAsUsed() throws SQLException {
     Sql.execute(admin, "CREATE SEQUENCE whole MINVALUE -9223372036854775808");
     assertThat(sequences.headroom("whole").orElseThrow().remaining())
@@ -175,6 +178,7 @@ class HeadroomTest {
   }
 
   @Test
+  @Tag("core")
   void theOtherColumnsOfACompositeKeyAndWhatTheKeyRefersToSetNoLimit() throws SQLException {
     Sql.execute(
         admin,

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.session;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -42,6 +43,7 @@ class SearchPathTest {
         "PG_TEMP , \"A, \"\"b\"\".名\",$user, closed, a.b, 11, \"\", public, plain, pg_temp",
         "nowhere, closed, \"pg_temp\", public, pg_catalog"
       })
+  @Tag("core")
   void currentSchemasEqualTheServersAndCreateNothing(String path, Database db) throws SQLException {
     try (Connection connection = db.connectAs("plain")) {
       connection.setAutoCommit(false);
@@ -50,8 +52,9 @@ class SearchPathTest {
       List<String> explicit = session.currentSchemas(false);
       List<String> implicit = session.currentSchemas(true);
       Optional<String> first = session.currentSchema();
-      assertThat(Sql.text(connection, "SELECT txid_current_if_assigned()")).isNull();
-      assertThat(session.tempSchema()).isEmpty();
+      assertThat(Sql.column(connection, "SELECT locktype FROM pg_locks WHERE pid = pg_backend_pid()"))
+          .doesNotContain("transactionid");
+      assertThat(Sql.number(connection, "SELECT pg_my_temp_schema()")).isZero();
 
       String query = "SELECT regexp_replace(unnest(current_schemas(?)), '_\\d+$', '')";
       assertThat(explicit).isEqualTo(Sql.column(connection, query, false));
@@ -62,11 +65,12 @@ class SearchPathTest {
       Sql.execute(connection, "CREATE TEMP TABLE scratch ()");
       assertThat(session.currentSchemas(true))
           .isEqualTo(Sql.column(connection, "SELECT unnest(current_schemas(true))"))
-          .contains(session.tempSchema().orElseThrow());
+          .contains(Sql.text(connection, "SELECT pg_my_temp_schema()::regnamespace"));
     }
   }
 
   @Test
+  @Tag("core")
   void aPathThatStartsWithPgTempNeedsNoTemporaryPrivilege(Database db) throws SQLException {
     Connection connection = db.connectAs("no_temp", "currentSchema=pg_temp,public");
     assertState("42501", "temporary", () -> Sql.text(connection, "SELECT current_schemas(false)"));
@@ -75,6 +79,7 @@ class SearchPathTest {
   }
 
   @Test
+  @Tag("core")
   void setRoleChangesTheUsersAndTheSchemas(Database db) throws SQLException {
     Connection connection = db.connectAs("postgres", "currentSchema=closed,public");
     Session session = Introspector.of(connection).session();
@@ -91,6 +96,7 @@ class SearchPathTest {
   void anotherSessionsTempSchemaIsToldFromOnesOwn(Database db) throws SQLException {
     Connection owner = db.connect();
     Sql.execute(owner, "CREATE TEMP TABLE scratch ()");
+    assertThat(Introspector.of(db.connect()).session().tempSchema()).isEmpty();
     Session own = Introspector.of(owner).session();
     Session other = Introspector.of(db.connectAs("plain")).session();
     String schema = own.tempSchema().orElseThrow();

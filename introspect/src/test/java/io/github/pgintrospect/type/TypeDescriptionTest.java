@@ -1,5 +1,6 @@
 package io.github.pgintrospect.type;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -21,6 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.postgresql.core.BaseConnection;
 
 @PostgresTest
+@Tag("core")
 class TypeDescriptionTest {
   private static Connection admin;
   private static DataTypes types;
@@ -37,14 +39,14 @@ class TypeDescriptionTest {
         CREATE DOMAIN price AS numeric(8,2) NOT NULL DEFAULT 1 CHECK (VALUE > 0);
         CREATE DOMAIN offer AS price CHECK (VALUE < 9);
         CREATE TYPE span AS RANGE (subtype = float8);
-        CREATE TYPE line_item AS (gone int, "Tags" varchar(5)[], cost offer, parts offer[]);
+        CREATE TYPE line_item AS (gone int, "Tags" varchar(5)[], cost offer, parts %s[]);
         ALTER TYPE line_item DROP ATTRIBUTE gone; CREATE TYPE nothing AS ();
         CREATE TYPE "Short(";
         CREATE FUNCTION s_in(cstring, oid, int) RETURNS "Short(" LANGUAGE internal STRICT AS 'varcharin';
         CREATE FUNCTION s_out("Short(") RETURNS cstring LANGUAGE internal STRICT AS 'varcharout';
         CREATE FUNCTION "Mod in"(cstring[]) RETURNS int LANGUAGE internal STRICT AS 'numerictypmodin';
         CREATE TYPE "Short(" (input = s_in, output = s_out, typmod_in = "Mod in", like = text);
-        """);
+        """.formatted(db.major() >= 11 ? "offer" : "numeric"));
     admin = db.connect();
     types = Introspector.of(admin).types();
   }

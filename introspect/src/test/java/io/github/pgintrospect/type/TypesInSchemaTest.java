@@ -1,5 +1,6 @@
 package io.github.pgintrospect.type;
 
+import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
@@ -16,6 +17,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 @PostgresTest
+@Tag("core")
 class TypesInSchemaTest {
   private static DataTypes types;
 

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.DefaultPrivileges;
 import io.github.pgintrospect.access.Gap;
@@ -46,6 +47,7 @@ final class ObjectReader {
       @Nullable RoutineDetails routine) {}
 
   private final int major;
+  private final boolean greenplum;
   private final RoleReader roles;
   private final Gaps gaps;
   private final AclReader acls;
@@ -65,9 +67,11 @@ final class ObjectReader {
       StructureReader structures,
       @Nullable Focus focus,
       Gaps gaps,
-      SnapshotOptions options)
+      SnapshotOptions options,
+      boolean greenplum)
       throws SQLException {
     this.major = catalog.major();
+    this.greenplum = greenplum;
     this.roles = roles;
     this.gaps = gaps;
     acls = new AclReader(catalog, roles);
@@ -135,19 +139,26 @@ final class ObjectReader {
       String text = annotations.initial().get(new Annotations.Address(catalog, oid, column));
       initial = acls.parse(kind, text != null ? text : kind.defaultAcl(owner, major).toString());
     }
+    boolean system =
+        builtIn
+            || schema.equals("information_schema")
+            || (greenplum && schema.equals(Greenplum.TOOLKIT));
+    RelationDetails outline = kind == ObjectKind.TABLE ? relations.outline(relkind, row) : null;
+    if (!system && outline != null && outline.form() == RelationDetails.Form.RELATION) {
+      gaps.add(
+          Gap.Kind.RELATION_KIND, "relkind '" + relkind + "' is unknown, so only grants were read", id);
+    }
     return new Draft(
         id,
         oid,
         owner,
         acl,
         acl.equals(initial) ? null : initial,
-        builtIn
-            || schema.equals("information_schema")
-            || (kind == ObjectKind.TYPE && row.bool("implicit")),
+        system || (kind == ObjectKind.TYPE && row.bool("implicit")),
         extension,
         isRelation ? annotations.comments().get(whole) : null,
         isRelation || kind == ObjectKind.TYPE ? row.optionalNumber("parent").orElse(oid) : oid,
-        kind == ObjectKind.TABLE ? relations.outline(relkind, row) : null,
+        outline,
         kind == ObjectKind.ROUTINE ? routine(row) : null);
   }
 

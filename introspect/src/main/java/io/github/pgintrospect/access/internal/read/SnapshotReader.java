@@ -142,7 +142,7 @@ public record SnapshotReader(Catalog catalog) {
     if (options.structure()) {
       structures.read(gaps);
     }
-    ObjectReader objects = new ObjectReader(neutral, roles, structures, focus, gaps, options);
+    ObjectReader objects = new ObjectReader(neutral, roles, structures, focus, gaps, options, server.greenplum().isPresent());
     return new Frozen(
         server,
         roles,
