@@ -116,7 +116,9 @@ public record AccessFilter(
   }
 
   private static boolean isSystemSchema(String schema) {
-    return schema.startsWith("pg_") || schema.equals("information_schema") || schema.equals("gp_toolkit");
+    return schema.startsWith("pg_")
+        || schema.equals("information_schema")
+        || schema.equals("gp_toolkit");
   }
 
   private static @Nullable String schemaOf(ObjectId object) {

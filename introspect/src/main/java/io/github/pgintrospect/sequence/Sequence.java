@@ -91,8 +91,14 @@ public record Sequence(
     return columns.stream().filter(c -> c.use() != SequenceColumn.Use.NONE).toList();
   }
 
-  /** Returns the room left at a position, or nothing without its value or the bounds. Asks no server. */
+  /**
+   * Returns the room left at a position, or nothing without its value or the bounds. Asks no
+   * server.
+   */
   public Optional<Headroom> headroom(SequencePosition position) {
-    return position.next(increment).filter(next -> hasBounds()).map(next -> Headroom.of(this, next));
+    return position
+        .next(increment)
+        .filter(next -> hasBounds())
+        .map(next -> Headroom.of(this, next));
   }
 }

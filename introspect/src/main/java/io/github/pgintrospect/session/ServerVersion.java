@@ -2,6 +2,7 @@ package io.github.pgintrospect.session;
 
 import io.github.pgintrospect.internal.query.Greenplum;
 import java.util.Optional;
+
 /**
  * A version of PostgreSQL, ordered from old to new.
  *

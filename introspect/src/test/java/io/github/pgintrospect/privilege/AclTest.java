@@ -1,6 +1,5 @@
 package io.github.pgintrospect.privilege;
 
-import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.session.OlderServer.assertNeeds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -20,6 +19,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -151,6 +151,8 @@ class AclTest {
           random.ints(1 + random.nextInt(6), 0, alphabet.length).map(i -> alphabet[i]).toArray();
       made.add(new String(letters, 0, letters.length));
     }
+    // Before 13 the server cannot read its own text for a name that is all quotes.
+    made.removeIf(name -> db.major() < 13 && name.matches("\"+"));
     for (String name : made) {
       Sql.execute(admin, "CREATE ROLE " + Identifiers.quote(name));
       roles.add(name);

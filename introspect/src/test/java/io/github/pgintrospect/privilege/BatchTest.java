@@ -1,6 +1,5 @@
 package io.github.pgintrospect.privilege;
 
-import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -19,6 +18,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @PostgresTest
@@ -197,8 +197,10 @@ class BatchTest {
             """
             SELECT string_agg(relname, ', ') FROM pg_class
             WHERE relnamespace = 11 AND relkind IN ('r', 'v')
-              AND has_table_privilege('public', oid, 'SELECT')
-            """);
+              AND has_table_privilege('public', oid, 'SELECT') AND relname <> ALL (?::name[])
+            """,
+            // Before 10 a role and a schema are looked up in these.
+            db.major() >= 10 ? "{}" : "{pg_roles,pg_namespace}");
     db.execute("REVOKE SELECT ON " + catalogs + " FROM PUBLIC");
     try {
       assertThat(privileges.check(checks)).containsExactlyElementsOf(open);

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.privilege;
 
-import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -18,6 +17,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -48,7 +48,7 @@ class HostileSearchPathTest {
                  FROM pg_operator
                  WHERE oprcode::text ~ '^(texteq|oideq|nameeq|textcat|oidne|namene|int4eq)$'
         LOOP
-          EXECUTE format('CREATE OPERATOR shadow.%s (function = shadow.%I, leftarg = %s, rightarg = %s)',
+          EXECUTE format('CREATE OPERATOR shadow.%s (procedure = shadow.%I, leftarg = %s, rightarg = %s)',
                          r.oprname, replace(r.oprcode::text, 'pg_catalog.', ''), r.l, r.r);
         END LOOP;
         FOR r IN SELECT relname AS n FROM pg_class
@@ -101,21 +101,26 @@ class HostileSearchPathTest {
         }
       }
     }
-    all.addAll(
-        List.of(pg.privileges().defaultAcls(), pg.privileges().isRowSecurityActive(Sample.TABLE)));
+    all.add(pg.privileges().defaultAcls());
 
     Roles roles = pg.roles();
-    all.addAll(List.of(roles.all(), roles.get(10), roles.get("heir"), roles.memberships()));
+    all.addAll(List.of(roles.all(), roles.get(10), roles.get("heir")));
     all.addAll(List.of(roles.has("heir", RoleRight.SET), roles.rolesOf("heir", RoleRight.USAGE)));
 
     Session session = pg.session();
+    all.addAll(List.of(session.version(), session.currentUser(), pg.sequences().headrooms()));
+    all.add(pg.types().inSchema("public").size());
+    all.add(session.currentSchemas(true).contains("public"));
+    if (db.major() < 12) {
+      return all;
+    }
+    all.addAll(List.of(pg.privileges().isRowSecurityActive(Sample.TABLE), roles.memberships()));
     for (ObjectClass kind : ObjectClass.values()) {
       all.add(session.findOid(kind, Sample.QUOTED));
       all.add(session.findOid(kind, ObjectRef.oid(3722)));
     }
-    all.addAll(List.of(session.version(), session.currentUser(), session.serverAddress()));
+    all.addAll(List.of(session.serverStartTime(), session.serverAddress()));
     all.addAll(List.of(session.tempSchema(), session.listeningChannels(), session.blockingPids(1)));
-    all.addAll(List.of(session.serverStartTime(), session.currentSchemas(true).contains("public")));
     all.addAll(
         List.of(session.settings().stored(), session.settings().findDescription("wal_level")));
 

@@ -1,12 +1,12 @@
 package io.github.pgintrospect.privilege;
 
-import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static io.github.pgintrospect.session.OlderServer.assertNeeds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.session.OlderServer;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.RoundTrips;
@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.FieldSource;
@@ -228,6 +229,10 @@ class PrivilegesTest {
   @Test
   void rowSecurityIsActiveOnlyForThoseItLimits(Database db) throws SQLException {
     db.execute("CREATE TABLE guarded (); ALTER TABLE guarded ENABLE ROW LEVEL SECURITY");
+    if (db.major() < 12) {
+      OlderServer.assertNeeds(12, () -> privileges.isRowSecurityActive("guarded"));
+      return;
+    }
     assertThat(privileges.isRowSecurityActive("guarded"))
         .isEqualTo(Sql.bool(plain, "SELECT row_security_active('guarded')"))
         .isTrue();

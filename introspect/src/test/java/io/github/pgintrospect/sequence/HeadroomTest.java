@@ -58,7 +58,8 @@ class HeadroomTest {
           DO $$ BEGIN LOOP
             BEGIN INSERT INTO t DEFAULT VALUES; EXCEPTION WHEN %s THEN RETURN; END;
           END LOOP; END $$
-          """.formatted("data_exception" + (db.major() >= 10 ? "" : " OR SQLSTATE '55000'")));
+          """
+              .formatted("data_exception" + (db.major() >= 10 ? "" : " OR SQLSTATE '55000'")));
       assertThat(headroom.remaining())
           .as(setup)
           .isEqualTo(Sql.number(admin, "SELECT count(*) FROM t"));

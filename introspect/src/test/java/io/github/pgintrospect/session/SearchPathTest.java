@@ -1,6 +1,5 @@
 package io.github.pgintrospect.session;
 
-import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -14,6 +13,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -52,7 +52,8 @@ class SearchPathTest {
       List<String> explicit = session.currentSchemas(false);
       List<String> implicit = session.currentSchemas(true);
       Optional<String> first = session.currentSchema();
-      assertThat(Sql.column(connection, "SELECT locktype FROM pg_locks WHERE pid = pg_backend_pid()"))
+      assertThat(
+              Sql.column(connection, "SELECT locktype FROM pg_locks WHERE pid = pg_backend_pid()"))
           .doesNotContain("transactionid");
       assertThat(Sql.number(connection, "SELECT pg_my_temp_schema()")).isZero();
 

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.type;
 
-import org.junit.jupiter.api.Tag;
 import static io.github.pgintrospect.object.Failures.assertState;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -16,6 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -46,7 +46,8 @@ class TypeDescriptionTest {
         CREATE FUNCTION s_out("Short(") RETURNS cstring LANGUAGE internal STRICT AS 'varcharout';
         CREATE FUNCTION "Mod in"(cstring[]) RETURNS int LANGUAGE internal STRICT AS 'numerictypmodin';
         CREATE TYPE "Short(" (input = s_in, output = s_out, typmod_in = "Mod in", like = text);
-        """.formatted(db.major() >= 11 ? "offer" : "numeric"));
+        """
+            .formatted(db.major() >= 11 ? "offer" : "numeric"));
     admin = db.connect();
     types = Introspector.of(admin).types();
   }
@@ -219,7 +220,8 @@ class TypeDescriptionTest {
         .containsExactly(
             new TypeStructure.Field("Tags", types.get("varchar(5)[]")),
             new TypeStructure.Field("cost", types.get("offer")),
-            new TypeStructure.Field("parts", types.get("offer[]")));
+            new TypeStructure.Field(
+                "parts", types.get(db.major() >= 11 ? "offer[]" : "numeric[]")));
     if (db.major() >= 14) {
       assertThat(types.get("span_multirange").structure())
           .isEqualTo(new TypeStructure.Multirange(types.get("span")));

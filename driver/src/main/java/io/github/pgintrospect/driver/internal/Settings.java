@@ -1,6 +1,5 @@
 package io.github.pgintrospect.driver.internal;
 
-import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.Introspector;
 import io.github.pgintrospect.driver.internal.explain.Explainer;
 import io.github.pgintrospect.driver.internal.explain.Opener;
@@ -8,6 +7,7 @@ import io.github.pgintrospect.driver.internal.explain.Slots;
 import io.github.pgintrospect.driver.internal.record.Listeners;
 import io.github.pgintrospect.driver.internal.record.Recorder;
 import io.github.pgintrospect.internal.cache.ConnectionCache;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.wiring.CatalogIntrospector;
 import java.sql.Connection;
 import java.sql.DriverPropertyInfo;
@@ -186,7 +186,9 @@ public record Settings(
 
   @Nullable Recorder recorder(BaseConnection pgjdbc) throws SQLException {
     boolean wanted = !record.isEmpty() || Listeners.exist();
-    return wanted && OldServer.allows(pgjdbc, Feature.RECORDING) ? Recorder.of(pgjdbc, record) : null;
+    return wanted && OldServer.allows(pgjdbc, Feature.RECORDING)
+        ? Recorder.of(pgjdbc, record)
+        : null;
   }
 
   ConnectionCache newCache(BaseConnection pgjdbc) {

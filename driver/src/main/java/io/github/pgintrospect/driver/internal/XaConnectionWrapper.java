@@ -72,7 +72,8 @@ public final class XaConnectionWrapper implements XAConnection {
       known = settings.newCache(pgjdbc);
       cache = known;
       explainer =
-          settings.explainer(pgjdbc, () -> CatalogIntrospector.pgjdbcOf(opener.open().getConnection()));
+          settings.explainer(
+              pgjdbc, () -> CatalogIntrospector.pgjdbcOf(opener.open().getConnection()));
     }
     // A new handle ends the transaction of the last one.
     known.settle();

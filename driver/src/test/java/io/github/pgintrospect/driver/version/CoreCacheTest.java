@@ -55,7 +55,8 @@ class CoreCacheTest {
 
   @Test
   void answersFollowTheApplicationsChangesAndThenComeFromTheCache(Database db) throws SQLException {
-    Connection connection = db.connectWrapped(RoundTrips.PROPERTY, "introspect.maxStalenessMillis=60000");
+    Connection connection =
+        db.connectWrapped(RoundTrips.PROPERTY, "introspect.maxStalenessMillis=60000");
     Introspector pg = Introspector.of(connection);
     for (String change :
         List.of(

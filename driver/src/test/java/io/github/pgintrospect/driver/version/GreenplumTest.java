@@ -138,7 +138,8 @@ class GreenplumTest {
     boolean greenplum = db.major() == 12;
     Snapshot snapshot = pg.access().snapshot();
     assertThat(snapshot.serverVersion().endsWith(" (Greenplum 7.1.0)")).isEqualTo(greenplum);
-    assertThat(pg.session().version()).hasToString(snapshot.serverVersion().replaceAll("[a-z]+\\d$", ".0"));
+    assertThat(pg.session().version())
+        .hasToString(snapshot.serverVersion().replaceAll("[a-z]+\\d$", ".0"));
     assertThat(toolkit(snapshot)).hasSize(2).allMatch(object -> object.system() == greenplum);
     assertThat(snapshot.gaps())
         .filteredOn(gap -> gap.kind() == Gap.Kind.RELATION_KIND)

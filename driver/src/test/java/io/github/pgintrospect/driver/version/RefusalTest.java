@@ -49,13 +49,15 @@ class RefusalTest {
       Privileges\\.(on.*|for.*|check|require|defaultAcls)\
       |Roles\\.(all|find|get|has|rolesOf|membersOf)\
       |Session\\.(current(Schemas?|User|Database)|sessionUser|version(Text)?|settings)\
-      |DataTypes\\.(format|find|get|inSchema)\
+      |DataTypes\\.(format|find|get|inSchema|enumsInSchema)\
+      |Definitions\\.pretty\
       |Sequences\\.(?!checkAgainstData).*\
       """;
 
   @BeforeAll
   static void schema(Database db) throws SQLException {
-    db.execute("CREATE SEQUENCE t; CREATE TABLE notes (n int); CREATE ROLE app LOGIN");
+    db.execute(
+        "CREATE SEQUENCE t; CREATE TABLE notes (n int); CREATE ROLE app LOGIN; CREATE ROLE t");
   }
 
   @Test
@@ -86,7 +88,9 @@ class RefusalTest {
             cause instanceof SQLFeatureNotSupportedException
                 && cause
                     .getMessage()
-                    .matches("(?!All but).+ needs PostgreSQL 1[2-9] or later, and this server is " + server);
+                    .matches(
+                        "(?!All but).+ needs PostgreSQL 1[2-9] or later, and this server is "
+                            + server);
         (clear ? refused : wrong).add(name + ": " + cause);
       }
     }

@@ -15,6 +15,7 @@ import io.github.pgintrospect.access.internal.resolve.Why;
 import io.github.pgintrospect.access.internal.task.DumpQuestion;
 import io.github.pgintrospect.access.internal.task.ReplicationQuestion;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.MissingPrivilegesException;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -26,7 +27,7 @@ import java.util.Map;
 public record CatalogAccess(Catalog catalog) implements Access {
   @Override
   public Snapshot snapshot(SnapshotOptions options) throws SQLException {
-    Snapshot snapshot = new SnapshotReader(catalog).read(options);
+    Snapshot snapshot = new SnapshotReader(supported()).read(options);
     return options.structure() && options.routineBodies() && options.focus().isEmpty()
         ? Behaviors.addTo(snapshot, catalog, options)
         : snapshot;
@@ -34,7 +35,7 @@ public record CatalogAccess(Catalog catalog) implements Access {
 
   @Override
   public Explanation why(String role, String sql, Duration lockTimeout) throws SQLException {
-    return new Why(catalog, lockTimeout).forLogin(role, sql);
+    return new Why(supported(), lockTimeout).forLogin(role, sql);
   }
 
   @Override
@@ -45,7 +46,7 @@ public record CatalogAccess(Catalog catalog) implements Access {
 
   @Override
   public Explanation why(String sql) throws SQLException {
-    return new Why(catalog, SnapshotOptions.defaults().lockTimeout()).forSession(sql);
+    return new Why(supported(), SnapshotOptions.defaults().lockTimeout()).forSession(sql);
   }
 
   @Override
@@ -69,7 +70,7 @@ public record CatalogAccess(Catalog catalog) implements Access {
   @Override
   public void requireStatements(List<String> statements) throws SQLException {
     List<String> failures = new ArrayList<>();
-    new Why(catalog, SnapshotOptions.defaults().lockTimeout())
+    new Why(supported(), SnapshotOptions.defaults().lockTimeout())
         .failures(statements)
         .forEach(
             (number, why) ->
@@ -81,11 +82,16 @@ public record CatalogAccess(Catalog catalog) implements Access {
 
   @Override
   public Map<Observation, Observation.Cause> needs(String role, String script) throws SQLException {
-    return new Review(catalog, role).script(script);
+    return new Review(supported(), role).script(script);
   }
 
   @Override
   public Map<Observation, Observation.Cause> needsFromStatistics(String role) throws SQLException {
-    return new Review(catalog, role).statistics();
+    return new Review(supported(), role).statistics();
+  }
+
+  private Catalog supported() throws SQLException {
+    catalog.require(Feature.ACCESS_MODEL);
+    return catalog;
   }
 }

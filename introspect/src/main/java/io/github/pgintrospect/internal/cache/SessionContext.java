@@ -35,7 +35,7 @@ record SessionContext(
   // each call here, and far more for printing a ROW than an ARRAY.
   static final Query<SessionContext> QUERY =
       Query.live(
-          """
+              """
           SELECT (date_part('epoch', pg_postmaster_start_time()) * 1000000::float8)::int8 AS started,
                  current_setting('port') AS port, current_user AS role,
                  current_setting('search_path') AS path,
@@ -49,20 +49,22 @@ record SessionContext(
                                WHERE pid = pg_backend_pid() AND locktype = 'transactionid')
                  #end AS written
           """
-              .formatted(
-                  Effect.PRINT_SETTINGS.stream()
-                      .map(SessionContext::setting)
-                      .collect(Collectors.joining(", "))),
-          rows -> read(rows.one())).core();
+                  .formatted(
+                      Effect.PRINT_SETTINGS.stream()
+                          .map(SessionContext::setting)
+                          .collect(Collectors.joining(", "))),
+              rows -> read(rows.one()))
+          .core();
 
   /** Whether a name means one of the session's temporary relations. */
   static final Query<Boolean> IS_TEMPORARY =
       Query.live(
-          """
+              """
           SELECT FROM pg_class
           WHERE oid = to_regclass(?::text)::oid AND relnamespace = pg_my_temp_schema()
           """,
-          Rows::next).core();
+              Rows::next)
+          .core();
 
   private static String setting(String name) {
     String call = "current_setting('" + name + "')";

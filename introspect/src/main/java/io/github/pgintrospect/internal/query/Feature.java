@@ -10,7 +10,8 @@ public enum Feature {
   ROW_SECURITY(9, 5, "Row security"),
   LOOKUP_BY_TEXT(9, 6, "to_regclass of a text"),
 
-  // 9.6 has these three. It goes without them, so that the SQL for 9.4 runs on a server that we test.
+  // 9.6 has these three. It goes without them, so that the SQL for 9.4 runs on a server that we
+  // test.
   NAME_FUNCTIONS(10, "parse_ident, to_regnamespace and to_regrole"),
   ARRAY_POSITION(10, "array_position"),
   JSONB_AGGREGATES(10, "jsonb_object_agg"),

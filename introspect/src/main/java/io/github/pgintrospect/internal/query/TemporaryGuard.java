@@ -70,7 +70,9 @@ final class TemporaryGuard {
             .filter(opener -> sql.contains(opener.call()))
             .map(Opener::condition)
             .collect(Collectors.joining(" OR "));
-    return opened.isEmpty() ? "" : CatalogSql.render(SQL.formatted(meant(sql), opened), Integer.MAX_VALUE);
+    return opened.isEmpty()
+        ? ""
+        : CatalogSql.render(SQL.formatted(meant(sql), opened), Integer.MAX_VALUE);
   }
 
   /** The condition under which a query's arguments lead to relation {@code c}. */

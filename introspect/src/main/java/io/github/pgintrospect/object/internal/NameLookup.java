@@ -1,12 +1,12 @@
 package io.github.pgintrospect.object.internal;
 
-import java.util.List;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.object.ObjectClass;
 import java.sql.SQLException;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;

@@ -25,20 +25,21 @@ import java.util.concurrent.ConcurrentHashMap;
 final class AclQueries {
   static final Query<List<DefaultAcl>> DEFAULTS =
       Query.cached(
-          """
+              """
           SELECT pg_get_userbyid(defaclrole) AS owner, nspname, defaclobjtype::text AS kind,
                  defaclacl::text AS acl
           FROM pg_default_acl LEFT JOIN pg_namespace n ON n.oid = defaclnamespace
           ORDER BY 1, nspname NULLS FIRST, defaclobjtype
           """,
-          rows ->
-              rows.list(
-                  row ->
-                      new DefaultAcl(
-                          row.text("owner"),
-                          row.optionalText("nspname"),
-                          row.text("kind").charAt(0),
-                          row.text("acl")))).core();
+              rows ->
+                  rows.list(
+                      row ->
+                          new DefaultAcl(
+                              row.text("owner"),
+                              row.optionalText("nspname"),
+                              row.text("kind").charAt(0),
+                              row.text("acl"))))
+          .core();
 
   /** Each name is a letter followed by its privilege, which a newer server may have added. */
   private static final String WITH_NAMES =

@@ -102,13 +102,14 @@ record Batch(Catalog catalog, Subject subject) {
                   form.objectArguments()));
     }
     return Query.live(
-        SQL.formatted(branches, Subject.sql(shape.roleByOid())),
-        rows ->
-            rows.list(
-                row ->
-                    row.optionalText("outcome")
-                        .map(Batch::outcome)
-                        .orElse(Outcome.NO_SUCH_OBJECT))).core();
+            SQL.formatted(branches, Subject.sql(shape.roleByOid())),
+            rows ->
+                rows.list(
+                    row ->
+                        row.optionalText("outcome")
+                            .map(Batch::outcome)
+                            .orElse(Outcome.NO_SUCH_OBJECT)))
+        .core();
   }
 
   private static Outcome outcome(String text) {

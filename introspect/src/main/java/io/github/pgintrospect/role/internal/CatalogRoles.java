@@ -28,27 +28,34 @@ public record CatalogRoles(Catalog catalog) implements Roles {
   private static final Query<List<Role>> ALL =
       Query.cached(ROLES + "ORDER BY rolname", rows -> rows.list(CatalogRoles::role)).core();
   private static final Query<Optional<Role>> BY_NAME =
-      Query.cached(ROLES + "WHERE rolname = ?::text::name", rows -> rows.first(CatalogRoles::role)).core();
+      Query.cached(ROLES + "WHERE rolname = ?::text::name", rows -> rows.first(CatalogRoles::role))
+          .core();
   private static final Query<Optional<Role>> BY_OID =
-      Query.cached(ROLES + "WHERE oid = ?::text::oid", rows -> rows.first(CatalogRoles::role)).core();
+      Query.cached(ROLES + "WHERE oid = ?::text::oid", rows -> rows.first(CatalogRoles::role))
+          .core();
 
   private static final Query<Boolean> CURRENT_USER_HAS =
       Query.cached(
-          "SELECT pg_has_role(?::text::name, ?::text) AS held", rows -> rows.one().bool("held")).core();
+              "SELECT pg_has_role(?::text::name, ?::text) AS held", rows -> rows.one().bool("held"))
+          .core();
   private static final Query<Boolean> HAS =
       Query.cached(
-          "SELECT pg_has_role(?::text::name, ?::text::name, ?::text) AS held",
-          rows -> rows.one().bool("held")).core();
+              "SELECT pg_has_role(?::text::name, ?::text::name, ?::text) AS held",
+              rows -> rows.one().bool("held"))
+          .core();
   private static final Query<Optional<Boolean>> HAS_BY_OID =
       Query.cached(
-          """
+              """
           SELECT pg_has_role(m.oid, r.oid, ?::text) AS held
           FROM pg_roles m, pg_roles r WHERE m.oid = ?::text::oid AND r.oid = ?::text::oid
           """,
-          rows -> rows.first(row -> row.bool("held"))).core();
+              rows -> rows.first(row -> row.bool("held")))
+          .core();
 
-  private static final Query<Optional<List<String>>> ROLES_OF = related("asked.oid, other.oid").core();
-  private static final Query<Optional<List<String>>> MEMBERS_OF = related("other.oid, asked.oid").core();
+  private static final Query<Optional<List<String>>> ROLES_OF =
+      related("asked.oid, other.oid").core();
+  private static final Query<Optional<List<String>>> MEMBERS_OF =
+      related("other.oid, asked.oid").core();
 
   private static final Query<List<Membership>> MEMBERSHIPS =
       Query.cached(

@@ -1,7 +1,7 @@
 package io.github.pgintrospect.sequence.internal;
 
-import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.name.ObjectRef;
 import io.github.pgintrospect.object.ObjectClass;
@@ -25,8 +25,9 @@ import java.util.Optional;
 public record CatalogSequences(Catalog catalog) implements Sequences {
   private static final Query<Optional<Long>> OID =
       Query.cached(
-          "SELECT oid FROM pg_class WHERE oid = regclassin(?::text::cstring) AND relkind = 'S'",
-          rows -> rows.first(row -> row.number("oid"))).core();
+              "SELECT oid FROM pg_class WHERE oid = regclassin(?::text::cstring) AND relkind = 'S'",
+              rows -> rows.first(row -> row.number("oid")))
+          .core();
 
   private Optional<List<Sequence>> definitions(
       Query<Optional<List<Sequence>>> query, Object... arguments) throws SQLException {
@@ -47,7 +48,8 @@ public record CatalogSequences(Catalog catalog) implements Sequences {
 
   @Override
   public Optional<Sequence> find(ObjectRef sequence) throws SQLException {
-    Optional<NameLookup.Found> found = NameLookup.findForCore(catalog, ObjectClass.RELATION, sequence);
+    Optional<NameLookup.Found> found =
+        NameLookup.findForCore(catalog, ObjectClass.RELATION, sequence);
     return found.isEmpty()
         ? Optional.empty()
         : definitions(SequenceQueries.ONE, found.get().ref(), found.get().ref())

@@ -1,14 +1,14 @@
 package io.github.pgintrospect.sequence.internal;
 
-import io.github.pgintrospect.sequence.Sequence;
-import io.github.pgintrospect.internal.query.Feature;
 import static java.util.stream.Collectors.joining;
 
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.name.QualifiedName;
 import io.github.pgintrospect.object.internal.TemplateNames;
+import io.github.pgintrospect.sequence.Sequence;
 import io.github.pgintrospect.sequence.SequencePosition;
 import io.github.pgintrospect.sequence.SequencePosition.State;
 import java.sql.SQLException;
@@ -48,7 +48,7 @@ final class PositionReader {
 
   private static final Query<List<Route>> ROUTES =
       Query.live(
-          """
+              """
           SELECT c.oid, n.nspname, c.relname, c.relpersistence,
             CASE WHEN has_sequence_privilege(c.oid, 'SELECT') IS NULL THEN 'DROPPED'
                  WHEN NOT has_sequence_privilege(c.oid, 'SELECT,USAGE') THEN 'NOT_PERMITTED'
@@ -58,41 +58,45 @@ final class PositionReader {
           FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
           WHERE c.oid = ANY (?::text[]::oid[]) AND c.relkind = 'S'
           """,
-          rows ->
-              rows.list(
-                  row ->
-                      new Route(
-                          row.number("oid"),
-                          new QualifiedName(row.text("nspname"), row.text("relname")),
-                          row.text("relpersistence"),
-                          row.text("way")))).core();
+              rows ->
+                  rows.list(
+                      row ->
+                          new Route(
+                              row.number("oid"),
+                              new QualifiedName(row.text("nspname"), row.text("relname")),
+                              row.text("relpersistence"),
+                              row.text("way"))))
+          .core();
 
   // Apart, so that an ordinary sequence needs no right to these functions.
   private static final Query<Boolean> ON_STANDBY =
       Query.live("SELECT WHERE pg_is_in_recovery()", Rows::next).core();
   private static final Query<Boolean> OF_ANOTHER_SESSION =
       Query.live(
-          "SELECT FROM pg_class WHERE oid = ?::int8::oid AND pg_is_other_temp_schema(relnamespace)",
-          Rows::next).core();
+              "SELECT FROM pg_class WHERE oid = ?::int8::oid AND pg_is_other_temp_schema(relnamespace)",
+              Rows::next)
+          .core();
 
   private static final Query<List<Long>> BLOCKED =
       Query.live(
-          """
+              """
           SELECT DISTINCT l.relation
           FROM pg_locks l JOIN pg_database d ON d.oid = l.database
           WHERE d.datname = current_database() AND l.relation = ANY (?::text[]::oid[])
             AND COALESCE(l.pid, 0) <> pg_backend_pid()
             AND (l.mode = 'AccessExclusiveLock' OR (?::bool AND l.mode = 'ShareRowExclusiveLock'))
           """,
-          rows -> rows.list(row -> row.number("relation"))).core();
+              rows -> rows.list(row -> row.number("relation")))
+          .core();
 
   private static final Query<Map<Long, SequencePosition>> BY_FUNCTION =
       Query.live(
-          """
+              """
           SELECT oid, value, value IS NOT NULL AS is_called
           FROM unnest(?::text[]::oid[]) oid, pg_sequence_last_value(oid) value
           """,
-          PositionReader::positions).core();
+              PositionReader::positions)
+          .core();
 
   private static final String PARAMETERS =
       """
@@ -104,7 +108,7 @@ final class PositionReader {
   // Only rows with a value come back. Before 18 the function has none for an unused sequence.
   private static final Query<Map<Long, SequencePosition>> FIRST_TRY =
       Query.live(
-          """
+              """
           WITH readable AS #if(MATERIALIZED_CTE) MATERIALIZED #end (
             SELECT u.oid FROM unnest(?::text[]::oid[]) u (oid)
             WHERE (SELECT relpersistence FROM pg_class WHERE oid = u.oid) = 'p'
@@ -116,7 +120,8 @@ final class PositionReader {
           #end
           WHERE value IS NOT NULL
           """,
-          PositionReader::positions).core();
+              PositionReader::positions)
+          .core();
 
   private final Catalog catalog;
   private boolean undisturbed = true;
@@ -147,7 +152,9 @@ final class PositionReader {
     PositionReader reader = new PositionReader(catalog);
     sequences.forEach(sequence -> reader.definitions.put(sequence.oid(), sequence));
     reader.readAll(sequences.stream().map(Sequence::oid).toList());
-    return sequences.stream().map(each -> reader.definitions.getOrDefault(each.oid(), each)).toList();
+    return sequences.stream()
+        .map(each -> reader.definitions.getOrDefault(each.oid(), each))
+        .toList();
   }
 
   private void readAll(List<Long> oids) throws SQLException {
@@ -176,7 +183,10 @@ final class PositionReader {
 
   /** Returns the sequences that are still to be read. */
   private List<Long> tryFirst(List<Long> oids) throws SQLException {
-    if (oids.size() == 1 || !undisturbed || catalog.inTransaction() || !catalog.has(Feature.SEQUENCE_CATALOG)) {
+    if (oids.size() == 1
+        || !undisturbed
+        || catalog.inTransaction()
+        || !catalog.has(Feature.SEQUENCE_CATALOG)) {
       return oids;
     }
     try {
@@ -303,10 +313,11 @@ final class PositionReader {
             ? "SELECT tableoid AS oid, last_value AS value, is_called FROM "
             : "SELECT tableoid AS oid, start_value, increment_by, min_value, max_value, cache_value, is_cycled FROM ";
     return Query.live(
-        routes.stream()
-            .map(r -> start + TemplateNames.quote(r.name()))
-            .collect(joining(" UNION ALL ")),
-        definitions.isEmpty() ? PositionReader::positions : this::bounds).core();
+            routes.stream()
+                .map(r -> start + TemplateNames.quote(r.name()))
+                .collect(joining(" UNION ALL ")),
+            definitions.isEmpty() ? PositionReader::positions : this::bounds)
+        .core();
   }
 
   /** Completes the definitions, and gives no position. */

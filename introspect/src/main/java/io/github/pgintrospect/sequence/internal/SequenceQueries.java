@@ -88,18 +88,21 @@ final class SequenceQueries {
   private static final long INT4OUT = 43;
   private static final long NUMERIC_OUT = 1702;
 
-  static final Query<Optional<List<Sequence>>> ALL = definitions("true", "c.relpersistence <> 't'").core();
+  static final Query<Optional<List<Sequence>>> ALL =
+      definitions("true", "c.relpersistence <> 't'").core();
 
   /** Takes the schema twice. */
   static final Query<Optional<List<Sequence>>> IN_SCHEMA =
       definitions(
-          "c.relnamespace = regnamespacein(?::text::cstring)",
-          "n.oid = regnamespacein(?::text::cstring)").core();
+              "c.relnamespace = regnamespacein(?::text::cstring)",
+              "n.oid = regnamespacein(?::text::cstring)")
+          .core();
 
   /** Takes the sequence twice. */
   static final Query<Optional<List<Sequence>>> ONE =
       definitions(
-          "c.oid = regclassin(?::text::cstring)", "s.seqrelid = regclassin(?::text::cstring)").core();
+              "c.oid = regclassin(?::text::cstring)", "s.seqrelid = regclassin(?::text::cstring)")
+          .core();
 
   /**
    * Takes a column and its table. Empty unless {@link ColumnLinks#SOLE} applies and no column is of
@@ -107,13 +110,14 @@ final class SequenceQueries {
    */
   static final Query<Optional<List<Sequence>>> OF_SOLE_COLUMN =
       Query.cached(
-          DEFINITIONS.formatted(
-              ColumnLinks.SOLE,
-              ColumnLinks.REFERRING,
-              "NULL::int4",
-              // As a plain join, the planner reads all sequences.
-              "s.seqrelid = (SELECT seq FROM reached LIMIT 1)"),
-          SequenceQueries::read).core();
+              DEFINITIONS.formatted(
+                  ColumnLinks.SOLE,
+                  ColumnLinks.REFERRING,
+                  "NULL::int4",
+                  // As a plain join, the planner reads all sequences.
+                  "s.seqrelid = (SELECT seq FROM reached LIMIT 1)"),
+              SequenceQueries::read)
+          .core();
 
   /** Takes lists of sequences, tables and column numbers, which stand in for the real links. */
   static final Query<Optional<List<Sequence>>> WITH_COLUMNS =

@@ -13,22 +13,25 @@ import java.util.List;
 final class Traces {
   private static final Query<Boolean> SERIALIZABLE =
       Query.live(
-          "SHOW transaction_isolation",
-          rows -> rows.one().text("transaction_isolation").equals("serializable")).core();
+              "SHOW transaction_isolation",
+              rows -> rows.one().text("transaction_isolation").equals("serializable"))
+          .core();
 
   private static final Query<Boolean> TWO_PHASE =
       Query.live(
-          "SHOW max_prepared_transactions",
-          rows -> !rows.one().text("max_prepared_transactions").equals("0")).core();
+              "SHOW max_prepared_transactions",
+              rows -> !rows.one().text("max_prepared_transactions").equals("0"))
+          .core();
 
   private static final Query<List<Long>> LOCKED =
       Query.live(
-          """
+              """
           SELECT relation FROM pg_locks
           WHERE pid = pg_backend_pid() AND relation = ANY (?::text[]::oid[])
             AND (?::bool OR #if(SEQUENCE_CATALOG) mode = 'RowExclusiveLock' #else true #end)
           """,
-          rows -> rows.list(row -> row.number("relation"))).core();
+              rows -> rows.list(row -> row.number("relation")))
+          .core();
 
   private Traces() {}
 

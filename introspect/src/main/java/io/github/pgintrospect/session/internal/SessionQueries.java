@@ -20,8 +20,10 @@ final class SessionQueries {
   static final Query<String> SESSION_USER = cachedText("session_user").core();
   static final Query<Optional<String>> SYSTEM_USER = optionalText("system_user");
   static final Query<ServerVersion> VERSION =
-      value(Greenplum.VERSION + " AS greenplum, current_setting('server_version_num')::int4",
-          SessionQueries::version).core();
+      value(
+              Greenplum.VERSION + " AS greenplum, current_setting('server_version_num')::int4",
+              SessionQueries::version)
+          .core();
   static final Query<String> VERSION_TEXT = text("version()").core();
   static final Query<String> UNICODE = text("unicode_version()");
   static final Query<Optional<String>> ICU_UNICODE = optionalText("icu_unicode_version()");

@@ -1,6 +1,7 @@
 package io.github.pgintrospect.table.internal;
 
 import io.github.pgintrospect.internal.query.Greenplum;
+
 /** Which relations a query covers, as SQL over {@code pg_namespace n} and {@code pg_class c}. */
 enum Scope {
   RELATION("true", "c.oid = regclassin(?::text::cstring)"),

@@ -31,9 +31,7 @@ public record CatalogTransactions(Catalog catalog) implements Transactions {
           "SELECT pg_current_xact_id_if_assigned()::text AS id",
           rows -> rows.one().optionalNumber("id"));
   private static final Query<Long> ASSIGN_ID =
-      Query.live(
-          "SELECT pg_current_xact_id()::text AS id",
-          rows -> rows.one().number("id"));
+      Query.live("SELECT pg_current_xact_id()::text AS id", rows -> rows.one().number("id"));
 
   private static final Query<Optional<TransactionStatus>> STATUS =
       Query.live(

@@ -24,8 +24,9 @@ import java.util.OptionalInt;
 public record CatalogDataTypes(Catalog catalog) implements DataTypes {
   private static final Query<Optional<String>> FORMAT =
       Query.cached(
-          "SELECT format_type(oid, ?::int4) AS sql FROM pg_type WHERE oid = ?::int8::oid",
-          rows -> rows.first(row -> row.text("sql"))).core();
+              "SELECT format_type(oid, ?::int4) AS sql FROM pg_type WHERE oid = ?::int8::oid",
+              rows -> rows.first(row -> row.text("sql")))
+          .core();
 
   // The caller's SQL must be resolved on the caller's search path, and must not be able to end our
   // savepoint. ts_stat takes one read-only query as a parameter, and needs no optional library.

@@ -34,13 +34,15 @@ final class ModifierText {
 
   private static final Query<Optional<QualifiedName>> ENCODER =
       Query.cached(
-          """
+              """
           SELECT n.nspname, p.proname
           FROM pg_type t JOIN pg_proc p ON p.oid = t.typmodin
           JOIN pg_namespace n ON n.oid = p.pronamespace
           WHERE t.oid = regtypein(?::text::cstring)
           """,
-          rows -> rows.first(row -> new QualifiedName(row.text("nspname"), row.text("proname")))).core();
+              rows ->
+                  rows.first(row -> new QualifiedName(row.text("nspname"), row.text("proname"))))
+          .core();
 
   private static final Map<QualifiedName, Query<Integer>> CALLS = new ConcurrentHashMap<>();
 
@@ -56,8 +58,9 @@ final class ModifierText {
 
   private static Query<Integer> call(QualifiedName encoder) {
     return Query.cached(
-        "SELECT " + TemplateNames.quote(encoder) + "(?::text[]::cstring[]) AS typmod",
-        rows -> rows.one().integer("typmod")).core();
+            "SELECT " + TemplateNames.quote(encoder) + "(?::text[]::cstring[]) AS typmod",
+            rows -> rows.one().integer("typmod"))
+        .core();
   }
 
   private static List<String> values(String sql) {

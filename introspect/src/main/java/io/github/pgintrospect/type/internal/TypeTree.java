@@ -69,9 +69,9 @@ final class TypeTree {
   /** Takes a schema. */
   static final Query<List<DataType>> IN_SCHEMA =
       Query.cached(
-          TREE.formatted(
-              PARTS,
-              """
+              TREE.formatted(
+                  PARTS,
+                  """
               oid, -1 AS typmod FROM unnest(ARRAY(
                 SELECT t.oid FROM pg_type t
                 WHERE t.typnamespace = (SELECT regnamespacein(?::text::cstring)::oid)
@@ -79,7 +79,8 @@ final class TypeTree {
                   AND NOT EXISTS (SELECT FROM pg_class WHERE oid = t.typrelid AND relkind <> 'c')
               )) oid
               """),
-          rows -> new TypeTree().read(rows)).core();
+              rows -> new TypeTree().read(rows))
+          .core();
 
   private record Node(
       long oid,

@@ -41,6 +41,7 @@ class CatalogSqlTest {
         "CAST(a AS text)"
       })
   void refusesWhatTheSearchPathCouldRedefine(String sql) {
-    assertThatIllegalArgumentException().isThrownBy(() -> CatalogSql.render("SELECT " + sql, 180000));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> CatalogSql.render("SELECT " + sql, 180000));
   }
 }

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.access.internal.read;
 
-import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.DefaultPrivileges;
 import io.github.pgintrospect.access.Gap;
@@ -11,6 +10,7 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.Rows;
 import io.github.pgintrospect.privilege.ObjectKind;
@@ -146,7 +146,9 @@ final class ObjectReader {
     RelationDetails outline = kind == ObjectKind.TABLE ? relations.outline(relkind, row) : null;
     if (!system && outline != null && outline.form() == RelationDetails.Form.RELATION) {
       gaps.add(
-          Gap.Kind.RELATION_KIND, "relkind '" + relkind + "' is unknown, so only grants were read", id);
+          Gap.Kind.RELATION_KIND,
+          "relkind '" + relkind + "' is unknown, so only grants were read",
+          id);
     }
     return new Draft(
         id,

@@ -1,7 +1,5 @@
 package io.github.pgintrospect.access.internal.read;
 
-import io.github.pgintrospect.internal.query.Feature;
-import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
@@ -11,6 +9,7 @@ import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.access.internal.tree.Dictionary;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.thread.Meanwhile;
 import io.github.pgintrospect.name.Identifiers;
@@ -26,7 +25,12 @@ import org.jspecify.annotations.Nullable;
 /** Reads a snapshot: first the catalog in one transaction, then what takes locks. */
 public record SnapshotReader(Catalog catalog) {
   private record Server(
-      String database, String version, Optional<String> greenplum, Instant now, String user, boolean openLargeObjects) {}
+      String database,
+      String version,
+      Optional<String> greenplum,
+      Instant now,
+      String user,
+      boolean openLargeObjects) {}
 
   private static final Query<Server> SERVER =
       Query.live(
@@ -35,11 +39,13 @@ public record SnapshotReader(Catalog catalog) {
                  split_part(current_setting('server_version'), ' ', 1) AS version,
                  current_setting('lo_compat_privileges')::bool AS open_large_objects,
                  %s AS greenplum
-          """.formatted(Greenplum.VERSION),
+          """
+              .formatted(Greenplum.VERSION),
           rows ->
               new Server(
                   rows.one().text("database"),
-                  rows.text("version"), rows.optionalText("greenplum"),
+                  rows.text("version"),
+                  rows.optionalText("greenplum"),
                   rows.instant("now"),
                   rows.text("who"),
                   rows.bool("open_large_objects")));
@@ -84,7 +90,6 @@ public record SnapshotReader(Catalog catalog) {
 
   private Snapshot read(SnapshotOptions asked, @Nullable Focus focus, Dictionary names)
       throws SQLException {
-    catalog.require(Feature.ACCESS_MODEL);
     Gaps gaps = new Gaps();
     SnapshotOptions options =
         focus == null
@@ -142,7 +147,9 @@ public record SnapshotReader(Catalog catalog) {
     if (options.structure()) {
       structures.read(gaps);
     }
-    ObjectReader objects = new ObjectReader(neutral, roles, structures, focus, gaps, options, server.greenplum().isPresent());
+    ObjectReader objects =
+        new ObjectReader(
+            neutral, roles, structures, focus, gaps, options, server.greenplum().isPresent());
     return new Frozen(
         server,
         roles,
