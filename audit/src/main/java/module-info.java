@@ -16,7 +16,6 @@ module io.github.pgintrospect.audit {
   exports io.github.pgintrospect.audit.cluster;
   exports io.github.pgintrospect.audit.drift;
   exports io.github.pgintrospect.audit.needs;
-  exports io.github.pgintrospect.audit.plan;
   exports io.github.pgintrospect.audit.policy;
   exports io.github.pgintrospect.audit.rehearsal;
   exports io.github.pgintrospect.audit.report;

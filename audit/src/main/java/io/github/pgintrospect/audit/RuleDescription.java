@@ -1,6 +1,6 @@
 package io.github.pgintrospect.audit;
 
-import io.github.pgintrospect.audit.internal.rule.Rules;
+import io.github.pgintrospect.audit.internal.rulebook.Rules;
 
 /**
  * What a rule looks for.

@@ -1,8 +1,8 @@
 package io.github.pgintrospect.audit.cli;
 
+import io.github.pgintrospect.audit.PlanOptions;
 import io.github.pgintrospect.audit.cluster.Cluster;
 import io.github.pgintrospect.audit.cluster.RoleReport;
-import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.audit.report.internal.ClusterScript;
 import io.github.pgintrospect.audit.report.internal.RolePage;

@@ -1,6 +1,6 @@
 package io.github.pgintrospect.audit.cli;
 
-import io.github.pgintrospect.audit.plan.PlanOptions;
+import io.github.pgintrospect.audit.PlanOptions;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

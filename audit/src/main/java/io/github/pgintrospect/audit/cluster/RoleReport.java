@@ -4,7 +4,7 @@ import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.Permission;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.Plan;
 import io.github.pgintrospect.role.RoleDependencies;
 import io.github.pgintrospect.role.RoleDependency;
 import java.util.List;

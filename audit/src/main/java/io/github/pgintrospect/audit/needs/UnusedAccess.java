@@ -2,7 +2,7 @@ package io.github.pgintrospect.audit.needs;
 
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.audit.plan.Plan;
+import io.github.pgintrospect.audit.Plan;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

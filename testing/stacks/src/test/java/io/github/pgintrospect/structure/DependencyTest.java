@@ -6,6 +6,10 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
 
 /** Packages depend on each other in one direction. */
@@ -90,6 +94,30 @@ class DependencyTest {
                     && use.used.startsWith(ROOT + ".internal.query.")))
         .isNotEmpty()
         .noneMatch(use -> use.used.contains(".internal.") || use.used.contains(".driver."));
+  }
+
+  /** An exported package may call its own implementation, whose types are its own in turn. */
+  @Test
+  void noPackagesDependOnEachOtherInACircle() {
+    Map<String, Set<String>> graph = new TreeMap<>();
+    for (Use use : uses) {
+      String from = use.user.substring(0, use.user.lastIndexOf('.'));
+      String to = use.used.substring(0, Math.max(0, use.used.lastIndexOf('.')));
+      boolean facade = !from.contains(".internal") && to.matches(from + "\\.(internal|bean).*");
+      if (to.startsWith(ROOT) && !to.equals(from) && !facade) {
+        graph.computeIfAbsent(from, first -> new TreeSet<>()).add(to);
+      }
+    }
+    assertThat(graph.get(ROOT + ".access.internal.trace"))
+        .contains(ROOT + ".access.internal.model");
+    // What is left when all that is at either end of a chain has gone lies on a circle.
+    for (int before = 0; before != graph.size(); ) {
+      before = graph.size();
+      graph.values().forEach(used -> used.retainAll(graph.keySet()));
+      graph.values().removeIf(Set::isEmpty);
+      graph.keySet().retainAll(graph.values().stream().flatMap(Set::stream).toList());
+    }
+    assertThat(graph).isEmpty();
   }
 
   @Test

@@ -61,9 +61,11 @@ record Presumed(Workload workload, Declared declared) {
       return List.of();
     }
     ObjectKind kind = object.id().kind();
-    // MAINTAIN is newer than many a GRANT ALL.
+    // Another step may have taken TRIGGER, and MAINTAIN is newer than many a GRANT ALL.
     List<String> every =
-        model().privileges(kind).stream().filter(each -> !each.equals("MAINTAIN")).toList();
+        model().privileges(kind).stream()
+            .filter(each -> !Set.of("TRUNCATE", "TRIGGER", "MAINTAIN").contains(each))
+            .toList();
     boolean all =
         object.acl().stream()
             .anyMatch(

@@ -273,7 +273,7 @@ final class Stoppages {
                                     need.object(),
                                     relation.toString())));
         blame(
-            blamed,
+            blamed.stream().filter(each -> !each.has(Disown.class)).toList(),
             need.object().withoutColumn(),
             words + ", for want of " + need.describe(work.role()),
             origin);
@@ -394,11 +394,17 @@ final class Stoppages {
 
   /** Whether a role is meant to do without a membership or an attribute, come what may. */
   private boolean isMeant(Candidate each, Work work) {
+    String role = work.role();
+    if (each.has(Disown.class)) {
+      // The script of a role that is to be dropped says what its members and its heir get.
+      return each.changes(Disown.class)
+          .anyMatch(
+              leaving -> workload.inherits(role, leaving.role()) || role.equals(leaving.heir()));
+    }
     return (each.has(RevokeRole.class) || each.has(SetAttribute.class))
-        && !each.has(Disown.class)
-        && (review.agenda.stated().test(work.role())
-            || logins.isStranger(work.role())
-            || each.ended.stream().noneMatch(cut -> workload.inherits(work.role(), cut.member())));
+        && (review.agenda.stated().test(role)
+            || logins.isStranger(role)
+            || each.ended.stream().noneMatch(cut -> workload.inherits(role, cut.member())));
   }
 
   /**
@@ -444,7 +450,7 @@ final class Stoppages {
     suspects.stream()
         .filter(
             each ->
-                !each.has(Disown.class) && (origin == Origin.DECLARED || !each.proposal.askedFor()))
+                origin == Origin.DECLARED || !each.proposal.askedFor() || each.has(Disown.class))
         .reduce(
             (one, next) ->
                 one.objects.contains(object) && !next.objects.contains(object) ? one : next)

@@ -15,8 +15,6 @@ import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
 import io.github.pgintrospect.access.internal.expression.Running;
 import io.github.pgintrospect.audit.Severity;
-import io.github.pgintrospect.audit.internal.rule.escalation.Escalation;
-import io.github.pgintrospect.audit.internal.rule.escalation.SearchPath;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.internal.usage.Contents;
 import io.github.pgintrospect.audit.internal.usage.Logins;
@@ -37,6 +35,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -57,16 +56,16 @@ public final class Inspection {
   public final Secrets secrets;
   public final Running running;
   public final Runners runners = new Runners(this);
-  public final SearchPath.Known searchPaths = new SearchPath.Known();
+  private final Map<Class<?>, Object> shared = new HashMap<>();
 
   /** By role, the dangers that only missing CONNECT or USAGE keeps from it. */
-  final Map<String, Set<ObjectId>> dormant = new HashMap<>();
+  public final Map<String, Set<ObjectId>> dormant = new HashMap<>();
 
   private final Workload workload;
 
   private final Map<ObjectKind, List<SecuredObject>> byKind = new EnumMap<>(ObjectKind.class);
 
-  Inspection(
+  public Inspection(
       AccessModel model, AccessFilter filter, List<String> untrusted, List<String> sensitive) {
     secrets = new Secrets(sensitive);
     running = new Running(model);
@@ -88,6 +87,11 @@ public final class Inspection {
         byKind.computeIfAbsent(id.kind(), kind -> new ArrayList<>()).add(object);
       }
     }
+  }
+
+  /** What several rules work out once in a run. */
+  public <T> T shared(Class<T> type, Supplier<T> make) {
+    return type.cast(shared.computeIfAbsent(type, key -> make.get()));
   }
 
   public Workload workload() {

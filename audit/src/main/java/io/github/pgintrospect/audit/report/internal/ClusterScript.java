@@ -1,13 +1,13 @@
 package io.github.pgintrospect.audit.report.internal;
 
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.PlanOptions;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.cluster.RoleReport;
 import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
 import io.github.pgintrospect.audit.internal.plan.Planner;
 import io.github.pgintrospect.audit.internal.plan.Renderer;
 import io.github.pgintrospect.audit.internal.text.Printable;
-import io.github.pgintrospect.audit.plan.PlanOptions;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;

@@ -45,6 +45,9 @@ final class RandomCatalog {
           pick("public", "shop") + ".t" + i, i == 2 && chance(2) ? " PARTITION BY LIST (who)" : "");
     }
     routine("shop.f1", "public.base");
+    if (chance(2)) {
+      trigger(pick(tables));
+    }
     List<String> beneath = new ArrayList<>(tables);
     for (int i = 0; i < 2; i++) {
       String view = pick("public", "shop") + ".v" + i;
@@ -193,6 +196,45 @@ final class RandomCatalog {
         probes.add(new Probe(role, name, "TRUNCATE", false, "TRUNCATE " + name));
       }
     }
+  }
+
+  /** Its body writes to another table, and may call a routine. */
+  private void trigger(String table) {
+    table("public.trail", "");
+    maybe(
+        2, "GRANT INSERT ON public.trail TO PUBLIC; GRANT USAGE ON public.trail_id_seq TO PUBLIC");
+    add(
+        "CREATE FUNCTION public.trace() RETURNS trigger LANGUAGE plpgsql %s AS 'BEGIN %s INSERT INTO public.trail (who, n) VALUES (current_user, 1); RETURN NULL; END'",
+        chance(3) ? "SECURITY DEFINER" : "", chance(3) ? "PERFORM " + pick(routines) + "();" : "");
+    add("ALTER FUNCTION public.trace OWNER TO %s", pick(OWNERS));
+    add(
+        "CREATE TRIGGER trace AFTER %s ON %s FOR EACH ROW EXECUTE FUNCTION public.trace()",
+        pick("INSERT", "UPDATE", "INSERT OR UPDATE OR DELETE"), table);
+  }
+
+  /** Statements that change access at random, as time does. */
+  List<String> drift() {
+    List<String> changes = new ArrayList<>();
+    for (int i = 0; i < 6; i++) {
+      String what =
+          chance(4)
+              ? "EXECUTE ON FUNCTION " + pick(routines)
+              : pick("SELECT", "INSERT", "ALL", "UPDATE (n)") + " ON " + pick(tables);
+      changes.add(
+          switch (random.nextInt(7)) {
+            case 0, 1 -> "GRANT " + what + " TO " + pick(GRANTEES);
+            case 2, 3 ->
+                "REVOKE " + what + " FROM " + pick("app", "etl", "team", "anon") + " CASCADE";
+            case 4 -> "ALTER TABLE " + pick(tables) + " DISABLE ROW LEVEL SECURITY";
+            case 5 -> "ALTER TABLE " + pick(tables) + " OWNER TO " + pick("dev", "keeper");
+            default ->
+                pick(
+                    "GRANT team TO etl",
+                    "REVOKE team FROM app",
+                    "GRANT USAGE ON SCHEMA shop TO PUBLIC");
+          });
+    }
+    return changes;
   }
 
   /** The body names its table without a schema. */

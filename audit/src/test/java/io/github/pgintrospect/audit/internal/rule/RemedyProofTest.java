@@ -6,19 +6,17 @@ import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.Audit;
 import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.Plan;
+import io.github.pgintrospect.audit.PlanOptions;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.rule.RandomCatalog.Probe;
-import io.github.pgintrospect.audit.plan.Plan;
-import io.github.pgintrospect.audit.plan.PlanOptions;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.ArrayList;
@@ -28,7 +26,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -42,33 +39,6 @@ import org.junit.jupiter.api.Timeout;
  */
 @PostgresTest
 class RemedyProofTest {
-  /** Gives the number of rows, or -1 for an error, and leaves no trace. */
-  private static final String TOOLS =
-      """
-      CREATE SCHEMA proof;
-      CREATE FUNCTION proof.try(who text, statement text) RETURNS int LANGUAGE plpgsql AS $$
-      DECLARE n int := -1;
-      BEGIN
-        PERFORM set_config('session_authorization', who, true);
-        EXECUTE statement;
-        GET DIAGNOSTICS n = ROW_COUNT;
-        RAISE 'undo';
-      EXCEPTION WHEN OTHERS THEN
-        RETURN CASE WHEN n = 0 AND statement ~ '^(SET|CREATE|TRUNCATE)' THEN 1 ELSE n END;
-      END $$;
-      CREATE FUNCTION proof.named(who text, object text, privilege text) RETURNS boolean LANGUAGE sql AS $$
-        SELECT EXISTS (
-          SELECT FROM (
-            SELECT coalesce(relacl, acldefault('r', relowner)) FROM pg_class WHERE oid = to_regclass(replace(object, '()', ''))
-            UNION ALL SELECT attacl FROM pg_attribute WHERE attrelid = to_regclass(replace(object, '()', ''))
-            UNION ALL SELECT coalesce(proacl, acldefault('f', proowner)) FROM pg_proc
-              WHERE proname = split_part(replace(object, '()', ''), '.', 2)::name
-            UNION ALL SELECT nspacl FROM pg_namespace WHERE nspname = object::name
-          ) acls (acl), aclexplode(acl) a
-          WHERE a.privilege_type = privilege AND a.grantee <> 0
-            AND (a.grantee <> to_regrole('anon') OR who = 'anon') AND pg_has_role(who, a.grantee, 'USAGE'))
-      $$
-      """;
 
   private static final Set<String> TAKE_FROM_STRANGERS =
       Set.of(
@@ -88,6 +58,7 @@ class RemedyProofTest {
   private final Map<String, Integer> applied = new TreeMap<>();
   private final List<String> failures = new ArrayList<>();
   private Connection connection;
+  private Probes probes;
   private RandomCatalog catalog;
   private List<Integer> before;
   private List<Boolean> named;
@@ -102,21 +73,24 @@ class RemedyProofTest {
   @Tag("long")
   @Timeout(value = 2, unit = TimeUnit.HOURS)
   void soItDoesOnManyCatalogsAndSoDoesEachRemedyAlone(Database db) throws Exception {
-    prove(db, Integer.getInteger("proof.first", 0), Integer.getInteger("proof.catalogs", 400), 4);
+    prove(
+        db,
+        Integer.getInteger("proof.first", 0),
+        Integer.getInteger("proof.catalogs", 400),
+        Integer.getInteger("proof.alone", 4));
     System.out.println("Remedies that ran in full: " + applied);
     assertThat(applied).hasSizeGreaterThan(15);
   }
 
   private void prove(Database db, int first, int count, int aloneEvery)
       throws SQLException, IOException {
-    db.execute(TOOLS);
-    connection = db.connect();
-    connection.setAutoCommit(false);
+    probes = new Probes(db);
+    connection = probes.connection;
     for (int seed = first; seed < first + count; seed++) {
       catalog = new RandomCatalog(seed, db.major());
       Sql.execute(connection, String.join(";\n", catalog.sql));
-      before = ask("proof.try(who, statement)", Integer.class);
-      named = ask("proof.named(who, object, privilege)", Boolean.class);
+      before = probes.rows(catalog);
+      named = probes.named(catalog);
       Report report = AUDIT.run(connection);
       check(seed, report);
       for (Finding finding : report.findings()) {
@@ -138,8 +112,8 @@ class RemedyProofTest {
     List<String> faults = new ArrayList<>();
     try {
       Sql.execute(connection, script);
-      List<Integer> after = ask("proof.try(who, statement)", Integer.class);
-      List<Boolean> stillNamed = ask("proof.named(who, object, privilege)", Boolean.class);
+      List<Integer> after = probes.rows(catalog);
+      List<Boolean> stillNamed = probes.named(catalog);
       Report again = AUDIT.run(connection).accepting(accepted(report));
       List<Finding> left = again.findings();
       List<Finding> ran =
@@ -164,8 +138,8 @@ class RemedyProofTest {
       }
       for (int i = 0; i < after.size(); i++) {
         Probe probe = catalog.probes.get(i);
-        int was = Math.max(before.get(i), 0);
-        int is = Math.max(after.get(i), 0);
+        int was = before.get(i);
+        int is = after.get(i);
         boolean byName = named.get(i);
         boolean byNameStill = stillNamed.get(i);
         if (is < was && ran.stream().noneMatch(finding -> mayStop(finding, probe, byName))) {
@@ -319,26 +293,5 @@ class RemedyProofTest {
       case "rls-truncate" -> here && concerned && byName && probe.privilege().equals("TRUNCATE");
       default -> false;
     };
-  }
-
-  private <T> List<T> ask(String call, Class<T> type) throws SQLException {
-    String sql =
-        "SELECT "
-            + call
-            + " FROM unnest(?::text[], ?::text[], ?::text[], ?::text[]) p (who, object, privilege, statement)";
-    List<Function<Probe, String>> columns =
-        List.of(Probe::role, Probe::object, Probe::privilege, Probe::sql);
-    try (PreparedStatement query = connection.prepareStatement(sql)) {
-      for (int i = 0; i < columns.size(); i++) {
-        query.setObject(i + 1, catalog.probes.stream().map(columns.get(i)).toArray(String[]::new));
-      }
-      List<T> answers = new ArrayList<>();
-      try (ResultSet rows = query.executeQuery()) {
-        while (rows.next()) {
-          answers.add(rows.getObject(1, type));
-        }
-      }
-      return answers;
-    }
   }
 }

@@ -112,6 +112,7 @@ class UntrustedDataTest extends RuleScenario {
 
     assertThat(as("app", "SELECT body FROM notes")).isEqualTo("mine");
     assertThat(as("app", "INSERT INTO notes VALUES ('app', 'more')")).isEqualTo("1");
-    assertDenied("app", "TRUNCATE bans");
+    assertDenied("app", "DELETE FROM bans");
+    assertDenied("app", "TABLE trail");
   }
 }

@@ -27,8 +27,8 @@ public record Line(String text, @Nullable String role, boolean advice) {
     return List.copyOf(sql);
   }
 
-  /** Returns a DO statement on one line, whatever names its body holds. */
+  /** Returns a DO statement on one line. Liquibase would split one in dollar quotes. */
   public static String block(String body) {
-    return "DO " + (body.contains("$") ? Identifiers.quoteLiteral(body) : "$$" + body + "$$");
+    return "DO " + Identifiers.quoteLiteral(body);
   }
 }

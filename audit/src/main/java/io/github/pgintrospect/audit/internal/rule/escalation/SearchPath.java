@@ -27,24 +27,28 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The search path of code that runs as a role, and who else can put objects into it. */
-public record SearchPath(Inspection in, String role, List<String> elements) {
+record SearchPath(Inspection in, String role, List<String> elements) {
   static final String TEMPORARY = "pg_temp";
 
   /** A schema in which logins without the role's rights can create, and why they can. */
   record Opening(String schema, Set<String> writers, boolean byGrant, String cause) {}
 
   /** Thousands of routines may share a path, which is then worked out once. */
-  public static final class Known {
+  private static final class Known {
     private final Map<SearchPath, List<Opening>> openings = new HashMap<>();
     private final Map<SearchPath, Repair> repairs = new HashMap<>();
     private final Map<List<String>, Set<String>> logins = new LinkedHashMap<>();
     private @Nullable List<List<String>> routines;
   }
 
+  private static Known known(Inspection in) {
+    return in.shared(Known.class, Known::new);
+  }
+
   /** The paths that logins start with, each with its logins. */
   static Map<List<String>, Set<String>> ofLogins(Inspection in) {
     Snapshot snapshot = in.model.snapshot();
-    Map<List<String>, Set<String>> known = in.searchPaths.logins;
+    Map<List<String>, Set<String>> known = known(in).logins;
     if (known.isEmpty()) {
       for (RoleEntry role : snapshot.roles()) {
         if (role.login() || in.untrusted.contains(role.name())) {
@@ -61,8 +65,9 @@ public record SearchPath(Inspection in, String role, List<String> elements) {
 
   /** The paths that routines set for themselves, without the system's schemas and extensions. */
   static List<List<String>> ofRoutines(Inspection in) {
-    if (in.searchPaths.routines == null) {
-      in.searchPaths.routines =
+    Known known = known(in);
+    if (known.routines == null) {
+      known.routines =
           in.model.snapshot().objects().stream()
               .filter(object -> !object.system() && object.extension() == null)
               .flatMap(object -> Stream.ofNullable(object.routine()))
@@ -75,16 +80,18 @@ public record SearchPath(Inspection in, String role, List<String> elements) {
                           .toList())
               .toList();
     }
-    return in.searchPaths.routines;
+    return known.routines;
   }
 
   Repair repairForRoutine() {
-    return in.searchPaths.repairs.computeIfAbsent(this, path -> repair(true));
+    return known(in).repairs.computeIfAbsent(this, path -> repair(true));
   }
 
   List<Opening> openings() {
-    return in.searchPaths.openings.computeIfAbsent(
-        this, path -> elements.stream().flatMap(element -> opening(element).stream()).toList());
+    return known(in)
+        .openings
+        .computeIfAbsent(
+            this, path -> elements.stream().flatMap(element -> opening(element).stream()).toList());
   }
 
   /**

@@ -2,11 +2,11 @@ package io.github.pgintrospect.audit.report.internal.json;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.github.pgintrospect.access.Observation;
+import io.github.pgintrospect.audit.Plan;
 import io.github.pgintrospect.audit.needs.NeededGrant;
 import io.github.pgintrospect.audit.needs.Needs;
 import io.github.pgintrospect.audit.needs.UnusedAccess;
 import io.github.pgintrospect.audit.needs.internal.Remarks;
-import io.github.pgintrospect.audit.plan.Plan;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;

@@ -9,7 +9,7 @@ import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.cluster.Cluster;
 import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
 import io.github.pgintrospect.audit.report.ReportFormat;
-import io.github.pgintrospect.audit.report.internal.ClusterFolder;
+import io.github.pgintrospect.audit.report.internal.folder.ClusterFolder;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresExtension;
 import java.nio.file.Path;

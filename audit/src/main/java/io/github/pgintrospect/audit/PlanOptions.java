@@ -1,4 +1,4 @@
-package io.github.pgintrospect.audit.plan;
+package io.github.pgintrospect.audit;
 
 import io.github.pgintrospect.access.Observation;
 import java.util.Collection;

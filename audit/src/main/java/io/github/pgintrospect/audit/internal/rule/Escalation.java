@@ -1,4 +1,4 @@
-package io.github.pgintrospect.audit.internal.rule.escalation;
+package io.github.pgintrospect.audit.internal.rule;
 
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.MembershipEntry;
@@ -79,12 +79,12 @@ public final class Escalation {
     return reach(login, step -> SERVER_ROLES.contains(step.role()), null);
   }
 
-  Reach toAllData(String login, String role, String work) {
+  public Reach toAllData(String login, String role, String work) {
     return reach(login, step -> step.role().equals(role), work);
   }
 
   /** The attribute counts for the current role, so it comes by SET ROLE and not by inheritance. */
-  Reach toReplication(String login, String work) {
+  public Reach toReplication(String login, String work) {
     return reach(
         login,
         step ->

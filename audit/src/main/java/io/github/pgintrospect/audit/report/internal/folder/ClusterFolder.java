@@ -1,4 +1,4 @@
-package io.github.pgintrospect.audit.report.internal;
+package io.github.pgintrospect.audit.report.internal.folder;
 
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.cluster.internal.ClusterSummary;
@@ -7,6 +7,7 @@ import io.github.pgintrospect.audit.internal.text.MarkdownPage;
 import io.github.pgintrospect.audit.internal.text.TerminalPage;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.audit.report.internal.ClusterPage;
 import io.github.pgintrospect.audit.report.internal.html.HtmlIndex;
 import io.github.pgintrospect.audit.report.internal.html.HtmlReport;
 import io.github.pgintrospect.audit.report.internal.json.ClusterDocuments;

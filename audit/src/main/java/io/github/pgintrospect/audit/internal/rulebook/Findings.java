@@ -1,18 +1,18 @@
-package io.github.pgintrospect.audit.internal.rule;
+package io.github.pgintrospect.audit.internal.rulebook;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.audit.Acceptance;
 import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.Plan;
+import io.github.pgintrospect.audit.PlanOptions;
 import io.github.pgintrospect.audit.internal.plan.Agenda;
 import io.github.pgintrospect.audit.internal.plan.Item;
 import io.github.pgintrospect.audit.internal.plan.Planner;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.plan.Review;
 import io.github.pgintrospect.audit.internal.usage.Workload;
-import io.github.pgintrospect.audit.plan.Plan;
-import io.github.pgintrospect.audit.plan.PlanOptions;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

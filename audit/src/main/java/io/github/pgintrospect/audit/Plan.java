@@ -1,7 +1,6 @@
-package io.github.pgintrospect.audit.plan;
+package io.github.pgintrospect.audit;
 
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.plan.Renderer;
 import java.io.IOException;
 import java.io.Writer;

@@ -1,4 +1,4 @@
-package io.github.pgintrospect.audit.internal.rule;
+package io.github.pgintrospect.audit.internal.rulebook;
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
@@ -6,6 +6,9 @@ import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.RuleDescription;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
+import io.github.pgintrospect.audit.internal.rule.Inspection;
+import io.github.pgintrospect.audit.internal.rule.Rule;
+import io.github.pgintrospect.audit.internal.rule.Untrusted;
 import io.github.pgintrospect.audit.internal.rule.escalation.AllDataRole;
 import io.github.pgintrospect.audit.internal.rule.escalation.AlterSystem;
 import io.github.pgintrospect.audit.internal.rule.escalation.DefinerComputedSql;
@@ -163,8 +166,7 @@ public final class Rules {
                 .thenComparing(Finding::object)
                 .thenComparing(Finding::objectType));
     for (Rule rule : ALL) {
-      rule.check(inspection);
-      found.putAll(inspection.problems.drain(rule.description.id()));
+      found.putAll(rule.apply(inspection));
     }
     return new Findings(model, filter, inspection.untrusted, sensitive, found, inspection.dormant);
   }
