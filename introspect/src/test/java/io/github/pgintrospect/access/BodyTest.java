@@ -163,6 +163,13 @@ class BodyTest {
           18 # 0 # INSERT INTO t VALUES (2, 'y') RETURNING id # ALTER TABLE t ADD v text GENERATED ALWAYS AS (md5(label)); REVOKE ALL ON FUNCTION md5(text) FROM PUBLIC
           18 # 1 # INSERT INTO t VALUES (2, 'y') # ALTER TABLE t ADD v text GENERATED ALWAYS AS (md5(label)) CHECK (v <> ''); REVOKE ALL ON FUNCTION md5(text) FROM PUBLIC
           18 # 0 # UPDATE t SET id = 2 RETURNING old.id, new.id # CREATE SCHEMA old; CREATE SCHEMA new
+          12 # 1 # SELECT has_table_privilege('app', 'far.a', 'SELECT') # SELECT
+          12 # 0 # SELECT * FROM pg_sequences, information_schema.sequences, pg_stats, pg_settings LIMIT 1 # SELECT
+          12 # 1 # INSERT INTO v VALUES (5) # CREATE VIEW v AS SELECT 1 AS n; GRANT ALL ON v TO app; CREATE FUNCTION g() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO c VALUES (NEW.n); RETURN NEW; END'; CREATE TRIGGER g INSTEAD OF INSERT ON v FOR EACH ROW EXECUTE FUNCTION g()
+          12 # 1 # TABLE t # CREATE FUNCTION g() RETURNS bool LANGUAGE sql STABLE AS 'SELECT count(*) > 0 FROM a'; ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (g())
+          12 # 1 # INSERT INTO p VALUES (1) # CREATE TABLE p (n int) PARTITION BY LIST (n); CREATE TABLE p1 PARTITION OF p FOR VALUES IN (1); CREATE TABLE p2 PARTITION OF p DEFAULT; GRANT ALL ON p TO app; CREATE FUNCTION g() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN IF TG_LEVEL = $$ROW$$ THEN DELETE FROM c; ELSE DELETE FROM a; END IF; RETURN NEW; END'; CREATE TRIGGER g AFTER INSERT ON p FOR EACH ROW EXECUTE FUNCTION g(); CREATE TRIGGER h AFTER INSERT ON p1 EXECUTE FUNCTION g()
+          12 # 1 # SELECT g() # CREATE PROCEDURE p(INOUT n int) LANGUAGE plpgsql AS 'BEGIN SELECT id INTO n FROM a; END'; CREATE FUNCTION g() RETURNS int LANGUAGE plpgsql AS 'DECLARE k int; BEGIN CALL p(n => k); RETURN k; END'
+          12 # 1 # SELECT g() # CREATE FUNCTION g() RETURNS void LANGUAGE plpgsql AS 'BEGIN INSERT INTO c VALUES (1); UPDATE c SET n = 2; END'; GRANT ALL ON c TO app; ALTER TABLE c ENABLE ROW LEVEL SECURITY; CREATE POLICY u ON c FOR UPDATE USING (true)
           12 # 0 # UPDATE t SET far.n = 1 # ALTER TABLE t ADD far c
           """)
   void otherWaysInWhichAStatementNeedsMore(int since, int lines, String sql, String setUp)
@@ -260,6 +267,22 @@ class BodyTest {
                   .why("app", "delete", ObjectId.of(ObjectKind.TABLE, "public", "t"))
                   .sql())
           .isEqualTo(asking.exact("DELETE FROM t", 1).sql());
+    }
+  }
+
+  @Test
+  void aCallInALaterArmOfAnExpressionIsABranch() throws SQLException {
+    try (Asking asking =
+        new Asking(
+            admin,
+            "CREATE FUNCTION g() RETURNS int LANGUAGE plpgsql AS 'BEGIN DELETE FROM c; RETURN 1; END'")) {
+      for (String sql :
+          List.of(
+              "SELECT coalesce(id, g()) FROM t", "SELECT CASE WHEN id > 1 THEN g() END FROM t")) {
+        assertThat(asking.works(List.of(), sql)).isTrue();
+        assertThat(asking.why(sql).headline()).startsWith("Yes, as far");
+      }
+      asking.exact("SELECT CASE WHEN g() > 1 THEN coalesce(id, g()) END FROM t", 1);
     }
   }
 

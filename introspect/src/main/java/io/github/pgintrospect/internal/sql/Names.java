@@ -12,7 +12,8 @@ import java.util.stream.Stream;
 public final class Names {
   private static final Pattern TAKES_NAME =
       Pattern.compile(
-          "(next|curr|set)val|to_reg\\w+|pg_get_serial_sequence|pg_(total_relation|relation|table|indexes)_size|pg_sequence_\\w+");
+          "(next|curr|set)val|to_reg\\w+|pg_get_serial_sequence|pg_(total_relation|relation|table|indexes)_size|pg_sequence_\\w+"
+              + "|has_(table|column|any_column|sequence|function|type)_privilege|row_security_active|pg_get_viewdef");
   private static final Pattern TAKES_CONFIGURATION = Pattern.compile("\\w*to_ts(query|vector)");
 
   private Names() {}
@@ -60,7 +61,11 @@ public final class Names {
         continue;
       }
       Token next = tokens.at(i + 1);
-      String function = tokens.at(i - 1).is("(") ? String.valueOf(tokens.at(i - 2).name()) : "";
+      int open =
+          tokens.at(i - 1).is(",") && String.valueOf(tokens.at(i - 4).name()).startsWith("has_")
+              ? i - 3
+              : i - 1;
+      String function = tokens.at(open).is("(") ? String.valueOf(tokens.at(open - 1).name()) : "";
       if (TAKES_NAME.matcher(function).matches()
           || (TAKES_CONFIGURATION.matcher(function).matches() && next.is(","))
           || (next.is(":")

@@ -66,7 +66,7 @@ final class Parser {
                   rows.bool("standby")));
 
   private final Catalog catalog;
-  private final Duration lockTimeout;
+  private Duration lockTimeout;
   private final Map<List<Object>, ParseOnly.Result> parsed = new HashMap<>();
   private @Nullable Session session;
 
@@ -113,6 +113,8 @@ final class Parser {
           if (result == null) {
             result = new ParameterTypes(server, sent, types).parse();
             parsed.put(key, result);
+            // A routine may name a locked table in each of its statements, and one wait is enough.
+            lockTimeout = result.refusal().equals("55P03") ? Duration.ofMillis(1) : lockTimeout;
           }
           return new Answer(sent, result, path);
         });

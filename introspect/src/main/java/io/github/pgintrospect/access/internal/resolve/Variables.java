@@ -131,7 +131,7 @@ public final class Variables {
           send(
               text,
               new ArrayList<>(types),
-              at -> places == null || places.contains(at),
+              at -> places == null ? !isTarget(text, at) : places.contains(at),
               origins,
               server);
       int at = answer.result().refusal().matches("42703|42P01") ? answer.result().failedAt() : -1;
@@ -142,6 +142,19 @@ public final class Variables {
         return answer;
       }
     }
+  }
+
+  /** Whether a word seems to be a column that is written. A wrong guess only costs a try. */
+  private static boolean isTarget(Tokens text, int at) {
+    int open = at - 1;
+    while (text.at(open).is(",") && text.at(open - 1).name() != null) {
+      open -= 2;
+    }
+    boolean listed =
+        text.at(open).is("(")
+            && (text.at(open - 2).is("into")
+                || (text.at(open - 2).is(".") && text.at(open - 4).is("into")));
+    return listed || (text.at(at + 1).is("=") && new Cursor(text, at - 1).seesAny("set", ","));
   }
 
   /** Leaves in the origins where each token that was sent comes from. */

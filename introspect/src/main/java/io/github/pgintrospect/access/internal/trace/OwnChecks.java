@@ -31,8 +31,8 @@ record OwnChecks(Trace trace) {
       Pattern.compile(
           "(config|external_pid|hba|ident|hosts)_file|(data|log|stats_temp)_directory|log_filename|krb_server_keyfile"
               + "|(dynamic_library|extension_control)_path|jit_provider|primary_conninfo|unix_socket_directories"
-              + "|(session_preload|shared_preload|oauth_validator)_libraries"
-              + "|ssl_(ciphers|tls13_ciphers|dh_params_file|ecdh_curve|groups|m.._protocol_version|passphrase_command)");
+              + "|(session_preload|shared_preload|oauth_validator|output_plugin)_libraries"
+              + "|ssl_(sni|ciphers|tls13_ciphers|dh_params_file|ecdh_curve|groups|m.._protocol_version|passphrase_command)");
 
   private static final String STATISTICS = "pg_read_all_stats";
   private static final String SETTINGS = "pg_read_all_settings";
@@ -70,6 +70,11 @@ record OwnChecks(Trace trace) {
         }
       }
       default -> {
+        if (trace.reads.isInSystemView()) {
+          // Such a view asks first, and shows NULL.
+          trace.notes.add(takes);
+          return;
+        }
         boolean holds =
             switch (kind) {
               case READ_SETTING -> has(step, SETTINGS);

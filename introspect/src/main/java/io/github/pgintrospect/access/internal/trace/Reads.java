@@ -9,6 +9,7 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.RelationBehavior.Trait;
 import io.github.pgintrospect.access.RelationDetails.Form;
+import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.Use;
@@ -122,11 +123,13 @@ final class Reads {
     if (locks) {
       lock(step, table);
     }
-    if ("pg_catalog".equals(id.schema())
-        && id.name().matches("pg_stats(_ext.*)?")
-        && step.reach() != Reach.NEVER) {
-      trace.notes.add(
-          "View " + id.name() + " shows only the statistics of columns that the role may read.");
+    if (table.object().system()
+        && step.reach() != Reach.NEVER
+        && !isInSystemView()
+        && !trace.relations.isSuperuser(step.current())
+        && (id.name().matches("pg_stats(_ext.*)?|pg_user_mappings")
+            || "information_schema".equals(id.schema()))) {
+      trace.notes.add("View " + id + " leaves out what the role has no privilege on.");
     }
     if (table.has(Trait.UNPOPULATED)) {
       trace.refuse(
@@ -158,6 +161,16 @@ final class Reads {
           table.id(),
           "The rows of " + table.describe() + " cannot be locked.");
     }
+  }
+
+  /** Whether the walk is inside one of the server's own views. */
+  boolean isInSystemView() {
+    return !expanding.isEmpty()
+        && trace
+            .model
+            .findObject(expanding.get(expanding.size() - 1))
+            .filter(SecuredObject::system)
+            .isPresent();
   }
 
   /** Beneath a view it is the view's owner who needs the user mapping. */

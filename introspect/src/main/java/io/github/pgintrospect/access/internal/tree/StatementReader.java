@@ -142,7 +142,21 @@ public record StatementReader(
     }
     List<Use> uses = new ArrayList<>(reader.take());
     reader.writes().forEach(query -> operations.add(write(query, uses)));
-    operations.add(new Operation.Evaluate(uses));
+    Map<Boolean, List<Use>> inArm =
+        uses.stream()
+            .collect(
+                Collectors.partitioningBy(
+                    use ->
+                        use.action() == Use.Action.RUN
+                            && BuiltIn.of(use.object()) == null
+                            && !reader.surelyRun.contains(use.object())));
+    operations.add(new Operation.Evaluate(inArm.getOrDefault(false, List.of())));
+    inArm
+        .getOrDefault(true, List.of())
+        .forEach(
+            use ->
+                operations.add(
+                    Operation.Choice.perhaps(List.of(new Operation.Evaluate(List.of(use))))));
     operations.add(new Operation.Expand(unused(tree, uses, reader.writes())));
 
     QueryNode top = new QueryNode(tree);

@@ -56,6 +56,11 @@ final class UseReader {
   /** Whether the value of a parameter comes as text. */
   boolean readsParameters;
 
+  /** The routines that are called outside any later arm of CASE, COALESCE and OR. */
+  final Set<ObjectId> surelyRun = new HashSet<>();
+
+  private int skippable;
+
   /** The home is blamed for what cannot be made out. */
   UseReader(Dictionary names, ObjectId home) {
     this.names = names;
@@ -236,7 +241,24 @@ final class UseReader {
       call(node);
       domain(node);
       boolean passesOn = node.is("OPEXPR") || node.get("boolop").word().equals("and");
-      node.fields().values().forEach(field -> walk(field, frame, decisive && passesOn));
+      boolean skips =
+          node.word().matches("CASE(EXPR)?|COALESCE(EXPR)?")
+              || node.get("boolop").word().equals("or");
+      node.fields()
+          .forEach(
+              (name, field) -> {
+                List<Node> parts = skips && name.equals("args") ? field.items() : List.of(field);
+                for (int i = 0; i < parts.size(); i++) {
+                  int step =
+                      (skips && (i > 0 || name.equals("defresult")))
+                              || (node.word().endsWith("WHEN") && name.equals("result"))
+                          ? 1
+                          : 0;
+                  skippable += step;
+                  walk(parts.get(i), frame, decisive && passesOn);
+                  skippable -= step;
+                }
+              });
     }
   }
 
@@ -285,6 +307,9 @@ final class UseReader {
     List<Node> arguments = node.get("args").items();
     if (routine.opaque()) {
       uses.add(Use.of(Action.RUN, routine.id()));
+      if (skippable == 0) {
+        surelyRun.add(routine.id());
+      }
     }
     BuiltInReader.read(names, routine.id(), arguments).ifPresent(uses::add);
     if (node.is("FUNCEXPR") && arguments.size() < routine.inputs()) {
