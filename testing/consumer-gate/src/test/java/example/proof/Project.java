@@ -49,6 +49,11 @@ public final class Project {
     return Files.readString(folder.resolve("app.yaml"));
   }
 
+  public void removeFromPolicy(String name) throws IOException {
+    Files.write(
+        folder.resolve("app.yaml"), policy().lines().filter(line -> !line.contains(name)).toList());
+  }
+
   public void makeRole() throws Exception {
     List<String> check =
         new ArrayList<>(List.of("io.github.pgintrospect.audit.cli.Main", "check", "app.yaml"));

@@ -6,6 +6,8 @@ import example.proof.Project;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -35,13 +37,17 @@ class ShopProof {
     db.execute("TRUNCATE purchase");
     project.edit(
         Till.class, "FROM purchase", "FROM purchase WHERE id NOT IN (SELECT purchase FROM refund)");
-    assertThat(project.failures(OrdersTest.class, ReportsTest.class))
-        .containsOnlyKeys("countsASale()", "countsNothing()")
+    project.removeFromPolicy("flyway_schema_history");
+    Map<String, String> failures =
+        project.failures(ContextTest.class, OrdersTest.class, ReportsTest.class);
+    assertThat(failures).containsOnlyKeys("countsASale()", "countsNothing()", "OrdersTest");
+    assertThat(List.of(failures.get("countsASale()"), failures.get("countsNothing()")))
         .allSatisfy(
-            (test, message) ->
+            message ->
                 assertThat(message)
                     .containsPattern(
                         "SELECT on table public.refund, at example.shop.Till.sales:\\d+")
                     .contains("public.refund: [SELECT]"));
+    assertThat(failures.get("OrdersTest")).contains("public.flyway_schema_history: [SELECT]");
   }
 }

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @Retention(RetentionPolicy.RUNTIME)
 @Target({ElementType.TYPE, ElementType.METHOD})
 @ExtendWith(GateExtension.class)
+@SuppressWarnings("exports") // Only JUnit needs to reach the extension.
 public @interface LeastPrivilege {
   /** Returns the exact name of the role that the application has in production. */
   String role();

@@ -243,6 +243,40 @@ class LeastPrivilegeTest {
   }
 
   @Test
+  void oneOfSeveralLoginsCanStandForTheRole() {
+    try (HikariDataSource other = Samples.pool(db.wrappedUrl(), "postgres")) {
+      Samples.WithTwoLogins.other = new Desk(other);
+      Run run = Run.of(Samples.WithTwoLogins.class);
+
+      assertThat(run.failed()).containsExactly("both");
+      assertThat(run.output()).contains("did nothing as typo");
+    }
+  }
+
+  @Test
+  void readingTheCatalogLeavesTheApplicationsTransactionAlone() throws Exception {
+    Files.writeString(POLICY, MAY_LIST.replace("SELECT", "ALL"));
+    db.execute("SET ROLE keeper; CREATE TABLE lending.fresh (n int)");
+    try {
+      Samples.desk.run("COMMENT ON TABLE lending.fresh IS 'so that the catalog is read again'");
+      // The pool gives a thread the same connection each time.
+      Run run =
+          given(
+              Given.class,
+              "BEGIN",
+              "LOCK lending.books",
+              "SET TRANSACTION ISOLATION LEVEL SERIALIZABLE",
+              "TABLE lending.books",
+              "COMMIT");
+
+      assertThat(run.failures()).isEmpty();
+      assertThat(run.output()).contains("table lending.fresh");
+    } finally {
+      Samples.desk.run("DROP TABLE lending.fresh");
+    }
+  }
+
+  @Test
   void ofTestsThatRunTogetherOnlyTheRightOnesFail() {
     Map<String, String> parallel =
         Map.of(

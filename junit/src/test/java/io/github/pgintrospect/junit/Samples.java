@@ -116,6 +116,29 @@ final class Samples {
     }
   }
 
+  static class WithTwoLogins {
+    static Desk other;
+
+    @Test
+    @Gated
+    void both() {
+      desk.list();
+      other.run("TABLE lending.fines");
+    }
+
+    @Test
+    @LeastPrivilege(role = "desk", policy = POLICY, include = APPLICATION, recordedAs = "keeper")
+    void one() {
+      both();
+    }
+
+    @Test
+    @LeastPrivilege(role = "desk", policy = POLICY, include = APPLICATION, recordedAs = "typo")
+    void neither() {
+      both();
+    }
+  }
+
   @Gated
   static class Starting {
     @BeforeAll

@@ -29,16 +29,11 @@ import java.io.Writer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.EnumMap;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeMap;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -171,23 +166,7 @@ public final class Needs {
    * information_schema} would hide there is named, and its sequences stay visible to Hibernate.
    */
   public Needs within(AccessModel model) {
-    Map<Observation, Cause> kept = new LinkedHashMap<>();
-    observations.forEach(
-        (each, cause) -> {
-          ObjectId id = each instanceof Check check ? check.object().withoutColumn() : null;
-          boolean gone =
-              id != null
-                  && id.kind() != ObjectKind.DATABASE
-                  && model.findObject(id).isEmpty()
-                  && !"pg_catalog".equals(id.schema())
-                  && !"information_schema".equals(id.schema());
-          kept.putIfAbsent(
-              id != null && gone
-                  ? new Observation.Unanalysed(
-                      each.role(), "This database has no " + id.describe() + ", so it is left out.")
-                  : each,
-              cause);
-        });
+    Map<Observation, Cause> kept = InDatabase.present(observations, model);
     Reach reached = new Reach(kept.keySet(), model);
     Visibility.checks(all(Check.class), reached).forEach(kept::putIfAbsent);
     return new Needs(Collections.unmodifiableMap(kept), onColumns, role, recordedAs, reached);
@@ -212,7 +191,7 @@ public final class Needs {
    * @throws IllegalArgumentException if it lacks one of the roles, or nothing in it was used
    */
   public Needs denied(AccessModel model) {
-    return new Shortfall(within(model), model).find();
+    return new InDatabase(within(model), model).denied();
   }
 
   /** Returns all that was observed, of every role, each with its first cause. */
@@ -252,34 +231,7 @@ public final class Needs {
    * Returns what was checked as other roles, or as an owner or for a migration. It is not granted.
    */
   public Map<Capacity, List<NeededGrant>> others() {
-    Set<Check> granted =
-        roles().stream()
-            .flatMap(name -> checksOf(name).keySet().stream())
-            .collect(Collectors.toSet());
-    Map<Capacity, Map<String, Map<Check, Cause>>> sorted = new EnumMap<>(Capacity.class);
-    all(Check.class)
-        .forEach(
-            (check, cause) -> {
-              if (!granted.contains(check)
-                  && check.boundAs() == null
-                  && !check.heldByPublic()
-                  && check.object().kind() != ObjectKind.DATABASE) {
-                sorted
-                    .computeIfAbsent(check.capacity(), key -> new TreeMap<>())
-                    .computeIfAbsent(check.role(), key -> new LinkedHashMap<>())
-                    .put(check, cause);
-              }
-            });
-    Map<Capacity, List<NeededGrant>> others = new EnumMap<>(Capacity.class);
-    sorted.forEach(
-        (capacity, roles) ->
-            others.put(
-                capacity,
-                roles.entrySet().stream()
-                    .flatMap(
-                        each -> LeastGrants.of(each.getKey(), each.getValue(), onColumns).stream())
-                    .toList()));
-    return others;
+    return new Shares(this).ofOthers(onColumns);
   }
 
   /** Returns the roles that those of {@link #roles} must be able to become. */
@@ -317,24 +269,13 @@ public final class Needs {
     Map<Observation.Unanalysed, Cause> gaps = all(Observation.Unanalysed.class);
     for (String name : roles()) {
       Map<Check, Cause> checks = checksOf(name);
-      Holdings holdings = granted(LeastGrants.of(name, checks, onColumns));
+      Holdings holdings = Holdings.granted(LeastGrants.of(name, checks, onColumns));
       if (reach != null) {
         holdings = holdings.or(Holdings.in(reach.model(), Snapshot.PUBLIC));
       }
       gaps.putAll(Visibility.gaps(observedAs(name), checks, reach, holdings));
     }
     return gaps;
-  }
-
-  private static Holdings granted(List<NeededGrant> grants) {
-    Map<ObjectId, List<String>> held =
-        grants.stream()
-            .collect(
-                Collectors.groupingBy(
-                    NeededGrant::object,
-                    Collectors.mapping(NeededGrant::privilege, Collectors.toList())));
-    return Holdings.of(
-        (privilege, id) -> held.getOrDefault(id, List.of()).contains(privilege), held.keySet());
   }
 
   /**
@@ -368,34 +309,7 @@ public final class Needs {
    * #roles} do, while any other role in it may do more elsewhere.
    */
   public PlanOptions addTo(PlanOptions options) {
-    Map<String, String> names = new HashMap<>();
-    roles().forEach(name -> names.put(observedAs(name), name));
-    List<Observation> kept = new ArrayList<>();
-    for (Observation each : observations.keySet()) {
-      String name = names.get(each.role());
-      if (each instanceof Check check) {
-        boolean own = name != null && check.capacity() != Capacity.OWNER;
-        kept.add(
-            new Check(
-                name != null && own ? name : check.role(),
-                own ? check.capacity() : Capacity.OWNER,
-                check.anyOf(),
-                check.object(),
-                check.anyColumn(),
-                check.certain(),
-                check.heldByPublic(),
-                check.boundAs()));
-      } else if (each instanceof Observation.Unanalysed gap) {
-        roles().forEach(whose -> kept.add(new Observation.Unanalysed(whose, gap.what())));
-      } else if (each instanceof RoleSwitch way) {
-        kept.add(new RoleSwitch(name == null ? way.role() : name, way.target()));
-      } else if (each instanceof Observation.OwnerWork work) {
-        kept.add(new Observation.OwnerWork(name == null ? work.role() : name, work.command()));
-      } else if (each instanceof Observation.Login login && name != null) {
-        kept.add(new Observation.Login(name, login.database(), login.serverMajor()));
-      }
-    }
-    return options.withNeeds(kept);
+    return options.withNeeds(new Shares(this).toKeep());
   }
 
   /** Writes {@link #sql} as one transaction, with comments on all that it leaves out. */
@@ -454,48 +368,12 @@ public final class Needs {
     return recordedAs == null ? name : recordedAs;
   }
 
-  private static boolean isApplications(Check check) {
+  static boolean isApplications(Check check) {
     return check.capacity() == Capacity.LOGIN || check.capacity() == Capacity.SET_ROLE;
   }
 
-  /**
-   * A role that the application never was can only be meant as the owner of views and routines. A
-   * migration tool that shares the application's login will start as its role too.
-   */
   Map<Check, Cause> checksOf(String name) {
-    String observed = observedAs(name);
-    Map<Check, Cause> checks = all(Check.class);
-    checks.keySet().removeIf(check -> !check.role().equals(observed));
-    boolean application = checks.keySet().stream().anyMatch(Needs::isApplications);
-    checks
-        .keySet()
-        .removeIf(
-            check ->
-                check.capacity() != Capacity.STARTUP
-                    && (application ? !isApplications(check) : check.capacity() != Capacity.OWNER));
-    checks
-        .keySet()
-        .removeIf(
-            check ->
-                check.boundAs() != null
-                    && (observed.equals(name)
-                        || !List.of(Snapshot.PUBLIC, name).contains(check.boundAs())));
-    // Recordings of several databases are taken for those of one.
-    Map<Check, Cause> merged = new LinkedHashMap<>();
-    ObjectId database =
-        checks.keySet().stream()
-            .map(Check::object)
-            .filter(id -> id.kind() == ObjectKind.DATABASE)
-            .findFirst()
-            .orElse(null);
-    checks.forEach(
-        (check, cause) ->
-            merged.putIfAbsent(
-                database != null && check.object().kind() == ObjectKind.DATABASE
-                    ? with(check, check.anyOf(), database)
-                    : check,
-                cause));
-    return merged;
+    return new Shares(this).of(name);
   }
 
   static Check with(Check check, List<String> anyOf, ObjectId object) {

@@ -109,7 +109,7 @@ final class Database {
    * Reads the catalog if it may be out of date. Fixtures may make their tables for each test, and
    * that has it read only once in a class.
    */
-  void readIfStale(Connection pgjdbc, List<ObjectId> used, Class<?> test) {
+  void readIfStale(Connection pgjdbc, List<ObjectId> used, Object testClass) {
     // LOCK names no column, and a query after it would give its transaction a snapshot too early.
     TransactionState state = ((BaseConnection) pgjdbc).getTransactionState();
     if (state == TransactionState.FAILED
@@ -118,7 +118,7 @@ final class Database {
     }
     synchronized (reading) {
       AccessModel known = model;
-      boolean stale = migrated || ((known == null || changed) && readFor.add(test));
+      boolean stale = migrated || ((known == null || changed) && readFor.add(testClass));
       for (ObjectId id : used) {
         ObjectId whole = id.withoutColumn();
         stale |= (known == null || known.findObject(whole).isEmpty()) && readFor.add(whole);
@@ -130,7 +130,7 @@ final class Database {
           model = AccessModel.of(Introspector.of(pgjdbc).access().snapshot(Reach.TO_READ));
         } catch (SQLException e) {
           failure = String.valueOf(e.getMessage());
-          readFor.remove(test);
+          readFor.remove(testClass);
         }
       }
     }

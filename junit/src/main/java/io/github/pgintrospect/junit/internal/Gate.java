@@ -68,12 +68,20 @@ final class Gate implements GateExtension.Closed {
             ? Set.of(recordedAs)
             : own.contains(role) ? Set.of(role) : own.isEmpty() ? logins : own;
     Map<Observation, Cause> share = new Share(role, replaced).of(heard);
+    if (!recordedAs.isEmpty() && !own.isEmpty() && !logins.contains(recordedAs)) {
+      share.put(noSuchLogin(recordedAs), new Cause(test.getName(), ""));
+    }
     if (!used.isEmpty()) {
       database = used.get(used.size() - 1);
     }
     share.forEach(work::putIfAbsent);
     coverage.add(test, share.keySet());
     return new Verdict(policy, role, share, model(), update ? Mode.COLLECT : Mode.ENFORCE);
+  }
+
+  private static Observation noSuchLogin(String name) {
+    return new Observation.Unanalysed(
+        "", "The application did nothing as " + SqlText.name(name) + ", which recordedAs names.");
   }
 
   private @Nullable AccessModel model() {
@@ -98,6 +106,7 @@ final class Gate implements GateExtension.Closed {
     if (database != null) {
       // The classes that ran before the first statement had no need of one.
       work.remove(SILENCE);
+      logins.forEach(name -> work.remove(noSuchLogin(name)));
     }
     Verdict.list(
         "Not analysed:", new Verdict(now, role, work, model(), Mode.ENFORCE).gaps(), lines);

@@ -47,9 +47,9 @@ public final class GateListener implements Listener {
       Database database = Database.of(pgjdbc);
       database.hear(stack, found, scopes.isEmpty());
       for (Scope scope : scopes) {
-        List<ObjectId> used = scope.hear(stack, found, database);
+        List<ObjectId> used = scope.hear(stack, found, database, scopes.size() > 1);
         if (!used.isEmpty() && sender.equals(Thread.currentThread())) {
-          database.readIfStale(pgjdbc, used, scope.testClass());
+          database.readIfStale(pgjdbc, used, scope.runOfClass());
         }
       }
     };

@@ -28,6 +28,8 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** Collects what the application needs during one test, or in one class outside its tests. */
 final class Scope implements GateExtension.Closed {
+  private static final String SHARED = " on a thread that may have worked for another test";
+
   private final Gate gate;
   private final LeastPrivilege settings;
   private final ExtensionContext context;
@@ -35,6 +37,7 @@ final class Scope implements GateExtension.Closed {
   private final boolean test;
   private final Packages included;
   private final Packages excluded;
+  private final Object identity = new Object();
   private final Thread thread = Thread.currentThread();
   private final Map<Observation, Cause> heard = new LinkedHashMap<>();
   private final Set<Database> databases = new LinkedHashSet<>();
@@ -89,7 +92,12 @@ final class Scope implements GateExtension.Closed {
     return Modifier.isStatic(type.getModifiers()) ? null : type.getEnclosingClass();
   }
 
-  Class<?> testClass() {
+  /** Returns what stands for this run of the outermost class. */
+  Object runOfClass() {
+    return top().identity;
+  }
+
+  private Class<?> testClass() {
     return outer != null && test ? outer.testClass() : context.getRequiredTestClass();
   }
 
@@ -99,7 +107,7 @@ final class Scope implements GateExtension.Closed {
 
   /** Returns the objects for which it is worth knowing the catalog as it is now. */
   synchronized List<ObjectId> hear(
-      CallStack stack, Map<Observation, Cause> found, Database database) {
+      CallStack stack, Map<Observation, Cause> found, Database database, boolean shared) {
     Caller caller = stack.caller(this::named);
     if (caller.origin() == Origin.TEST || caller.origin() == Origin.MIGRATION) {
       return List.of();
@@ -111,7 +119,8 @@ final class Scope implements GateExtension.Closed {
           if (!Recording.isOfTheSession(each)) {
             databases.add(database);
             heard.computeIfAbsent(
-                asNeed(each, starting), key -> new Cause(caller.method(), cause.detail()));
+                asNeed(each, starting),
+                key -> new Cause(caller.method() + (shared ? SHARED : ""), cause.detail()));
           }
         });
     // A tool that reads its history may be about to migrate.
@@ -153,7 +162,7 @@ final class Scope implements GateExtension.Closed {
     if (top.equals(this)) {
       for (Database database : used) {
         gate.unjudged(database.starts())
-            .forEach(start -> hear(start.stack(), start.found(), database));
+            .forEach(start -> hear(start.stack(), start.found(), database, false));
       }
     } else {
       synchronized (top) {

@@ -3,6 +3,7 @@ package io.github.pgintrospect.audit.needs.internal;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation.Check;
+import io.github.pgintrospect.audit.needs.NeededGrant;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.Collection;
 import java.util.List;
@@ -34,8 +35,19 @@ public record Holdings(
         model.snapshot().objects().stream().map(object -> object.id()).toList());
   }
 
+  public static Holdings granted(List<NeededGrant> grants) {
+    Map<ObjectId, List<String>> held =
+        grants.stream()
+            .collect(
+                Collectors.groupingBy(
+                    NeededGrant::object,
+                    Collectors.mapping(NeededGrant::privilege, Collectors.toList())));
+    return of(
+        (privilege, id) -> held.getOrDefault(id, List.of()).contains(privilege), held.keySet());
+  }
+
   /** Takes the columns from some objects. */
-  public static Holdings of(BiPredicate<String, ObjectId> given, Collection<ObjectId> objects) {
+  private static Holdings of(BiPredicate<String, ObjectId> given, Collection<ObjectId> objects) {
     Map<ObjectId, List<ObjectId>> columns =
         objects.stream()
             .filter(id -> id.column() != null)

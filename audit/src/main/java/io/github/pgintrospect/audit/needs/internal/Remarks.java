@@ -15,7 +15,8 @@ import java.util.stream.Stream;
 public final class Remarks {
   public static final String FIRST_START =
       "Only a first start was seen, which made the tables. A later start checks the schema instead,"
-          + " and may need more. Run again on the same database.";
+          + " and may need more. Start the application again on the same database. Only Flyway and"
+          + " Liquibase show a later start within one run or recording.";
 
   private static final int MOST_LISTED = 20;
 

@@ -13,9 +13,31 @@ import io.github.pgintrospect.privilege.ObjectKind;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** Finds the needs that their roles lack in a database. */
-record Shortfall(Needs needs, AccessModel model) {
-  Needs find() {
+/** Holds needs against one database. */
+record InDatabase(Needs needs, AccessModel model) {
+  /** Returns the same with a gap for each object that the database lacks. */
+  static Map<Observation, Cause> present(Map<Observation, Cause> observations, AccessModel model) {
+    Map<Observation, Cause> kept = new LinkedHashMap<>();
+    observations.forEach(
+        (each, cause) -> {
+          ObjectId id = each instanceof Check check ? check.object().withoutColumn() : null;
+          boolean gone =
+              id != null
+                  && id.kind() != ObjectKind.DATABASE
+                  && model.findObject(id).isEmpty()
+                  && !"pg_catalog".equals(id.schema())
+                  && !"information_schema".equals(id.schema());
+          kept.putIfAbsent(
+              id != null && gone
+                  ? new Observation.Unanalysed(
+                      each.role(), "This database has no " + id.describe() + ", so it is left out.")
+                  : each,
+              cause);
+        });
+    return kept;
+  }
+
+  Needs denied() {
     if (needs.all(Check.class).keySet().stream().allMatch(Recording::isOfTheSession)) {
       throw new IllegalArgumentException(
           "nothing in this database was used, so no need could count as denied");
