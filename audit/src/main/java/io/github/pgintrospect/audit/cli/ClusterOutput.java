@@ -104,13 +104,15 @@ record ClusterOutput(Part part, End end, Closeable waiting) implements Closeable
   }
 
   private static ClusterOutput sql(Output output, Spool spool) {
+    ClusterScript script = new ClusterScript();
     return new ClusterOutput(
-        (report, first) -> ClusterScript.remedies(report, spool.writer()),
+        (report, first) -> script.remedies(report, spool.writer()),
         summary ->
             output.data(
                 out -> {
                   ClusterScript.start(summary, out);
                   spool.copyTo(out);
+                  script.finish(out);
                 }),
         spool);
   }

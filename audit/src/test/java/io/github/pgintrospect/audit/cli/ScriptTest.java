@@ -213,6 +213,37 @@ class ScriptTest {
   }
 
   @Test
+  void aMembershipStaysIfAnotherDatabaseHasWorkThatRestsOnIt() throws Exception {
+    db.execute("CREATE ROLE chief SUPERUSER ROLE shop, passerby");
+    try (Database later = db.server().createDatabase()) {
+      later.execute(
+          "CREATE TABLE stock (); GRANT SELECT ON stock TO chief; GRANT SELECT ON stock TO passerby");
+
+      List<String> script = cli.run("audit", "--all-databases", "-f", "sql").out().lines().toList();
+
+      assertThat(script)
+          .filteredOn(line -> line.startsWith("REVOKE chief"))
+          .singleElement()
+          .asString()
+          .startsWith("REVOKE chief FROM passerby");
+    }
+  }
+
+  @Test
+  void checkGrantsTheNamedWorkWhatPublicLoses() throws Exception {
+    db.execute("CREATE TABLE stock (n int); GRANT SELECT ON stock TO PUBLIC");
+
+    apply(
+        "check",
+        file("none.yaml", "{version: 2, roles: {shop: {}}}"),
+        "--needs",
+        "shop=" + file("work.sql", "TABLE stock"));
+
+    works("shop", "TABLE stock");
+    denied("passerby", "TABLE stock");
+  }
+
+  @Test
   void optionsThatCannotBeHonouredAreRefused() throws Exception {
     Path work = file("work.sql", "SELECT 1");
 

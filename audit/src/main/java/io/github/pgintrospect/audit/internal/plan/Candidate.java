@@ -51,6 +51,9 @@ final class Candidate {
   /** The roles that row security would leave with no row. */
   final Set<String> lockedOut = new TreeSet<>();
 
+  /** What would run, if only the runner of the script could run it. */
+  List<Change> beyondRunner = List.of();
+
   /** The privileges that a lone revoke leaves alone, and the work that rests on them. */
   private final Set<String> kept = new LinkedHashSet<>();
 

@@ -36,6 +36,7 @@ final class Declared {
   /** The roles of which all work is known. */
   private final Set<String> complete = new HashSet<>();
 
+  private final Set<String> owners = new HashSet<>();
   private final Set<String> notes = new LinkedHashSet<>();
 
   Declared(AccessModel model, List<Observation> observations) {
@@ -45,6 +46,8 @@ final class Declared {
     for (Observation each : observations) {
       if (each instanceof Check check && model.findRole(check.role()).isPresent()) {
         add(check);
+      } else if (each instanceof Observation.OwnerWork) {
+        owners.add(each.role());
       } else if (each instanceof Observation.Unanalysed gap) {
         notes.add("Not analysed, for " + SqlText.name(gap.role()) + ": " + gap.what());
         partial.add(gap.role());
@@ -100,8 +103,7 @@ final class Declared {
 
   /** Work that takes an owner shows no privilege, and may rest on any membership or attribute. */
   boolean doesOwnerWork(String role) {
-    return observations.stream()
-        .anyMatch(each -> each instanceof Observation.OwnerWork && each.role().equals(role));
+    return owners.contains(role);
   }
 
   /** Whether it is known what is done with a grant. For PUBLIC, any role's needs say that. */

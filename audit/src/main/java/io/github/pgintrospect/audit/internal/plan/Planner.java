@@ -89,6 +89,8 @@ public final class Planner {
       Review review = new Review(agenda, options, made);
       heading.addAll(pass == 1 ? review.declared.notes() : List.of());
       Steps writer = new Steps(review, options, new Effects(review));
+      // The model does not show that a sequence was mended, so a later pass finds it again.
+      made.stream().filter(Upkeep.class::isInstance).forEach(writer.made::add);
       List<Step> found = new ArrayList<>();
       for (Item item : review.order()) {
         List<Step> own = writer.of(item);
@@ -114,28 +116,9 @@ public final class Planner {
       if (changed && pass == MOST_PASSES) {
         heading.add("Run the command again afterwards, since these steps may uncover more.");
       }
-      agenda = changed && pass < MOST_PASSES ? withoutUpkeep(again.apply(review.after)) : null;
+      agenda = changed && pass < MOST_PASSES ? again.apply(review.after) : null;
     }
     return new Plan(heading, steps, options.transaction());
-  }
-
-  /** The model does not show that a sequence was mended, so a later pass would find it again. */
-  private static @Nullable Agenda withoutUpkeep(@Nullable Agenda agenda) {
-    return agenda == null
-        ? null
-        : new Agenda(
-            agenda.workload(),
-            agenda.items().stream()
-                .filter(
-                    item ->
-                        item.remedy().proposals().stream()
-                            .flatMap(each -> each.changes().stream())
-                            .noneMatch(Upkeep.class::isInstance))
-                .toList(),
-            agenda.stated(),
-            agenda.presumes(),
-            agenda.dormant(),
-            agenda.accepted());
   }
 
   /**

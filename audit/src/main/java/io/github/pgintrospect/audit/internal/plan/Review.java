@@ -1,38 +1,30 @@
 package io.github.pgintrospect.audit.internal.plan;
 
 import io.github.pgintrospect.access.AccessModel;
-import io.github.pgintrospect.access.AccessPath;
-import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.change.Attribute;
 import io.github.pgintrospect.access.internal.change.Change;
-import io.github.pgintrospect.access.internal.change.Disown;
 import io.github.pgintrospect.access.internal.change.Draft;
 import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.access.internal.change.RevokeRole;
 import io.github.pgintrospect.access.internal.change.SetAttribute;
 import io.github.pgintrospect.audit.PlanOptions;
-import io.github.pgintrospect.audit.internal.plan.Candidate.Entry;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.internal.usage.Logins;
-import io.github.pgintrospect.audit.internal.usage.Workload;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,11 +49,10 @@ public final class Review {
   AccessModel after;
 
   private final Logins logins;
-  private final Presumed presumed;
+  final Presumed presumed;
+  final Losses losses;
   private final Stoppages stoppages;
   private final List<Candidate> all = new ArrayList<>();
-  private final Map<ObjectId, List<Candidate>> byObject = new HashMap<>();
-  private final List<Candidate> onRoles;
 
   /** What this round has found, which takes effect at its end. */
   private final List<Runnable> verdicts = new ArrayList<>();
@@ -86,14 +77,7 @@ public final class Review {
     agenda.items().forEach(item -> byItem.put(item, candidates(item, scratch)));
     order = agenda.items().stream().sorted(Comparator.comparingInt(this::rank)).toList();
     order.forEach(item -> all.addAll(of(item)));
-    all.forEach(
-        each ->
-            each.objects.forEach(
-                id -> byObject.computeIfAbsent(id, key -> new ArrayList<>()).add(each)));
-    onRoles =
-        all.stream()
-            .filter(each -> each.has(RevokeRole.class) || each.has(SetAttribute.class))
-            .toList();
+    losses = new Losses(this, all);
     stoppages = new Stoppages(this);
     new Conflicts(agenda.accepted(), earlier).hold(all);
     changed.addAll(all);
@@ -169,6 +153,7 @@ public final class Review {
       for (Change change : each.script()) {
         if (!draft.canRun(change)) {
           draft.rollBack(mark);
+          each.beyondRunner = each.running();
           each.hold(whoCan(each.script()));
           changed.add(each);
           break;
@@ -183,7 +168,7 @@ public final class Review {
         .toList()
         .forEach(due::add);
     changed = new LinkedHashSet<>();
-    declared.lostIn(after).forEach(this::meet);
+    declared.lostIn(after).forEach(losses::meet);
     stoppages.find(due, all, draft);
     all.stream().filter(Candidate::isActive).forEach(this::judge);
     verdicts.forEach(Runnable::run);
@@ -205,7 +190,7 @@ public final class Review {
   }
 
   private void judge(Candidate each) {
-    keepWhatWasPassedOn(each);
+    losses.keepWhatWasPassedOn(each);
     each.changes(Revoke.class)
         .forEach(
             revoke -> {
@@ -217,13 +202,13 @@ public final class Review {
                               .privileges()
                               .forEach(
                                   privilege ->
-                                      meet(
+                                      losses.meet(
                                           Need.ifPossible(
                                               role, privilege, revoke.target(), because))));
               if (agenda.presumes()) {
-                presumed.of(revoke).forEach(this::meet);
+                presumed.of(revoke).forEach(losses::meet);
               } else if (declared.knowsAllOf(revoke.grantee())) {
-                presumed.ofUnreadDefiners(revoke).forEach(this::meet);
+                presumed.ofUnreadDefiners(revoke).forEach(losses::meet);
               }
             });
     each.changes(RevokeRole.class).forEach(cut -> judge(each, cut));
@@ -284,139 +269,8 @@ public final class Review {
               null);
         }
       }
-      presumed.of(cut, after).forEach(this::meet);
+      presumed.of(cut, after).forEach(losses::meet);
     }
-  }
-
-  /** A cascade takes grants that no statement names. The owner makes those anew. */
-  private void keepWhatWasPassedOn(Candidate each) {
-    Revoke revoke = each.changes(Revoke.class).findFirst().orElse(null);
-    if (revoke == null || each.has(Disown.class)) {
-      return;
-    }
-    each.lost.forEach(
-        (entry, option) -> {
-          String role = entry.grantee();
-          boolean amongStrangers =
-              !revoke.optionOnly()
-                  && logins.isStranger(role)
-                  && logins.isStranger(revoke.grantee());
-          if (each.takes(entry)
-              && !each.spared.containsKey(entry)
-              && !isNamed(entry, false)
-              && !agenda.stated().test(role)
-              && !amongStrangers
-              && !role.equals(revoke.grantee())) {
-            boolean keepsOption = option && !isNamed(entry, true);
-            decide(
-                each,
-                () ->
-                    each.spare(
-                        entry,
-                        keepsOption,
-                        "which " + SqlText.name(revoke.grantee()) + " passed on"));
-          }
-        });
-  }
-
-  /** Whether some active statement revokes that very grant. */
-  private boolean isNamed(Entry entry, boolean optionOnly) {
-    return on(entry.object()).anyMatch(each -> each.names(entry, optionOnly));
-  }
-
-  private Stream<Candidate> on(ObjectId id) {
-    return byObject.getOrDefault(id.withoutColumn(), List.of()).stream();
-  }
-
-  /** Whether a role loses a privilege by a revoke of its own grant. */
-  boolean isRevoked(Need need) {
-    return isNamed(need.entry(), false);
-  }
-
-  /** Sees to it that a role keeps a privilege, if it has it today and would not afterwards. */
-  void meet(Need need) {
-    if (!need.isHeldIn(before) || need.isHeldIn(after)) {
-      return;
-    }
-    List<List<Candidate>> ways =
-        before.paths(need.role(), need.privilege(), need.object()).stream()
-            // To keep a role's own grant opens least, and to keep PUBLIC's most.
-            .sorted(
-                Comparator.comparingInt(
-                    path ->
-                        path.source() == AccessPath.Source.PUBLIC
-                            ? Integer.MAX_VALUE
-                            : path.roles().size()))
-            .map(path -> takers(need, path))
-            .filter(takers -> !takers.isEmpty())
-            .toList();
-    List<Candidate> sparing =
-        ways.stream()
-            .filter(
-                takers ->
-                    need.declared() || takers.stream().allMatch(each -> each.has(Revoke.class)))
-            .flatMap(List::stream)
-            .toList();
-    String work = need.work();
-    if (maySpare(need)
-        && sparing.stream().anyMatch(each -> !each.spared.containsKey(need.entry()))) {
-      sparing.forEach(each -> spare(each, need));
-    } else if (work != null && !ways.isEmpty()) {
-      ways.get(0).forEach(each -> stop(each, work, need.privilege()));
-    }
-  }
-
-  /** A named role that needs a few columns can lose its own grant on the table, and get those. */
-  private boolean maySpare(Need need) {
-    String role = need.role();
-    if (need.declared()) {
-      return need.object().column() == null
-          ? !isRevoked(need)
-          : on(need.object())
-              .flatMap(each -> each.changes(Revoke.class))
-              .noneMatch(
-                  revoke ->
-                      revoke.target().column() != null && Candidate.covers(revoke, need.entry()));
-    }
-    return !logins.isStranger(role) && !agenda.stated().test(role) && !isRevoked(need);
-  }
-
-  private List<Candidate> takers(Need need, AccessPath path) {
-    ObjectId id = path.onColumn() ? need.object() : need.object().withoutColumn();
-    Entry entry = new Entry(Workload.holder(path), need.privilege(), id);
-    List<Candidate> takers = new ArrayList<>(on(id).filter(each -> each.takes(entry)).toList());
-    boolean gone =
-        after.findObject(id).stream()
-            .flatMap(object -> object.acl().stream())
-            .noneMatch(
-                each ->
-                    each.grantee().equals(entry.grantee())
-                        && each.privileges().contains(entry.privilege()));
-    if (takers.isEmpty() && gone && path.grantor() != null) {
-      // A cascade that no revoke sets off alone.
-      on(id)
-          .filter(
-              each ->
-                  each.changes(Revoke.class)
-                      .anyMatch(revoke -> revoke.privileges().contains(need.privilege())))
-          .forEach(takers::add);
-    }
-    onRoles.stream()
-        .filter(
-            each ->
-                each.isActive()
-                    && (passes(path.roles(), each)
-                        || (path.source() == AccessPath.Source.SUPERUSER
-                            && each.changes(SetAttribute.class)
-                                .anyMatch(
-                                    set ->
-                                        set.equals(
-                                            new SetAttribute(
-                                                need.role(), Attribute.SUPERUSER, false))))))
-        .forEach(takers::add);
-    // What a role that is being dropped holds goes with it, as its script says.
-    takers.removeIf(each -> each.has(Disown.class));
-    return takers;
   }
 
   /** Whether a chain of roles has a membership that a proposal ends. */
@@ -436,7 +290,7 @@ public final class Review {
     decide(each, () -> each.stop(work, privilege));
   }
 
-  private void decide(Candidate each, Runnable verdict) {
+  void decide(Candidate each, Runnable verdict) {
     verdicts.add(verdict);
     changed.add(each);
   }

@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.internal.change.Change;
 import io.github.pgintrospect.access.internal.change.Draft;
 import io.github.pgintrospect.access.internal.change.Grant;
 import io.github.pgintrospect.access.internal.change.Line;
+import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.audit.Plan.Step;
 import io.github.pgintrospect.audit.PlanOptions;
 import java.util.ArrayList;
@@ -46,8 +47,7 @@ final class Steps {
         continue;
       }
       List<String> advice = new ArrayList<>(each.proposal.advice());
-      List<Change> changes =
-          each.script().stream().filter(change -> !made.contains(change)).toList();
+      List<Change> changes = each.script().stream().filter(change -> !isDone(change)).toList();
       each.sparing()
           .forEach(
               (entry, because) -> {
@@ -85,6 +85,27 @@ final class Steps {
       }
     }
     return steps;
+  }
+
+  /**
+   * A grant may have gone again with a later revoke, and a revoke finds for itself what is left.
+   */
+  private boolean isDone(Change change) {
+    return made.contains(change)
+        && !(change instanceof Revoke)
+        && (!(change instanceof Grant grant)
+            || grant.targets().stream()
+                .allMatch(
+                    id ->
+                        grant.privileges().stream()
+                            .allMatch(
+                                privilege ->
+                                    draft.find(id).stream()
+                                        .flatMap(object -> object.acl().stream())
+                                        .anyMatch(
+                                            entry ->
+                                                entry.grantee().equals(grant.grantee())
+                                                    && entry.privileges().contains(privilege)))));
   }
 
   private Step step(

@@ -3,37 +3,26 @@ package io.github.pgintrospect.audit.internal.plan;
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.Explanation.Requirement;
-import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
-import io.github.pgintrospect.access.internal.change.Attribute;
-import io.github.pgintrospect.access.internal.change.Change;
-import io.github.pgintrospect.access.internal.change.CreateRole;
 import io.github.pgintrospect.access.internal.change.Disown;
 import io.github.pgintrospect.access.internal.change.Draft;
-import io.github.pgintrospect.access.internal.change.Grant;
-import io.github.pgintrospect.access.internal.change.GrantRole;
-import io.github.pgintrospect.access.internal.change.PortableGrant;
 import io.github.pgintrospect.access.internal.change.Protect;
 import io.github.pgintrospect.access.internal.change.Revoke;
 import io.github.pgintrospect.access.internal.change.RevokeRole;
 import io.github.pgintrospect.access.internal.change.SetAttribute;
-import io.github.pgintrospect.access.internal.change.SetDefault;
-import io.github.pgintrospect.access.internal.change.SetForLogin;
-import io.github.pgintrospect.access.internal.change.SetRoutinePath;
-import io.github.pgintrospect.access.internal.change.Upkeep;
 import io.github.pgintrospect.audit.internal.usage.Bodies;
 import io.github.pgintrospect.audit.internal.usage.Logins;
 import io.github.pgintrospect.audit.internal.usage.Work;
 import io.github.pgintrospect.audit.internal.usage.Workload;
 import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -50,41 +39,43 @@ final class Stoppages {
   private final Workload workload;
   private final Logins logins;
   private final Map<ObjectId, Set<Work>> declared;
-  private final Map<Candidate, Set<ObjectId>> areas = new HashMap<>();
+  private final Areas areas;
 
   /** By relation, the active proposals that change what a statement on it needs or finds. */
   private final Map<ObjectId, List<Candidate>> redefining = new HashMap<>();
 
-  /** By role, the active proposal that passes its objects on. */
-  private final Map<String, Candidate> leaving = new HashMap<>();
+  private final Bequests bequests;
 
   Stoppages(Review review) {
     this.review = review;
+    bequests = new Bequests(review);
     workload = review.agenda.workload();
     logins = workload.logins();
     declared = review.declared.work();
+    areas = new Areas(workload, declared.keySet());
   }
 
   /** Looks at the work that some proposals can reach, now that they are new or have changed. */
   void find(Set<Candidate> due, List<Candidate> all, Draft draft) {
     redefining.clear();
-    leaving.clear();
+    bequests.startRound(all);
     Set<String> losers = new TreeSet<>();
     for (Candidate each : all) {
-      each.changes(Disown.class).forEach(disown -> leaving.put(disown.role(), each));
+
       each.changes(Revoke.class)
           .map(Revoke::grantee)
           .filter(logins::isChecked)
           .forEach(losers::add);
-      if (each.running().stream().anyMatch(Stoppages::redefines)) {
-        area(each)
+      if (each.running().stream().anyMatch(Areas::redefines)) {
+        areas
+            .of(each)
             .forEach(id -> redefining.computeIfAbsent(id, key -> new ArrayList<>()).add(each));
       }
     }
     Set<ObjectId> relations = new TreeSet<>();
     for (Candidate each : due) {
-      if (each.isActive() || areas.containsKey(each)) {
-        relations.addAll(area(each));
+      if (each.isActive() || areas.knows(each)) {
+        relations.addAll(areas.of(each));
         // A grant by name is new work, which must have all else that it needs.
         each.sparing().keySet().forEach(entry -> relations.add(entry.object().withoutColumn()));
       }
@@ -125,58 +116,6 @@ final class Stoppages {
     }
   }
 
-  private static boolean redefines(Change change) {
-    return !(change instanceof Grant
-        || change instanceof PortableGrant
-        || change instanceof Revoke
-        || change instanceof GrantRole
-        || change instanceof SetDefault
-        || change instanceof Upkeep
-        || change instanceof SetRoutinePath
-        || change instanceof SetForLogin
-        || change instanceof CreateRole);
-  }
-
-  /** The relations on which a statement may fare differently. */
-  private Set<ObjectId> area(Candidate each) {
-    return areas.computeIfAbsent(
-        each,
-        key -> {
-          boolean redefines = each.proposal.changes().stream().anyMatch(Stoppages::redefines);
-          Set<ObjectId> roots =
-              new HashSet<>(redefines || !each.lost.isEmpty() ? each.objects : Set.of());
-          Set<ObjectId> area = new HashSet<>(redefines ? roots : Set.of());
-          for (Candidate.Entry entry : each.lost.keySet()) {
-            if (entry.object().kind() == ObjectKind.SCHEMA && entry.privilege().equals("USAGE")) {
-              workload
-                  .contents()
-                  .of(entry.object().name())
-                  .forEach(object -> area.add(object.id()));
-            }
-          }
-          for (MembershipEntry cut : each.ended) {
-            workload.held(cut.role()).forEach(holder -> area.addAll(workload.concerning(holder)));
-          }
-          for (Change change : each.proposal.changes()) {
-            if (change instanceof Disown disown) {
-              workload
-                  .held(disown.role())
-                  .forEach(holder -> area.addAll(workload.concerning(holder)));
-            }
-            if (change instanceof SetAttribute set
-                && !set.on()
-                && (set.attribute() == Attribute.BYPASSRLS
-                    || set.attribute() == Attribute.SUPERUSER)) {
-              area.addAll(declared.keySet());
-            }
-          }
-          roots.addAll(area);
-          roots.stream().filter(workload.bodies()::uses).forEach(area::add);
-          roots.forEach(id -> workload.above(id).forEach(relation -> area.add(relation.id())));
-          return area;
-        });
-  }
-
   private enum Origin {
     GRANTED,
     BODY,
@@ -200,12 +139,8 @@ final class Stoppages {
 
   /** Returns false if the work will fail although its own grant stays. */
   private boolean check(ObjectId relation, Work work, Origin origin, String words) {
-    if (origin == Origin.BODY && leaving.containsKey(work.role())) {
-      workload.answer(work).requirements().stream()
-          .filter(
-              need ->
-                  need.role().equals(work.role()) && need.object().kind() != ObjectKind.DATABASE)
-          .forEach(need -> bequeath(need.role(), need.privilege(), need.object(), words));
+    if (origin == Origin.BODY) {
+      bequests.forBody(work, words);
     }
     Need own =
         new Need(
@@ -218,7 +153,7 @@ final class Stoppages {
     if (!own.isHeldIn(review.after) || !logins.isChecked(work.role())) {
       // The grant itself goes, which a finding states. A body or the user may still need it.
       if (origin == Origin.BODY && !isMeant(own, origin)) {
-        review.meet(own);
+        review.losses.meet(own);
       }
 
       return true;
@@ -259,19 +194,7 @@ final class Stoppages {
       } else if (Need.isHeld(review.before, need.role(), need.privilege(), need.object())) {
         meet(relation, work, words, need, origin);
       } else {
-        leaving
-            .values()
-            .forEach(
-                each ->
-                    each.changes(Disown.class)
-                        .filter(disown -> need.role().equals(disown.heir()))
-                        .forEach(
-                            disown ->
-                                bequeath(
-                                    disown.role(),
-                                    need.privilege(),
-                                    need.object(),
-                                    relation.toString())));
+        bequests.forHeir(need, relation);
         blame(
             blamed.stream().filter(each -> !each.has(Disown.class)).toList(),
             need.object().withoutColumn(),
@@ -311,12 +234,12 @@ final class Stoppages {
         review.declared.knowsAllOf(call.role())
             && workload.bodies().definerOf(call.role()).isEmpty();
     if (!known && !isMeant(need, Origin.BODY)) {
-      review.meet(need);
+      review.losses.meet(need);
     }
-    bequeath(call.role(), call.privilege(), id, call.routine().toString());
+    bequests.give(call.role(), call.privilege(), id, call.routine().toString());
   }
 
-  /** A routine that has never run for a role must find there what its body needs. */
+  /** A routine that has never run for a role must find what its body needs. */
   private void checkBody(
       List<Candidate> blamed, ObjectId relation, Work work, Requirement call, Origin origin) {
     for (Work inner : workload.bodies().workOf(call.object(), work.role())) {
@@ -324,7 +247,7 @@ final class Stoppages {
       String words = work + ", for " + inner + " in " + call.object();
       List<Need> lacking =
           answer.requirements().stream()
-              .filter(need -> !need.met())
+              .filter(need -> !need.met() && need.object().kind() != ObjectKind.DATABASE)
               .map(
                   need ->
                       new Need(
@@ -335,8 +258,14 @@ final class Stoppages {
                           "which " + call.object() + " needs",
                           origin == Origin.DECLARED))
               .toList();
-      if (lacking.stream().allMatch(need -> need.isHeldIn(review.before))) {
-        lacking.forEach(review::meet);
+      boolean fails =
+          answer.obstacles().stream()
+              .anyMatch(
+                  each ->
+                      each.kind() != Obstacle.Kind.NO_ROWS
+                          || inner.command() == TablePrivilege.INSERT);
+      if (!fails && lacking.stream().allMatch(need -> need.isHeldIn(review.before))) {
+        lacking.forEach(review.losses::meet);
       } else {
         blame(blamed, relation, words, origin);
       }
@@ -373,7 +302,7 @@ final class Stoppages {
                 .map(SecuredObject::relation)
                 .filter(RelationDetails::securityInvoker)
                 .isPresent();
-    review.meet(
+    review.losses.meet(
         sameRows || (own && isMeant(need, origin))
             ? Need.ifPossible(need.role(), need.privilege(), id, need.because())
             : need);
@@ -386,7 +315,7 @@ final class Stoppages {
   private boolean isMeant(Need need, Origin origin) {
     return review.agenda.stated().test(need.role())
         && !(origin == Origin.BODY && workload.bodies().definerOf(need.role()).isPresent())
-        && (review.isRevoked(need)
+        && (review.losses.isRevoked(need)
             || (need.isHeldIn(review.before)
                 && review.before.paths(need.role(), need.privilege(), need.object()).stream()
                     .anyMatch(path -> path.source() != AccessPath.Source.PUBLIC)));
@@ -426,20 +355,6 @@ final class Stoppages {
         && each.changes(Protect.class)
             .anyMatch(protect -> unchosen || protect.by().contains(Protect.By.SECURITY_INVOKER))
         && workload.bodies().guardedCodeOf(role, work.command().sqlName()).isEmpty();
-  }
-
-  /** The heir of a view or a definer gets what that has used with the rights of its owner. */
-  private void bequeath(String role, String privilege, ObjectId object, String user) {
-    Candidate step = leaving.get(role);
-    String heir =
-        step == null ? null : step.changes(Disown.class).findFirst().map(Disown::heir).orElse(null);
-    if (step != null
-        && heir != null
-        && Need.isHeld(review.before, role, privilege, object)
-        && !Need.isHeld(review.after, heir, privilege, object)) {
-      review.spare(
-          step, Need.ifPossible(heir, privilege, object, "which " + user + " needs of its owner"));
-    }
   }
 
   /**

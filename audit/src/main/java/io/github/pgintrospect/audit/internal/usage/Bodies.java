@@ -217,11 +217,27 @@ public final class Bodies {
     return found;
   }
 
-  /** What a routine with its caller's rights does on relations, if a role calls it. */
+  /** What a routine and those that it calls do on relations, if a role calls it. */
   public List<Work> workOf(ObjectId routine, String role) {
-    return invoker(routine).isEmpty()
-        ? List.of()
-        : work(model.findObject(routine).orElseThrow(), role).toList();
+    List<Work> all = new ArrayList<>();
+    follow(routine, role, new HashSet<>(), all);
+    return all;
+  }
+
+  private void follow(ObjectId id, String caller, Set<List<Object>> seen, List<Work> all) {
+    SecuredObject routine = model.findObject(id).orElse(null);
+    RoutineDetails details = routine == null ? null : routine.routine();
+    if (routine == null
+        || details == null
+        || details.behavior() == null
+        || !seen.add(List.of(id, caller))) {
+      return;
+    }
+    String role = details.securityDefiner() ? routine.owner() : caller;
+    if (workload.logins().isChecked(role)) {
+      work(routine, role).forEach(all::add);
+    }
+    details.behavior().uses().forEach(use -> follow(use.object(), role, seen, all));
   }
 
   private Stream<Work> work(SecuredObject user, String role) {

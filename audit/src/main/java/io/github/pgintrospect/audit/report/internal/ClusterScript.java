@@ -1,6 +1,8 @@
 package io.github.pgintrospect.audit.report.internal;
 
 import io.github.pgintrospect.access.SqlText;
+import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.Plan;
 import io.github.pgintrospect.audit.PlanOptions;
 import io.github.pgintrospect.audit.Report;
 import io.github.pgintrospect.audit.cluster.RoleReport;
@@ -10,14 +12,24 @@ import io.github.pgintrospect.audit.internal.plan.Renderer;
 import io.github.pgintrospect.audit.internal.text.Printable;
 import java.io.IOException;
 import java.io.Writer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** A script that may span databases. With more than one it needs psql, for {@code \connect}. */
 public final class ClusterScript {
   private static final String STOP_ON_ERROR = "\\set ON_ERROR_STOP on\n";
 
-  private ClusterScript() {}
+  /** By their statements, the steps that change a role, and so count in every database. */
+  private final Map<List<String>, Plan.Step> onRoles = new LinkedHashMap<>();
+
+  /** By statement, why the review in some database holds it back. */
+  private final Map<String, String> held = new HashMap<>();
 
   /** Writes what goes before the remedies of the databases. */
   public static void start(ClusterSummary summary, Writer out) throws IOException {
@@ -26,10 +38,66 @@ public final class ClusterScript {
     out.write(STOP_ON_ERROR);
   }
 
-  /** Writes the remedies of one database among several. */
-  public static void remedies(Report report, Writer out) throws IOException {
+  /** Writes the remedies of one database among several, but for those that change a role. */
+  public void remedies(Report report, Writer out) throws IOException {
+    Plan plan = report.plan();
+    Set<String> aboutRoles =
+        report.findings().stream()
+            .filter(finding -> finding.objectType().equals("role"))
+            .map(Finding::identity)
+            .collect(Collectors.toSet());
+    List<Plan.Step> own = new ArrayList<>();
+    for (Plan.Step step : plan.steps()) {
+      if (aboutRoles.contains(step.subject())
+          && step.runs()
+          && !step.loses().isEmpty()
+          && step.loses().stream().allMatch(effect -> effect.object() == null)) {
+        onRoles.putIfAbsent(step.sql(), step);
+      } else {
+        own.add(step);
+        String because = step.notRunBecause();
+        if (because != null && aboutRoles.contains(step.subject())) {
+          step.sql()
+              .forEach(
+                  sql ->
+                      held.putIfAbsent(
+                          sql,
+                          "in database "
+                              + SqlText.name(report.snapshot().database())
+                              + " "
+                              + because));
+        }
+      }
+    }
     if (connect(report.snapshot().database(), out)) {
-      report.plan().write(out);
+      new Plan(plan.notes(), own, true).write(out);
+    }
+  }
+
+  /**
+   * Writes the steps that change a role. Each runs only if no database has work that rests on it.
+   */
+  public void finish(Writer out) throws IOException {
+    List<Plan.Step> steps = new ArrayList<>();
+    for (Plan.Step step : onRoles.values()) {
+      String because =
+          step.sql().stream().map(held::get).filter(Objects::nonNull).findFirst().orElse(null);
+      steps.add(
+          because == null
+              ? step
+              : new Plan.Step(
+                  step.subject(),
+                  step.severity(),
+                  step.reason(),
+                  step.advice(),
+                  step.sql(),
+                  because,
+                  List.of(),
+                  List.of()));
+    }
+    if (!steps.isEmpty()) {
+      out.write('\n');
+      new Plan(List.of("Remedies for the roles of the whole server"), steps, true).write(out);
     }
   }
 

@@ -209,18 +209,11 @@ class PlanProofTest {
         role);
   }
 
-  /** Runs a command's script, and expects it then to find nothing that it has not commented out. */
+  /** Runs a command's script, and expects it then to have nothing more to run. */
   private Plan apply(Command again, String role) throws SQLException, IOException {
     Plan plan = again.plan();
     run(plan, role);
-    List<String> offered =
-        plan.steps().stream()
-            .filter(step -> !step.runs())
-            .flatMap(step -> step.sql().stream())
-            .toList();
-    again.plan().sql().stream()
-        .filter(sql -> !offered.contains(sql))
-        .forEach(sql -> faults.add("more to do: " + sql));
+    again.plan().sql().forEach(sql -> faults.add("more to do: " + sql));
     return plan;
   }
 

@@ -122,14 +122,7 @@ class RemedyProofTest {
           report.openFindings(Severity.INFO).stream()
               .filter(finding -> runsInFull(finding, plan))
               .toList();
-      List<String> offered =
-          plan.steps().stream()
-              .filter(step -> !step.runs())
-              .flatMap(step -> step.sql().stream())
-              .toList();
-      again.plan().sql().stream()
-          .filter(sql -> !offered.contains(sql))
-          .forEach(sql -> faults.add("more to do: " + sql));
+      again.plan().sql().forEach(sql -> faults.add("more to do: " + sql));
       for (Finding finding : whole) {
         applied.merge(finding.id(), 1, Integer::sum);
         left.stream()
