@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 class FunctionTableTest {
   private static final Path TABLE = Path.of("../docs/functions.md");
   private static final Pattern CALL = Pattern.compile("`([a-z]+\\(\\)\\.[^`]+)`");
-  private static final Pattern ROW = Pattern.compile("\\|([^|]*)\\|.*\\| (\\d\\d) \\|");
+  private static final Pattern ROW = Pattern.compile("\\|([^|]*)\\|.*\\| (\\d\\d|9\\.4) \\|");
   private static final Pattern FUNCTION = Pattern.compile("`([a-z][a-z0-9_]*)`");
 
   @Test
@@ -37,7 +37,7 @@ class FunctionTableTest {
     for (String line : Files.readAllLines(TABLE)) {
       Matcher row = ROW.matcher(line);
       if (row.matches()) {
-        boolean due = Integer.parseInt(row.group(2)) <= db.major();
+        boolean due = Double.parseDouble(row.group(2)) <= db.major();
         FUNCTION
             .matcher(row.group(1))
             .results()

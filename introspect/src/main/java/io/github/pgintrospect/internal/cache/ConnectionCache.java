@@ -225,7 +225,8 @@ public final class ConnectionCache {
             return catalog.ask(query, arguments);
           }
           Moment asOf = now();
-          var both = catalog.askBoth(SessionContext.QUERY, query, arguments);
+          var context = isIdle() ? SessionContext.WHEN_IDLE : SessionContext.QUERY;
+          var both = catalog.askBoth(context, query, arguments);
           file(learn(both.first(), asOf), query, arguments, both.second(), both.bytes());
           return both.second();
         });

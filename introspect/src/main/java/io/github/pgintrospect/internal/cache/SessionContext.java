@@ -33,28 +33,24 @@ record SessionContext(
   // current_schemas is not called, since it can create the temporary schema. The path of pg_class
   // holds the database's OID, and needs no right to read pg_database. Every miss pays for
   // each call here, and far more for printing a ROW than an ARRAY.
+  private static final String SQL =
+      """
+      SELECT (date_part('epoch', pg_postmaster_start_time()) * 1000000::float8)::int8 AS started,
+             current_setting('port') AS port, current_user AS role,
+             current_setting('search_path') AS path,
+             ARRAY[pg_relation_filepath(1259::oid::regclass), current_database()::text,
+                   session_user::text, pg_is_in_recovery()::text, %s]::text AS other,
+             pg_my_temp_schema() AS temporary,
+             current_setting('default_transaction_isolation') AS usual,
+             current_setting('transaction_isolation') AS isolation,
+             #if(ASSIGNED_XID) pg_current_xact_id_if_assigned() IS NOT NULL #else %s #end AS written
+      """;
+
   static final Query<SessionContext> QUERY =
-      Query.live(
-              """
-          SELECT (date_part('epoch', pg_postmaster_start_time()) * 1000000::float8)::int8 AS started,
-                 current_setting('port') AS port, current_user AS role,
-                 current_setting('search_path') AS path,
-                 ARRAY[pg_relation_filepath(1259::oid::regclass), current_database()::text,
-                       session_user::text, pg_is_in_recovery()::text, %s]::text AS other,
-                 pg_my_temp_schema() AS temporary,
-                 current_setting('default_transaction_isolation') AS usual,
-                 current_setting('transaction_isolation') AS isolation,
-                 #if(ASSIGNED_XID) pg_current_xact_id_if_assigned() IS NOT NULL
-                 #else EXISTS (SELECT FROM pg_locks
-                               WHERE pid = pg_backend_pid() AND locktype = 'transactionid')
-                 #end AS written
-          """
-                  .formatted(
-                      Effect.PRINT_SETTINGS.stream()
-                          .map(SessionContext::setting)
-                          .collect(Collectors.joining(", "))),
-              rows -> read(rows.one()))
-          .core();
+      query("EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND locktype = 'transactionid')");
+
+  /** With no transaction open, an old server is spared pg_locks, for which Greenplum asks each segment. */
+  static final Query<SessionContext> WHEN_IDLE = query("false");
 
   /** Whether a name means one of the session's temporary relations. */
   static final Query<Boolean> IS_TEMPORARY =
@@ -65,6 +61,12 @@ record SessionContext(
           """,
               Rows::next)
           .core();
+
+  private static Query<SessionContext> query(String writtenOnOldServer) {
+    String settings =
+        Effect.PRINT_SETTINGS.stream().map(SessionContext::setting).collect(Collectors.joining(", "));
+    return Query.live(SQL.formatted(settings, writtenOnOldServer), rows -> read(rows.one())).core();
+  }
 
   private static String setting(String name) {
     String call = "current_setting('" + name + "')";
