@@ -112,7 +112,7 @@ class RouteTest {
   }
 
   @Test
-  void aParentAndItsPartitionLeadToEachOther() throws SQLException {
+  void aParentAndItsPartitionLeadToEachOther(Database db) throws SQLException {
     given(
         """
         CREATE TABLE p (n int) PARTITION BY LIST (n); CREATE TABLE mid PARTITION OF p DEFAULT PARTITION BY LIST (n);
@@ -120,12 +120,14 @@ class RouteTest {
         GRANT INSERT, TRUNCATE ON p TO app; GRANT SELECT ON leaf TO other
         """);
     assertThat(as("app", "INSERT INTO p VALUES (1)")).isEqualTo("1");
-    assertThat(as("app", "TRUNCATE p")).isEqualTo("0");
+    // Before 13 the server checks each partition too.
+    boolean alone = db.major() >= 13;
+    assertThat(as("app", "TRUNCATE p")).isEqualTo(alone ? "0" : "42501");
     assertThat(as("other", "TABLE leaf")).isEqualTo("[[7]]");
     assertThat(routes("INSERT", "s.leaf"))
         .containsExactly("[app] INSERT on parent table s.p > parent table s.mid [n]");
     assertThat(routes("TRUNCATE", "s.mid"))
-        .containsExactly("[app] TRUNCATE on parent table s.p []");
+        .isEqualTo(alone ? List.of("[app] TRUNCATE on parent table s.p []") : List.of());
     assertThat(routes("SELECT", "s.p"))
         .containsExactly("[other] SELECT on child table s.leaf > child table s.mid [n]");
   }

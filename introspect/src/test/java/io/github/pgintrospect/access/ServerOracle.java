@@ -61,7 +61,11 @@ final class ServerOracle {
         "type",
         "nspname, typname, NULL",
         "pg_type" + NAMED + "typnamespace WHERE " + mine);
-    compare(ObjectKind.SCHEMA, "schema", "NULL, nspname, NULL", "pg_namespace x");
+    compare(
+        ObjectKind.SCHEMA,
+        "schema",
+        "NULL, nspname, NULL",
+        "pg_namespace x WHERE nspname !~ '^pg_(toast_)?temp_'");
     compare(ObjectKind.DATABASE, "database", "NULL, datname, NULL", "pg_database x");
     compare(ObjectKind.LANGUAGE, "language", "NULL, lanname, NULL", "pg_language x");
     compare(ObjectKind.TABLESPACE, "tablespace", "NULL, spcname, NULL", "pg_tablespace x");

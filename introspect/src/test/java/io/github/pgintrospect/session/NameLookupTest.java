@@ -77,7 +77,8 @@ class NameLookupTest {
           STATISTICS                | "X y"           | statistics_obj | pg_statistic_ext
           """)
   void namesResolveAndAreVisibleAsTheServerSays(
-      ObjectClass kind, String name, String word, String oracle) throws SQLException {
+      ObjectClass kind, String name, String word, String lookup, Database db) throws SQLException {
+    String oracle = kind == ObjectClass.COLLATION && db.major() < 13 ? "pg_collation" : lookup;
     String qualified = SCHEMA + "." + name;
     long oid =
         oracle.contains("?")

@@ -24,6 +24,21 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @PostgresTest
 class TransactionsTest {
+  /** Lets the tests ask 12 for its own answers under the names that the functions got in 13. */
+  private static final String OLD_NAMES =
+      """
+      CREATE DOMAIN xid8 AS int8; CREATE DOMAIN pg_snapshot AS txid_snapshot;
+      DO $$ DECLARE f record; BEGIN
+        FOR f IN SELECT p.oid, prosrc, regexp_replace(
+                   replace(replace(proname, 'txid_status', 'pg_xact_status'), 'txid_', 'pg_'),
+                   '^pg_current(?!_snapshot)', 'pg_current_xact_id') AS name
+                 FROM pg_proc p WHERE proname ~ '^txid_(current|status|visible|snapshot_x)' LOOP
+          EXECUTE format('CREATE FUNCTION public.%I(%s) RETURNS %s LANGUAGE internal STRICT AS %L',
+            f.name, pg_get_function_arguments(f.oid), pg_get_function_result(f.oid), f.prosrc);
+        END LOOP;
+      END $$
+      """;
+
   private static Connection plain;
   private static Transactions transactions;
 
@@ -31,6 +46,9 @@ class TransactionsTest {
   static void schema(Database db) throws SQLException {
     db.execute(
         "CREATE ROLE plain LOGIN; CREATE TABLE t AS SELECT 1 AS id; GRANT ALL ON t TO plain; CHECKPOINT");
+    if (db.major() < 13) {
+      db.execute(OLD_NAMES);
+    }
     plain = db.connectAs("plain");
     transactions = Introspector.of(plain).transactions();
   }
@@ -199,7 +217,10 @@ class TransactionsTest {
     assertThat(values)
         .isEqualTo(
             Sql.column(
-                connection, "SELECT value FROM json_each_text(to_json(" + function + "()))"));
+                connection, // Only 12 has that column, which the record leaves out.
+                "SELECT value FROM json_each_text(to_json("
+                    + function
+                    + "())) WHERE key <> 'float4_pass_by_value'"));
   }
 
   @Test

@@ -59,7 +59,10 @@ class ValuesAndCollationsTest {
       assertThat(types.collationOf(expression + " FROM t").map(c -> "" + c.oid()).orElse(null))
           .isEqualTo(
               Sql.text(
-                  admin, "SELECT COLLATION FOR (" + expression + ")::regcollation::oid FROM t"));
+                  admin,
+                  "SELECT (SELECT oid FROM pg_collation WHERE quote_ident(collname) COLLATE \"C\" = COLLATION FOR ("
+                      + expression
+                      + ")) FROM t"));
     }
     assertState("42804", "integer", () -> types.collationOf("1"));
   }

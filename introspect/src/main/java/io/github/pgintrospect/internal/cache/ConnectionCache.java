@@ -1,12 +1,12 @@
 package io.github.pgintrospect.internal.cache;
 
-import io.github.pgintrospect.internal.sql.Effect;
 import io.github.pgintrospect.CacheStatistics;
 import io.github.pgintrospect.internal.cache.SessionState.Belief;
 import io.github.pgintrospect.internal.query.Link;
 import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
+import io.github.pgintrospect.internal.sql.Effect;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.concurrent.TimeUnit;

@@ -47,9 +47,13 @@ record SessionContext(
       """;
 
   static final Query<SessionContext> QUERY =
-      query("EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND locktype = 'transactionid')");
+      query(
+          "EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND locktype = 'transactionid')");
 
-  /** With no transaction open, an old server is spared pg_locks, for which Greenplum asks each segment. */
+  /**
+   * With no transaction open, an old server is spared pg_locks, for which Greenplum asks each
+   * segment.
+   */
   static final Query<SessionContext> WHEN_IDLE = query("false");
 
   /** Whether a name means one of the session's temporary relations. */
@@ -64,7 +68,9 @@ record SessionContext(
 
   private static Query<SessionContext> query(String writtenOnOldServer) {
     String settings =
-        Effect.PRINT_SETTINGS.stream().map(SessionContext::setting).collect(Collectors.joining(", "));
+        Effect.PRINT_SETTINGS.stream()
+            .map(SessionContext::setting)
+            .collect(Collectors.joining(", "));
     return Query.live(SQL.formatted(settings, writtenOnOldServer), rows -> read(rows.one())).core();
   }
 

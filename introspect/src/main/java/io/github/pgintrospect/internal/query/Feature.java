@@ -32,6 +32,8 @@ public enum Feature {
   XID8(13, "The type xid8"),
   AFTER_GREENPLUM(13, "A version on which no Greenplum is built"),
   REGCOLLATION(13, "The type regcollation"),
+  PARENT_ALONE_CHECKED(13, "TRUNCATE and LOCK that need no privilege on a table's children"),
+  HIDDEN_PASSPHRASE_COMMAND(13, "An ssl_passphrase_command that only some roles may read"),
   TRIGGER_PARENT(13, "pg_trigger.tgparentid"),
 
   MULTIRANGES(14, "A multirange type"),

@@ -31,7 +31,11 @@ final class ColumnQueries {
       a.attnum::int4 AS number, a.attname::text AS name, format_type(a.atttypid, a.atttypmod) AS text,
       a.atttypid, a.atttypmod,
       CASE WHEN a.attcollation <> ALL ('{0,100}')
-           THEN a.attcollation::regcollation::text END AS collation,
+           THEN #if(REGCOLLATION) a.attcollation::regcollation::text #else (
+             SELECT concat(CASE WHEN NOT pg_collation_is_visible(oid)
+                                THEN collnamespace::regnamespace::text || '.' END, quote_ident(collname))
+             FROM pg_collation WHERE oid = a.attcollation) #end
+      END AS collation,
       CASE WHEN a.attidentity = 'a' THEN 'IDENTITY_ALWAYS'
            WHEN a.attidentity = 'd' THEN 'IDENTITY_BY_DEFAULT'
            WHEN a.attgenerated = 's' THEN 'GENERATED_STORED'

@@ -172,7 +172,10 @@ final class Utility {
               tables(lookup, truncate.tables()), truncate.cascade(), truncate.restart()));
     } else if (command instanceof Command.Lock lock) {
       tables(lookup, lock.tables())
-          .forEach(each -> operations.add(new Operation.Lock(each.table(), lock.mode())));
+          .forEach(
+              each ->
+                  operations.add(
+                      new Operation.Lock(each.table(), lock.mode(), each.descendants())));
     } else if (command instanceof Command.Refresh refresh) {
       operations.add(
           new Operation.Refresh(

@@ -7,6 +7,7 @@ import static io.github.pgintrospect.privilege.TablePrivilege.SELECT;
 import static io.github.pgintrospect.privilege.TablePrivilege.TRUNCATE;
 import static io.github.pgintrospect.privilege.TablePrivilege.UPDATE;
 
+import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.Clause.Kind;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Obstacle;
@@ -38,7 +39,7 @@ record Commands(Trace trace) {
     } else if (operation instanceof Operation.Truncate truncate) {
       truncate(step, truncate);
     } else if (operation instanceof Operation.Lock lock) {
-      lock(step, lock.table(), lock.mode(), new HashSet<>());
+      lock(step, lock.table(), lock.mode(), lock.descendants(), new HashSet<>());
     } else if (operation instanceof Operation.Refresh refresh) {
       refresh(step, refresh);
     } else if (operation instanceof Operation.CopyOut copy) {
@@ -86,7 +87,6 @@ record Commands(Trace trace) {
 
   private void truncate(Step step, Operation.Truncate truncate) {
     trace.changesData(step);
-    // Partitions and children are emptied with no check of their own.
     Map<ObjectId, Relation> emptied = new LinkedHashMap<>();
     for (Operation.Named named : truncate.tables()) {
       Relation table = trace.relation(step, named.table());
@@ -95,6 +95,9 @@ record Commands(Trace trace) {
       } else if (table != null) {
         trace.need(step, step.current(), table.id(), null, TRUNCATE);
         add(emptied, table, named.descendants());
+        if (named.descendants()) {
+          holdOnChildren(step, step.current(), table, TRUNCATE);
+        }
         if (!named.descendants() && table.is(Form.PARTITIONED_TABLE)) {
           refuse(step, table.id(), "TRUNCATE ONLY does not work on a partitioned table.");
         }
@@ -160,14 +163,15 @@ record Commands(Trace trace) {
   }
 
   /** Locking a view locks every table and view that it names. */
-  private void lock(Step step, ObjectId id, String mode, Set<List<Object>> seen) {
+  private void lock(
+      Step step, ObjectId id, String mode, boolean descendants, Set<List<Object>> seen) {
     Relation table = trace.relation(step, id);
     if (table == null || table.is(Form.MATERIALIZED_VIEW) || table.is(Form.FOREIGN_TABLE)) {
       if (seen.isEmpty() && (table != null || id.kind() == ObjectKind.SEQUENCE)) {
         refuse(step, id, "Only tables and views can be locked.");
       }
       return;
-    } else if (!seen.add(List.of(id, step.reader()))) {
+    } else if (!seen.add(List.of(id, step.reader(), descendants))) {
       return;
     }
     List<Privilege> anyOf = new ArrayList<>();
@@ -186,10 +190,34 @@ record Commands(Trace trace) {
       anyOf.addAll(List.of(UPDATE, DELETE, TRUNCATE));
     }
     trace.need(step, step.reader(), id, null, anyOf.toArray(Privilege[]::new));
+    if (descendants) {
+      holdOnChildren(step, step.reader(), table, anyOf.toArray(Privilege[]::new));
+    }
     if (table.is(Form.VIEW)) {
       for (RelationDetails.Read read : table.details().reads()) {
-        lock(step.beneath(table).because("for view " + id), read.table(), mode, seen);
+        Step beneath = step.beneath(table).because("for view " + id);
+        lock(beneath, read.table(), mode, !readsOnly(table, read.table()), seen);
       }
+    }
+  }
+
+  /** Whether a view names a table, and always with ONLY. */
+  private static boolean readsOnly(Relation view, ObjectId table) {
+    List<Clause> sources =
+        view.clauses(Clause.Kind.SOURCE).stream()
+            .filter(source -> source.uses().stream().anyMatch(use -> use.object().equals(table)))
+            .toList();
+    return !sources.isEmpty()
+        && sources.stream().allMatch(source -> source.commands().contains(Clause.ONLY));
+  }
+
+  private void holdOnChildren(Step step, String role, Relation parent, Privilege... anyOf) {
+    if (!has(Feature.PARENT_ALONE_CHECKED)) {
+      Map<ObjectId, Relation> family = new LinkedHashMap<>();
+      add(family, parent, true);
+      family.remove(parent.id());
+      Step below = step.because("as a child of " + parent.id());
+      family.keySet().forEach(child -> trace.need(below, role, child, null, anyOf));
     }
   }
 

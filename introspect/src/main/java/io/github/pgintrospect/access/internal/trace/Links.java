@@ -17,6 +17,7 @@ import io.github.pgintrospect.access.RoutineBehavior;
 import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Use;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.RoutinePrivilege;
@@ -243,7 +244,10 @@ final class Links {
   }
 
   private void family(Relation table, Act act, List<Link> links) {
-    if (act.privilege != INSERT || table.is(Form.PARTITIONED_TABLE)) {
+    boolean checksChildren =
+        act.privilege == TRUNCATE
+            && !Feature.PARENT_ALONE_CHECKED.isIn(relations.model().snapshot().serverMajor());
+    if (!checksChildren && (act.privilege != INSERT || table.is(Form.PARTITIONED_TABLE))) {
       Hop hop = new Hop(Kind.PARENT, table.id(), "");
       for (ObjectId child : table.behavior().children()) {
         links.add(Link.to(hop, new Act(act.privilege, child, act.columns), true));

@@ -77,7 +77,7 @@ public sealed interface Operation {
   record Truncate(List<Named> tables, boolean cascade, boolean restart) implements Operation {}
 
   /** Locks a table, in a mode such as {@code access share}. */
-  record Lock(ObjectId table, String mode) implements Operation {}
+  record Lock(ObjectId table, String mode, boolean descendants) implements Operation {}
 
   /** Refreshes a materialized view. */
   record Refresh(ObjectId view, boolean fills, boolean concurrently) implements Operation {}

@@ -32,10 +32,16 @@ record OwnChecks(Trace trace) {
           "(config|external_pid|hba|ident|hosts)_file|(data|log|stats_temp)_directory|log_filename|krb_server_keyfile"
               + "|(dynamic_library|extension_control)_path|jit_provider|primary_conninfo|unix_socket_directories"
               + "|(session_preload|shared_preload|oauth_validator|output_plugin)_libraries"
-              + "|ssl_(sni|ciphers|tls13_ciphers|dh_params_file|ecdh_curve|groups|m.._protocol_version|passphrase_command)");
+              + "|ssl_(sni|ciphers|tls13_ciphers|dh_params_file|ecdh_curve|groups|m.._protocol_version)");
 
   private static final String STATISTICS = "pg_read_all_stats";
   private static final String SETTINGS = "pg_read_all_settings";
+
+  private boolean isHidden(String setting) {
+    return setting.equals("ssl_passphrase_command")
+        ? Feature.HIDDEN_PASSPHRASE_COMMAND.isIn(trace.model.snapshot().serverMajor())
+        : HIDDEN.matcher(setting).matches();
+  }
 
   private ObjectId database() {
     return ObjectId.of(ObjectKind.DATABASE, trace.model.snapshot().database());
@@ -114,7 +120,7 @@ record OwnChecks(Trace trace) {
     String role = step.current();
     switch (id.kind()) {
       case PARAMETER -> {
-        if (HIDDEN.matcher(id.name()).matches()) {
+        if (isHidden(id.name())) {
           reserve(
               step,
               "To read the setting " + id.name() + " takes the role " + SETTINGS + ".",

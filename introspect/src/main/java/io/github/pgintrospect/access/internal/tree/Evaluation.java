@@ -161,7 +161,7 @@ record Evaluation(Dictionary names, Evaluation.Session session) {
             ? value.equals(sought) == (test % 2 == 0)
             : Special.UNKNOWN;
       }
-      case "COALESCEEXPR" ->
+      case "COALESCEEXPR", "COALESCE" ->
           arguments.stream()
               .map(this::of)
               .filter(value -> value != Special.NULL)

@@ -8,6 +8,7 @@ import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
 import io.github.pgintrospect.audit.internal.rule.OpenGrants;
 import io.github.pgintrospect.audit.internal.rule.Rule;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.HashMap;
 import java.util.List;
@@ -34,13 +35,16 @@ public final class RlsTruncate extends Rule {
                     role -> "since no policy binds it",
                     (one, same) -> one,
                     TreeMap::new));
-    // TRUNCATE of a parent empties its children too, and is checked on the parent alone.
+    // TRUNCATE of a parent empties its children too, and from 13 is checked on the parent alone.
+    boolean throughParent = Feature.PARENT_ALONE_CHECKED.isIn(in.model.snapshot().serverMajor());
     Map<ObjectId, SecuredObject> guards = new HashMap<>();
     in.eachRelation(
         (table, details) -> {
           if (details.rowSecurity()) {
             guards.put(table.id(), table);
-            in.lineage(table).forEach(parent -> guards.putIfAbsent(parent.id(), table));
+            if (throughParent) {
+              in.lineage(table).forEach(parent -> guards.putIfAbsent(parent.id(), table));
+            }
           }
         });
     in.eachRelation(
