@@ -1,5 +1,6 @@
 package io.github.pgintrospect.internal.query;
 
+import org.jspecify.annotations.Nullable;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -39,6 +40,12 @@ public final class Link {
 
   /** How many calls of the API hold the connection, one inside the other. */
   int holds;
+
+  /** Whether the work that holds the connection lets one scope serve several parses. */
+  boolean sharesScopes;
+
+  /** The scope that the last of those has left open. */
+  ServerCatalog.@Nullable OpenScope open;
 
   private Link() {}
 

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.resolve;
 
+import io.github.pgintrospect.internal.query.ServerCatalog;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationStructure;
@@ -96,7 +97,8 @@ public final class Behaviors {
       Resolver resolver, Set<ObjectId> routines, List<String> path) throws SQLException {
     Map<ObjectId, RoutineBehavior> read = new HashMap<>();
     try {
-      List<Outline> outlines = Outline.of(resolver, routines, path);
+      ServerCatalog server = (ServerCatalog) resolver.catalog.withSetting("jit", "off");
+      List<Outline> outlines = server.sharingScopes(held -> Outline.of(resolver, routines, path));
       Dictionary names = resolver.read().names();
       outlines.forEach(outline -> read.put(outline.routine().id(), behavior(outline, names)));
     } catch (SQLException e) {
