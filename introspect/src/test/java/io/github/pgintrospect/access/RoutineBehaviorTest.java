@@ -1,16 +1,18 @@
 package io.github.pgintrospect.access;
 
-import org.junit.jupiter.api.BeforeAll;
-import java.sql.Connection;
-import io.github.pgintrospect.testkit.Database;
-import io.github.pgintrospect.Introspector;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.github.pgintrospect.testkit.PostgresTest;
-import java.sql.SQLException;
-import io.github.pgintrospect.testkit.Sql;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.testkit.Database;
+import io.github.pgintrospect.testkit.PostgresTest;
+import io.github.pgintrospect.testkit.Sql;
+import java.sql.Connection;
+import java.sql.SQLException;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Reading bodies keeps none of their text, and disturbs nothing. */
 @PostgresTest
 class RoutineBehaviorTest {
@@ -46,13 +48,18 @@ class RoutineBehaviorTest {
       admin.setAutoCommit(false);
       Sql.execute(admin, "INSERT INTO visits VALUES (7)");
       RoutineBehavior body = read(admin, "opens");
-      assertThat(body.uses()).map(use -> use.object() + " " + use.columns()).containsExactly("s.keys [k]");
-      assertThat(body.writes()).map(write -> write.command() + " " + write.table()).containsExactly("INSERT public.visits");
+      assertThat(body.uses())
+          .map(use -> use.object() + " " + use.columns())
+          .containsExactly("s.keys [k]");
+      assertThat(body.writes())
+          .map(write -> write.command() + " " + write.table())
+          .containsExactly("INSERT public.visits");
       assertThat(body.unfollowed()).singleElement().asString().contains("line 2");
       assertThat(body.toString()).doesNotContain("swordfish");
       assertThat(Sql.column(admin, "TABLE visits")).containsExactly("7");
       assertThat(Sql.text(admin, "SHOW debug_print_parse")).isEqualTo("off");
-      assertThat(Sql.column(admin, "SELECT mode FROM pg_locks WHERE relation = 's.keys'::regclass")).isEmpty();
+      assertThat(Sql.column(admin, "SELECT mode FROM pg_locks WHERE relation = 's.keys'::regclass"))
+          .isEmpty();
     }
   }
 

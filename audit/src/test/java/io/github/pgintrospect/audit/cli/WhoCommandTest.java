@@ -1,10 +1,11 @@
 package io.github.pgintrospect.audit.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 @PostgresTest
@@ -43,8 +44,14 @@ class WhoCommandTest {
     cli.run("audit", "--sensitive", "ill*", "--output", saved).expect(0);
     Cli offline = Cli.offline();
     offline.run("audit", "--from", saved, "--fail-on", "high").expect(1);
-    assertThat(offline.run("who", "SELECT", "patients.illness", "--from", saved).words()).isEqualTo(live);
-    assertThat(offline.run("who", "SELECT", "patients.illness", "--from", saved, "-f", "json").json().get("routes").findValuesAsText("privilege"))
+    assertThat(offline.run("who", "SELECT", "patients.illness", "--from", saved).words())
+        .isEqualTo(live);
+    assertThat(
+            offline
+                .run("who", "SELECT", "patients.illness", "--from", saved, "-f", "json")
+                .json()
+                .get("routes")
+                .findValuesAsText("privilege"))
         .containsExactly("SELECT", "EXECUTE", "EXECUTE");
   }
 }

@@ -329,7 +329,10 @@ public final class ServerCatalog implements Catalog {
           }
           link.open = null;
           T result = inScope(open, link.sharesScopes, work);
-          link.open = link.sharesScopes ? new OpenScope(open.scope, settings, open.opening, open.uses + 1) : null;
+          link.open =
+              link.sharesScopes
+                  ? new OpenScope(open.scope, settings, open.opening, open.uses + 1)
+                  : null;
           return result;
         });
   }
@@ -342,8 +345,8 @@ public final class ServerCatalog implements Catalog {
   }
 
   /**
-   * Runs work {@link #exclusively}, and lets statements that it has parsed one after the other under
-   * the same settings share a scope. Each then takes one round trip in place of three.
+   * Runs work {@link #exclusively}, and lets statements that it has parsed one after the other
+   * under the same settings share a scope. Each then takes one round trip in place of three.
    */
   public <T> T sharingScopes(Work<T> work) throws SQLException {
     return hold(
@@ -400,7 +403,11 @@ public final class ServerCatalog implements Catalog {
   @Override
   public <T> T inOneSnapshot(Work<T> work) throws SQLException {
     // In the caller's transaction each question has its savepoint, and nothing else is undone.
-    return hold(link -> inTransaction() ? work.run(this) : inScope(unopened(Scope.SNAPSHOT), false, c -> own(work)));
+    return hold(
+        link ->
+            inTransaction()
+                ? work.run(this)
+                : inScope(unopened(Scope.SNAPSHOT), false, c -> own(work)));
   }
 
   /** The work may call the application back, on this thread, which no lock keeps out. */

@@ -6,6 +6,7 @@ import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.Route;
+import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.access.SqlText;
@@ -14,6 +15,8 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /** The part of the answer to who that names the routes other than a grant. */
@@ -23,6 +26,7 @@ final class RoutePage {
   static void write(Page page, AccessModel model, ObjectId object, Holders holders)
       throws IOException {
     List<List<String>> rows = new ArrayList<>();
+    Set<String> everybody = new TreeSet<>();
     List<String> unchecked = new ArrayList<>();
     for (Route route : holders.routes()) {
       if (route.unfollowed() != null) {
@@ -38,7 +42,15 @@ final class RoutePage {
                     route.unfollowed()));
         continue;
       }
-      String words = route.describe() + extent(model, object, route);
+      String words = route.describe() + attached(model, route) + extent(model, object, route);
+      if (route.roles().contains(Snapshot.PUBLIC)) {
+        rows.add(row(model, Snapshot.PUBLIC, words));
+        route.roles().stream()
+            .filter(role -> isLogin(model, role))
+            .map(SqlText::name)
+            .forEach(everybody::add);
+        continue;
+      }
       route.roles().forEach(role -> rows.add(row(model, role, words)));
       for (List<String> chain : route.afterSetRole()) {
         String target = SqlText.name(chain.get(chain.size() - 1));
@@ -51,13 +63,32 @@ final class RoutePage {
       page.heading("By another route");
       page.table(2, "ll", rows);
     }
+    if (!everybody.isEmpty()) {
+      page.gap();
+      page.text(
+          2,
+          "The routes of PUBLIC are open to these logins: " + String.join(", ", everybody) + ".");
+    }
     unchecked.addAll(holders.caveats());
     ReportPage.writeList(page, "Not checked", unchecked);
   }
 
   private static List<String> row(AccessModel model, String role, String route) {
-    boolean login = model.findRole(role).filter(RoleEntry::login).isPresent();
-    return List.of(SqlText.role(role), login ? "yes" : "no", route);
+    return List.of(SqlText.role(role), isLogin(model, role) ? "yes" : "no", route);
+  }
+
+  private static boolean isLogin(AccessModel model, String role) {
+    return model.findRole(role).filter(RoleEntry::login).isPresent();
+  }
+
+  private static String attached(AccessModel model, Route route) {
+    return model
+            .findObject(route.hops().get(0).object())
+            .map(SecuredObject::routine)
+            .filter(routine -> routine.invocation() == RoutineDetails.Invocation.TRIGGER)
+            .isPresent()
+        ? "; by attaching it to a table as a trigger"
+        : "";
   }
 
   /** Says which columns a route reaches, unless those are all that were asked about. */

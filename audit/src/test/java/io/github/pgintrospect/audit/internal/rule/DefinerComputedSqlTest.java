@@ -40,6 +40,7 @@ class DefinerComputedSqlTest extends RuleScenario {
     for (String open :
         List.of(
             "EXECUTE q || '''' || $1 || '''' INTO n",
+            "DECLARE w text; BEGIN FOREACH w IN ARRAY ARRAY[wanted] LOOP EXECUTE q || '''' || w || '''' INTO n; END LOOP; END",
             "q := q || '''' || wanted || ''''; EXECUTE q INTO n",
             "EXECUTE format('SELECT count(*) FROM %I WHERE body = ''%s''', 'notes', wanted) INTO n")) {
       define(open);

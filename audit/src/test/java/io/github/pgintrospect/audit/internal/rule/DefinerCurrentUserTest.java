@@ -36,5 +36,11 @@ class DefinerCurrentUserTest extends RuleScenario {
       assertThat(as("app", "SELECT wage()")).isEqualTo("0");
       assertFinds();
     }
+    sql(
+        "CREATE FUNCTION may() RETURNS bool LANGUAGE sql AS $$ SELECT has_table_privilege('visits', 'SELECT') $$");
+    define("RETURN CASE WHEN may() THEN 9 END;");
+    assertThat(as("app", "SELECT may()")).isEqualTo("f");
+    assertThat(as("app", "SELECT wage()")).isEqualTo("9");
+    assertFinds("MEDIUM public.wage()");
   }
 }

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.access.internal.resolve;
 
-import io.github.pgintrospect.internal.query.ServerCatalog;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationStructure;
@@ -14,6 +13,7 @@ import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.tree.ConditionReader;
 import io.github.pgintrospect.access.internal.tree.Dictionary;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.ServerCatalog;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Collections;

@@ -71,20 +71,27 @@ final class Injection {
     Set<String> harmless = new HashSet<>();
     for (int known = -1; known < carriers.size(); ) {
       known = carriers.size();
+      Tokens value = Tokens.NONE;
       for (Plpgsql statement : statements) {
         if (statement instanceof Plpgsql.Block block) {
           for (Plpgsql.Declaration each : block.declarations()) {
-            Tokens value =
+            Tokens first =
                 each.kind() == Plpgsql.Declaration.Kind.ALIAS ? each.type() : each.value();
             if (HARMLESS_TYPE.matcher(each.type().at(0).value()).matches()) {
               harmless.add(each.name());
-            } else if (value != null && carries(value)) {
+            } else if (first != null && carries(first)) {
               carriers.add(each.name());
             }
           }
-        } else if (statement instanceof Plpgsql.Assign assign
-            ? carries(assign.value())
-            : statement instanceof Plpgsql.Run run && carries(run.sql())) {
+        } else if (statement instanceof Plpgsql.Assign assign) {
+          value = assign.value();
+        } else if (statement instanceof Plpgsql.Run run && run.sql().size() > 0) {
+          value = run.sql();
+        }
+        // A loop's variable takes its values from the statement before.
+        if (!statement.into().isEmpty()
+            && !(statement instanceof Plpgsql.Execute)
+            && carries(value)) {
           statement.into().stream()
               .map(target -> target.at(0).value())
               .filter(name -> !harmless.contains(name))

@@ -58,14 +58,16 @@ public final class ConditionReader {
   public static boolean testsCurrentUser(Dictionary names, Node tree) {
     return tree.contains(
         node -> {
+          String function = Evaluation.function(names, node);
+          boolean asksRights = function.matches("pg_has_role|has_\\w+_privilege");
           boolean tests =
               node.is("DISTINCTEXPR")
                   || node.is("SCALARARRAYOPEXPR")
                   || (node.is("OPEXPR") && node.number("opresulttype") == BOOLEAN)
-                  || Evaluation.function(names, node).matches("pg_has_role|has_\\w+_privilege");
+                  || asksRights;
           List<Node> arguments = node.get("args").items();
           boolean implied =
-              Evaluation.function(names, node).equals("pg_has_role") && arguments.size() == 2;
+              asksRights && arguments.size() == (function.equals("has_column_privilege") ? 3 : 2);
           return implied
               || (tests
                   && arguments.stream()
