@@ -21,6 +21,7 @@ class ShopProof {
     String summary = project.writePolicy(OrdersTest.class, ReportsTest.class, SliceTest.class);
     assertThat(summary)
         .contains("Nothing touched: ", "table public.refund")
+        .contains("The test flushed changes that need INSERT on table public.product")
         .doesNotContain("first start");
     assertThat(project.policy())
         .contains(

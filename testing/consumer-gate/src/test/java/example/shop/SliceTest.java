@@ -18,7 +18,8 @@ class SliceTest {
   void findsAProduct() {
     Product teapot = new Product();
     teapot.name = "teapot";
-    products.saveAndFlush(teapot);
+    products.save(teapot);
+    products.flush();
 
     assertThat(products.findByName("teapot")).hasSize(1);
   }

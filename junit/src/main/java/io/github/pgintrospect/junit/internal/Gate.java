@@ -5,7 +5,9 @@ import io.github.pgintrospect.access.Observation;
 import io.github.pgintrospect.access.Observation.Cause;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.audit.internal.text.Printable;
+import io.github.pgintrospect.audit.needs.internal.Holdings;
 import io.github.pgintrospect.audit.needs.internal.Remarks;
+import io.github.pgintrospect.audit.policy.internal.Allowance;
 import io.github.pgintrospect.audit.policy.internal.PolicyDocument;
 import io.github.pgintrospect.junit.internal.Verdict.Mode;
 import java.io.IOException;
@@ -49,6 +51,12 @@ final class Gate implements GateExtension.Closed {
     this.update = update;
     policy = update ? file.readOrStart(role) : file.read(role);
     coverage = new Coverage(role, file.path());
+  }
+
+  /** Whether the policy passed a check when the run began. */
+  boolean gives(Observation.Check check) {
+    Allowance allowance = new Allowance(policy, role);
+    return new Holdings(allowance::gives, allowance::columns).pass(check);
   }
 
   synchronized List<Database.Start> unjudged(List<Database.Start> starts) {

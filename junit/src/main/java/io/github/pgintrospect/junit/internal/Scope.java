@@ -109,6 +109,9 @@ final class Scope implements GateExtension.Closed {
   synchronized List<ObjectId> hear(
       CallStack stack, Map<Observation, Cause> found, Database database, boolean shared) {
     Caller caller = stack.caller(this::named);
+    if (caller.origin() == Origin.TEST && stack.isFlushing()) {
+      found.keySet().forEach(each -> noteFlushed(each, new Cause(caller.method(), "")));
+    }
     if (caller.origin() == Origin.TEST || caller.origin() == Origin.MIGRATION) {
       return List.of();
     }
@@ -129,6 +132,18 @@ final class Scope implements GateExtension.Closed {
         .filter(id -> id.kind() != ObjectKind.DATABASE && !"pg_catalog".equals(id.schema()))
         .filter(id -> caller.origin() != Origin.STARTUP || !Allowance.covers(id))
         .toList();
+  }
+
+  private void noteFlushed(Observation each, Cause cause) {
+    if (each instanceof Check check
+        && check.capacity() == Capacity.LOGIN
+        && check.object().withoutColumn().kind() == ObjectKind.TABLE
+        && !gate.gives(check)) {
+      String what =
+          "The test flushed changes that need %s on %s. If the application made them, add that to the policy."
+              .formatted(check.anyOf().get(0), check.object().withoutColumn().describe());
+      heard.putIfAbsent(new Unanalysed(check.role(), what), cause);
+    }
   }
 
   private @Nullable Origin named(String type) {

@@ -52,6 +52,21 @@ public final class CallStack {
     return frames.stream().anyMatch(frame -> code(frame) == Code.CONTAINER);
   }
 
+  /** Whether Hibernate was told to send all pending changes, whoever had made them. */
+  public boolean isFlushing() {
+    boolean flushing = false;
+    for (StackFrame frame : frames) {
+      if (code(frame) == Code.LIBRARY) {
+        String method = frame.getMethodName();
+        if (method.endsWith("AndFlush") || method.equals("persistFlushFind")) {
+          return false;
+        }
+        flushing |= method.equals("flush") && frame.getClassName().startsWith("org.hibernate.");
+      }
+    }
+    return flushing;
+  }
+
   /**
    * Finds the caller.
    *
