@@ -113,11 +113,12 @@ final class Lookups {
           return answer;
         }
       }
-      readAt = changes.now();
-      observer.forget();
+      long now = changes.now();
+      observer.forget(changes.touch(Set.of(), readAt));
+      readAt = now;
       return question.ask(catalog);
     } catch (SQLException | RuntimeException | Error e) {
-      observer.forget();
+      observer.forget(true);
       throw e;
     } finally {
       lock.unlock();

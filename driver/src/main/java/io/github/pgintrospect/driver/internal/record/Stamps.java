@@ -42,7 +42,7 @@ final class Stamps {
           SELECT '', sum(hashtext(x)) FROM (
             SELECT concat(oid, xmin) FROM pg_namespace WHERE NOT starts_with(nspname::text, 'pg_t')
             UNION ALL SELECT concat(oid, datdba, datacl) FROM pg_database WHERE datname = current_database()
-            UNION ALL SELECT concat(rolname, rolsuper) FROM pg_roles WHERE rolsuper OR rolbypassrls
+            UNION ALL SELECT concat(rolname, rolsuper, rolbypassrls, rolinherit) FROM pg_roles
             UNION ALL SELECT xmin::text FROM pg_auth_members
             UNION ALL SELECT xmin::text FROM pg_event_trigger
             UNION ALL SELECT xmin::text FROM pg_constraint WHERE contypid >= 16384::oid

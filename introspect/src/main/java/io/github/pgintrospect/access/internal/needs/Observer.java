@@ -45,9 +45,9 @@ public final class Observer {
   private final Reading reading = new Reading(true);
   private @Nullable Observations observations;
 
-  /** Call it when the catalog has changed. */
-  public void forget() {
-    reading.forget();
+  /** Call it when the catalog has changed, and say whether that may include the roles. */
+  public void forget(boolean roles) {
+    reading.forget(roles);
   }
 
   private Resolver resolver(Catalog catalog) {

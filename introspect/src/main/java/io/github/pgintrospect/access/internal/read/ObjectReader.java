@@ -107,10 +107,12 @@ final class ObjectReader {
       }
       drafts.addAll(found);
     }
+    if (!structures.brief) {
     gaps.attempt(
         Gap.Kind.DEFAULT_PRIVILEGES,
         () -> catalog.ask(Query.live(DEFAULTS, this::readDefaults)),
         false);
+    }
   }
 
   private Draft draft(ObjectKind queried, Rows row) throws SQLException {

@@ -96,13 +96,13 @@ final class RelationReader {
     this.scope = scope;
     this.roles = roles;
     this.gaps = gaps;
-    policies = gaps.attempt(Gap.Kind.POLICIES, () -> policies(catalog, Printed.UNLOCKED), Map.of());
-    reads =
+    policies = !scope.mayHave(Part.POLICIES) ? Map.of() : gaps.attempt(Gap.Kind.POLICIES, () -> policies(catalog, Printed.UNLOCKED), Map.of());
+    reads = !scope.mayHave(Part.RULES) ? Map.of() :
         gaps.attempt(
             Gap.Kind.VIEW_READS,
             () -> catalog.ask(Query.live(scope.narrow(READS, "ev_class"), RelationReader::reads)),
             Map.of());
-    inherits =
+    inherits = scope.brief ? Map.of() :
         catalog.ask(Query.live(scope.narrow(INHERITS, "inhrelid"), RelationReader::inherits));
   }
 

@@ -18,12 +18,17 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a snapshot: first the catalog in one transaction, then what takes locks. */
-public record SnapshotReader(Catalog catalog) {
+public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
+  public SnapshotReader(Catalog catalog) {
+    this(catalog, null);
+  }
+
   private record Server(
       String database,
       String version,
@@ -85,7 +90,36 @@ public record SnapshotReader(Catalog catalog) {
 
   public Result read(SnapshotOptions options, Focus focus) throws SQLException {
     Dictionary names = new Dictionary();
-    return new Result(AccessModel.of(read(options, focus, names)), names);
+    Snapshot snapshot = read(options, focus, names);
+    if (shortcuts != null && shortcuts.metNewRole()) {
+      shortcuts.forgetRoles();
+      snapshot = read(options, focus, names);
+    }
+    return new Result(AccessModel.of(snapshot), names);
+  }
+
+  /** Adds routines to a result, if there is no more to know of them than their names. */
+  public boolean addPlainRoutines(Result known, Set<Long> oids) throws SQLException {
+    Focus focus = Focus.of(Set.of(), Focus.Depth.READ);
+    focus.references().routines().addAll(oids);
+    Dictionary names = new Dictionary();
+    new StructureReader(neutral(catalog), focus, names, List.of(), true).read(new Gaps());
+    boolean plain =
+        names.routines().keySet().equals(oids)
+            && names.routines().values().stream()
+                .noneMatch(routine -> routine.guarded() || !routine.defaults().isEmpty());
+    if (plain) {
+      known.names.routines().putAll(names.routines());
+    }
+    return plain;
+  }
+
+  /** Printed types and expressions must not depend on who audits. */
+  private static Catalog neutral(Catalog catalog) {
+    return catalog
+        .withSetting("search_path", "")
+        .withSetting("quote_all_identifiers", "off")
+        .withSetting("TimeZone", "UTC");
   }
 
   private Snapshot read(SnapshotOptions asked, @Nullable Focus focus, Dictionary names)
@@ -130,20 +164,15 @@ public record SnapshotReader(Catalog catalog) {
         frozen.extensions().orElse(null));
   }
 
-  private static Frozen freeze(
+  private Frozen freeze(
       Catalog inside, SnapshotOptions options, @Nullable Focus focus, Dictionary names, Gaps gaps)
       throws SQLException {
-    // Printed types and expressions must not depend on who audits.
-    Catalog neutral =
-        inside
-            .withSetting("search_path", "")
-            .withSetting("quote_all_identifiers", "off")
-            .withSetting("TimeZone", "UTC");
+    Catalog neutral = neutral(inside);
     options.progress().accept("Reading roles");
     Server server = inside.ask(SERVER);
-    RoleReader roles = new RoleReader(inside, gaps);
+    RoleReader roles = shortcuts == null ? new RoleReader(inside, gaps) : shortcuts.roles(inside);
     options.progress().accept("Reading objects");
-    StructureReader structures = new StructureReader(neutral, focus, names, roles.searchPath());
+    StructureReader structures = new StructureReader(neutral, focus, names, roles.searchPath(), shortcuts != null);
     if (options.structure()) {
       structures.read(gaps);
     }

@@ -71,6 +71,7 @@ final class StructureDraft {
 
   final Dictionary.Relation relation;
   final boolean foreign;
+  final String parts;
   private final boolean view;
   private final Set<String> virtual;
 
@@ -108,6 +109,7 @@ final class StructureDraft {
       }
     }
     String kind = row.text("relkind");
+    parts = row.text("parts").intern();
     foreign = kind.equals("f");
     view = kind.equals("v");
     virtual = Set.copyOf(computed);

@@ -1,5 +1,9 @@
 package io.github.pgintrospect.access.internal.read;
 
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
 /**
  * The queries for what relations do. They read catalog rows alone, and so take no lock. In each,
  * {@code %s} stands for a condition on the OID.
@@ -10,13 +14,14 @@ final class StructureQueries {
   /** Each column is its kind of generation, a type that is not built in, and its name. */
   static final String RELATIONS =
       """
-      SELECT c.oid, n.nspname, c.relname, c.relkind, CASE WHEN c.relkind <> 'S' THEN ARRAY (
+      SELECT c.oid, n.nspname, c.relname, c.relkind, PARTS AS parts, CASE WHEN c.relkind <> 'S' THEN ARRAY (
         SELECT concat(attidentity, CASE WHEN attgenerated = 'v' THEN 'v' END, ':', CASE WHEN atttypid >= 16384::oid THEN atttypid END, ':',
                       CASE WHEN NOT attisdropped THEN attname END)
         FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 ORDER BY attnum) END AS columns
       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE c.relkind <> ALL ('{i,I,t,c}') AND %s
-      """;
+      """
+          .replace("PARTS", Part.SQL);
 
   static final String NAMED_RELATIONS =
       """
@@ -69,7 +74,7 @@ final class StructureQueries {
       """;
 
   // The bits of tgtype: 4 is INSERT, 8 DELETE, 16 UPDATE, 32 TRUNCATE and 64 INSTEAD OF.
-  static final String CLAUSES =
+  private static final String DEFAULTS =
       """
       WITH c AS NOT MATERIALIZED (SELECT oid, relispartition FROM pg_class c WHERE %s),
         w (command, bit, event) AS (
@@ -82,41 +87,67 @@ final class StructureQueries {
         VALUES ('DEFAULT', a.attgenerated = ''), ('GENERATED', a.attgenerated <> ''),
                ('OUTPUT', a.attgenerated = 'v'), ('CHECK', a.attgenerated = 'v' AND a.attnotnull)) k (kind, holds)
       WHERE k.holds
-      UNION ALL
-      SELECT c.oid, 'CHECK', conname, conbin::text, NULL, NULL, 0::oid, false
-      FROM c JOIN pg_constraint ON conrelid = c.oid
-      WHERE contype = 'c' #if(UNENFORCED_CONSTRAINTS) AND conenforced #end
-      UNION ALL
-      SELECT c.oid, 'CHECK', '', partexprs::text, NULL, NULL, 0::oid, false
-      FROM c, pg_partitioned_table
-      WHERE partexprs IS NOT NULL AND (partrelid = c.oid OR (c.relispartition
-        AND partrelid = ANY (SELECT pg_partition_ancestors(c.oid))))
-      UNION ALL
-      SELECT c.oid, 'INDEX', (SELECT relname FROM pg_class WHERE oid = indexrelid),
-             concat('(', indexprs, ' ', indpred, ')'), array_remove(indkey::int2[], 0::int2)::text[], NULL, 0::oid, false
-      FROM c JOIN pg_index ON indrelid = c.oid
-      WHERE indisready AND EXISTS (
-        SELECT FROM pg_index x WHERE x.indrelid = c.oid AND COALESCE(x.indexprs, x.indpred) IS NOT NULL)
-      UNION ALL
-      SELECT c.oid, e.kind, polname, e.tree, NULL, NULL, 0::oid, false
-      FROM c JOIN pg_policy ON polrelid = c.oid, LATERAL (
-        VALUES ('POLICY_USING', polqual::text), ('POLICY_CHECK', polwithcheck::text)) e (kind, tree)
-      WHERE e.tree IS NOT NULL
-      UNION ALL
-      SELECT c.oid, 'TRIGGER', tgname, tgqual::text, tgattr::int2[]::text[],
-             ARRAY (SELECT command FROM w WHERE (tgtype::int4 & w.bit) > 0), tgfoid, (tgtype::int4 & 64) > 0
-      FROM c JOIN pg_trigger t ON tgrelid = c.oid
-      WHERE tgenabled = ANY ('{O,A}') AND (NOT tgisinternal OR (tgconstrindid = 0::oid AND
-        #if(TRIGGER_PARENT) tgparentid <> 0::oid
-        #else EXISTS (SELECT FROM pg_depend d WHERE d.classid = 'pg_catalog.pg_trigger'::regclass
-                        AND d.objid = t.oid AND d.refclassid = d.classid) #end))
-      UNION ALL
-      SELECT c.oid, CASE WHEN ev_type = '1' THEN 'QUERY' ELSE 'RULE' END, rulename,
-             CASE WHEN ev_type = '1' THEN ev_action::text END, NULL,
-             ARRAY (SELECT command FROM w WHERE w.event = ev_type::text), 0::oid, is_instead
-      FROM c JOIN pg_rewrite ON ev_class = c.oid
-      WHERE ev_enabled = ANY ('{O,A}')
       """;
+
+  /** The defaults, and the clauses of the parts that pass a test. */
+  static String clauses(Predicate<Part> wanted) {
+    return Stream.concat(
+            Stream.of(DEFAULTS), Stream.of(Part.values()).filter(wanted).map(StructureQueries::clauses))
+        .filter(sql -> !sql.isEmpty())
+        .collect(Collectors.joining("UNION ALL\n"));
+  }
+
+  private static String clauses(Part part) {
+    return switch (part) {
+      case CHECKS ->
+          """
+          SELECT c.oid, 'CHECK', conname, conbin::text, NULL, NULL, 0::oid, false
+          FROM c JOIN pg_constraint ON conrelid = c.oid
+          WHERE contype = 'c' #if(UNENFORCED_CONSTRAINTS) AND conenforced #end
+          """;
+      case PARTITIONING ->
+          """
+          SELECT c.oid, 'CHECK', '', partexprs::text, NULL, NULL, 0::oid, false
+          FROM c, pg_partitioned_table
+          WHERE partexprs IS NOT NULL AND (partrelid = c.oid OR (c.relispartition
+            AND partrelid = ANY (SELECT pg_partition_ancestors(c.oid))))
+          """;
+      case INDEXES ->
+          """
+          SELECT c.oid, 'INDEX', (SELECT relname FROM pg_class WHERE oid = indexrelid),
+                 concat('(', indexprs, ' ', indpred, ')'), array_remove(indkey::int2[], 0::int2)::text[], NULL, 0::oid, false
+          FROM c JOIN pg_index ON indrelid = c.oid
+          WHERE indisready AND EXISTS (
+            SELECT FROM pg_index x WHERE x.indrelid = c.oid AND COALESCE(x.indexprs, x.indpred) IS NOT NULL)
+          """;
+      case POLICIES ->
+          """
+          SELECT c.oid, e.kind, polname, e.tree, NULL, NULL, 0::oid, false
+          FROM c JOIN pg_policy ON polrelid = c.oid, LATERAL (
+            VALUES ('POLICY_USING', polqual::text), ('POLICY_CHECK', polwithcheck::text)) e (kind, tree)
+          WHERE e.tree IS NOT NULL
+          """;
+      case TRIGGERS ->
+          """
+          SELECT c.oid, 'TRIGGER', tgname, tgqual::text, tgattr::int2[]::text[],
+                 ARRAY (SELECT command FROM w WHERE (tgtype::int4 & w.bit) > 0), tgfoid, (tgtype::int4 & 64) > 0
+          FROM c JOIN pg_trigger t ON tgrelid = c.oid
+          WHERE tgenabled = ANY ('{O,A}') AND (NOT tgisinternal OR (tgconstrindid = 0::oid AND
+            #if(TRIGGER_PARENT) tgparentid <> 0::oid
+            #else EXISTS (SELECT FROM pg_depend d WHERE d.classid = 'pg_catalog.pg_trigger'::regclass
+                            AND d.objid = t.oid AND d.refclassid = d.classid) #end))
+          """;
+      case RULES ->
+          """
+          SELECT c.oid, CASE WHEN ev_type = '1' THEN 'QUERY' ELSE 'RULE' END, rulename,
+                 CASE WHEN ev_type = '1' THEN ev_action::text END, NULL,
+                 ARRAY (SELECT command FROM w WHERE w.event = ev_type::text), 0::oid, is_instead
+          FROM c JOIN pg_rewrite ON ev_class = c.oid
+          WHERE ev_enabled = ANY ('{O,A}')
+          """;
+      case CHILDREN -> "";
+    };
+  }
 
   // No index leads from a table to the keys that refer to it, but its triggers do.
   static final String FOREIGN_KEYS =

@@ -15,6 +15,7 @@ import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.privilege.ObjectKind;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -49,8 +50,12 @@ final class StructureReader {
   private final List<String> path;
   private boolean complete;
 
+  /** Whether it takes the {@link Shortcuts}. */
+  final boolean brief;
+
   StructureReader(
-      Catalog catalog, @Nullable Focus focus, Dictionary names, List<String> usualPath) {
+      Catalog catalog, @Nullable Focus focus, Dictionary names, List<String> usualPath, boolean brief) {
+    this.brief = brief;
     this.names = names;
     this.catalog = catalog;
     this.focus = focus;
@@ -156,8 +161,13 @@ final class StructureReader {
     }
     round.forEach(draft -> wanted.types().addAll(draft.types.values()));
     Focus.Depth depth = focus == null ? Focus.Depth.READ : focus.depth();
-    eachOf(StructureQueries.CLAUSES, scope, (draft, row) -> draft.addClause(row, wanted));
-    eachOf(StructureQueries.FACTS, scope, StructureDraft::addFact);
+    eachOf(
+        StructureQueries.clauses(part -> mayHave(round, part)),
+        scope,
+        (draft, row) -> draft.addClause(row, wanted));
+    if (mayHave(round, Part.CHILDREN) || mayHave(round, Part.RULES) || depth == Focus.Depth.TRUNCATE) {
+      eachOf(StructureQueries.FACTS, scope, StructureDraft::addFact);
+    }
     if (round.stream().anyMatch(draft -> draft.foreign)) {
       optional(
           StructureQueries.FOREIGN_TABLES,
@@ -169,12 +179,16 @@ final class StructureReader {
       round.forEach(draft -> wanted.relations().addAll(draft.foreignChildren));
       return;
     }
-    optional(
+    if (!brief) {
+      optional(
         StructureQueries.PUBLISHED,
         scope,
         round,
         draft -> draft.traits.add(Trait.PUBLICATIONS_UNREAD));
-    eachOf(StructureQueries.FOREIGN_KEYS, scope, StructureDraft::addKey);
+    }
+    if (mayHave(round, Part.TRIGGERS)) {
+      eachOf(StructureQueries.FOREIGN_KEYS, scope, StructureDraft::addKey);
+    }
     for (StructureDraft draft : focus == null ? List.<StructureDraft>of() : round) {
       wanted.relations().addAll(draft.children);
       for (StructureDraft.Key key : draft.keys) {
@@ -183,6 +197,15 @@ final class StructureReader {
             .add(key.table());
       }
     }
+  }
+
+  private boolean mayHave(Collection<StructureDraft> some, Part part) {
+    return !brief || some.stream().anyMatch(draft -> part.isIn(draft.parts));
+  }
+
+  /** Whether a part is to be read for the relations that were found. */
+  boolean mayHave(Part part) {
+    return mayHave(drafts.values(), part);
   }
 
   /** Hardened servers often hide these catalogs, and the rest is of use without them. */
