@@ -1,5 +1,6 @@
 package io.github.pgintrospect.driver.internal.record;
 
+import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.internal.needs.Outcome.Call;
 import io.github.pgintrospect.access.internal.resolve.Standing;
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * statements again.
  */
 final class Attribution {
+  private static final int MOST_PREPARED = 1_000;
+
   final Forms forms;
   final SessionWatch session;
   final boolean triggersKeepRole;
@@ -39,7 +42,8 @@ final class Attribution {
   final Set<ObjectId> unseen = new HashSet<>();
 
   /** The queries of PREPARE, by their names. */
-  final Map<String, Step> prepared = new HashMap<>();
+  final Map<String, Step> prepared =
+      Caffeine.newBuilder().maximumSize(MOST_PREPARED).executor(Runnable::run).<String, Step>build().asMap();
 
   /** The triggers that the transaction has set off, since some run only at its end. */
   final Set<Call> fired = new LinkedHashSet<>();
@@ -55,6 +59,7 @@ final class Attribution {
   private final Supplier<Boolean> isBehind;
   private boolean hasTemporary;
   private View view;
+  private long changesSeen;
   private int endings;
   private int plans;
 
@@ -70,8 +75,12 @@ final class Attribution {
 
   /** Called before each round trip, which may begin a transaction. */
   void beginning() {
-    if (session.isIdle()) {
-      view = new View(forms.changes.now());
+    long now = forms.changes.now();
+    view = session.isIdle() ? new View(now) : view;
+    if (now != changesSeen) {
+      // The server keeps some plans whose needs have to be looked up again.
+      changesSeen = now;
+      session.plannedFor = null;
     }
   }
 
@@ -183,7 +192,7 @@ final class Attribution {
           .forEach(
               all ->
                   all.values()
-                      .removeIf(each -> each.step().tree() != null && each.step().tree().isQuery));
+                      .removeIf(each -> each.step().isQuery()));
     }
   }
 }

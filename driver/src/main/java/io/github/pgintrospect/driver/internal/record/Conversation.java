@@ -462,11 +462,14 @@ final class Conversation {
 
   private void add(Nested inner) {
     boolean few = nested.size() < MOST_NESTED;
-    if (nested.putIfAbsent(inner.key(few), inner) == null) {
+    Text text = Text.of(inner.text());
+    Nested like = nested.putIfAbsent(inner.key(few), inner);
+    if (like == null) {
       treeBytes += inner.tree().size();
-      Text text = Text.of(inner.text());
       session.nested(text);
       trees.nested(text);
+    } else if (!few) {
+      treeLost |= text.shape.names() != Text.of(like.text()).shape.names();
     }
   }
 }

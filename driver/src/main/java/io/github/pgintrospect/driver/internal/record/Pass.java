@@ -70,7 +70,9 @@ final class Pass {
     }
     Form followed = run.watched() ? null : forms.find(top, false, asker.view());
     List<Planned> all = followed == null ? null : followed.exhaustedBy;
-    boolean watched = run.watched() || all != null;
+    // Some trees may have come, and others been too many.
+    blind = !run.watched() && !run.nested().isEmpty();
+    boolean watched = run.watched() || all != null || blind;
     if (all != null) {
       all.forEach(this::keep);
     }
@@ -282,10 +284,13 @@ final class Pass {
   private void replay(Call call, Planned planned, Map<Long, Planned> all) throws SQLException {
     Step step = planned.step();
     Actor actor = step.routine() == null ? call.actor() : step.routine().actor(call.actor());
-    if (forms.changes.touch(planned.form().basis.names(), planned.form().basis.time())) {
-      // The server may or may not have planned it anew.
+    RoutineFacts routine = step.routine();
+    boolean ended = forms.changes.touch(planned.form().basis.names(), planned.form().basis.time());
+    if (ended && routine != null && !forms.routines(asker, routine.id().name()).contains(routine)) {
       all.remove(planned.form().id);
-      session.session.plannedFor = null;
+    } else if (ended && step.isQuery()) {
+      // The change came to light only now. The server may or may not have planned it anew.
+      all.remove(planned.form().id);
       blind |= run.nested().isEmpty();
     } else if (actor.equals(step.actor()) || !(call.trigger() && shown.contains(call))) {
       // Each trigger has plans of its own, so one that sent any has sent all.
@@ -310,8 +315,10 @@ final class Pass {
     Form form = form(step, watched);
     Outcome outcome = form.outcome;
     complete &= !outcome.provisional;
-    if (!watched) {
+    if (!watched && (blind || form.conduct != Conduct.PLAIN)) {
       outcome.calls.forEach(call -> session.unseen.add(call.routine()));
+    } else if (!watched) {
+      session.session.plannedFor = form.reaches ? null : session.session.plannedFor;
     } else if (!outcome.calls.isEmpty()) {
       blind |= form.conduct == Conduct.SILENCING;
       calls.addAll(outcome.calls);

@@ -10,7 +10,6 @@ import io.github.pgintrospect.internal.query.Link;
 import io.github.pgintrospect.internal.query.PgjdbcInternals;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.query.ServerCatalog;
-import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -59,6 +58,7 @@ public final class Recorder {
           rows ->
               new Server(rows.one().integer("backend"), rows.bool("quiet"), rows.text("snapshot")));
 
+  private static final int WORKING_MILLIS = 10_000;
   private static final int CLOSING_MILLIS = 2_000;
 
   /** Above a pool each loan is wrapped anew. The connection's streams keep the recorder alive. */
@@ -165,7 +165,23 @@ public final class Recorder {
   /** Reports what the calls so far have needed, as far as the connection allows that now. */
   public void settle() {
     if (due) {
-      attempt(() -> work(false));
+      attempt(this::workPatiently);
+    }
+  }
+
+  /** pgjdbc closes a connection whose answer is late, and the application's limit is for its own. */
+  private void workPatiently() throws SQLException {
+    int usual = connection.isClosed() ? 0 : connection.getNetworkTimeout();
+    boolean tight = usual > 0 && usual < WORKING_MILLIS;
+    try {
+      if (tight) {
+        connection.setNetworkTimeout(Runnable::run, WORKING_MILLIS);
+      }
+      work(false);
+    } finally {
+      if (tight && !connection.isClosed()) {
+        connection.setNetworkTimeout(Runnable::run, usual);
+      }
     }
   }
 
@@ -191,12 +207,12 @@ public final class Recorder {
         () -> {
           try {
             // pgjdbc's close waits for no answer.
-            connection.getQueryExecutor().setNetworkTimeout(CLOSING_MILLIS);
+            connection.setNetworkTimeout(Runnable::run, CLOSING_MILLIS);
             if (!session.isIdle() && (!backlog.isEmpty() || attribution.hasUncommitted())) {
               server.rollBack();
               session.ran(Text.of("ROLLBACK"), true);
             }
-          } catch (IOException | SQLException lost) {
+          } catch (SQLException lost) {
             // What is known without the server is still written.
           }
           work(true);

@@ -40,6 +40,10 @@ record Step(
     return new Step(actor, path, text, types, tree, around, shape, constants);
   }
 
+  boolean isQuery() {
+    return tree != null && tree.isQuery;
+  }
+
   Step as(Actor other) {
     return new Step(other, path, text, types, tree, routine, shape, names);
   }
