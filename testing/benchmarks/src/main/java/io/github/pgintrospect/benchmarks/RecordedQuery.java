@@ -13,8 +13,7 @@ import java.util.concurrent.Callable;
 /**
  * The point query with {@code introspect.record}. Recording changes the session, so the contenders
  * cannot share one. Each goes through several, which evens out where the scheduler puts a backend.
- * Once the server has prepared a statement it sends no more trees of it, so the query is also
- * measured as one that is parsed each time.
+ * The query is also measured as one that is parsed each time, whose text the recorder must read.
  */
 public class RecordedQuery extends Turns {
   private static final int CONNECTIONS = 8;

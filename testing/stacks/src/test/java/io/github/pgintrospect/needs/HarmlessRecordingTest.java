@@ -16,6 +16,7 @@ import java.sql.SQLWarning;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -35,6 +36,18 @@ import org.postgresql.PGConnection;
 class HarmlessRecordingTest {
   private static final String SETTINGS =
       "SELECT name, setting FROM pg_settings WHERE name ~ '^debug_p|min_messages' ORDER BY 1";
+
+    private static final List<String> STEPS = List.of(
+        """
+        SELECT chat() | SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name'
+        | SHOW client_min_messages | SELECT current_setting('debug_print_parse'), chat() | CALL in_steps()
+        | VACUUM till | SELECT chat() / 0 | SET client_min_messages = error | SELECT chat() + 1 | RESET ALL
+        | BEGIN | SELECT chat() | SAVEPOINT s | SELECT chat() / 0 | SELECT chat() | ROLLBACK TO s
+        | SELECT polite() | COMMIT | SELECT chat() | BEGIN | SELECT polite() | COMMIT
+        | SELECT hush() | SELECT chat() | RESET ALL | BEGIN | SELECT hush() + 1 | SELECT chat() | ROLLBACK
+        | SET ROLE teller; SELECT chat() | RESET ROLE | SELECT chat(); BEGIN; SAVEPOINT s; SELECT 1 / 0
+        | ROLLBACK TO s | END | DO 'BEGIN SET ROLE teller; END' | SELECT chat() | DISCARD ALL
+        """.split("\\|", -1));
 
   private static Database db;
   @TempDir private Path folder;
@@ -94,20 +107,9 @@ class HarmlessRecordingTest {
     "teller, maxResultBuffer=2000"
   })
   void settingsNoticesAndErrorsAreThoseOfPgjdbc(String role, String property) throws Exception {
-    String steps =
-        """
-        SELECT chat() | SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name'
-        | SHOW client_min_messages | SELECT current_setting('debug_print_parse'), chat() | CALL in_steps()
-        | VACUUM till | SELECT chat() / 0 | SET client_min_messages = error | SELECT chat() + 1 | RESET ALL
-        | BEGIN | SELECT chat() | SAVEPOINT s | SELECT chat() / 0 | SELECT chat() | ROLLBACK TO s
-        | SELECT polite() | COMMIT | SELECT chat() | BEGIN | SELECT polite() | COMMIT
-        | SELECT hush() | SELECT chat() | RESET ALL | BEGIN | SELECT hush() + 1 | SELECT chat() | ROLLBACK
-        | SET ROLE teller; SELECT chat() | RESET ROLE | SELECT chat(); BEGIN; SAVEPOINT s; SELECT 1 / 0
-        | ROLLBACK TO s | END | DO 'BEGIN SET ROLE teller; END' | SELECT chat() | DISCARD ALL
-        """;
     try (Connection plain = db.connectAs(role, property);
         Connection app = recorded(db, role, property)) {
-      for (String step : steps.split("\\|", -1)) {
+      for (String step : STEPS) {
         assertThat(outcome(app, step)).as(step).isEqualTo(outcome(plain, step));
         // A superuser's log stays quiet until the role is back that may change it.
         if (!role.equals("postgres") || !step.matches("(?s) (DO .*|SELECT chat\\(\\) )")) {
@@ -115,6 +117,28 @@ class HarmlessRecordingTest {
         }
       }
       assertThat((Throwable) app.getWarnings()).isNull();
+    }
+    assertThat(file()).content().contains("\"till\"").doesNotContain("looked up");
+  }
+
+  @Tag("long")
+  @ParameterizedTest
+  @ValueSource(strings = {"simple", "extendedForPrepared", "extended", "extendedCacheEverything"})
+  void andSoTheyAreInAnyOrder(String mode) throws Exception {
+    Random random = new Random(mode.hashCode());
+    for (String autosave : List.of("never", "conservative", "always")) {
+      String[] properties = {"preferQueryMode=" + mode, "autosave=" + autosave, "prepareThreshold=2"};
+      List<String> history = new ArrayList<>();
+      try (Connection plain = db.connectAs("teller", properties);
+          Connection app = recorded(db, "teller", properties)) {
+        for (int i = 0; i < 400; i++) {
+          String step = random.nextInt(8) == 0 ? SETTINGS : STEPS.get(random.nextInt(STEPS.size()));
+          history.add(step.strip());
+          assertThat(outcome(app, step))
+              .as("%s", history.subList(Math.max(0, i - 12), i + 1))
+              .isEqualTo(outcome(plain, step));
+        }
+      }
     }
     assertThat(file()).content().contains("\"till\"").doesNotContain("looked up");
   }

@@ -2,7 +2,10 @@ package io.github.pgintrospect.access.internal.read;
 
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.internal.query.Catalog;
+import io.github.pgintrospect.internal.query.Query;
 import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,10 +16,23 @@ import org.jspecify.annotations.Nullable;
 public final class Shortcuts {
   private @Nullable RoleReader roles;
   private Gaps gaps = new Gaps();
+  private final Map<Query<?>, Object> answers = new HashMap<>();
 
-  /** Call it when roles may have changed. */
+  /** Call it when roles or the database itself may have changed. */
   public void forgetRoles() {
     roles = null;
+    answers.clear();
+  }
+
+  /** Asks a question about the whole database only once. */
+  @SuppressWarnings("unchecked") // each answer is kept under its own query
+  <T> T once(Catalog catalog, Query<T> query) throws SQLException {
+    T answer = (T) answers.get(query);
+    if (answer == null) {
+      answer = catalog.ask(query);
+      answers.put(query, answer);
+    }
+    return answer;
   }
 
   RoleReader roles(Catalog catalog) throws SQLException {

@@ -114,6 +114,10 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
     return plain;
   }
 
+  private <T> T ask(Catalog inside, Query<T> query) throws SQLException {
+    return shortcuts == null ? inside.ask(query) : shortcuts.once(inside, query);
+  }
+
   /** Printed types and expressions must not depend on who audits. */
   private static Catalog neutral(Catalog catalog) {
     return catalog
@@ -169,7 +173,7 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
       throws SQLException {
     Catalog neutral = neutral(inside);
     options.progress().accept("Reading roles");
-    Server server = inside.ask(SERVER);
+    Server server = ask(inside, SERVER);
     RoleReader roles = shortcuts == null ? new RoleReader(inside, gaps) : shortcuts.roles(inside);
     options.progress().accept("Reading objects");
     StructureReader structures = new StructureReader(neutral, focus, names, roles.searchPath(), shortcuts != null);
@@ -186,7 +190,7 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
         // The sequences keep the server busy, which leaves time to read the trees.
         Meanwhile.compute(objects.count(), objects::relationDetails),
         gaps.attempt(
-            Gap.Kind.UNTRUSTED_LANGUAGES, () -> inside.ask(UNTRUSTED_LANGUAGES), List.of()),
+            Gap.Kind.UNTRUSTED_LANGUAGES, () -> ask(inside, UNTRUSTED_LANGUAGES), List.of()),
         focus != null || gaps.has(Gap.Kind.EXTENSION_MEMBERS)
             ? Optional.empty()
             : gaps.attempt(
