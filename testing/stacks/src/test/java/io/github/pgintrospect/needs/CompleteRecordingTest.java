@@ -109,6 +109,19 @@ class CompleteRecordingTest {
   }
 
   @Test
+  void followsADeferredTriggerWhoseCommitCouldNotBeWatched() throws Exception {
+    db.execute(
+        """
+        SET ROLE warden; CREATE TABLE late (n int);
+        CREATE CONSTRAINT TRIGGER note AFTER INSERT ON late INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION note()
+        """);
+    Sql.execute(app, "BEGIN");
+    Sql.execute(app, "INSERT INTO late VALUES (1)");
+    Sql.execute(app, "SET LOCAL client_min_messages = error; COMMIT");
+    assertThat(granted()).containsExactlyInAnyOrder("INSERT late", "INSERT log");
+  }
+
+  @Test
   void namesComputedSqlThatCouldNotBeWatched() throws Exception {
     Sql.execute(app, "SELECT hush(), computed('a')");
     assertThat(gaps()).contains("computed");

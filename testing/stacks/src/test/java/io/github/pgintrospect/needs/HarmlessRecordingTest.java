@@ -37,8 +37,9 @@ class HarmlessRecordingTest {
   private static final String SETTINGS =
       "SELECT name, setting FROM pg_settings WHERE name ~ '^debug_p|min_messages' ORDER BY 1";
 
-    private static final List<String> STEPS = List.of(
-        """
+  private static final List<String> STEPS =
+      List.of(
+          """
         SELECT chat() | SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name'
         | SHOW client_min_messages | SELECT current_setting('debug_print_parse'), chat() | CALL in_steps()
         | VACUUM till | SELECT chat() / 0 | SET client_min_messages = error | SELECT chat() + 1 | RESET ALL
@@ -47,7 +48,8 @@ class HarmlessRecordingTest {
         | SELECT hush() | SELECT chat() | RESET ALL | BEGIN | SELECT hush() + 1 | SELECT chat() | ROLLBACK
         | SET ROLE teller; SELECT chat() | RESET ROLE | SELECT chat(); BEGIN; SAVEPOINT s; SELECT 1 / 0
         | ROLLBACK TO s | END | DO 'BEGIN SET ROLE teller; END' | SELECT chat() | DISCARD ALL
-        """.split("\\|", -1));
+        """
+              .split("\\|", -1));
 
   private static Database db;
   @TempDir private Path folder;
@@ -126,13 +128,17 @@ class HarmlessRecordingTest {
   @ValueSource(strings = {"simple", "extendedForPrepared", "extended", "extendedCacheEverything"})
   void andSoTheyAreInAnyOrder(String mode) throws Exception {
     Random random = new Random(mode.hashCode());
+    // A level that was set to its default value is put back as the default.
+    List<String> steps = STEPS.stream().filter(step -> !step.contains("source")).toList();
     for (String autosave : List.of("never", "conservative", "always")) {
-      String[] properties = {"preferQueryMode=" + mode, "autosave=" + autosave, "prepareThreshold=2"};
+      String[] properties = {
+        "preferQueryMode=" + mode, "autosave=" + autosave, "prepareThreshold=2"
+      };
       List<String> history = new ArrayList<>();
       try (Connection plain = db.connectAs("teller", properties);
           Connection app = recorded(db, "teller", properties)) {
         for (int i = 0; i < 400; i++) {
-          String step = random.nextInt(8) == 0 ? SETTINGS : STEPS.get(random.nextInt(STEPS.size()));
+          String step = random.nextInt(8) == 0 ? SETTINGS : steps.get(random.nextInt(steps.size()));
           history.add(step.strip());
           assertThat(outcome(app, step))
               .as("%s", history.subList(Math.max(0, i - 12), i + 1))

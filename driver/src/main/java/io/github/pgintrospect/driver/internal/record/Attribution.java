@@ -43,13 +43,17 @@ final class Attribution {
 
   /** The queries of PREPARE, by their names. */
   final Map<String, Step> prepared =
-      Caffeine.newBuilder().maximumSize(MOST_PREPARED).executor(Runnable::run).<String, Step>build().asMap();
+      Caffeine.newBuilder()
+          .maximumSize(MOST_PREPARED)
+          .executor(Runnable::run)
+          .<String, Step>build()
+          .asMap();
 
   /** The triggers that the transaction has set off, since some run only at its end. */
   final Set<Call> fired = new LinkedHashSet<>();
 
-  /** Whether routines of the transaction's statements may still be to run, and to be watched. */
-  boolean leftOver;
+  /** The transaction's watched statements whose routines may still be to run, by their form. */
+  final Map<Long, List<Step>> leftOver = new HashMap<>();
 
   boolean madeTable;
 
@@ -113,7 +117,7 @@ final class Attribution {
   /** Whether the server is to send trees while a statement runs. */
   boolean wantsTrees(Sent sent, Supplier<Run.Sender> sender) {
     if (sent.text.reach == Text.Reach.LEFT_OVER) {
-      return !session.isIdle() && (leftOver || isBehind.get());
+      return !session.isIdle() && (!leftOver.isEmpty() || isBehind.get());
     } else if (sent.text.reach == Text.Reach.ALWAYS || namesTemporary(sent.text)) {
       return true;
     }
@@ -178,7 +182,7 @@ final class Attribution {
   void pause() {
     if (session.isIdle()) {
       fired.clear();
-      leftOver = false;
+      leftOver.clear();
     }
   }
 
@@ -187,12 +191,7 @@ final class Attribution {
     if (discarded > plans) {
       plans = discarded;
       // It never plans a utility statement again.
-      planned
-          .values()
-          .forEach(
-              all ->
-                  all.values()
-                      .removeIf(each -> each.step().isQuery()));
+      planned.values().forEach(all -> all.values().removeIf(each -> each.step().isQuery()));
     }
   }
 }

@@ -65,37 +65,41 @@ final class Pass {
     if (text == Text.TOO_LONG) {
       gap(top.actor(), "A statement was too long to be looked up.");
       return null;
-    } else if (text.reach == Text.Reach.LEFT_OVER && !run.watched() && session.leftOver) {
-      gap(top.actor(), "What deferred triggers or the rest of a cursor need was not seen.");
     }
     Form followed = run.watched() ? null : forms.find(top, false, asker.view());
     List<Planned> all = followed == null ? null : followed.exhaustedBy;
     // Some trees may have come, and others been too many.
-    blind = !run.watched() && !run.nested().isEmpty();
+    blind = !run.watched() && (!run.nested().isEmpty() || resumes());
     boolean watched = run.watched() || all != null || blind;
     if (all != null) {
       all.forEach(this::keep);
     }
-    List<Step> own = beside(top);
+    List<Step> own = new ArrayList<>(beside(top));
     Form form = visit(top, watched);
     for (Step step : own) {
       visit(step, watched);
     }
-    if (watched && (!calls.isEmpty() || !run.nested().isEmpty() || !session.fired.isEmpty())) {
-      session.leftOver |= run.watched() && !calls.isEmpty();
-      walkRoutines(top);
+    own.add(top);
+    if (run.watched() && !calls.isEmpty() && session.leftOver.size() < MOST_PLANNED) {
+      session.leftOver.putIfAbsent(form.id, own);
     }
-    if (blind && text.reach == Text.Reach.LEFT_OVER) {
-      gap(top.actor(), "What deferred triggers or the rest of a cursor need was not seen.");
-    } else if (blind) {
-      visit(top, false);
-      for (Step step : own) {
+    if (watched && (!calls.isEmpty() || !run.nested().isEmpty() || !session.fired.isEmpty())) {
+      walkRoutines();
+    }
+    if (blind) {
+      for (Step step :
+          resumes() ? session.leftOver.values().stream().flatMap(List::stream).toList() : own) {
         visit(step, false);
       }
     } else if (run.watched() && form.reaches && form.lastUse != null && !run.denied()) {
       noteIfExhausted(top);
     }
     return form;
+  }
+
+  /** Whether it runs only what earlier statements have left. */
+  private boolean resumes() {
+    return run.text().reach == Text.Reach.LEFT_OVER || run.text() == Text.NONE;
   }
 
   /** The statements that PREPARE and EXECUTE stand for. */
@@ -126,7 +130,7 @@ final class Pass {
     return session.step(run.sender(), run.standing(), text, List.of(), tree);
   }
 
-  private void walkRoutines(Step top) throws SQLException {
+  private void walkRoutines() throws SQLException {
     for (Run.Nested nested : run.nested()) {
       boolean placed = !run.text().isOwnersWork() && place(nested);
       if (!placed
@@ -135,13 +139,11 @@ final class Pass {
         session.session.plannedFor = null;
       }
     }
-    if (session.triggersKeepRole && top.text().reach == Text.Reach.LEFT_OVER) {
+    if (session.triggersKeepRole && resumes()) {
       calls.addAll(session.fired);
     }
     replay();
-    blind |=
-        top.text().reach != Text.Reach.LEFT_OVER
-            && calls.stream().anyMatch(call -> session.unseen.contains(call.routine()));
+    blind |= !resumes() && calls.stream().anyMatch(call -> session.unseen.contains(call.routine()));
   }
 
   /** Returns false for a statement that is not to be counted. */

@@ -169,7 +169,9 @@ public final class Recorder {
     }
   }
 
-  /** pgjdbc closes a connection whose answer is late, and the application's limit is for its own. */
+  /**
+   * pgjdbc closes a connection whose answer is late, and the application's limit is for its own.
+   */
   private void workPatiently() throws SQLException {
     int usual = connection.isClosed() ? 0 : connection.getNetworkTimeout();
     boolean tight = usual > 0 && usual < WORKING_MILLIS;

@@ -1,7 +1,7 @@
 package io.github.pgintrospect.access.internal.read;
 
-import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.access.internal.tree.Dictionary;
+import io.github.pgintrospect.internal.query.Greenplum;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.internal.kind.Descriptor;
 import org.jspecify.annotations.Nullable;
@@ -127,9 +127,12 @@ final class ObjectQueries {
       case SCHEMA, DATABASE -> sql(kind);
       case TABLE, SEQUENCE, COLUMN -> structures.narrow(sql(kind), "oid");
       case ROUTINE ->
-          structures.brief && focus.names().isEmpty()
-              && structures.names().routines().values().stream().noneMatch(Dictionary.Routine::guarded) ? null :
-          named.formatted(ROUTINES) + " OR " + Focus.among("o.oid", structures.routineOids());
+          structures.brief
+                  && focus.names().isEmpty()
+                  && structures.names().routines().values().stream()
+                      .noneMatch(Dictionary.Routine::guarded)
+              ? null
+              : named.formatted(ROUTINES) + " OR " + Focus.among("o.oid", structures.routineOids());
       case TYPE -> wanted ? named.formatted(TYPES.replace("AS MATERIALIZED", "AS")) : null;
       case PARAMETER -> wanted ? PARAMETERS + UNGRANTED_PARAMETERS : null;
       case LANGUAGE, TABLESPACE, FOREIGN_DATA_WRAPPER, FOREIGN_SERVER, LARGE_OBJECT ->

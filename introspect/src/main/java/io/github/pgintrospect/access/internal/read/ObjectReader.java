@@ -108,10 +108,10 @@ final class ObjectReader {
       drafts.addAll(found);
     }
     if (!structures.brief) {
-    gaps.attempt(
-        Gap.Kind.DEFAULT_PRIVILEGES,
-        () -> catalog.ask(Query.live(DEFAULTS, this::readDefaults)),
-        false);
+      gaps.attempt(
+          Gap.Kind.DEFAULT_PRIVILEGES,
+          () -> catalog.ask(Query.live(DEFAULTS, this::readDefaults)),
+          false);
     }
   }
 

@@ -17,7 +17,9 @@ enum Part {
 
   /** A character for each, {@code t} or {@code f}. */
   static final String SQL =
-      Stream.of(values()).map(part -> part.condition).collect(Collectors.joining(", ", "concat(", ")"));
+      Stream.of(values())
+          .map(part -> part.condition)
+          .collect(Collectors.joining(", ", "concat(", ")"));
 
   private final String condition;
 

@@ -96,14 +96,22 @@ final class RelationReader {
     this.scope = scope;
     this.roles = roles;
     this.gaps = gaps;
-    policies = !scope.mayHave(Part.POLICIES) ? Map.of() : gaps.attempt(Gap.Kind.POLICIES, () -> policies(catalog, Printed.UNLOCKED), Map.of());
-    reads = !scope.mayHave(Part.RULES) ? Map.of() :
-        gaps.attempt(
-            Gap.Kind.VIEW_READS,
-            () -> catalog.ask(Query.live(scope.narrow(READS, "ev_class"), RelationReader::reads)),
-            Map.of());
-    inherits = scope.brief ? Map.of() :
-        catalog.ask(Query.live(scope.narrow(INHERITS, "inhrelid"), RelationReader::inherits));
+    policies =
+        !scope.mayHave(Part.POLICIES)
+            ? Map.of()
+            : gaps.attempt(Gap.Kind.POLICIES, () -> policies(catalog, Printed.UNLOCKED), Map.of());
+    reads =
+        !scope.mayHave(Part.RULES)
+            ? Map.of()
+            : gaps.attempt(
+                Gap.Kind.VIEW_READS,
+                () ->
+                    catalog.ask(Query.live(scope.narrow(READS, "ev_class"), RelationReader::reads)),
+                Map.of());
+    inherits =
+        scope.brief
+            ? Map.of()
+            : catalog.ask(Query.live(scope.narrow(INHERITS, "inhrelid"), RelationReader::inherits));
   }
 
   private static Map<Long, List<String>> inherits(Rows rows) throws SQLException {

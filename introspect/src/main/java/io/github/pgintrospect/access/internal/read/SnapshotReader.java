@@ -176,7 +176,8 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
     Server server = ask(inside, SERVER);
     RoleReader roles = shortcuts == null ? new RoleReader(inside, gaps) : shortcuts.roles(inside);
     options.progress().accept("Reading objects");
-    StructureReader structures = new StructureReader(neutral, focus, names, roles.searchPath(), shortcuts != null);
+    StructureReader structures =
+        new StructureReader(neutral, focus, names, roles.searchPath(), shortcuts != null);
     if (options.structure()) {
       structures.read(gaps);
     }

@@ -92,7 +92,8 @@ final class StructureQueries {
   /** The defaults, and the clauses of the parts that pass a test. */
   static String clauses(Predicate<Part> wanted) {
     return Stream.concat(
-            Stream.of(DEFAULTS), Stream.of(Part.values()).filter(wanted).map(StructureQueries::clauses))
+            Stream.of(DEFAULTS),
+            Stream.of(Part.values()).filter(wanted).map(StructureQueries::clauses))
         .filter(sql -> !sql.isEmpty())
         .collect(Collectors.joining("UNION ALL\n"));
   }

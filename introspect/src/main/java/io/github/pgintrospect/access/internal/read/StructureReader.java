@@ -54,7 +54,11 @@ final class StructureReader {
   final boolean brief;
 
   StructureReader(
-      Catalog catalog, @Nullable Focus focus, Dictionary names, List<String> usualPath, boolean brief) {
+      Catalog catalog,
+      @Nullable Focus focus,
+      Dictionary names,
+      List<String> usualPath,
+      boolean brief) {
     this.brief = brief;
     this.names = names;
     this.catalog = catalog;
@@ -165,7 +169,9 @@ final class StructureReader {
         StructureQueries.clauses(part -> mayHave(round, part)),
         scope,
         (draft, row) -> draft.addClause(row, wanted));
-    if (mayHave(round, Part.CHILDREN) || mayHave(round, Part.RULES) || depth == Focus.Depth.TRUNCATE) {
+    if (mayHave(round, Part.CHILDREN)
+        || mayHave(round, Part.RULES)
+        || depth == Focus.Depth.TRUNCATE) {
       eachOf(StructureQueries.FACTS, scope, StructureDraft::addFact);
     }
     if (round.stream().anyMatch(draft -> draft.foreign)) {
@@ -181,10 +187,10 @@ final class StructureReader {
     }
     if (!brief) {
       optional(
-        StructureQueries.PUBLISHED,
-        scope,
-        round,
-        draft -> draft.traits.add(Trait.PUBLICATIONS_UNREAD));
+          StructureQueries.PUBLISHED,
+          scope,
+          round,
+          draft -> draft.traits.add(Trait.PUBLICATIONS_UNREAD));
     }
     if (mayHave(round, Part.TRIGGERS)) {
       eachOf(StructureQueries.FOREIGN_KEYS, scope, StructureDraft::addKey);
