@@ -165,7 +165,8 @@ public final class Rehearsal {
       }
       Quiet.requireWritable(stage.catalog(), connection.isReadOnly());
       Access access = Introspector.of(connection).fresh().access();
-      before = access.snapshot(options);
+      SnapshotOptions reading = options.withPositions(migration.mayMoveALimit());
+      before = access.snapshot(reading);
       original = AccessModel.of(before);
       Director director = new Director(stage, migration, original, role, options.progress());
       for (KeptWork each : work) {
@@ -175,14 +176,14 @@ public final class Rehearsal {
         Quiet.requireNobodyElse(stage.catalog());
       }
       answer = director.rehearse();
-      after = access.snapshot(options);
+      after = access.snapshot(reading);
       for (KeptWork each : work) {
         each.observeAfter(access, after);
       }
       if (director.madeFixes()) {
         // What the fix gives is not the migration's doing.
         director.undoMigration();
-        before = access.snapshot(options);
+        before = access.snapshot(reading);
       }
     }
     options.progress().accept("Comparing");

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.rehearsal;
 
+import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Finding;
 import io.github.pgintrospect.audit.Severity;
@@ -46,6 +47,13 @@ public record RehearsalReport(
   /** Returns the new findings of a severity or worse. */
   public List<Finding> newFindings(Severity least) {
     return newFindings.stream().filter(each -> each.severity().atLeast(least)).toList();
+  }
+
+  /** Returns what could not be seen. The positions of sequences are read only where they matter. */
+  public List<Gap> gaps() {
+    return drift.gaps().stream()
+        .filter(gap -> gap.kind() != Gap.Kind.SEQUENCE_POSITION || !gap.objects().isEmpty())
+        .toList();
   }
 
   /**

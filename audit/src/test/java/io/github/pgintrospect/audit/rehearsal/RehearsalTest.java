@@ -284,11 +284,20 @@ class RehearsalTest {
   }
 
   @Test
+  void aSequenceThatIsRestartedNearItsEndIsANewFinding() throws IOException, SQLException {
+    String sql = "ALTER TABLE rooms ADD n serial; ALTER SEQUENCE rooms_n_seq RESTART 2147483000;";
+
+    assertThat(as("host", sql + "INSERT INTO rooms VALUES (1)").run(admin).newFindings())
+        .anyMatch(finding -> finding.id().equals("sequence-exhaustion"));
+  }
+
+  @Test
   void whatTheFixGivesIsNoChangeOfTheMigrations() throws IOException, SQLException {
     RehearsalReport report = as("guest", "DELETE FROM inn.rooms").run(admin);
 
     assertThat(report.answer().sql()).containsExactly("GRANT DELETE ON TABLE inn.rooms TO guest");
     assertThat(report.drift().drifted()).isFalse();
+    assertThat(report.gaps()).isEmpty();
   }
 
   @Test

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -81,6 +82,18 @@ public final class Migration {
     if (size() == 0 && !fromFolder) {
       throw new IllegalArgumentException("there is no statement to rehearse");
     }
+  }
+
+  /**
+   * Whether it may bring a sequence nearer to its end, other than by using it. Only then are their
+   * positions worth reading, which takes a third of a snapshot's time while the locks are held.
+   */
+  public boolean mayMoveALimit() {
+    Set<String> words = Set.of("restart", "minvalue", "maxvalue", "increment", "cycle");
+    return files.stream()
+        .flatMap(List::stream)
+        .map(Step::names)
+        .anyMatch(names -> !Collections.disjoint(names, words));
   }
 
   int size() {

@@ -37,9 +37,10 @@ public record DriftPage(Snapshot older, Snapshot newer, AccessFilter filter, Dri
       ReportPage.writeFindings(page, drift.newFindings());
     }
     writeChanges(page);
+    ReportPage.writeGaps(page, "Not compared", drift.gaps());
   }
 
-  /** Writes all but the verdict and the new findings. */
+  /** Writes all but the verdict, the new findings and the gaps. */
   void writeChanges(Page page) throws IOException {
     writeAccess(page, true);
     writeAccess(page, false);
@@ -55,7 +56,6 @@ public record DriftPage(Snapshot older, Snapshot newer, AccessFilter filter, Dri
         page,
         "Fixed findings",
         cut(drift.fixedFindings().stream().map(Finding::identity).toList(), CHANGES_PER_TOPIC));
-    ReportPage.writeGaps(page, "Not compared", drift.gaps());
   }
 
   private String summary() {

@@ -72,6 +72,7 @@ public record RehearsalPage(RehearsalReport report, boolean withNeeds, boolean w
       page.sql(6, violation.sql());
     }
     drift.writeChanges(page);
+    ReportPage.writeGaps(page, "Not compared", report.gaps());
     ReportPage.writeList(
         page,
         "Not checked",

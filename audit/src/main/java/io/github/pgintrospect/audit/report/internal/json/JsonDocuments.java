@@ -156,7 +156,7 @@ public final class JsonDocuments {
           json.writeObjectField("newFindings", report.newFindings());
           json.writeObjectField("fixedFindings", report.drift().fixedFindings());
           json.writeObjectField("newViolations", report.newViolations());
-          json.writeObjectField("gaps", report.drift().gaps());
+          json.writeObjectField("gaps", report.gaps());
         });
   }
 
