@@ -3,6 +3,8 @@ package io.github.pgintrospect.audit.report.internal.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
+import com.fasterxml.jackson.core.util.Separators;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.github.pgintrospect.audit.Audit;
@@ -30,7 +32,9 @@ public final class SarifReport {
 
   /** Starts a log, which {@link #finish} ends. */
   public SarifReport(Writer out) throws IOException {
-    json = Json.MAPPER.createGenerator(out).useDefaultPrettyPrinter();
+    Separators usual =
+        Separators.createDefaultInstance().withObjectFieldValueSpacing(Separators.Spacing.AFTER);
+    json = Json.MAPPER.createGenerator(out).setPrettyPrinter(new DefaultPrettyPrinter(usual));
     json.writeStartObject();
     json.writeStringField("$schema", "https://json.schemastore.org/sarif-2.1.0.json");
     json.writeStringField("version", "2.1.0");
