@@ -21,8 +21,8 @@ import java.util.stream.Stream;
  * closing. The server is one of its own, which writes its log to a file.
  */
 final class RecordedWork {
-  private static final int WARM_UP = Integer.getInteger("w", 4);
-  private static final int ROUNDS = Integer.getInteger("r", 7);
+  private static final int WARM_UP = 4;
+  private static final int ROUNDS = 5;
   private static final int TABLES = 25;
   private static final int CONNECTIONS = 8;
   private static final int REPEATS = 5;

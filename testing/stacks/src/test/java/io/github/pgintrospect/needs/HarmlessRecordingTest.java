@@ -263,6 +263,7 @@ class HarmlessRecordingTest {
         app.setAutoCommit(false);
         Sql.execute(app, "INSERT INTO till VALUES (1, '" + "x".repeat(10_000_000) + "')");
         Sql.execute(app, "INSERT INTO till VALUES (0, '')" + ",(1, 'row')".repeat(60_000));
+        app.rollback();
         Sql.execute(app, "UPDATE till SET n = 2 WHERE n IN (7" + ",8".repeat(120_000) + ")");
         app.rollback();
         for (int i = 0; i < Integer.parseInt(arguments[1]); i++) {
