@@ -43,13 +43,15 @@ class CompleteRecordingTest {
         """
         CREATE ROLE warden LOGIN; GRANT ALL ON SCHEMA public TO warden; SET ROLE warden;
         CREATE TABLE a (n int); CREATE TABLE b (n int); CREATE TABLE c (n int); CREATE TABLE log (n int);
-        CREATE TABLE pair (x serial, y serial); CREATE TABLE noted (n int);
+        CREATE TABLE pair (x serial, y serial); CREATE TABLE noted (n int); CREATE TABLE indexed (n int);
         CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO log VALUES (1); RETURN NEW; END';
         CREATE TRIGGER note BEFORE INSERT ON noted FOR EACH ROW EXECUTE FUNCTION note();
         CREATE FUNCTION branch(n int) RETURNS int LANGUAGE plpgsql AS $$BEGIN
           IF n = 1 THEN INSERT INTO a VALUES (1); ELSIF n = 2 THEN INSERT INTO b VALUES (1);
           ELSIF n = 3 THEN INSERT INTO c VALUES (1); END IF; RETURN n; END$$;
         CREATE FUNCTION computed(t text) RETURNS void LANGUAGE plpgsql AS $$BEGIN EXECUTE 'DELETE FROM ' || t; END$$;
+        CREATE FUNCTION steady(int) RETURNS int8 IMMUTABLE LANGUAGE plpgsql AS
+          'BEGIN RETURN (SELECT count(*) FROM public.b); END';
         CREATE FUNCTION hush() RETURNS void LANGUAGE plpgsql AS 'BEGIN SET LOCAL client_min_messages = error; END';
         CREATE FUNCTION after_hush() RETURNS void LANGUAGE plpgsql AS 'BEGIN PERFORM hush(); DELETE FROM a; END';
         CREATE FUNCTION by_clause() RETURNS void LANGUAGE plpgsql SET client_min_messages = error AS
@@ -99,6 +101,7 @@ class CompleteRecordingTest {
       SELECT 1, nextval('pair_x_seq'); SELECT 2, nextval('pair_y_seq')       | USAGE pair_x_seq, USAGE pair_y_seq
       PREPARE p (int8) AS SELECT $1 FROM a; EXECUTE p(nextval('pair_x_seq')) | SELECT a, USAGE pair_x_seq
       CREATE TEMP TABLE c (n int); TABLE c; DROP TABLE c; TABLE c            | SELECT c
+      INSERT INTO indexed VALUES (1); CREATE INDEX ON indexed (steady(n)); SELECT steady(1) | INSERT indexed, SELECT b
       CREATE TABLE copied AS SELECT branch(2); SELECT branch(2) + 0          | INSERT b
       """)
   void hasWhatRanAndNoMore(String sql, String expected) throws Exception {
@@ -234,6 +237,31 @@ class CompleteRecordingTest {
     Sql.execute(app.unwrap(PgConnection.class), "DELETE FROM c WHERE false");
     app.abort(Runnable::run);
     assertThat(gaps()).contains("ended before");
+  }
+
+  @Test
+  void aSessionThatTheServerEndsAfterItsWorkLeavesNoGap() throws Exception {
+    Sql.execute(app, "TABLE a");
+    db.execute(
+        "SELECT pg_terminate_backend(%d)"
+            .formatted(app.unwrap(PGConnection.class).getBackendPID()));
+    app.close();
+    assertThat(gaps()).isEqualTo("[]");
+    assertThat(granted()).containsExactly("SELECT a");
+  }
+
+  @Test
+  void aFaultOfOursIsAGap() throws Exception {
+    try (Database hardened = db.server().createDatabase()) {
+      hardened.execute("CREATE TABLE t (); GRANT SELECT ON t TO warden");
+      Connection other = hardened.connectWrappedAs("warden", "introspect.record=" + file);
+      hardened.execute("REVOKE SELECT ON pg_class FROM PUBLIC");
+      other.setAutoCommit(false);
+      Sql.execute(other, "TABLE t");
+      assertThat(Sql.text(other, "SELECT 7")).isEqualTo("7");
+      other.commit();
+      assertThat(gaps()).contains("A statement could not be");
+    }
   }
 
   @Test

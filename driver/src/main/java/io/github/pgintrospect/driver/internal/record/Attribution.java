@@ -84,7 +84,7 @@ final class Attribution {
     if (now != changesSeen) {
       // The server keeps some plans whose needs have to be looked up again.
       changesSeen = now;
-      session.plannedFor = null;
+      session.plannedFor = planned.isEmpty() ? session.plannedFor : null;
     }
   }
 

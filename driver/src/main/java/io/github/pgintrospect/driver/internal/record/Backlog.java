@@ -98,7 +98,7 @@ final class Backlog {
 
   /** Looks for DDL from elsewhere, if that is due. */
   interface Comparison {
-    void ifDue(boolean newForm) throws SQLException;
+    void ifDue(boolean newForm);
   }
 
   private boolean lookUp(Attribution attribution, Asker asker, Entry entry, Comparison comparison)

@@ -2,16 +2,12 @@ package io.github.pgintrospect.driver.internal.record;
 
 import io.github.pgintrospect.access.internal.resolve.Standing;
 import io.github.pgintrospect.driver.internal.record.Request.Sent;
-import io.github.pgintrospect.driver.internal.record.Run.Nested;
 import io.github.pgintrospect.internal.query.Link;
 import io.github.pgintrospect.internal.query.SessionRole;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -27,18 +23,8 @@ final class Conversation {
   @SuppressWarnings("ArrayRecordComponent") // it is written, and never compared
   record Insertion(int offset, byte[] message) {}
 
-  private static final int NAMES = 256;
-  private static final int LONGEST_TEXT =
-      (int) Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 16);
-
-  /** The most that is kept of one tree, and of all in one round trip. */
-  private static final int TREE_BYTES = 8 << 20;
-
-  /** Beyond so many, statements that differ only in their constants count as one. */
-  private static final int MOST_NESTED = 500;
-
-  /** The rest of a portal's rows. */
-  private static final Sent MORE_ROWS = new Sent(Text.of("FETCH"), List.of());
+  /** Enough of an error for its severity and its code. */
+  private static final int ERROR_START = 256;
 
   private final Recorder recorder;
   private final Attribution attribution;
@@ -46,11 +32,8 @@ final class Conversation {
   private final SessionWatch session;
   private final TreeSwitch trees = new TreeSwitch();
   private final Deque<Request> requests = new ArrayDeque<>();
-  private final Map<String, Sent> statements = new HashMap<>();
-  private final Map<List<Object>, Nested> nested = new LinkedHashMap<>();
-
-  /** pgjdbc executes a portal right after it binds it, and later only to fetch more rows. */
-  private @Nullable Sent bound;
+  private final Statements statements;
+  private final Notices notices;
 
   private Run.@Nullable Sender sender;
   private boolean synced = true;
@@ -60,9 +43,6 @@ final class Conversation {
 
   private boolean wanted;
   private boolean watching;
-  private boolean treeExpected = true;
-  private boolean treeLost;
-  private int treeBytes;
 
   /** How often we have had the server discard its plans. */
   private int plans;
@@ -72,6 +52,8 @@ final class Conversation {
     this.recorder = recorder;
     this.link = link;
     this.session = session;
+    statements = new Statements(recorder);
+    notices = new Notices(session, trees, recorder);
   }
 
   boolean isAnswered() {
@@ -96,74 +78,23 @@ final class Conversation {
     return (byte) (session.isIdle() ? 'I' : session.state() == TransactionState.OPEN ? 'T' : 'E');
   }
 
-  static int wantedOfRequest(char type) {
-    return type == 'P' || type == 'Q' ? LONGEST_TEXT : type == 'B' || type == 'C' ? NAMES : 0;
-  }
-
   int wantedOfReply(char type) {
     Request request = requests.peek();
     boolean own = request != null && request.answer != null;
     return type == 'N' && trees.isOn()
-        ? TREE_BYTES
-        : type == 'E' || type == 'Z' ? NAMES : own ? TREE_BYTES : 0;
+        ? Notices.MOST_BYTES
+        : type == 'E' || type == 'Z' ? ERROR_START : own ? Notices.MOST_BYTES : 0;
   }
 
   void sent(char type, byte[] body, boolean whole, int offset) {
     if (type == 'C' && body[0] == 'S') {
-      statements.remove(new Message(body, 1).text());
+      statements.close(body);
     } else if (type == 'P' && link.isHeld() && body[0] != 0) {
       // pgjdbc may prepare one of its own queries for us, and later run it for the application.
-      parse(body, whole);
+      statements.parse(body, whole);
     } else if (!link.isHeld() && "PBDEQSF".indexOf(type) >= 0) {
       synced = "QSF".indexOf(type) >= 0;
-      requests.add(new Request(type, offset, carried(type, body, whole)));
-    }
-  }
-
-  private List<Sent> carried(char type, byte[] body, boolean whole) {
-    switch (type) {
-      case 'P' -> {
-        return List.of(parse(body, whole));
-      }
-      case 'B' -> {
-        Message names = new Message(body, 0);
-        names.skip();
-        bound =
-            statements.computeIfAbsent(names.text(), name -> new Sent(Text.TOO_LONG, List.of()));
-        return List.of(bound);
-      }
-      case 'E' -> {
-        Sent executed = Objects.requireNonNullElse(bound, MORE_ROWS);
-        bound = null;
-        return List.of(executed);
-      }
-      case 'Q' -> {
-        return read(new Message(body, 0), whole).stream()
-            .map(text -> new Sent(text, List.of()))
-            .toList();
-      }
-      default -> {
-        return List.of();
-      }
-    }
-  }
-
-  private Sent parse(byte[] body, boolean whole) {
-    Message message = new Message(body, 0);
-    String name = message.text();
-    Sent parsed = new Sent(Text.of(read(message, whole)), message.types());
-    statements.put(name, parsed);
-    return parsed;
-  }
-
-  private List<Text> read(Message message, boolean whole) {
-    try {
-      return whole
-          ? Text.split(message.text(), recorder.escapesByBackslash())
-          : List.of(Text.TOO_LONG);
-    } catch (RuntimeException | VirtualMachineError e) {
-      recorder.fault(e);
-      return List.of(Text.TOO_LONG);
+      requests.add(new Request(type, offset, statements.carried(type, body, whole)));
     }
   }
 
@@ -277,11 +208,11 @@ final class Conversation {
     }
     switch (type) {
       case 'N' -> {
-        return !trees.isOn() || notice(request, body, whole);
+        return !trees.isOn() || notices.take(request, body, whole);
       }
       case '1', '2' -> {
         requests.remove();
-        treeExpected = true;
+        notices.expectTree();
       }
       case 'T', 'n' -> {
         if (request.type == 'D') {
@@ -376,16 +307,16 @@ final class Conversation {
     if (requests.isEmpty()) {
       sender = null;
       wanted = false;
-      treeBytes = 0;
+      notices.endRoundTrip();
       recorder.answered();
     }
   }
 
   /** Takes the SQLState of a statement that failed. */
   private void finish(Request request, @Nullable String failure) {
-    treeExpected = true;
+    notices.expectTree();
     Sent sent = request.statements.poll();
-    if (sent == null && nested.isEmpty()) {
+    if (sent == null && notices.nested().isEmpty()) {
       return;
     }
     try {
@@ -393,8 +324,7 @@ final class Conversation {
     } catch (RuntimeException | VirtualMachineError e) {
       recorder.fault(e);
     }
-    nested.clear();
-    treeLost = false;
+    notices.endStatement();
   }
 
   private void report(Sent sent, Request request, @Nullable String failure) {
@@ -411,15 +341,16 @@ final class Conversation {
     // Under another role it shows that the login must be able to become that.
     boolean free = text.isFree() && standing.role().equals(standing.login());
     boolean missed = text.reach == Text.Reach.LEFT_OVER && wanted && !watching;
-    if (!nested.isEmpty() || missed || (!unparsed && !free)) {
-      boolean watched = watching ? !treeLost : text.reach == Text.Reach.LEFT_OVER && !wanted;
+    if (!notices.nested().isEmpty() || missed || (!unparsed && !free)) {
+      boolean watched =
+          watching ? notices.isWhole() : text.reach == Text.Reach.LEFT_OVER && !wanted;
       recorder.ran(
           new Run(
               text,
               sent.types,
               sent.tree,
               standing,
-              List.copyOf(nested.values()),
+              notices.nested(),
               watched,
               denied,
               plans,
@@ -428,48 +359,10 @@ final class Conversation {
     if (!attribution.namesTemporary(text)) {
       sent.tree = null;
     }
-    if (text.isOwnersWork()) {
+    if (text.isOwnersWork() && text.mayEvaluate()) {
       session.plannedFor = null;
     } else if (text.endsTransaction()) {
       undone();
-    }
-  }
-
-  /** Takes a notice while trees are on. Returns whether pgjdbc is to get it. */
-  private boolean notice(Request request, byte[] body, boolean whole) {
-    if (!"parse tree:".equals(Message.field(body, 'M'))) {
-      return trees.wants(Message.field(body, 'V'));
-    }
-    try {
-      Sent statement = request.type == 'E' ? null : request.statements.peek();
-      String context = whole ? Message.field(body, 'W') : "";
-      boolean own = context.isEmpty() && treeExpected && statement != null;
-      treeExpected &= !own;
-      if (!whole || treeBytes > TREE_BYTES) {
-        treeLost |= !own || !whole;
-      } else if (own) {
-        Objects.requireNonNull(statement).tree = Message.tree(body);
-        treeBytes += body.length;
-      } else {
-        add(new Nested(Message.tree(body), Frame.parse(context), session.standing()));
-      }
-    } catch (RuntimeException | VirtualMachineError e) {
-      treeLost = true;
-      recorder.fault(e);
-    }
-    return false;
-  }
-
-  private void add(Nested inner) {
-    boolean few = nested.size() < MOST_NESTED;
-    Text text = Text.of(inner.text());
-    Nested like = nested.putIfAbsent(inner.key(few), inner);
-    if (like == null) {
-      treeBytes += inner.tree().size();
-      session.nested(text);
-      trees.nested(text);
-    } else if (!few) {
-      treeLost |= text.shape.names() != Text.of(like.text()).shape.names();
     }
   }
 }

@@ -306,18 +306,24 @@ public final class Recorder {
   }
 
   /** Looks for DDL from elsewhere, and looks up again what may have run after it. */
-  private void compareIf(boolean wanted, String snapshot) throws SQLException {
-    if (!wanted || !session.isIdle() || connection.isClosed()) {
-      return;
-    }
-    Asker asker = attribution.asker(catalog);
-    for (Form form : forms.compare(catalog, snapshot)) {
-      Form.Use use = form.lastUse;
-      RecordingFile file = use == null ? null : use.file();
-      if (use != null && file != null) {
-        Form now = forms.resolve(asker, use.step(), false);
-        file.add(now.id, use.caller(), now.outcome.found);
-        file.flush(debt, file == backlog.file && behind);
+  private void compareIf(boolean wanted, String snapshot) {
+    try {
+      if (wanted && session.isIdle() && !connection.isClosed()) {
+        Asker asker = attribution.asker(catalog);
+        for (Form form : forms.compare(catalog, snapshot)) {
+          Form.Use use = form.lastUse;
+          RecordingFile file = use == null ? null : use.file();
+          if (use != null && file != null) {
+            Form now = forms.resolve(asker, use.step(), false);
+            file.add(now.id, use.caller(), now.outcome.found);
+            file.flush(debt, file == backlog.file && behind);
+          }
+        }
+      }
+    } catch (SQLException e) {
+      // Tests often stop their server before they close their pool. The next session compares.
+      if (!String.valueOf(e.getSQLState()).matches("(08|57P)\\d+")) {
+        forms.changes.add(Set.of(Changes.ALL));
       }
     }
   }

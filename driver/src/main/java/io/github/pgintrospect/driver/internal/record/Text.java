@@ -7,6 +7,7 @@ import io.github.pgintrospect.internal.sql.Command.Transaction;
 import io.github.pgintrospect.internal.sql.Shape;
 import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.internal.sql.Tokens;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -152,6 +153,20 @@ final class Text {
         || (command instanceof Command.Define define
             && !define.temporary()
             && !tokens.at(0).is("checkpoint"));
+  }
+
+  /** Whether an owner's work may run routines, as a new index on an expression does. */
+  boolean mayEvaluate() {
+    if (!(command instanceof Command.Define define) || define.fills()) {
+      return true;
+    } else if (define.words().matches("CREATE (UNLOGGED )?TABLE.*|(DROP|COMMENT|GRANT|REVOKE).*")) {
+      return false;
+    }
+    // The first parenthesis of an index has its columns.
+    long calls = tokens.list().stream().filter(token -> token.is("(")).count();
+    return calls > (define.words().contains("INDEX") ? 1 : 0)
+        || !define.words().matches("(ALTER|CREATE).*")
+        || !Collections.disjoint(tokens.names(), Set.of("attach", "extension", "type", "validate"));
   }
 
   boolean endsTransaction() {

@@ -67,7 +67,7 @@ final class Wire {
       new Framer() {
         @Override
         int wanted(char type) {
-          return Conversation.wantedOfRequest(type);
+          return Statements.wanted(type);
         }
 
         @Override

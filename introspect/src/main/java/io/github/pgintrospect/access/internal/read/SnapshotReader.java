@@ -136,13 +136,17 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
     if (focus != null) {
       gaps.add(Gap.Kind.FOCUS, "only what one question needs was read");
     }
-    Catalog patient =
+    Catalog timed =
         catalog
             .withSetting("jit", "off")
-            // Workers take longer to start than a catalog takes to scan.
-            .withSetting("max_parallel_workers_per_gather", "0")
-            .withSetting("work_mem", "16MB")
             .withSetting("lock_timeout", options.lockTimeout().toMillis() + "ms");
+    // Workers take longer to start than a catalog takes to scan.
+    Catalog patient =
+        shortcuts != null
+            ? timed
+            : timed
+                .withSetting("max_parallel_workers_per_gather", "0")
+                .withSetting("work_mem", "16MB");
     Frozen frozen = patient.inOneSnapshot(inside -> freeze(inside, options, focus, names, gaps));
     Map<ObjectId, SequenceDetails> sequences =
         new SequenceReader(patient, options, gaps).read(frozen.sequences());

@@ -159,7 +159,13 @@ final class StructureReader {
   }
 
   private void behavior(String scope, Set<Long> oids) throws SQLException {
-    List<StructureDraft> round = oids.stream().map(drafts::get).filter(Objects::nonNull).toList();
+    List<StructureDraft> round =
+        oids.stream()
+            .filter(drafts::containsKey)
+            // The server's own tables have no default, trigger or key.
+            .filter(oid -> !brief || oid >= References.FIRST_USER_OID || has(oid, Part.RULES))
+            .map(drafts::get)
+            .toList();
     if (round.stream().allMatch(draft -> draft.relation.id().kind() == ObjectKind.SEQUENCE)) {
       return;
     }
@@ -203,6 +209,10 @@ final class StructureReader {
             .add(key.table());
       }
     }
+  }
+
+  private boolean has(long oid, Part part) {
+    return part.isIn(Objects.requireNonNull(drafts.get(oid)).parts);
   }
 
   private boolean mayHave(Collection<StructureDraft> some, Part part) {
