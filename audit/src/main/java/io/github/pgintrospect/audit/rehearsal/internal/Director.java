@@ -1,16 +1,18 @@
 package io.github.pgintrospect.audit.rehearsal.internal;
 
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.internal.change.SetOwner;
 import io.github.pgintrospect.audit.rehearsal.Answer;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * that another may have made needless. One that needs no fix runs once.
  */
 public final class Director {
-  private static final int MOST_ROUNDS = 4;
+  private static final int MOST_ROUNDS = 6;
 
   private final Stage stage;
   private final Migration migration;
@@ -28,6 +30,7 @@ public final class Director {
   private final Verdict verdict;
   private final Set<Fix> fixes = new LinkedHashSet<>();
   private final Set<Fix> doubtful = new HashSet<>();
+  private Set<Fix> madeAhead = Set.of();
   private int afterFixes;
 
   /** Takes the model of the database as it is, and the role to act as, if any. */
@@ -87,7 +90,7 @@ public final class Director {
     }
     progress.accept("Looking for a fix at " + step.place());
     String role = trial.actor.chosenRole();
-    FixSearch search = new FixSearch(trial, step, refusal);
+    FixSearch search = new FixSearch(trial, step, refusal, madeAhead);
     fixes.addAll(search.proved);
     doubtful.addAll(search.doubtful);
     verdict.add(step, refusal, search, role);
@@ -96,6 +99,7 @@ public final class Director {
 
   private Pass pass(Set<Fix> made, Pass.Prompter prompter, String doing) throws SQLException {
     trial.rewind();
+    madeAhead = Set.copyOf(made);
     for (Fix fix : made) {
       if (fix.at() == null) {
         trial.make(List.of(fix));
@@ -109,26 +113,34 @@ public final class Director {
 
   /** The widest come last, and are tried first, so that the narrow ones stay. */
   private void prune(Map<Step, Refusal> expected, Duration onePass) throws SQLException {
-    List<Fix> found = new ArrayList<>(fixes);
-    boolean spoilt = false;
-    for (int i = found.size() - 1; i >= 0; i--) {
+    List<Fix> found = fixes.stream().filter(fix -> !fix.isSuperuser()).toList();
+    TreeSet<Integer> suspects = new TreeSet<>();
+    for (int i = 0; i < found.size(); i++) {
       Fix fix = found.get(i);
-      if (fix.isSuperuser()
-          || !(doubtful.contains(fix)
-              || found.subList(i + 1, found.size()).stream()
-                  .anyMatch(later -> later.mayCover(fix)))) {
-        continue;
-      } else if (stage.timeLeft().compareTo(onePass.multipliedBy(4)) < 0) {
+      if (doubtful.contains(fix)
+          || found.stream().skip(i + 1L).anyMatch(later -> later.mayCover(fix))) {
+        suspects.add(i);
+      }
+    }
+    boolean spoilt = false;
+    while (!suspects.isEmpty()) {
+      if (stage.timeLeft().compareTo(onePass.multipliedBy(4)) < 0) {
         verdict.caveats.add("Time ran out before each line of the fix was shown to be needed.");
         break;
       }
+      int at = suspects.last();
+      suspects.remove(at);
+      Fix fix = found.get(at);
       Set<Fix> fewer = new LinkedHashSet<>(fixes);
       fewer.remove(fix);
       Watcher watcher = new Watcher(expected);
       pass(fewer, watcher, "Narrowing the fix at ");
       spoilt = watcher.surprised;
-      if (!spoilt) {
-        fixes.remove(fix);
+      // A later fix may only have given back what this one took from the old owner.
+      if (!spoilt && fixes.remove(fix) && fix.change() instanceof SetOwner) {
+        IntStream.range(at, found.size())
+            .filter(later -> fixes.contains(found.get(later)))
+            .forEach(suspects::add);
       }
     }
     if (spoilt) {

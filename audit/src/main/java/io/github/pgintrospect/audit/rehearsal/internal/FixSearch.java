@@ -20,6 +20,7 @@ final class FixSearch {
 
   private final Trial trial;
   private final Step step;
+  private final Set<Fix> futile;
   private final Set<Refusal> seen = new HashSet<>();
 
   /** The fixes that were made, and helped. */
@@ -34,7 +35,9 @@ final class FixSearch {
   /** What still stops the step, or null if it has now run. */
   @Nullable Refusal rest;
 
-  FixSearch(Trial trial, Step step, Refusal first) throws SQLException {
+  /** Takes the fixes that this pass began with. One that is lacking again did not last. */
+  FixSearch(Trial trial, Step step, Refusal first, Set<Fix> futile) throws SQLException {
+    this.futile = futile;
     this.trial = trial;
     this.step = step;
     rest = first;
@@ -57,6 +60,9 @@ final class FixSearch {
   private boolean advance(Refusal now) throws SQLException {
     List<Fix> earlier = new ArrayList<>();
     for (List<Fix> guess : Suspects.of(trial.rights(step), now)) {
+      if (guess.stream().anyMatch(futile::contains)) {
+        continue;
+      }
       int mark = trial.stage.mark();
       Refusal denied = trial.make(guess);
       List<Fix> made = guess;

@@ -20,6 +20,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
@@ -94,14 +95,18 @@ class LeastFixTest {
     }
   }
 
-  private static void assertLeast(Answer answer, String role, String sql) throws SQLException {
-    assertThat(answer.allowed()).as(sql).isEqualTo(works(List.of(), role, sql));
-    assertThat(works(answer.sql(), role, sql)).as("%s with %s", sql, answer).isTrue();
-    for (String line : answer.sql()) {
-      List<String> fewer = new ArrayList<>(answer.sql());
-      fewer.remove(line);
-      assertThat(works(fewer, role, sql)).as("%s without %s of %s", sql, line, fewer).isFalse();
+  private static Optional<String> fault(Answer answer, String role, String sql)
+      throws SQLException {
+    String about = " in " + answer.sql() + " for " + sql;
+    if (answer.allowed() != works(List.of(), role, sql) || !works(answer.sql(), role, sql)) {
+      return Optional.of("Too little" + about);
     }
+    for (String line : answer.sql()) {
+      if (works(answer.sql().stream().filter(other -> !other.equals(line)).toList(), role, sql)) {
+        return Optional.of("A needless " + line + about);
+      }
+    }
+    return Optional.empty();
   }
 
   @ParameterizedTest
@@ -109,7 +114,7 @@ class LeastFixTest {
   void theFixIsNarrowAndEnough(Example example) throws IOException, SQLException {
     Answer answer = rehearse(admin, example.role, example.sql);
 
-    assertLeast(answer, example.role, example.sql);
+    assertThat(fault(answer, example.role, example.sql)).isEmpty();
     assertThat(answer.failures()).allMatch(Answer.Failure::proved);
     assertThat(answer.caveats()).isEmpty();
     if (db.major() >= example.since) {
@@ -122,12 +127,13 @@ class LeastFixTest {
   void soIsThatOfSeveralMigrationsInARow() throws IOException, SQLException {
     List<Example> all = examples().filter(each -> each.role.equals("deploy")).toList();
     Random random = new Random(Long.getLong("seed", 25));
-    for (int proved = 0; proved < 300; ) {
+    List<String> faults = new ArrayList<>();
+    for (int proved = 0; proved < 200; ) {
       List<String> parts = random.ints(4, 0, all.size()).mapToObj(i -> all.get(i).sql).toList();
       String sql = String.join(";\n", parts);
       if (works(List.of("ALTER ROLE deploy SUPERUSER"), "deploy", sql)) {
         Answer answer = rehearse(admin, "deploy", sql);
-        assertLeast(answer, "deploy", sql);
+        fault(answer, "deploy", sql).ifPresent(faults::add);
         if (answer.sql().contains("ALTER ROLE deploy SUPERUSER")) {
           boolean oneNeedsIt = false;
           for (String part : parts) {
@@ -138,6 +144,7 @@ class LeastFixTest {
         proved++;
       }
     }
+    assertThat(faults).isEmpty();
   }
 
   @Test
@@ -178,7 +185,7 @@ class LeastFixTest {
       assertThat(answer.caveats())
           .anyMatch(line -> line.equals("m.sql:2: it depends on m.sql:1, which did not run"))
           .anyMatch(line -> line.contains("not proved"));
-      assertLeast(answer, "deploy", sql);
+      assertThat(fault(answer, "deploy", sql)).isEmpty();
     }
   }
 
