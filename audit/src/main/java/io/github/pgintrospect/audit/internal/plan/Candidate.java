@@ -48,6 +48,9 @@ final class Candidate {
   /** The grants by name that go with it, each with the reason. */
   final Map<Entry, String> spared = new LinkedHashMap<>();
 
+  /** What its cascade takes and the owner grants anew, each with whether it keeps the option. */
+  final Map<Entry, Boolean> passedOn = new LinkedHashMap<>();
+
   /** The roles that row security would leave with no row. */
   final Set<String> lockedOut = new TreeSet<>();
 
@@ -58,7 +61,7 @@ final class Candidate {
   private final Set<String> kept = new LinkedHashSet<>();
 
   private final Set<String> stopped = new LinkedHashSet<>();
-  private final Set<Entry> withOption = new HashSet<>();
+
   private @Nullable String held;
 
   /** Takes a draft at the start, and leaves it so. */
@@ -183,16 +186,13 @@ final class Candidate {
     }
   }
 
-  void spare(Entry entry, boolean option, String because) {
-    spared.putIfAbsent(entry, because);
-    if (option) {
-      withOption.add(entry);
-    }
-  }
-
   /** The grants by name that still go with it. */
   Map<Entry, String> sparing() {
-    Map<Entry, String> left = new LinkedHashMap<>(isActive() ? spared : Map.of());
+    Map<Entry, String> left = new LinkedHashMap<>();
+    if (isActive()) {
+      passedOn.keySet().forEach(entry -> left.put(entry, "which was passed on to it"));
+      spared.forEach(left::putIfAbsent);
+    }
     left.keySet().removeIf(entry -> kept.contains(entry.privilege()));
     return left;
   }
@@ -207,7 +207,7 @@ final class Candidate {
               List.of(entry.privilege()),
               entry.object(),
               List.of(),
-              withOption.contains(entry));
+              passedOn.getOrDefault(entry, false));
       grants.merge(
           List.of(
               grant.grantee(),

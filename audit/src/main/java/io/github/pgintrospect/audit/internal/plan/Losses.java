@@ -2,7 +2,6 @@ package io.github.pgintrospect.audit.internal.plan;
 
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.ObjectId;
-import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.change.Attribute;
 import io.github.pgintrospect.access.internal.change.Disown;
 import io.github.pgintrospect.access.internal.change.Revoke;
@@ -128,8 +127,12 @@ final class Losses {
     return takers;
   }
 
-  /** A cascade takes grants that no statement names. The owner makes those anew. */
+  /**
+   * A cascade takes grants that no statement names, and the owner makes those anew. That is decided
+   * afresh in each round, since a step that names one of them may have come or gone.
+   */
   void keepWhatWasPassedOn(Candidate each) {
+    each.passedOn.clear();
     Revoke revoke = each.changes(Revoke.class).findFirst().orElse(null);
     if (revoke == null || each.has(Disown.class)) {
       return;
@@ -141,40 +144,36 @@ final class Losses {
               !revoke.optionOnly()
                   && logins.isStranger(role)
                   && logins.isStranger(revoke.grantee());
-          // What the runner cannot revoke by itself may go with the cascade.
-          List<Revoke> wanted =
-              on(entry.object())
-                  .flatMap(other -> other.beyondRunner.stream())
-                  .filter(Revoke.class::isInstance)
-                  .map(Revoke.class::cast)
-                  .filter(other -> !other.optionOnly() && Candidate.covers(other, entry))
-                  .toList();
-          if (!wanted.isEmpty()) {
-            wanted.stream()
-                .filter(any -> review.agenda.presumes())
-                .flatMap(other -> review.presumed.of(other).stream())
-                .forEach(this::meet);
-          } else if (each.takes(entry)
-              && !each.spared.containsKey(entry)
+          if (each.takes(entry)
               && !isNamed(entry, false)
+              && beyondRunner(entry).findAny().isEmpty()
               && !review.agenda.stated().test(role)
               && !amongStrangers
               && !role.equals(revoke.grantee())) {
-            boolean keepsOption = option && !isNamed(entry, true);
-            review.decide(
-                each,
-                () ->
-                    each.spare(
-                        entry,
-                        keepsOption,
-                        "which " + SqlText.name(revoke.grantee()) + " passed on"));
+            each.passedOn.put(entry, option && !isNamed(entry, true));
           }
         });
+  }
+
+  /**
+   * The revokes of a grant that the runner cannot make. That grant may go with a cascade instead.
+   */
+  Stream<Revoke> beyondRunner(Entry entry) {
+    return on(entry.object())
+        .flatMap(other -> other.beyondRunner.stream())
+        .filter(Revoke.class::isInstance)
+        .map(Revoke.class::cast)
+        .filter(other -> !other.optionOnly() && Candidate.covers(other, entry));
   }
 
   /** Whether a role loses a privilege by a revoke of its own grant. */
   boolean isRevoked(Need need) {
     return isNamed(need.entry(), false);
+  }
+
+  /** Whether some proposal may take a privilege on an object from anyone. */
+  boolean concern(ObjectId id) {
+    return !onRoles.isEmpty() || on(id).anyMatch(each -> !each.lost.isEmpty());
   }
 
   /** Whether some active statement revokes that very grant. */

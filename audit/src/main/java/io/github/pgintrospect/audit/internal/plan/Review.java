@@ -147,6 +147,7 @@ public final class Review {
   }
 
   private void round() {
+    all.forEach(losses::keepWhatWasPassedOn);
     Draft draft = new Draft(before, options.runner().orElse(null));
     for (Candidate each : all) {
       int mark = draft.mark();
@@ -190,7 +191,12 @@ public final class Review {
   }
 
   private void judge(Candidate each) {
-    losses.keepWhatWasPassedOn(each);
+    if (agenda.presumes() && options.runner().isPresent()) {
+      each.lost.keySet().stream()
+          .flatMap(losses::beyondRunner)
+          .flatMap(revoke -> presumed.of(revoke).stream())
+          .forEach(losses::meet);
+    }
     each.changes(Revoke.class)
         .forEach(
             revoke -> {
@@ -282,7 +288,7 @@ public final class Review {
 
   void spare(Candidate each, Need need) {
     if (!each.spared.containsKey(need.entry())) {
-      decide(each, () -> each.spare(need.entry(), false, need.because()));
+      decide(each, () -> each.spared.putIfAbsent(need.entry(), need.because()));
     }
   }
 

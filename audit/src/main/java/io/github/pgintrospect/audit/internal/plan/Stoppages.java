@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.plan;
 
+import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AccessPath;
 import io.github.pgintrospect.access.Explanation;
 import io.github.pgintrospect.access.Explanation.Requirement;
@@ -122,23 +123,35 @@ final class Stoppages {
     DECLARED
   }
 
-  /** What is granted to a group may work only for a member that has the rest by name. */
+  /**
+   * What is granted to a group may work only for a member that has the rest by name, and loses it.
+   */
   private void checkWithHeirs(ObjectId relation, Work work, Set<String> losers) {
-    if (!check(relation, work, Origin.GRANTED, work.toString())) {
-      losers.stream()
-          .filter(
-              role ->
-                  !role.equals(work.role())
-                      && workload.inherits(role, work.role())
-                      && !review.declared.knowsAllOf(role))
-          .map(role -> new Work(role, work.command(), work.object()))
-          .filter(theirs -> workload.answer(theirs).allowed())
-          .forEach(theirs -> check(relation, theirs, Origin.GRANTED, theirs.toString()));
+    List<Requirement> lacking =
+        check(relation, work, Origin.GRANTED, work.toString()).stream()
+            .filter(need -> need.role().equals(work.role()))
+            .toList();
+    if (lacking.stream().noneMatch(need -> review.losses.concern(need.object()))) {
+      return;
+    }
+    for (String role : losers) {
+      Predicate<AccessModel> hasRest =
+          model ->
+              lacking.stream()
+                  .allMatch(need -> Need.isHeld(model, role, need.privilege(), need.object()));
+      if (!role.equals(work.role())
+          && workload.inherits(role, work.role())
+          && !review.declared.knowsAllOf(role)
+          && hasRest.test(review.before)
+          && !hasRest.test(review.after)) {
+        Work theirs = new Work(role, work.command(), work.object());
+        check(relation, theirs, Origin.GRANTED, theirs.toString());
+      }
     }
   }
 
-  /** Returns false if the work will fail although its own grant stays. */
-  private boolean check(ObjectId relation, Work work, Origin origin, String words) {
+  /** Returns what the work will lack, if its own grant stays. */
+  private List<Requirement> check(ObjectId relation, Work work, Origin origin, String words) {
     if (origin == Origin.BODY) {
       bequests.forBody(work, words);
     }
@@ -155,18 +168,19 @@ final class Stoppages {
       if (origin == Origin.BODY && !isMeant(own, origin)) {
         review.losses.meet(own);
       }
-
-      return true;
+      return List.of();
     }
     List<Candidate> suspects = redefining.getOrDefault(relation, List.of());
     Explanation after = work.in(review.after);
-    if (after.allowed() && suspects.isEmpty()) {
-      return true;
+    List<Requirement> lacking = after.requirements().stream().filter(need -> !need.met()).toList();
+    if (suspects.isEmpty()
+        && lacking.stream().noneMatch(need -> review.losses.concern(need.object()))) {
+      return lacking;
     }
     Explanation before = workload.answer(work);
     // What the relation does not take at all, it will not take afterwards.
     if (before.obstacles().stream().anyMatch(each -> each.kind() == Obstacle.Kind.UNSUPPORTED)) {
-      return true;
+      return List.of();
     }
     // Only row security counts against a grant that is new, since it could never have worked.
     Predicate<Candidate> counts =
@@ -218,7 +232,7 @@ final class Stoppages {
         blame(guilty, obstacle.object(), words, origin);
       }
     }
-    return after.allowed();
+    return lacking;
   }
 
   private void check(ObjectId id, Bodies.Call call) {

@@ -187,9 +187,10 @@ class RemedyProofTest {
         step.severity(),
         words[1],
         words[words.length - 1],
-        known
-            .map(Finding::roles)
-            .orElse(effects.stream().flatMap(effect -> effect.roles().stream()).toList()),
+        Stream.concat(
+                known.stream().flatMap(finding -> finding.roles().stream()),
+                effects.stream().flatMap(effect -> effect.roles().stream()))
+            .toList(),
         step.reason(),
         List.of(),
         step.sql(),
