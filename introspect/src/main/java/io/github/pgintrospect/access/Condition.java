@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param passesWithoutUser whether it lets every user's rows through once the user is null or empty
  * @param selfCompared the columns that it compares with themselves
  * @param keys the columns of its own table by which it ties a row to the user
+ * @param excluding the tables in which a row keeps a user out, as under NOT EXISTS
  * @param selfChecked null unless any user can meet it by the values of the row alone. Then the
  *     columns that it looks at for that
  * @param userMetadata whether it reads the metadata that a user of Supabase can edit
@@ -23,6 +24,7 @@ public record Condition(
     boolean passesWithoutUser,
     List<ObjectId> selfCompared,
     List<String> keys,
+    List<ObjectId> excluding,
     @Nullable List<String> selfChecked,
     boolean userMetadata) {
 
@@ -38,6 +40,7 @@ public record Condition(
   public Condition {
     selfCompared = List.copyOf(selfCompared);
     keys = List.copyOf(keys);
+    excluding = List.copyOf(excluding);
     selfChecked = selfChecked == null ? null : List.copyOf(selfChecked);
   }
 
@@ -74,7 +77,7 @@ public record Condition(
 
   private static Condition of(Passes passes, boolean userMetadata) {
     List<String> checked = passes == Passes.CONSTANT_TRUE ? List.of() : null;
-    return new Condition(passes, false, List.of(), List.of(), checked, userMetadata);
+    return new Condition(passes, false, List.of(), List.of(), List.of(), checked, userMetadata);
   }
 
   /** A report of version 1 or 2 has only the text. This is what those releases saw in it. */

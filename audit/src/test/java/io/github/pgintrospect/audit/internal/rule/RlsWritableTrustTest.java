@@ -88,4 +88,22 @@ class RlsWritableTrustTest extends RuleScenario {
     assertDenied("app", join);
     assertFinds();
   }
+
+  @Test
+  void aUserDeletesTheRowThatKeepsItOut() throws SQLException {
+    sql(
+        NOTES
+            + """
+            CREATE TABLE banned AS SELECT 'app'::name AS who; GRANT SELECT ON notes TO app;
+            CREATE POLICY guests ON notes USING (current_user NOT IN (SELECT who FROM banned));
+            GRANT SELECT, INSERT ON banned TO app
+            """);
+    assertThat(readAfter("INSERT INTO banned VALUES ('other')")).isEqualTo("1");
+    assertFinds();
+
+    sql("GRANT DELETE ON banned TO app");
+    assertThat(readAfter("DELETE FROM banned")).isEqualTo("2");
+    overrule(assertFinds("MEDIUM public.banned"), "writes these columns");
+    assertDenied("app", "DELETE FROM banned");
+  }
 }

@@ -38,6 +38,9 @@ public final class RlsLeftOut extends Rule {
   /** A table whose policy ties a column to the user. */
   private record Sibling(SecuredObject table, RowPolicy policy) {}
 
+  /** What the siblings with one column have in common: whom they bind, and their names in words. */
+  private record Key(Sibling like, Set<String> bound, String tables) {}
+
   public RlsLeftOut() {
     super(
         "rls-left-out",
@@ -65,7 +68,7 @@ public final class RlsLeftOut extends Rule {
     if (byColumn.isEmpty()) {
       return;
     }
-    Map<String, Set<String>> bound = new HashMap<>();
+    Map<String, Key> keys = new HashMap<>();
     in.eachRelation(
         (table, details) -> {
           RelationStructure structure = details.structure();
@@ -84,9 +87,7 @@ public final class RlsLeftOut extends Rule {
               check(
                   in,
                   table,
-                  column,
-                  siblings,
-                  bound.computeIfAbsent(column, any -> boundBy(in, siblings)));
+column, keys.computeIfAbsent(column, any -> key(in, siblings)));
             }
           }
         });
@@ -109,26 +110,27 @@ public final class RlsLeftOut extends Rule {
         .toList();
   }
 
-  private static Set<String> boundBy(Inspection in, List<Sibling> siblings) {
-    return siblings.stream()
+  private static Key key(Inspection in, List<Sibling> siblings) {
+    List<String> tables = siblings.stream().map(each -> each.table.id().toString()).distinct().toList();
+    Set<String> bound = siblings.stream()
         .flatMap(
             each -> Subjects.of(in, each.table, each.policy, Workload.ROW_COMMANDS).rows().stream())
         .map(Permission::role)
         .collect(Collectors.toSet());
+    return new Key(siblings.get(0), bound, Words.some(tables, 3));
   }
 
   private static void check(
       Inspection in,
       SecuredObject table,
       String column,
-      List<Sibling> siblings,
-      Set<String> bound) {
+Key key) {
     Uses uses =
-        in.held(table, Workload.ROW_COMMANDS).where(row -> bound.contains(row.role())).usable();
+        in.held(table, Workload.ROW_COMMANDS).where(row -> key.bound.contains(row.role())).usable();
     if (uses.isEmpty()) {
       return;
     }
-    Sibling like = siblings.get(0);
+    Sibling like = key.like;
     in.problems.add(
         table,
         new Problem(
@@ -141,12 +143,7 @@ public final class RlsLeftOut extends Rule {
                 "%s is tested by the policies of %s"
                     .formatted(
                         SqlText.name(column),
-                        Words.some(
-                            siblings.stream()
-                                .map(each -> each.table.id().toString())
-                                .distinct()
-                                .toList(),
-                            3))),
+                        key.tables)),
             Remedy.advice(
                 "Give %s a policy like %s, and then enable row security"
                     .formatted(table.id(), Subjects.name(like.policy, like.table)))));

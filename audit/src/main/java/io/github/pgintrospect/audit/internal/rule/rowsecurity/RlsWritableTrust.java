@@ -1,5 +1,7 @@
 package io.github.pgintrospect.audit.internal.rule.rowsecurity;
 
+import java.util.stream.Stream;
+import static io.github.pgintrospect.privilege.TablePrivilege.DELETE;
 import static io.github.pgintrospect.privilege.TablePrivilege.INSERT;
 import static io.github.pgintrospect.privilege.TablePrivilege.UPDATE;
 
@@ -111,7 +113,7 @@ public final class RlsWritableTrust extends Rule {
 
   private static List<Write> writes(Inspection in, SecuredObject source) {
     List<Write> writes = new ArrayList<>();
-    for (TablePrivilege command : List.of(UPDATE, INSERT)) {
+    for (TablePrivilege command : List.of(UPDATE, INSERT, DELETE)) {
       for (Permission row : in.held(source, List.of(command)).usable().rows()) {
         String column = row.object().column();
         List<String> columns = column == null ? columns(source) : List.of(column);
@@ -123,7 +125,7 @@ public final class RlsWritableTrust extends Rule {
         if (!route.passes(Route.Kind.ROUTINE) && !route.passes(Route.Kind.FOREIGN_KEY)) {
           for (String role : route.roles()) {
             String actor = Objects.requireNonNullElse(route.actor(), role);
-            write(in, source, role, actor, command, route.columns(), route.describe())
+            write(in, source, role, actor, command, command == DELETE ? columns(source) : route.columns(), route.describe())
                 .ifPresent(writes::add);
           }
         }
@@ -151,10 +153,10 @@ public final class RlsWritableTrust extends Rule {
       Permission row = new Permission(actor, command.sqlName(), source.id(), false, List.of());
       Predicate<RowPolicy> byAnyone =
           policy ->
-              policy.newRows().selfChecked() != null
+              (command == DELETE || policy.newRows().selfChecked() != null)
                   && Subjects.condition(policy, command).selfChecked() != null;
       Function<RowPolicy, List<String>> checks =
-          policy -> Objects.requireNonNull(policy.newRows().selfChecked());
+          policy -> Objects.requireNonNull((command == DELETE ? policy.oldRows() : policy.newRows()).selfChecked());
       Optional<List<String>> least =
           Subjects.met(in, source, row, true)
               .filter(byAnyone)
@@ -174,7 +176,7 @@ public final class RlsWritableTrust extends Rule {
         new Write(
             role,
             command,
-            columns.stream().filter(each -> !checked.contains(each)).toList(),
+            columns.stream().filter(each -> command == DELETE || !checked.contains(each)).toList(),
             ownRows,
             how));
   }
@@ -191,10 +193,14 @@ public final class RlsWritableTrust extends Rule {
             .map(Permission::role)
             .collect(Collectors.toSet());
     boolean perRow = !policy.oldRows().keys().isEmpty() || !policy.newRows().keys().isEmpty();
+    // A row that keeps a user out is of use to delete, and any other to insert.
+    boolean excludes =
+        Stream.of(policy.oldRows(), policy.newRows()).anyMatch(each -> each.excluding().contains(source.id()));
     for (Write write : writes) {
       List<String> columns = write.free.stream().filter(trusted::contains).toList();
       // Where each row looks up its parent by a unique key, a user's own parents open only its own.
       if (columns.isEmpty()
+          || write.command == (excludes ? INSERT : DELETE)
           || !bound.contains(write.role)
           || (perRow
               && write.ownRows
@@ -252,7 +258,7 @@ public final class RlsWritableTrust extends Rule {
           && !grantee.equals(source.owner())) {
         List<Change> changes =
             new ArrayList<>(List.of(new Revoke(grantee, privilege, source.id())));
-        if (!rest.isEmpty()) {
+        if (!rest.isEmpty() && write.command != DELETE) {
           changes.add(new Grant(grantee, privilege, source.id(), rest, false));
         }
         remedy =
@@ -261,7 +267,7 @@ public final class RlsWritableTrust extends Rule {
                     .wouldStop(
                         "each statement of "
                             + SqlText.role(grantee)
-                            + " that names these columns"));
+                            + " that writes these columns"));
       }
     }
     return remedy;
