@@ -64,6 +64,21 @@ class RoutineBehaviorTest {
   }
 
   @Test
+  void aBodyThatIsNestedTooDeeplySparesTheOthers() throws SQLException {
+    String value = "abs(".repeat(400) + "1" + ")".repeat(400);
+    db.execute(
+        "CREATE FUNCTION deep() RETURNS int SECURITY DEFINER LANGUAGE sql "
+            + (db.major() >= 14 ? "RETURN " + value : "AS 'SELECT " + value + "'"));
+    try (Connection admin = db.connect()) {
+      RoutineBehavior deep = read(admin, "deep");
+      assertThat(deep == null || !deep.unfollowed().isEmpty()).isTrue();
+      assertThat(read(admin, "opens").writes()).hasSize(1);
+    } finally {
+      db.execute("DROP FUNCTION deep");
+    }
+  }
+
+  @Test
   void whatCannotBeParsedIsNamed() throws SQLException {
     try (Connection admin = db.connect();
         Connection auditor = db.connectAs("auditor");

@@ -63,7 +63,8 @@ public final class Behaviors {
     Resolver resolver = new Resolver(catalog, new Reading(false), patience);
     Map<ObjectId, RoutineBehavior> read = new HashMap<>();
     while (!wanted.isEmpty()) {
-      Map<ObjectId, RoutineBehavior> round = read(resolver, wanted, snapshot.searchPath());
+      Map<ObjectId, RoutineBehavior> round =
+          read(resolver, List.copyOf(wanted), snapshot.searchPath());
       read.putAll(round);
       unread.keySet().removeAll(wanted);
       wanted.clear();
@@ -92,9 +93,11 @@ public final class Behaviors {
     }
   }
 
-  /** Where a catalog is denied, the routines stay unread, which each answer then says. */
+  /**
+   * A routine that cannot be read stays unread, which each answer then says, and spares the others.
+   */
   private static Map<ObjectId, RoutineBehavior> read(
-      Resolver resolver, Set<ObjectId> routines, List<String> path) throws SQLException {
+      Resolver resolver, List<ObjectId> routines, List<String> path) throws SQLException {
     Map<ObjectId, RoutineBehavior> read = new HashMap<>();
     try {
       ServerCatalog server = (ServerCatalog) resolver.catalog.withSetting("jit", "off");
@@ -102,8 +105,11 @@ public final class Behaviors {
       Dictionary names = resolver.read().names();
       outlines.forEach(outline -> read.put(outline.routine().id(), behavior(outline, names)));
     } catch (SQLException e) {
-      if (!"42501".equals(e.getSQLState())) {
+      if (!Resolver.isAboutTheText(e)) {
         throw e;
+      } else if (routines.size() > 1 && !"42501".equals(e.getSQLState())) {
+        read.putAll(read(resolver, routines.subList(0, routines.size() / 2), path));
+        read.putAll(read(resolver, routines.subList(routines.size() / 2, routines.size()), path));
       }
     }
     return read;

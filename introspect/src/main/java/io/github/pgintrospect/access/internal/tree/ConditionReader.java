@@ -1,6 +1,5 @@
 package io.github.pgintrospect.access.internal.tree;
 
-import io.github.pgintrospect.table.Relation;
 import static io.github.pgintrospect.access.internal.tree.Evaluation.BOOLEAN;
 import static io.github.pgintrospect.access.internal.tree.Evaluation.asksSession;
 import static io.github.pgintrospect.access.internal.tree.Evaluation.isOwnFunction;
@@ -123,14 +122,17 @@ public final class ConditionReader {
                     && USER_FUNCTION.matcher(Evaluation.function(names, node)).matches());
   }
 
-  /** Each NOT, and each comparison with ALL of a subquery, turns the sense of what is beneath it. */
+  /**
+   * Each NOT, and each comparison with ALL of a subquery, turns the sense of what is beneath it.
+   */
   private Stream<ObjectId> excluding(Node node, boolean negated) {
     if (node.has("relid")) {
       return Stream.ofNullable(negated ? names.relations().get(node.number("relid")) : null)
           .map(Dictionary.Relation::id);
     }
     boolean turns =
-        node.get("boolop").word().equals("not") || (node.is("SUBLINK") && node.number("subLinkType") == 1);
+        node.get("boolop").word().equals("not")
+            || (node.is("SUBLINK") && node.number("subLinkType") == 1);
     return children(node).stream().flatMap(child -> excluding(child, negated != turns));
   }
 

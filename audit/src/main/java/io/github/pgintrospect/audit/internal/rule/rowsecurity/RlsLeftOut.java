@@ -84,10 +84,7 @@ public final class RlsLeftOut extends Rule {
           for (String column : structure.columns()) {
             List<Sibling> siblings = byColumn.getOrDefault(column, List.of());
             if (!siblings.isEmpty() && isAPattern(table, column, siblings)) {
-              check(
-                  in,
-                  table,
-column, keys.computeIfAbsent(column, any -> key(in, siblings)));
+              check(in, table, column, keys.computeIfAbsent(column, any -> key(in, siblings)));
             }
           }
         });
@@ -111,20 +108,19 @@ column, keys.computeIfAbsent(column, any -> key(in, siblings)));
   }
 
   private static Key key(Inspection in, List<Sibling> siblings) {
-    List<String> tables = siblings.stream().map(each -> each.table.id().toString()).distinct().toList();
-    Set<String> bound = siblings.stream()
-        .flatMap(
-            each -> Subjects.of(in, each.table, each.policy, Workload.ROW_COMMANDS).rows().stream())
-        .map(Permission::role)
-        .collect(Collectors.toSet());
+    List<String> tables =
+        siblings.stream().map(each -> each.table.id().toString()).distinct().toList();
+    Set<String> bound =
+        siblings.stream()
+            .flatMap(
+                each ->
+                    Subjects.of(in, each.table, each.policy, Workload.ROW_COMMANDS).rows().stream())
+            .map(Permission::role)
+            .collect(Collectors.toSet());
     return new Key(siblings.get(0), bound, Words.some(tables, 3));
   }
 
-  private static void check(
-      Inspection in,
-      SecuredObject table,
-      String column,
-Key key) {
+  private static void check(Inspection in, SecuredObject table, String column, Key key) {
     Uses uses =
         in.held(table, Workload.ROW_COMMANDS).where(row -> key.bound.contains(row.role())).usable();
     if (uses.isEmpty()) {
@@ -140,10 +136,7 @@ Key key) {
                 + SqlText.name(column)
                 + ". This one has that column and no row security, so each user reaches the rows of all.",
             uses.path(
-                "%s is tested by the policies of %s"
-                    .formatted(
-                        SqlText.name(column),
-                        key.tables)),
+                "%s is tested by the policies of %s".formatted(SqlText.name(column), key.tables)),
             Remedy.advice(
                 "Give %s a policy like %s, and then enable row security"
                     .formatted(table.id(), Subjects.name(like.policy, like.table)))));

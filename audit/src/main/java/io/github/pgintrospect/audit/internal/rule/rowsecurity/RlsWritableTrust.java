@@ -1,6 +1,5 @@
 package io.github.pgintrospect.audit.internal.rule.rowsecurity;
 
-import java.util.stream.Stream;
 import static io.github.pgintrospect.privilege.TablePrivilege.DELETE;
 import static io.github.pgintrospect.privilege.TablePrivilege.INSERT;
 import static io.github.pgintrospect.privilege.TablePrivilege.UPDATE;
@@ -42,6 +41,7 @@ import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The remedy is always commented out, since the application may write the column as that role. */
 public final class RlsWritableTrust extends Rule {
@@ -125,7 +125,14 @@ public final class RlsWritableTrust extends Rule {
         if (!route.passes(Route.Kind.ROUTINE) && !route.passes(Route.Kind.FOREIGN_KEY)) {
           for (String role : route.roles()) {
             String actor = Objects.requireNonNullElse(route.actor(), role);
-            write(in, source, role, actor, command, command == DELETE ? columns(source) : route.columns(), route.describe())
+            write(
+                    in,
+                    source,
+                    role,
+                    actor,
+                    command,
+                    command == DELETE ? columns(source) : route.columns(),
+                    route.describe())
                 .ifPresent(writes::add);
           }
         }
@@ -156,7 +163,9 @@ public final class RlsWritableTrust extends Rule {
               (command == DELETE || policy.newRows().selfChecked() != null)
                   && Subjects.condition(policy, command).selfChecked() != null;
       Function<RowPolicy, List<String>> checks =
-          policy -> Objects.requireNonNull((command == DELETE ? policy.oldRows() : policy.newRows()).selfChecked());
+          policy ->
+              Objects.requireNonNull(
+                  (command == DELETE ? policy.oldRows() : policy.newRows()).selfChecked());
       Optional<List<String>> least =
           Subjects.met(in, source, row, true)
               .filter(byAnyone)
@@ -195,7 +204,8 @@ public final class RlsWritableTrust extends Rule {
     boolean perRow = !policy.oldRows().keys().isEmpty() || !policy.newRows().keys().isEmpty();
     // A row that keeps a user out is of use to delete, and any other to insert.
     boolean excludes =
-        Stream.of(policy.oldRows(), policy.newRows()).anyMatch(each -> each.excluding().contains(source.id()));
+        Stream.of(policy.oldRows(), policy.newRows())
+            .anyMatch(each -> each.excluding().contains(source.id()));
     for (Write write : writes) {
       List<String> columns = write.free.stream().filter(trusted::contains).toList();
       // Where each row looks up its parent by a unique key, a user's own parents open only its own.
