@@ -75,21 +75,12 @@ public final class ParseOnly extends ResultHandlerBase {
 
   private ParseOnly() {}
 
-  /**
-   * Parses under the settings of a catalog, which is left as it was.
-   *
-   * @param types the OID of each parameter's type, or 0 to have the server infer it
-   */
-  public static Result parse(Catalog catalog, Tokens statement, int[] types) throws SQLException {
-    Catalog verbose =
-        catalog
-            .withSetting("client_min_messages", "log")
-            .withSetting("debug_pretty_print", "off")
-            .withSetting("debug_print_parse", "on");
+  /** Takes the connection as {@link Parses} holds it. A failure leaves its transaction failed. */
+  static Result parse(BaseConnection connection, Catalog catalog, Tokens statement, int[] types)
+      throws SQLException {
     ParseOnly handler = new ParseOnly();
     try {
-      ((ServerCatalog) verbose)
-          .inScope(connection -> handler.send(connection, catalog, statement, types));
+      handler.send(connection, catalog, statement, types);
     } catch (SQLException e) {
       if (!e.equals(handler.getException())) {
         throw e;
@@ -104,7 +95,7 @@ public final class ParseOnly extends ResultHandlerBase {
         handler.failedAt());
   }
 
-  private boolean send(BaseConnection connection, Catalog catalog, Tokens statement, int[] types)
+  private void send(BaseConnection connection, Catalog catalog, Tokens statement, int[] types)
       throws SQLException {
     QueryExecutor executor = connection.getQueryExecutor();
     simple = executor.getPreferQueryMode() == PreferQueryMode.SIMPLE;
@@ -130,7 +121,6 @@ public final class ParseOnly extends ResultHandlerBase {
     int flags = QueryExecutor.QUERY_SUPPRESS_BEGIN | QueryExecutor.QUERY_ONESHOT;
     executor.execute(
         query, parameters, this, 0, 0, simple ? flags : flags | QueryExecutor.QUERY_DESCRIBE_ONLY);
-    return true;
   }
 
   private String text(String lead, Tokens statement, int[] types) {

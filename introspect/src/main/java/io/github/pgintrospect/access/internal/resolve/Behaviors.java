@@ -100,7 +100,7 @@ public final class Behaviors {
       Resolver resolver, List<ObjectId> routines, List<String> path) throws SQLException {
     Map<ObjectId, RoutineBehavior> read = new HashMap<>();
     try {
-      ServerCatalog server = (ServerCatalog) resolver.catalog.withSetting("jit", "off");
+      ServerCatalog server = (ServerCatalog) resolver.catalog().withSetting("jit", "off");
       List<Outline> outlines = server.sharingScopes(held -> Outline.of(resolver, routines, path));
       Dictionary names = resolver.read().names();
       outlines.forEach(outline -> read.put(outline.routine().id(), behavior(outline, names)));

@@ -73,14 +73,14 @@ public final class BodyReader {
         names.stream().filter(name -> !known.containsKey(name)).distinct().toList();
     if (!missing.isEmpty()) {
       known.putAll(
-          RoutineFacts.named(resolver.catalog, missing).stream()
+          RoutineFacts.named(resolver.catalog(), missing).stream()
               .collect(Collectors.groupingBy(each -> each.id().name())));
     }
   }
 
   /** What runs when a role logs in. */
   public List<Operation> logIn() throws SQLException {
-    List<Operation> fired = Firings.onLogin(resolver.catalog);
+    List<Operation> fired = Firings.onLogin(resolver.catalog());
     Set<String> names =
         fired.stream()
             .flatMap(
@@ -97,6 +97,19 @@ public final class BodyReader {
   boolean readWanted() throws SQLException {
     List<Key> keys = List.copyOf(wanted);
     wanted.clear();
+    if (keys.isEmpty()) {
+      return false;
+    }
+    // Only a body that is left to the server needs no parsing.
+    List<Later<Body>> bodies =
+        keys.stream().allMatch(Key::watched) ? parse(keys) : resolver.together(() -> parse(keys));
+    for (int i = 0; i < keys.size(); i++) {
+      resolver.reading.bodies.put(keys.get(i), bodies.get(i).get());
+    }
+    return true;
+  }
+
+  private List<Later<Body>> parse(List<Key> keys) throws SQLException {
     List<String> names =
         keys.stream()
             .map(each -> each.call.object())
@@ -122,10 +135,7 @@ public final class BodyReader {
         bodies.add(() -> unread);
       }
     }
-    for (int i = 0; i < keys.size(); i++) {
-      resolver.reading.bodies.put(keys.get(i), bodies.get(i).get());
-    }
-    return !keys.isEmpty();
+    return bodies;
   }
 
   Later<List<Operation>> block(Command.Do block, Scope scope) throws SQLException {
@@ -167,7 +177,7 @@ public final class BodyReader {
       Body body = setting(id);
       return () -> body;
     } else if (id.kind() == ObjectKind.TABLE && call.firing() != null) {
-      Firings.Rule rule = Firings.rule(resolver.catalog, call.firing());
+      Firings.Rule rule = Firings.rule(resolver.catalog(), call.firing());
       Later<List<Operation>> actions =
           trees(new Steps(resolver, "its action"), rule.tree(), null, scope);
       return () -> new Body(actions.get(), rule.traits());
@@ -178,7 +188,7 @@ public final class BodyReader {
             .findFirst()
             .orElseThrow(() -> new SQLException("it is gone", "42883"));
     Firings.Trigger trigger =
-        call.firing() == null ? null : Firings.trigger(resolver.catalog, call.firing());
+        call.firing() == null ? null : Firings.trigger(resolver.catalog(), call.firing());
     Later<List<Operation>> operations =
         routine(routine, trigger, new Steps(resolver, id.describe()), scope);
     return () -> new Body(operations.get(), trigger == null ? Set.of() : trigger.traits());
@@ -190,7 +200,7 @@ public final class BodyReader {
         id.name().equals("session_authorization")
             ? "internal"
             : resolver
-                .catalog
+                .catalog()
                 .ask(CONTEXT, id.name())
                 .orElse(id.name().matches(".*(_libraries|_path)") ? "superuser" : "user");
     if (context.equals("superuser")) {

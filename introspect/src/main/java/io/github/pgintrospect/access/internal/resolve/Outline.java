@@ -21,8 +21,13 @@ public record Outline(RoutineFacts routine, List<Operation> operations, List<Nod
   /** Reads the routines that exist, each under its own search path or else the given one. */
   public static List<Outline> of(
       Resolver resolver, Collection<ObjectId> routines, List<String> path) throws SQLException {
+    resolver.routines().read(routines.stream().map(ObjectId::name).toList());
+    return Later.all(resolver.together(() -> parse(resolver, routines, path)));
+  }
+
+  private static List<Later<Outline>> parse(
+      Resolver resolver, Collection<ObjectId> routines, List<String> path) throws SQLException {
     BodyReader reader = resolver.routines();
-    reader.read(routines.stream().map(ObjectId::name).toList());
     List<Later<Outline>> outlines = new ArrayList<>();
     for (ObjectId id : routines) {
       for (RoutineFacts routine : reader.named(id.name())) {
@@ -38,7 +43,7 @@ public record Outline(RoutineFacts routine, List<Operation> operations, List<Nod
         }
       }
     }
-    return Later.all(outlines);
+    return outlines;
   }
 
   private static Stream<Operation> flat(List<Operation> operations) {

@@ -1,13 +1,14 @@
 package io.github.pgintrospect.access.internal.resolve;
 
-import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.ParseOnly;
+import io.github.pgintrospect.internal.query.Parses;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -44,15 +45,17 @@ final class ParameterTypes {
   @SuppressWarnings("ArrayRecordComponent") // Attempts are never compared.
   private record Attempt(int[] types, ParseOnly.Result result) {}
 
-  private final Catalog parser;
+  private final Parses parser;
+  private final Map<String, String> settings;
   private final Tokens text;
   private final int[] given;
   private final Set<String> errors = new HashSet<>();
   private int tries;
 
   /** Takes the OIDs of the types as far as they are known. */
-  ParameterTypes(Catalog parser, Tokens text, int[] given) {
+  ParameterTypes(Parses parser, Map<String, String> settings, Tokens text, int[] given) {
     this.parser = parser;
+    this.settings = settings;
     this.text = text;
     this.given = Arrays.copyOf(given, text.parameters());
   }
@@ -76,7 +79,7 @@ final class ParameterTypes {
   /** A parameter whose type nothing shows is taken for text. */
   private Attempt attempt(int[] types) throws SQLException {
     while (true) {
-      ParseOnly.Result result = ParseOnly.parse(parser, text, types);
+      ParseOnly.Result result = parser.parse(settings, text, types);
       Matcher number = NUMBER.matcher(message(result, "42P18|42P08"));
       int index = number.find() ? Integer.parseInt(number.group(1)) - 1 : types.length;
       if (index >= types.length || types[index] != 0) {

@@ -3,6 +3,7 @@ package io.github.pgintrospect.access.internal.resolve;
 import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.internal.query.Catalog;
 import io.github.pgintrospect.internal.query.ParseOnly;
+import io.github.pgintrospect.internal.query.Parses;
 import io.github.pgintrospect.internal.query.Query;
 import io.github.pgintrospect.internal.sql.Names;
 import io.github.pgintrospect.internal.sql.Tokens;
@@ -12,6 +13,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -66,12 +68,14 @@ final class Parser {
                   rows.bool("standby")));
 
   private final Catalog catalog;
+  final Parses parses;
   private Duration lockTimeout;
   private final Map<List<Object>, ParseOnly.Result> parsed = new HashMap<>();
   private @Nullable Session session;
 
   Parser(Catalog catalog, Duration lockTimeout) {
     this.catalog = catalog;
+    parses = new Parses(catalog);
     this.lockTimeout = lockTimeout;
   }
 
@@ -92,16 +96,18 @@ final class Parser {
 
   private Answer parse(Lookup lookup, List<String> path, Tokens text, Variables variables)
       throws SQLException {
-    Catalog quiet =
-        session().mayQuietLog ? catalog.withSetting("log_min_messages", "fatal") : catalog;
     String role = role(lookup, path, text);
-    Catalog server =
-        (role.equals(session().role) ? quiet : quiet.withSetting("role", role))
-            .withSetting(
-                "search_path",
-                path.stream().map(Identifiers::quote).collect(Collectors.joining(",")))
-            .withSetting("row_security", "on")
-            .withSetting("lock_timeout", lockTimeout.toMillis() + "ms");
+    Map<String, String> settings = new LinkedHashMap<>();
+    if (session().mayQuietLog) {
+      settings.put("log_min_messages", "fatal");
+    }
+    if (!role.equals(session().role)) {
+      settings.put("role", role);
+    }
+    settings.put(
+        "search_path", path.stream().map(Identifiers::quote).collect(Collectors.joining(",")));
+    settings.put("row_security", "on");
+    settings.put("lock_timeout", lockTimeout.toMillis() + "ms");
     return variables.parse(
         text,
         (sent, types) -> {
@@ -111,7 +117,7 @@ final class Parser {
           List<Object> key = List.of(role, path, sent.text(), Arrays.toString(types));
           ParseOnly.Result result = parsed.get(key);
           if (result == null) {
-            result = new ParameterTypes(server, sent, types).parse();
+            result = new ParameterTypes(parses, settings, sent, types).parse();
             parsed.put(key, result);
             // A routine may name a locked table in each of its statements, and one wait is enough.
             lockTimeout = result.refusal().equals("55P03") ? Duration.ofMillis(1) : lockTimeout;

@@ -43,7 +43,7 @@ public final class Resolver {
     T run(AccessModel model, BodyReader routines);
   }
 
-  final Catalog catalog;
+  private final Catalog catalog;
   final Reading reading;
   final Parser parser;
   private final SnapshotOptions options;
@@ -105,13 +105,25 @@ public final class Resolver {
     return String.valueOf(own == null ? failure.getMessage() : own.getMessage());
   }
 
+  Catalog catalog() throws SQLException {
+    parser.parses.pause();
+    return catalog;
+  }
+
+  /** Runs work that has many statements parsed, in fewer round trips. */
+  <T> T together(Later<T> work) throws SQLException {
+    outline();
+    parser.session();
+    return parser.parses.together(same -> work.get());
+  }
+
   /** The roles and the schemas. */
   public AccessModel outline() throws SQLException {
     return reading.outline(catalog, options);
   }
 
   SnapshotReader.Result read() throws SQLException {
-    return reading.read(catalog, options);
+    return reading.read(catalog(), options);
   }
 
   /** Whether the value of a constant, such as the name of a sequence, has gone into a result. */

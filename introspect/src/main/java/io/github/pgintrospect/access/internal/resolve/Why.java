@@ -108,10 +108,14 @@ public record Why(Resolver resolver) {
     Map<Integer, String> failures = new TreeMap<>();
     Map<Integer, Later<Statement>> parsed = new TreeMap<>();
     Map<Integer, Statement> statements = new TreeMap<>();
-    for (int i = 0; i < texts.size(); i++) {
-      String sql = texts.get(i);
-      attempt(i + 1, () -> parse(sql), parsed, failures);
-    }
+    resolver.together(
+        () -> {
+          for (int i = 0; i < texts.size(); i++) {
+            String sql = texts.get(i);
+            attempt(i + 1, () -> parse(sql), parsed, failures);
+          }
+          return parsed;
+        });
     for (Map.Entry<Integer, Later<Statement>> each : parsed.entrySet()) {
       attempt(each.getKey(), each.getValue(), statements, failures);
     }
