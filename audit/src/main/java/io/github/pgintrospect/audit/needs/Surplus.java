@@ -17,6 +17,7 @@ import io.github.pgintrospect.audit.Plan;
 import io.github.pgintrospect.audit.PlanOptions;
 import io.github.pgintrospect.audit.internal.plan.Agenda;
 import io.github.pgintrospect.audit.internal.plan.Item;
+import io.github.pgintrospect.audit.internal.plan.OwnersWork;
 import io.github.pgintrospect.audit.internal.plan.Planner;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.plan.Renderer;
@@ -55,7 +56,7 @@ final class Surplus {
   private final String role;
   private final String observed;
   private final boolean onColumns;
-  private final boolean doesOwnerWork;
+
   private final Map<ObjectId, List<SecuredObject>> columns;
   private final OwnersWork ownersWork;
   private final List<Remedy> remedies = new ArrayList<>();
@@ -66,13 +67,7 @@ final class Surplus {
     this.role = role;
     this.observed = observed;
     this.onColumns = onColumns;
-    List<String> work =
-        needs.ownerWork().keySet().stream()
-            .filter(each -> each.role().equals(role))
-            .map(Observation.OwnerWork::command)
-            .toList();
-    doesOwnerWork = !work.isEmpty();
-    ownersWork = new OwnersWork(work, model);
+    ownersWork = new OwnersWork(role, needs.addTo(PlanOptions.defaults()).needs(), model);
     columns =
         model.snapshot().objects().stream()
             .filter(object -> object.id().column() != null)
@@ -226,7 +221,7 @@ final class Surplus {
         if ((onColumns || id.column() != null ? exact : tables).contains(key)
             || (id.column() != null && exact.contains(new Key(privilege, id.withoutColumn())))
             || (id.kind() == ObjectKind.DATABASE && privilege.equals("CONNECT"))
-            || ownersWork.mayNeed(privilege, id)) {
+            || ownersWork.mayNeed(id).contains(privilege)) {
           continue;
         }
         List<AccessPath> paths =
@@ -344,7 +339,7 @@ final class Surplus {
                         && table.relation().policies().stream()
                             .anyMatch(policy -> !Collections.disjoint(policy.roles(), reached))))) {
       return "that decides which rows it sees";
-    } else if (doesOwnerWork) {
+    } else if (ownersWork.mayRestOn(reached, model)) {
       return "it did work that takes an owner, or more than grants";
     } else if (model.snapshot().memberships().stream()
         .anyMatch(each -> role.equals(each.grantor()) && each.role().equals(group))) {

@@ -196,6 +196,22 @@ class ScriptTest {
   }
 
   @Test
+  void soItDoesThroughAGroupAndWherePublicLoses() throws Exception {
+    db.execute(
+        """
+        CREATE ROLE staff ROLE shop; CREATE TABLE busy (n int); CREATE TABLE idle (n int); GRANT ALL ON busy, idle TO staff;
+        CREATE SCHEMA drafts; CREATE SCHEMA other; GRANT ALL ON SCHEMA drafts, other TO PUBLIC
+        """);
+    Path work = file("work.sql", "TABLE busy; VACUUM busy; CREATE VIEW drafts.v AS SELECT 1");
+
+    apply("needs", work, "--role", "shop", "--unused");
+    apply("audit", "--needs", "shop=" + work);
+
+    works("shop", "TABLE busy; CREATE VIEW drafts.v AS SELECT 1");
+    denied("shop", "TABLE idle", "CREATE VIEW other.v AS SELECT 1", "TRUNCATE busy");
+  }
+
+  @Test
   void anHeirGetsWhatTheViewsThatItInheritsRead() throws Exception {
     db.execute(
         """

@@ -22,7 +22,9 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +38,7 @@ final class Declared {
   /** The roles of which all work is known. */
   private final Set<String> complete = new HashSet<>();
 
-  private final Set<String> owners = new HashSet<>();
+  private final Map<String, OwnersWork> owners = new TreeMap<>();
   private final Set<String> notes = new LinkedHashSet<>();
 
   Declared(AccessModel model, List<Observation> observations) {
@@ -47,7 +49,7 @@ final class Declared {
       if (each instanceof Check check && model.findRole(check.role()).isPresent()) {
         add(check);
       } else if (each instanceof Observation.OwnerWork) {
-        owners.add(each.role());
+        owners.computeIfAbsent(each.role(), role -> new OwnersWork(role, observations, model));
       } else if (each instanceof Observation.Unanalysed gap) {
         notes.add("Not analysed, for " + SqlText.name(gap.role()) + ": " + gap.what());
         partial.add(gap.role());
@@ -101,9 +103,9 @@ final class Declared {
     return complete.contains(role);
   }
 
-  /** Work that takes an owner shows no privilege, and may rest on any membership or attribute. */
-  boolean doesOwnerWork(String role) {
-    return owners.contains(role);
+  /** The work of a role for which the server shows no check, if it does any. */
+  Optional<OwnersWork> ownersWork(String role) {
+    return Optional.ofNullable(owners.get(role));
   }
 
   /** Whether it is known what is done with a grant. For PUBLIC, any role's needs say that. */
@@ -144,7 +146,9 @@ final class Declared {
     return work;
   }
 
-  /** The privileges for the checks that pass today, and not in a changed model. */
+  /**
+   * The privileges for the checks that pass today and not in a changed model, and for owners' work.
+   */
   List<Need> lostIn(AccessModel after) {
     Map<Candidate.Entry, Set<ObjectId>> lost = new LinkedHashMap<>();
     for (Check check : checks.stream().sorted(Comparator.comparing(Check::anyColumn)).toList()) {
@@ -161,6 +165,23 @@ final class Declared {
       }
     }
     List<Need> needs = new ArrayList<>();
+    owners.forEach(
+        (role, work) -> {
+          for (SecuredObject object : model.snapshot().objects()) {
+            for (String privilege :
+                object.system() ? Set.<String>of() : work.mayNeed(object.id())) {
+              String words =
+                  privilege
+                      + " on "
+                      + object.id()
+                      + " by "
+                      + SqlText.name(role)
+                      + ", which its work may need";
+              needs.add(
+                  new Need(role, privilege, object.id(), words, "which its work may need", true));
+            }
+          }
+        });
     lost.forEach(
         (entry, parts) -> {
           ObjectId whole = entry.object();

@@ -56,7 +56,7 @@ record Presumed(Workload workload, Declared declared) {
         || revoke.optionOnly()
         || grantee.equals(Snapshot.PUBLIC)
         || (declared.covers(grantee, logins())
-            && !declared.doesOwnerWork(grantee)
+            && declared.ownersWork(grantee).filter(OwnersWork::grants).isEmpty()
             && SHOWN_BY_NEEDS.contains(revoke.object().kind()))) {
       return List.of();
     }
@@ -171,7 +171,7 @@ record Presumed(Workload workload, Declared declared) {
         || !model().inheritedRoles(member).containsKey(cut.role())) {
       return needs;
     }
-    boolean known = declared.covers(member, logins()) && !declared.doesOwnerWork(member);
+    boolean known = declared.covers(member, logins());
     for (String holder : known ? Set.<String>of() : workload.held(cut.role())) {
       for (SecuredObject object : workload.contents().grantedTo(holder)) {
         String work = "the use of " + object.id().describe() + " by " + SqlText.name(member);

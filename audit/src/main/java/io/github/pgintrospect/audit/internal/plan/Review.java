@@ -259,7 +259,10 @@ public final class Review {
                         + SqlText.name(way.role())
                         + ", which its needs include",
                     null));
-    if (declared.doesOwnerWork(cut.member())) {
+    if (declared
+        .ownersWork(cut.member())
+        .filter(work -> work.mayRestOn(agenda.workload().held(cut.role()), before))
+        .isPresent()) {
       stop(
           each,
           "the work of " + SqlText.name(cut.member()) + " that takes an owner, if that rests on it",
