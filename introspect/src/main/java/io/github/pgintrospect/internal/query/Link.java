@@ -7,7 +7,6 @@ import java.util.Map;
 import java.util.WeakHashMap;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.CachedQuery;
 
@@ -40,12 +39,6 @@ public final class Link {
 
   /** How many calls of the API hold the connection, one inside the other. */
   int holds;
-
-  /** Whether the work that holds the connection lets one scope serve several parses. */
-  boolean sharesScopes;
-
-  /** The scope that the last of those has left open. */
-  ServerCatalog.@Nullable OpenScope open;
 
   private Link() {}
 

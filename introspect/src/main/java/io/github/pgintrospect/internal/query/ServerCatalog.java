@@ -34,9 +34,6 @@ public final class ServerCatalog implements Catalog {
   private static final Query<Instant> TRANSACTION_START =
       Query.live("SELECT CURRENT_TIMESTAMP AS start", rows -> rows.one().instant("start"));
 
-  /** A shared scope keeps the lock on each table that was named in it. */
-  private static final int MOST_USES = 25;
-
   private final Connection handle;
   private final BaseConnection connection;
   private final Map<String, String> settings;
@@ -197,14 +194,6 @@ public final class ServerCatalog implements Catalog {
   }
 
   private <T> T hold(Held<T> work) throws SQLException {
-    return holdAsItIs(
-        link -> {
-          leaveScope(link);
-          return work.run(link);
-        });
-  }
-
-  private <T> T holdAsItIs(Held<T> work) throws SQLException {
     // The thread that has the turn may be waiting for this thread to end its COPY.
     requireNoCopy();
     return lock(
@@ -320,70 +309,20 @@ public final class ServerCatalog implements Catalog {
    * connection, and a savepoint otherwise. It costs two round trips.
    */
   <T> T inScope(ScopedWork<T> work) throws SQLException {
-    return holdAsItIs(
-        link -> {
-          OpenScope open = link.open;
-          if (open == null || open.uses >= MOST_USES || !open.settings.equals(settings)) {
-            leaveScope(link);
-            open = unopened(inTransaction() ? Scope.SAVEPOINT : Scope.TRANSACTION);
-          }
-          link.open = null;
-          T result = inScope(open, link.sharesScopes, work);
-          link.open =
-              link.sharesScopes
-                  ? new OpenScope(open.scope, settings, open.opening, open.uses + 1)
-                  : null;
-          return result;
-        });
+    return hold(link -> inScope(inTransaction() ? Scope.SAVEPOINT : Scope.TRANSACTION, work));
   }
 
-  /** A scope, and how much work has run in it. Before the first it is yet to be opened. */
-  record OpenScope(Scope scope, Map<String, String> settings, Exchange opening, int uses) {}
-
-  private OpenScope unopened(Scope scope) {
-    return new OpenScope(scope, settings, new Exchange(connection), 0);
-  }
-
-  /**
-   * Runs work {@link #exclusively}, and lets statements that it has parsed one after the other
-   * under the same settings share a scope. Each then takes one round trip in place of three.
-   */
-  public <T> T sharingScopes(Work<T> work) throws SQLException {
-    return hold(
-        link -> {
-          boolean before = link.sharesScopes;
-          link.sharesScopes = true;
-          try {
-            return work.run(this);
-          } finally {
-            link.sharesScopes = before;
-            leaveScope(link);
-          }
-        });
-  }
-
-  private void leaveScope(Link link) throws SQLException {
-    OpenScope open = link.open;
-    link.open = null;
-    if (open != null && !connection.isClosed()) {
-      inScope(open, false, own -> true);
-    }
-  }
-
-  private <T> T inScope(OpenScope open, boolean staysOpen, ScopedWork<T> work) throws SQLException {
+  private <T> T inScope(Scope scope, ScopedWork<T> work) throws SQLException {
     requireWholeApi();
-    Scope scope = open.scope;
-    Exchange opening = open.opening;
+    List<String> texts = new ArrayList<>(scope.opening);
+    texts.add(Scope.setLocal("transaction_read_only", "on"));
+    texts.addAll(setLocals());
+    Exchange opening = new Exchange(connection);
     AutoSave usual = Exchange.suspendAutosave(connection.getQueryExecutor());
     try {
       T result;
       try {
-        if (open.uses == 0) {
-          List<String> texts = new ArrayList<>(scope.opening);
-          texts.add(Scope.setLocal("transaction_read_only", "on"));
-          texts.addAll(setLocals());
-          opening.send(texts);
-        }
+        opening.send(texts);
         result = work.run(connection);
       } catch (ScopeLost e) {
         throw e;
@@ -391,9 +330,7 @@ public final class ServerCatalog implements Catalog {
         undoAfter(e, scope, opening);
         throw e;
       }
-      if (!staysOpen) {
-        new Exchange(connection).send(scope.undoing);
-      }
+      new Exchange(connection).send(scope.undoing);
       return result;
     } finally {
       Exchange.resumeAutosave(connection.getQueryExecutor(), usual);
@@ -403,11 +340,7 @@ public final class ServerCatalog implements Catalog {
   @Override
   public <T> T inOneSnapshot(Work<T> work) throws SQLException {
     // In the caller's transaction each question has its savepoint, and nothing else is undone.
-    return hold(
-        link ->
-            inTransaction()
-                ? work.run(this)
-                : inScope(unopened(Scope.SNAPSHOT), false, c -> own(work)));
+    return hold(link -> inTransaction() ? work.run(this) : inScope(Scope.SNAPSHOT, c -> own(work)));
   }
 
   /** The work may call the application back, on this thread, which no lock keeps out. */

@@ -13,7 +13,6 @@ import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.tree.ConditionReader;
 import io.github.pgintrospect.access.internal.tree.Dictionary;
 import io.github.pgintrospect.internal.query.Catalog;
-import io.github.pgintrospect.internal.query.ServerCatalog;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Collections;
@@ -100,8 +99,7 @@ public final class Behaviors {
       Resolver resolver, List<ObjectId> routines, List<String> path) throws SQLException {
     Map<ObjectId, RoutineBehavior> read = new HashMap<>();
     try {
-      ServerCatalog server = (ServerCatalog) resolver.catalog().withSetting("jit", "off");
-      List<Outline> outlines = server.sharingScopes(held -> Outline.of(resolver, routines, path));
+      List<Outline> outlines = Outline.of(resolver, routines, path);
       Dictionary names = resolver.read().names();
       outlines.forEach(outline -> read.put(outline.routine().id(), behavior(outline, names)));
     } catch (SQLException e) {
