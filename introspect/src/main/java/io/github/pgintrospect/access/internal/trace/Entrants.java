@@ -8,6 +8,7 @@ import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Blocker;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.Permission;
+import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.Use;
@@ -166,7 +167,9 @@ final class Entrants {
   }
 
   boolean worksInBody(String role, Act act) {
-    return relations.isSuperuser(role)
+    // Beneath a view its owner's privileges count, even for a superuser.
+    Relation table = relations.find(act.object());
+    return (relations.isSuperuser(role) && (table == null || !table.is(RelationDetails.Form.VIEW)))
         || inBodies.computeIfAbsent(new Holder(role, act), any -> works(role, act));
   }
 
