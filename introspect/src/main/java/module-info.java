@@ -37,7 +37,7 @@ module io.github.pgintrospect {
       io.github.pgintrospect.driver;
   exports io.github.pgintrospect.access.internal.change to
       io.github.pgintrospect.audit;
-  exports io.github.pgintrospect.access.internal.expression to
+  exports io.github.pgintrospect.access.internal.running to
       io.github.pgintrospect.audit;
   exports io.github.pgintrospect.internal.thread to
       io.github.pgintrospect.audit;

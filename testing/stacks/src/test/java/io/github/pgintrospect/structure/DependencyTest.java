@@ -53,7 +53,7 @@ class DependencyTest {
 
   private static final String VOCABULARY =
       ROOT
-          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.(change|expression)|internal\\.(sql|thread)|name\\.internal|privilege\\.internal\\.kind)\\..*)";
+          + "\\.(internal\\.query\\.Feature|(access\\.internal\\.(change|running)|internal\\.(sql|thread)|name\\.internal|privilege\\.internal\\.kind)\\..*)";
 
   private record Use(String user, String used) {}
 

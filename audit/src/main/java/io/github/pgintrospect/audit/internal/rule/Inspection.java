@@ -13,7 +13,7 @@ import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
-import io.github.pgintrospect.access.internal.expression.Running;
+import io.github.pgintrospect.access.internal.running.Running;
 import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.internal.usage.Contents;

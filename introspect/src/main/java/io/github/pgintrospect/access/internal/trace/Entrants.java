@@ -12,7 +12,7 @@ import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
 import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.Use;
-import io.github.pgintrospect.access.internal.expression.Running;
+import io.github.pgintrospect.access.internal.running.Running;
 import io.github.pgintrospect.access.internal.trace.Links.Act;
 import io.github.pgintrospect.privilege.DatabasePrivilege;
 import io.github.pgintrospect.privilege.ObjectKind;

@@ -1,4 +1,4 @@
-package io.github.pgintrospect.access.internal.expression;
+package io.github.pgintrospect.access.internal.running;
 
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
