@@ -56,8 +56,7 @@
     <excluded.browser>browser,</excluded.browser>
     <excluded.pgbouncer>pgbouncer,</excluded.pgbouncer>
     <excluded.clients>clients,</excluded.clients>
-    <excluded.pg_dump>pg_dump,</excluded.pg_dump>
-    <excludedGroups>${excluded.pg_dump}${excluded.browser}${excluded.pgbouncer}${excluded.clients}long</excludedGroups>
+    <excludedGroups>pg_dump,${excluded.browser}${excluded.pgbouncer}${excluded.clients}long</excludedGroups>
   </properties>
 
   <dependencyManagement>

@@ -148,6 +148,10 @@ class RehearsalTest {
         DO $$BEGIN COPY inn.rooms TO '%1$s'; END$$;
         DO $$BEGIN INSERT INTO inn.rooms VALUES (5); COMMIT; END$$;
         DO $$BEGIN EXECUTE format('SELECT %%I(''inn.tickets'', 73)', 'setval'); END$$;
+        CREATE TABLE a (n int DEFAULT setval('inn.tickets', 74)); INSERT INTO a DEFAULT VALUES;
+        CREATE VIEW b AS TABLE inn.keys; TABLE b; INSERT INTO b VALUES (1);
+        CREATE VIEW c AS TABLE inn.rewinding; TABLE c;
+        CREATE TABLE d (n int); ALTER TABLE inn.keys INHERIT d; DELETE FROM d;
         INSERT INTO inn.rooms SELECT count(*), 'call setval(1)' FROM inn.stays; TABLE inn.keys;
         """
             .formatted(file);
@@ -156,7 +160,7 @@ class RehearsalTest {
 
     assertThat(answer.notRun())
         .extracting(Answer.NotRun::line)
-        .containsExactly(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13);
+        .containsExactly(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17);
     assertThat(answer.allowed()).isTrue();
     assertThat(file).doesNotExist();
   }
@@ -289,6 +293,14 @@ class RehearsalTest {
 
     assertThat(as("host", sql + "INSERT INTO rooms VALUES (1)").run(admin).newFindings())
         .anyMatch(finding -> finding.id().equals("sequence-exhaustion"));
+  }
+
+  @Test
+  void aFixThatTakesATableSaysWhoLosesIt() throws IOException, SQLException {
+    assertThat(as("guest", "COMMENT ON TABLE inn.rooms IS 'x'").run(admin).answer().notes())
+        .singleElement()
+        .asString()
+        .contains("takes table inn.rooms from host", "GRANT host TO guest");
   }
 
   @Test

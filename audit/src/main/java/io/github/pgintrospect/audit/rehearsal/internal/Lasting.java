@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the statements whose work a rollback would not undo, also where they reach it through
- * routines, triggers and views. It goes by names alone, and so errs on the side of not running.
+ * routines, triggers, defaults, views, partitions and foreign keys. It goes by names alone, and so
+ * errs on the side of not running.
  */
 final class Lasting {
   private static final String FUNCTIONS =
@@ -39,7 +40,9 @@ final class Lasting {
   /**
    * Something that runs when its name is used.
    *
-   * @param code a routine's body, or a call of the routine that a trigger or a view runs
+   * @param kind {@code routine}, {@code view} for any use of a relation, or {@code trigger} for a
+   *     write to one
+   * @param code a routine's body, or SQL that stands for what the relation sets off
    */
   private record Carrier(String kind, String name, String code) {}
 
@@ -62,11 +65,25 @@ final class Lasting {
           FROM f JOIN pg_trigger t ON t.tgfoid = f.oid JOIN pg_class c ON c.oid = t.tgrelid
           WHERE t.tgenabled <> 'D'
           UNION ALL
-          SELECT CASE WHEN r.ev_type = '1' THEN 'view' ELSE 'trigger' END, c.relname, f.code
-          FROM pg_rewrite r JOIN pg_class c ON c.oid = r.ev_class,
-               regexp_matches(r.ev_action::text, '[{]FUNCEXPR :funcid ([0-9]+)', 'g') m
-               JOIN f ON f.oid = m[1]::oid
-          WHERE r.oid >= 16384::oid
+          SELECT e.kind, c.relname, f.code FROM (
+            SELECT CASE WHEN ev_type = '1' THEN 'view' ELSE 'trigger' END, ev_class, ev_action::text
+            FROM pg_rewrite WHERE oid >= 16384::oid
+            UNION ALL SELECT 'trigger', adrelid, adbin::text FROM pg_attrdef
+            UNION ALL SELECT 'trigger', conrelid, conbin::text FROM pg_constraint WHERE contype = 'c'
+          ) AS e (kind, relation, tree) JOIN pg_class c ON c.oid = e.relation,
+          regexp_matches(e.tree, '[{]FUNCEXPR :funcid ([0-9]+)', 'g') m JOIN f ON f.oid = m[1]::oid
+          UNION ALL
+          SELECT way.kind, c.relname, way.verb || quote_ident(reached.relname)
+          FROM w JOIN pg_class reached ON reached.relname = ANY (names::name[]),
+          LATERAL (
+            SELECT inhparent FROM pg_inherits WHERE inhrelid = reached.oid
+            UNION SELECT confrelid FROM pg_constraint WHERE conrelid = reached.oid
+              AND (confdeltype = ANY ('{c,n,d}') OR confupdtype = ANY ('{c,n,d}'))
+            UNION SELECT r.ev_class FROM pg_depend d JOIN pg_rewrite r ON r.oid = d.objid
+              WHERE d.classid = r.tableoid AND d.refclassid = reached.tableoid
+                AND d.refobjid = reached.oid) AS above (oid)
+          JOIN pg_class c ON c.oid = above.oid,
+          (VALUES ('view', 'TABLE '), ('trigger', 'UPDATE ')) AS way (kind, verb)
           """,
           rows ->
               rows.list(row -> new Carrier(row.text("kind"), row.text("name"), row.text("code"))));
@@ -103,14 +120,17 @@ final class Lasting {
       boolean passesCode = block || !Collections.disjoint(dynamic, step.tokens.names());
       cause = cause(passesCode ? Step.unfolded(step.tokens) : step.tokens);
     }
-    known &=
-        !block
-            && !(step.command instanceof Command.Define define
-                && (define
-                        .words()
-                        .matches(".*(FUNCTION|PROCEDURE|ROUTINE|TRIGGER|VIEW|RULE|EXTENSION).*")
-                    || !Collections.disjoint(step.names(), Set.of("rename", "trigger"))));
+    known &= !block && !(step.command instanceof Command.Define define && mayLink(define, step));
     return cause == null ? null : "a rollback does not undo " + cause;
+  }
+
+  /** Whether DDL may make a new way to such work. */
+  private boolean mayLink(Command.Define define, Step step) {
+    Set<String> names = step.names();
+    return define.words().matches(".*(FUNCTION|PROCEDURE|ROUTINE|TRIGGER|EXTENSION).*")
+        || cause(step.tokens) != null
+        || names.contains("trigger")
+        || causes.keySet().stream().anyMatch(key -> names.contains(key.get(1)));
   }
 
   /** A new column's default runs at once, as does the expression of a changed type. */
@@ -172,7 +192,7 @@ final class Lasting {
       for (String kind : List.of(call ? "routine" : "view", writes ? "trigger" : "view")) {
         String cause = causes.get(List.of(kind, name));
         if (cause != null) {
-          String way = kind.equals("trigger") ? "a trigger or rule of" : kind;
+          String way = kind.equals("trigger") ? "a write to" : kind;
           return cause.contains(", reached")
               ? cause
               : cause + ", reached through " + way + " " + SqlText.name(name);

@@ -116,6 +116,9 @@ public final class Migration {
     }
     for (Script part : Script.read(variables.fillPlaceholders(text))) {
       String place = file + ":" + part.line();
+      if (!(part instanceof Script.Rows)) {
+        requireRows();
+      }
       if (part instanceof Script.Statement statement) {
         add(new Step(file.toString(), part.line(), variables.fill(statement, place), inBlock));
       } else if (part instanceof Script.Rows rows) {
@@ -129,13 +132,17 @@ public final class Migration {
         obey(psql, file, place, depth);
       }
     }
-    for (Step step : steps) {
-      if (step.command instanceof Command.Copy copy
-          && copy.in()
-          && copy.place() == Command.Copy.Place.CLIENT
-          && step.rows == null) {
-        throw refusal(step.place(), "COPY needs its rows in this file, with \\. after them");
-      }
+    requireRows();
+  }
+
+  private void requireRows() {
+    Step last = steps.isEmpty() ? null : steps.get(steps.size() - 1);
+    if (last != null
+        && last.command instanceof Command.Copy copy
+        && copy.in()
+        && copy.place() == Command.Copy.Place.CLIENT
+        && last.rows == null) {
+      throw refusal(last.place(), "COPY needs its rows in this file, and then \\. alone on a line");
     }
   }
 

@@ -178,14 +178,18 @@ final class Verdict {
     }
     List<String> notes = new ArrayList<>();
     taken.forEach(
-        (roles, objects) ->
-            notes.add(
-                "The fix takes %s from %s, which loses its rights there. To share all that it has instead, run: %s."
-                    .formatted(
-                        Words.some(objects, 5),
-                        SqlText.name(roles.get(0)),
-                        sql(List.of(new GrantRole(roles.get(1), roles.get(0), null, true, null)))
-                            .get(0))));
+        (roles, objects) -> {
+          String owner = SqlText.name(roles.get(0));
+          String otherWay =
+              model.settableRoles(trial.actor.login).containsKey(roles.get(0))
+                  ? "To do without that, put SET ROLE " + owner + " into the migration"
+                  : "To share all that it has instead, run: "
+                      + sql(List.of(new GrantRole(roles.get(1), roles.get(0), null, true, null)))
+                          .get(0);
+          notes.add(
+              "The fix takes %s from %s, which loses its rights there. %s."
+                  .formatted(Words.some(objects, 5), owner, otherWay));
+        });
     return notes;
   }
 }
