@@ -115,6 +115,9 @@ class ChangeProofTest {
                 + script
                 + "\n;RESET SESSION AUTHORIZATION");
         Snapshot read = read(connection);
+        if (!now.objects().equals(read.objects())) {
+          System.out.println(script);
+        }
         for (Function<Snapshot, List<?>> part :
             List.<Function<Snapshot, List<?>>>of(
                 Snapshot::roles,
@@ -122,7 +125,7 @@ class ChangeProofTest {
                 Snapshot::defaultPrivileges,
                 Snapshot::objects)) {
           assertThat(without(part.apply(now), part.apply(read)))
-              .as("seed %d, round %d, as %s:%n%s", seed, round, runner, script)
+              .as("seed %d, round %d, as %s", seed, round, runner)
               .isEqualTo(without(part.apply(read), part.apply(now)));
           assertThat(part.apply(now)).isEqualTo(part.apply(read));
         }

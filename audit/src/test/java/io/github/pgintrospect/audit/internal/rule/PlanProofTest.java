@@ -213,7 +213,7 @@ class PlanProofTest {
   private Plan apply(Command again, String role) throws SQLException, IOException {
     Plan plan = again.plan();
     run(plan, role);
-    again.plan().sql().forEach(sql -> faults.add("more to do: " + sql));
+    Probes.moreToDo(plan, again.plan()).forEach(sql -> faults.add("more to do: " + sql));
     return plan;
   }
 

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.audit.Plan;
 import io.github.pgintrospect.audit.internal.rule.RandomCatalog.Probe;
 import io.github.pgintrospect.testkit.Database;
 import java.sql.Connection;
@@ -46,6 +47,15 @@ final class Probes {
     db.execute(TOOLS);
     connection = db.connect();
     connection.setAutoCommit(false);
+  }
+
+  /** What a second script would run, but for what the first left out so as not to undo a step. */
+  static List<String> moreToDo(Plan first, Plan second) {
+    List<String> sql = new ArrayList<>(second.sql());
+    first.steps().stream()
+        .filter(step -> "it would undo a step above".equals(step.notRunBecause()))
+        .forEach(step -> sql.removeAll(step.sql()));
+    return sql;
   }
 
   /** For each probe the number of its rows, and none if it fails. */

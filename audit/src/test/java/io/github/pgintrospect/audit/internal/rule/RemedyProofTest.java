@@ -122,7 +122,7 @@ class RemedyProofTest {
           report.openFindings(Severity.INFO).stream()
               .filter(finding -> runsInFull(finding, plan))
               .toList();
-      again.plan().sql().forEach(sql -> faults.add("more to do: " + sql));
+      Probes.moreToDo(plan, again.plan()).forEach(sql -> faults.add("more to do: " + sql));
       for (Finding finding : whole) {
         applied.merge(finding.id(), 1, Integer::sum);
         left.stream()

@@ -41,7 +41,11 @@ public record Grant(
     return columns.isEmpty() ? List.of(object) : columns.stream().map(object::withColumn).toList();
   }
 
-  /** The server refuses a grant option that would go round in a circle, which an owner's cannot. */
+  /**
+   * The server refuses a grant option that would go round in a circle, which an owner's cannot.
+   * Among several roles from which one inherits the option, it picks a grantor by OID, which a
+   * snapshot lacks. Such a role must first set one of them.
+   */
   @Override
   public boolean isOpenTo(String role, Draft draft) {
     return draft.canName(role, object)
@@ -52,7 +56,7 @@ public record Grant(
                   return option
                       ? grantors.equals(
                           Acls.holder(draft, id).map(each -> List.of(each.owner())).orElse(null))
-                      : !grantors.isEmpty();
+                      : grantors.size() == 1;
                 });
   }
 
