@@ -34,6 +34,7 @@ public enum Feature {
   REGCOLLATION(13, "The type regcollation"),
   PARENT_ALONE_CHECKED(13, "TRUNCATE and LOCK that need no privilege on a table's children"),
   HIDDEN_PASSPHRASE_COMMAND(13, "An ssl_passphrase_command that only some roles may read"),
+  UPDATE_SKIPS_GENERATED(13, "An UPDATE that computes only the generated columns that it affects"),
   TRIGGER_PARENT(13, "pg_trigger.tgparentid"),
 
   MULTIRANGES(14, "A multirange type"),

@@ -79,10 +79,12 @@ class FailoverTest {
 
   @Test
   void aPromotedStandbyGivesNoAnswerOfTheOldPrimary() throws Exception {
+    // The standby never receives the grant. On 12 a reload would not cut it off.
+    Sql.execute(standbyAdmin, "ALTER SYSTEM SET primary_conninfo = ''");
+    standbyAdmin.close();
+    standby.restart();
+    standbyAdmin = DriverManager.getConnection(standby.url(db.name()), "postgres", "");
     try (Connection reader = connect("secondary", Parcels.NO_EXPIRY)) {
-      // The standby never receives the grant.
-      Sql.execute(standbyAdmin, "ALTER SYSTEM SET primary_conninfo = ''");
-      Sql.execute(standbyAdmin, "SELECT pg_reload_conf()");
       Sessions.await(standbyAdmin, "SELECT count(*) = 0 FROM pg_stat_wal_receiver");
       Connection old = connect("primary", Parcels.NO_EXPIRY);
       Sql.execute(old, Parcels.GRANT);

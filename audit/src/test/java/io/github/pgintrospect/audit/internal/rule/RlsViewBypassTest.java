@@ -51,10 +51,11 @@ class RlsViewBypassTest extends RuleScenario {
             CREATE ROLE anon; CREATE ROLE authenticated ROLE app; ALTER POLICY own ON notes TO authenticated;
             CREATE VIEW recent AS TABLE notes; GRANT SELECT ON notes, recent TO anon, authenticated
             """);
-    remedy(assertFinds("HIGH public.recent"));
     if (db.major() >= 15) {
+      remedy(assertFinds("HIGH public.recent"));
       assertThat(as("app", "SELECT count(*) FROM recent")).isEqualTo("1");
     } else {
+      overrule(assertFinds("HIGH public.recent"), "granted it by name");
       assertDenied("app", "TABLE recent");
     }
   }

@@ -138,7 +138,7 @@ class SequenceReachTest {
         CREATE TABLE k (id smallserial); SELECT setval('k_id_seq', 32000);
         ALTER TABLE k ALTER id DROP DEFAULT, ALTER id TYPE bigint;
         ALTER TABLE k ALTER id ADD GENERATED ALWAYS AS IDENTITY (START 32100);
-        INSERT INTO k DEFAULT VALUES
+        INSERT INTO k OVERRIDING SYSTEM VALUE VALUES (nextval('k_id_seq1'))
         """);
     assertThat(findings(AUDIT)).isEmpty();
   }

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.trace;
 
+import io.github.pgintrospect.internal.query.Feature;
 import static io.github.pgintrospect.privilege.TablePrivilege.DELETE;
 import static io.github.pgintrospect.privilege.TablePrivilege.INSERT;
 import static io.github.pgintrospect.privilege.TablePrivilege.SELECT;
@@ -99,6 +100,8 @@ final class Storing {
       Step generating = step.because("for generated column " + SqlText.name(column.name()) + of);
       if (command == INSERT || !Collections.disjoint(changed, column.columns())) {
         changed.add(column.name());
+        trace.reads.follow(generating, column.uses());
+      } else if (!Feature.UPDATE_SKIPS_GENERATED.isIn(trace.model.snapshot().serverMajor())) {
         trace.reads.follow(generating, column.uses());
       } else if (table.clauses(Kind.TRIGGER).stream()
           .anyMatch(trigger -> trigger.commands().contains("UPDATE"))) {
