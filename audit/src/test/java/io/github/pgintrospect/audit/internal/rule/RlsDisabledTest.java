@@ -53,7 +53,7 @@ class RlsDisabledTest extends RuleScenario {
         """);
     runAll();
     assertThat(as("app", "TABLE pins")).isEqualTo("1");
-    overrule(assertFinds("HIGH public.pins"), "the body of public.on_duty()");
+    overrule(assertFinds("HIGH public.pins"), "public.staff by app in public.on_duty()");
     assertDenied("app", "TABLE pins");
   }
 }

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.access.internal.trace;
 
-import io.github.pgintrospect.internal.query.Feature;
 import static io.github.pgintrospect.privilege.TablePrivilege.DELETE;
 import static io.github.pgintrospect.privilege.TablePrivilege.INSERT;
 import static io.github.pgintrospect.privilege.TablePrivilege.SELECT;
@@ -16,6 +15,7 @@ import io.github.pgintrospect.access.RelationDetails.Form;
 import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.trace.Operation.Change;
 import io.github.pgintrospect.access.internal.trace.Operation.Write;
+import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import io.github.pgintrospect.table.ForeignKey;
 import java.util.Collections;
