@@ -24,7 +24,9 @@ public record PortableGrant(Grant grant) implements Change {
 
   @Override
   public boolean isOpenTo(String role, Draft draft) {
-    return draft.find(in(draft).object()).isEmpty() || in(draft).isOpenTo(role, draft);
+    ObjectId language = ObjectId.of(ObjectKind.LANGUAGE, "plpgsql");
+    return (draft.find(language).isEmpty() || draft.has(role, "USAGE", language))
+        && (draft.find(in(draft).object()).isEmpty() || in(draft).isOpenTo(role, draft));
   }
 
   @Override
