@@ -95,6 +95,11 @@ class BodyTest {
           2 # BEGIN CREATE TEMP TABLE w (k int, v text) ON COMMIT DROP; INSERT INTO w (k) SELECT a.id FROM a; UPDATE w SET k = shut(v) WHERE k > 0; DELETE FROM w; DROP TABLE w; END
           2 # BEGIN CREATE TEMP TABLE w AS SELECT a.id AS k FROM a; WITH x AS (TABLE w) INSERT INTO c SELECT k FROM x; END
           1 # BEGIN DO 'BEGIN LOCK c; END'; END
+          1 # BEGIN DROP TABLE IF EXISTS w; CREATE TEMP TABLE w AS TABLE c; END
+          1 # BEGIN IF id = 1 THEN UPDATE a SET id = 2; ELSE UPDATE a SET label = 'y'; END IF; END
+          1 # DECLARE q text := 'SELECT 1 FROM a WHERE true'; BEGIN IF id > 0 THEN q := q || ' AND id = $1'; END IF; IF label <> '' THEN q := q || ' AND label = $2'; END IF; EXECUTE q USING id, label; END
+          1 # BEGIN EXECUTE replace('DELETE FROM ?', '?', left('cat', 1)); END
+          1 # BEGIN IF current_user = 'keeper' THEN DELETE FROM a; ELSIF user <> 'app' THEN RAISE 'no'; END IF; DELETE FROM c; END
           2 # BEGIN SET LOCAL ROLE keeper; DELETE FROM c; RESET ROLE; END
           """)
   void aBodyNeedsWhatItsStatementsDo(int lines, String body) throws SQLException {
@@ -170,6 +175,8 @@ class BodyTest {
           12 # 1 # INSERT INTO p VALUES (1) # CREATE TABLE p (n int) PARTITION BY LIST (n); CREATE TABLE p1 PARTITION OF p FOR VALUES IN (1); CREATE TABLE p2 PARTITION OF p DEFAULT; GRANT ALL ON p TO app; CREATE FUNCTION g() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN IF TG_LEVEL = $$ROW$$ THEN DELETE FROM c; ELSE DELETE FROM a; END IF; RETURN NEW; END'; CREATE TRIGGER g AFTER INSERT ON p FOR EACH ROW EXECUTE FUNCTION g(); CREATE TRIGGER h AFTER INSERT ON p1 EXECUTE FUNCTION g()
           12 # 1 # SELECT g() # CREATE PROCEDURE p(INOUT n int) LANGUAGE plpgsql AS 'BEGIN SELECT id INTO n FROM a; END'; CREATE FUNCTION g() RETURNS int LANGUAGE plpgsql AS 'DECLARE k int; BEGIN CALL p(n => k); RETURN k; END'
           12 # 1 # SELECT g() # CREATE FUNCTION g() RETURNS void LANGUAGE plpgsql AS 'BEGIN INSERT INTO c VALUES (1); UPDATE c SET n = 2; END'; GRANT ALL ON c TO app; ALTER TABLE c ENABLE ROW LEVEL SECURITY; CREATE POLICY u ON c FOR UPDATE USING (true)
+          12 # 1 # SELECT g(t) FROM t # CREATE FUNCTION g(r anyelement) RETURNS void LANGUAGE plpgsql AS 'BEGIN INSERT INTO c VALUES (r.id); END'
+          12 # 1 # DO 'BEGIN DELETE FROM c; EXCEPTION WHEN OTHERS THEN PERFORM fail(); END' # CREATE FUNCTION fail() RETURNS void LANGUAGE plpgsql AS 'BEGIN RAISE division_by_zero; END'
           12 # 0 # UPDATE t SET far.n = 1 # ALTER TABLE t ADD far c
           """)
   void otherWaysInWhichAStatementNeedsMore(int since, int lines, String sql, String setUp)
@@ -194,6 +201,93 @@ class BodyTest {
                     when + " DELETE ON child FOR EACH ROW",
                     "BEGIN DELETE FROM c; RETURN OLD; END"))) {
       asking.exact("DELETE FROM t", 1);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '#',
+      textBlock =
+          """
+          0 # RETURN NULL
+          1 # IF OLD.id > 5 THEN RETURN NULL; END IF; RETURN OLD
+          """)
+  void aRowThatATriggerSkipsSetsNothingElseOff(int lines, String body) throws SQLException {
+    try (Asking asking =
+        new Asking(
+            admin,
+            trigger("AFTER DELETE ON t FOR EACH ROW", "BEGIN DELETE FROM c; RETURN NULL; END")
+                + "; CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN %s; END'"
+                    .formatted(body)
+                + "; CREATE TRIGGER keep BEFORE DELETE ON t FOR EACH ROW EXECUTE FUNCTION keep()")) {
+      asking.exact("DELETE FROM t", lines);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ENABLE, 0", "ENABLE ALWAYS, 1"})
+  void aRoutineThatActsAsAReplicaFiresFewerTriggers(String how, int lines) throws SQLException {
+    try (Asking asking =
+        new Asking(
+            admin,
+            trigger("AFTER DELETE ON t", "BEGIN DELETE FROM c; RETURN NULL; END")
+                + "; ALTER FUNCTION fired SECURITY DEFINER; ALTER FUNCTION fired OWNER TO keeper;"
+                + function("BEGIN DELETE FROM t; END")
+                + " SECURITY DEFINER SET session_replication_role = replica; ALTER TABLE t %s TRIGGER watch"
+                    .formatted(how))) {
+      asking.exact("SELECT f(1)", lines);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '#',
+      textBlock =
+          """
+          BEGIN DELETE FROM t; EXCEPTION WHEN OTHERS THEN NULL; END # INVOKER
+          BEGIN DELETE FROM t; END # DEFINER
+          BEGIN DELETE FROM t; SET CONSTRAINTS ALL IMMEDIATE; END # DEFINER
+          """)
+  void aDeferredTriggerOutlastsTheRoutine(String body, String security) throws SQLException {
+    try (Asking asking =
+        new Asking(
+            admin,
+            trigger(
+                        "AFTER DELETE ON t INITIALLY DEFERRED FOR EACH ROW",
+                        "BEGIN DELETE FROM c; RETURN NULL; END")
+                    .replace("CREATE TRIGGER", "CREATE CONSTRAINT TRIGGER")
+                + "; GRANT ALL ON t TO keeper; %s SECURITY %s; ALTER FUNCTION f OWNER TO keeper"
+                    .formatted(function(body), security))) {
+      Explanation no = asking.why("SELECT f(1)");
+      String committed = "SELECT f(1); SET CONSTRAINTS ALL IMMEDIATE";
+      assertThat(no.allowed()).isFalse().isEqualTo(asking.works(List.of(), committed));
+      assertThat(no.sql()).hasSize(1);
+      assertThat(asking.works(no.sql(), committed)).isTrue();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '#',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          No      # raises an error for app # BEGIN IF current_user NOT IN ('keeper', 'postgres') THEN RAISE 'no'; END IF; END
+          No      # row_security off        # BEGIN SET LOCAL row_security = off; PERFORM FROM t; END
+          Yes, as # asks about the role     # BEGIN IF NOT pg_has_role(session_user, 'keeper', 'USAGE') THEN RAISE 'no'; END IF; END
+          Yes, as # lacks DELETE on table public.a # DECLARE ok bool := true; BEGIN BEGIN DELETE FROM a; EXCEPTION WHEN OTHERS THEN ok := false; END; IF NOT ok THEN RAISE 'no'; END IF; END
+          Yes, as # lacks DELETE on table public.c # BEGIN IF id > 5 THEN SET LOCAL ROLE keeper; END IF; DELETE FROM c; END
+          Yes, as # lacks DELETE on table public.c # BEGIN SET LOCAL ROLE keeper; PERFORM 1 / (id - 1); EXCEPTION WHEN division_by_zero THEN DELETE FROM c; END
+          """)
+  void aBodyThatFailsForTheRoleGetsNoPlainYes(String headline, String reason, String body)
+      throws SQLException {
+    try (Asking asking =
+        new Asking(
+            admin,
+            "ALTER ROLE app NOINHERIT; GRANT keeper TO app; GRANT ALL ON c TO keeper; ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true);"
+                + function(body))) {
+      assertThat(asking.works(List.of(), "SELECT f(1)")).isFalse();
+      assertThat(asking.why("SELECT f(1)").toString()).startsWith(headline).contains(reason);
     }
   }
 
@@ -232,7 +326,7 @@ class BodyTest {
           """
           computed       # EXECUTE 'TABLE ' || label
           computed       # DECLARE q text := 'SELECT 1'; BEGIN FOR i IN 1..2 LOOP EXECUTE q; q := 'TABLE a'; END LOOP; END
-          computed       # DECLARE q text := 'SELECT 1'; BEGIN IF id = 1 THEN q := 'TABLE a'; END IF; EXECUTE q; END
+          computed       # DECLARE q text := 'SELECT 1'; BEGIN IF id = 1 THEN q := 'TABLE ' || label; END IF; EXECUTE q; END
           computed       # PERFORM set_config('search_path', label, true)
           is not there   # PERFORM FROM missing WHERE x = 'hunter2'
           ALTER TABLE    # ALTER TABLE a ADD x int

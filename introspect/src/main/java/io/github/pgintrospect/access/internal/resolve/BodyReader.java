@@ -249,6 +249,11 @@ public final class BodyReader {
                                     Use.of(
                                         Use.Action.CHANGE,
                                         ObjectId.of(ObjectKind.PARAMETER, name)))))));
+    routine
+        .settings()
+        .forEach(
+            (name, value) ->
+                Operation.Switch.of(name, value).forEach(turn -> body.add(() -> turn)));
     if (role != null && !routine.definer()) {
       body.add(() -> steps.as(null, 0, new Operation.Become(role)));
     }
@@ -389,6 +394,10 @@ public final class BodyReader {
               "Its trigger runs "
                   + routine.id().describe()
                   + ", which always raises an error for this command."));
+    } else if (flow.alwaysFails()) {
+      more.add(Operation.Ending.RAISES);
+    } else if (flow.returnsNull() && trigger != null) {
+      more.add(Operation.Ending.RETURNS_NULL);
     }
     return () -> Stream.concat(body.get().stream(), more.stream()).toList();
   }

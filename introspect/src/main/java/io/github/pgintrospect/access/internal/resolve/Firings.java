@@ -58,6 +58,7 @@ final class Firings {
       """
       SELECT c.reltype, c.relkind = 'p' AS partitioned, (tgtype::int4 & 1) > 0 AS for_each_row,
              (tgtype::int4 & 66) = 0 AS after, (tgtype::int4 & 64) > 0 AS instead, tgqual IS NOT NULL AS conditional,
+             tgenabled = 'A' AS always, tginitdeferred AS deferred,
              encode(tgargs, 'hex') AS arguments, array_remove(ARRAY[tgoldtable, tgnewtable], NULL)::text[] AS transitions
       FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid WHERE tgname = ?::text::name AND
       """
@@ -67,7 +68,7 @@ final class Firings {
       Query.live(
           """
           SELECT ev_action::text AS actions, ev_qual::text AS condition, false AS for_each_row, false AS after,
-                 is_instead AS instead, ev_qual::text <> '<>' AS conditional
+                 is_instead AS instead, ev_qual::text <> '<>' AS conditional, ev_enabled = 'A' AS always, false AS deferred
           FROM pg_rewrite JOIN pg_class c ON c.oid = ev_class WHERE rulename = ?::text::name AND
           """
               + ON_TABLE,

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.resolve;
 
+import io.github.pgintrospect.access.SqlText;
 import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Operation.Unfollowed.Cause;
 import io.github.pgintrospect.access.internal.tree.Output;
@@ -77,7 +78,13 @@ final class Flow {
   /** How many blocks around this place would catch an error and go on. */
   private int catching;
 
+  /** How often what follows an IF may still be read once for each of its ways. */
+  private int forks = 15;
+
+  private Set<String> beforeRaising = Set.of();
   private boolean alwaysFails;
+  private boolean returnsValue;
+  private boolean leavesRole;
 
   /** Takes who runs the body, or null for its caller. */
   Flow(Steps steps, Scope scope, @Nullable String runner) {
@@ -116,6 +123,7 @@ final class Flow {
       }
     }
     if (!first.watched()) {
+      beforeRaising = Conditions.beforeRaising(body);
       Part all = block(body, first.variables());
       compiled.addAll(all.steps);
       alwaysFails = all.fails();
@@ -127,8 +135,16 @@ final class Flow {
     return alwaysFails;
   }
 
-  /** Whether the body has left another role set. */
+  boolean returnsNull() {
+    return !first.watched() && !returnsValue;
+  }
+
+  /** Whether the body may have left another role set. */
   boolean changesRole() {
+    return leavesRole || hasOtherRole();
+  }
+
+  private boolean hasOtherRole() {
     return !standing.role().equals(first.role());
   }
 
@@ -215,6 +231,14 @@ final class Flow {
     if (Command.of(text) instanceof Command.Call call) {
       forget(call.arguments(), variables);
     }
+    for (Command.Setting setting : Standing.settings(text)) {
+      Operation.Switch.of(setting.name(), String.join("", setting.values()))
+          .forEach(turn -> into.steps.add(() -> turn));
+    }
+    if (text.at(text.size() - 1).is("immediate") && text.at(1).is("constraints")) {
+      Operation settle = new Operation.Settle(role());
+      into.steps.add(() -> settle);
+    }
     Standing before = standing;
     standing = standing.after(text, start());
     if (Standing.isComputed(text)) {
@@ -226,7 +250,7 @@ final class Flow {
               + " is computed, so what follows may need more.",
           into);
     } else if (!standing.role().equals(before.role())
-        && changesRole()
+        && hasOtherRole()
         && (first.withUsage() || !text.at(0).is("set"))) {
       Operation become = steps.as(runner, line, new Operation.Become(standing.role()));
       into.steps.add(() -> become);
@@ -278,11 +302,25 @@ final class Flow {
     Part part = new Part();
     for (int i = 0; i < all.size() && part.goesOn; i++) {
       List<Plpgsql> rest = all.subList(i + 1, all.size());
-      if (all.get(i) instanceof If test && leaves(test.then()) && !rest.isEmpty()) {
-        // What follows is then the other way, and may need the same.
+      if (all.get(i) instanceof If test
+          && !rest.isEmpty()
+          && (leaves(test.then()) || (forks > 0 && Conditions.shapes(test, rest)))) {
+        // What follows is then part of each way that gets there, and all may need the same.
+        forks -= leaves(test.then()) ? 0 : 1;
+        List<Plpgsql> then =
+            leaves(test.then())
+                ? test.then()
+                : Stream.concat(test.then().stream(), rest.stream()).toList();
         List<Plpgsql> otherwise = Stream.concat(test.otherwise().stream(), rest.stream()).toList();
-        part.add(branch(new If(test.line(), test.condition(), test.then(), otherwise), variables));
+        part.add(branch(new If(test.line(), test.condition(), then, otherwise), variables));
         break;
+      } else if (all.get(i) instanceof Jump jump && jump.kind() == Jump.Kind.RETURN) {
+        leavesRole |= hasOtherRole();
+        returnsValue |=
+            !(i > 0
+                && all.get(i - 1) instanceof Plpgsql.Run value
+                && value.sql().size() == 2
+                && value.sql().at(1).is("null"));
       }
       Part one = statement(all.get(i), variables);
       part.add(one);
@@ -368,15 +406,41 @@ final class Flow {
 
   private Part branch(If test, Variables variables) throws SQLException {
     Part part = new Part();
-    List<Output> value = run(test.line(), test.condition(), variables, part);
+    boolean asksRole = !steps.forAnyCaller && Conditions.asksRole(test.condition());
+    Tokens condition =
+        asksRole ? Conditions.withRole(test.condition(), standing.role()) : test.condition();
+    List<Output> value = run(test.line(), condition, variables, part);
+    String check = "A check " + steps.place(test.line());
+    boolean mayRefuse = asksRole && catching == 0;
     if (value.size() == 1 && value.get(0).constant() instanceof Boolean holds) {
-      part.add(statements(holds ? test.then() : test.otherwise(), variables));
+      Part way = statements(holds ? test.then() : test.otherwise(), variables);
+      if (mayRefuse && way.fails()) {
+        Operation refused =
+            new Operation.Refused(
+                check + " raises an error for " + SqlText.role(standing.role()) + ".");
+        part.steps.add(() -> refused);
+      }
+      part.add(way);
       return part;
     }
+    Standing before = standing;
+    Runnable restore = variables.remember();
     Part then = statements(test.then(), variables);
-    test.then().forEach(each -> forget(each, variables));
+    Standing afterThen = standing;
+    standing = before;
+    restore.run();
     Part otherwise = statements(test.otherwise(), variables);
-    test.otherwise().forEach(each -> forget(each, variables));
+    forget(test, variables);
+    if (then.goesOn && (!otherwise.goesOn || standing.equals(before))) {
+      standing = afterThen;
+    }
+    if (mayRefuse && then.fails() != otherwise.fails()) {
+      gap(
+          Cause.UNREAD,
+          test.line(),
+          check + " asks about the role and may raise an error. What it finds was not worked out.",
+          part);
+    }
     if (catching == 0 && then.fails() != otherwise.fails()) {
       part.perhaps(then.fails() ? then : otherwise);
       part.add(then.fails() ? otherwise : then);
@@ -416,7 +480,9 @@ final class Flow {
     boolean catches =
         block.handlers().stream().anyMatch(handler -> !handler.body().contains(Jump.RAISE));
     catching += catches ? 1 : 0;
+    Standing before = standing;
     Part body = statements(block.body(), variables);
+    Standing after = standing;
     catching -= catches ? 1 : 0;
     Part rest = new Part();
     boolean goesOn = body.goesOn;
@@ -427,14 +493,22 @@ final class Flow {
       Variables inner = variables.nested();
       Stream.of("sqlstate", "sqlerrm")
           .forEach(name -> inner.declare("", name, new Variable(Oid.TEXT)));
+      // The error undoes what the block has set.
+      standing = before;
       Part way = statements(handler.body(), inner);
+      standing = body.goesOn ? after : standing;
+      boolean flags =
+          handler.body().stream()
+              .flatMap(Plpgsql::all)
+              .flatMap(each -> each.into().stream())
+              .anyMatch(target -> beforeRaising.contains(target.at(0).value()));
       forget(block, variables);
       goesOn |= way.goesOn;
       boolean narrow = !Collections.disjoint(handler.conditions(), DENIALS);
       boolean takesDenials =
           !found && (narrow || !Collections.disjoint(handler.conditions(), WIDER));
       found |= takesDenials;
-      if (takesDenials && !way.jumps.contains(Jump.RAISE)) {
+      if (takesDenials && !way.jumps.contains(Jump.RAISE) && !(flags && way.goesOn)) {
         boolean only = narrow && !handler.conditions().contains("or");
         part.steps.add(
             () ->

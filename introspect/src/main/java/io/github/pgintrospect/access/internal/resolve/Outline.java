@@ -33,6 +33,7 @@ public record Outline(RoutineFacts routine, List<Operation> operations, List<Nod
       for (RoutineFacts routine : reader.named(id.name())) {
         if (routine.id().equals(id)) {
           Steps steps = new Steps(resolver, id.describe());
+          steps.forAnyCaller = true;
           Later<List<Operation>> body =
               reader.routine(
                   routine,

@@ -4,6 +4,7 @@ import io.github.pgintrospect.access.Observation.Capacity;
 import io.github.pgintrospect.access.internal.read.SearchPaths;
 import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Tokens;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -20,27 +21,37 @@ public record Standing(String login, String user, String role, List<String> path
 
   /** As far as a statement's text tells, and given what RESET goes back to. */
   public Standing after(Tokens statement, Standing first) {
-    Command command = Command.of(statement);
-    if (command instanceof Command.DiscardAll) {
+    if (Command.of(statement) instanceof Command.DiscardAll) {
       return first;
-    } else if (command instanceof Command.Setting setting) {
-      return with(setting.name(), setting.values(), first);
     }
     Standing now = this;
+    for (Command.Setting setting : settings(statement)) {
+      now = now.with(setting.name(), setting.values(), first);
+    }
+    return now;
+  }
+
+  /** What a statement sets to a constant, by SET or by set_config. */
+  static List<Command.Setting> settings(Tokens statement) {
+    if (statement.keyword().matches("SET|RESET")
+        && Command.of(statement) instanceof Command.Setting setting) {
+      return List.of(setting);
+    }
+    List<Command.Setting> all = new ArrayList<>();
     for (int i = 0; i < statement.size(); i++) {
       if (statement.at(i).is("set_config")
           && statement.at(i + 2).isString()
           && statement.at(i + 4).isString()) {
         String name = statement.at(i + 2).value();
         String value = statement.at(i + 4).value();
-        now =
-            now.with(
+        all.add(
+            new Command.Setting(
                 name,
                 name.equals("search_path") ? SearchPaths.parse(value) : List.of(value),
-                first);
+                statement.at(i + 6).is("true")));
       }
     }
-    return now;
+    return all;
   }
 
   /** Whether a statement gives the role or the search path a value that its text does not show. */

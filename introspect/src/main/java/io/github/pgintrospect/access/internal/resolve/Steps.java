@@ -31,6 +31,9 @@ final class Steps {
 
   final List<Node> trees = new ArrayList<>();
 
+  /** Whether the body is read for whoever calls it, so that the current role is not known. */
+  boolean forAnyCaller;
+
   /** Takes what the body is of, such as {@code routine public.f()}. */
   Steps(Resolver resolver, String subject) {
     this.resolver = resolver;

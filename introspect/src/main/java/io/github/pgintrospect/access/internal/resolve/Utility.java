@@ -46,6 +46,7 @@ final class Utility {
   private final Temporaries temporary;
   private final List<Operation> operations = new ArrayList<>();
   private final List<ObjectId> named = new ArrayList<>();
+  private boolean dropsIfThere;
 
   Utility(Resolver resolver, Scope scope, Tokens text) {
     this.resolver = resolver;
@@ -126,15 +127,32 @@ final class Utility {
   private void define(Command.Define define, List<Parsed> parts) throws SQLException {
     if (define.temporary()) {
       defineTemporary(define, parts.isEmpty() ? null : parts.get(0).tree());
+    } else if (clearsTheWay(define)) {
+      dropsIfThere = true;
+      resolver.reading.want(byNames(text));
     } else if (!temporary.concern(define)) {
-      boolean drops = define.words().matches("DROP (TABLE|VIEW|MATERIALIZED|SEQUENCE|SCHEMA).*");
-      for (List<String> name :
-          define.objects().isEmpty() ? List.of(List.<String>of()) : define.objects()) {
-        operations.add(
-            new Operation.Define(
-                (define.words() + " " + Lookup.text(name)).strip(),
-                drops && !name.isEmpty() ? name.get(name.size() - 1) : null));
-      }
+      ownersWork(define);
+    }
+  }
+
+  /** Whether a body drops what an earlier call may have left, which is mostly a temporary table. */
+  private boolean clearsTheWay(Command.Define define) {
+    Variables.Kind kind = scope.variables().kind;
+    return define.words().equals("DROP TABLE IF EXISTS")
+        && (kind == Variables.Kind.VARIABLES_FIRST || kind == Variables.Kind.COLUMNS_FIRST)
+        && !temporary.concern(define)
+        && define.objects().stream()
+            .allMatch(name -> name.size() == 1 || name.get(0).equals("pg_temp"));
+  }
+
+  private void ownersWork(Command.Define define) {
+    boolean drops = define.words().matches("DROP (TABLE|VIEW|MATERIALIZED|SEQUENCE|SCHEMA).*");
+    for (List<String> name :
+        define.objects().isEmpty() ? List.of(List.<String>of()) : define.objects()) {
+      operations.add(
+          new Operation.Define(
+              (define.words() + " " + Lookup.text(name)).strip(),
+              drops && !name.isEmpty() ? name.get(name.size() - 1) : null));
     }
   }
 
@@ -196,6 +214,11 @@ final class Utility {
                           ObjectKind.PARAMETER, text.at(1).value().toLowerCase(Locale.ROOT))))));
     } else if (command instanceof Command.Constraints) {
       Names.qualifiers(text).stream().filter(lookup::isSchema).forEach(schemas::add);
+    } else if (command instanceof Command.Define define && dropsIfThere) {
+      if (define.objects().stream()
+          .anyMatch(name -> !lookup.find(name, each -> each.relation() != null).isEmpty())) {
+        ownersWork(define);
+      }
     } else if (command instanceof Command.Define define && define.temporary()) {
       Names.qualifiers(text).stream().filter(lookup::isSchema).forEach(schemas::add);
       operations.add(new Operation.Hold(DatabasePrivilege.TEMPORARY, lookup.database()));

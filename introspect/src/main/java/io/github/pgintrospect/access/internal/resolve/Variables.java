@@ -85,6 +85,13 @@ public final class Variables {
     declared.put(List.of(label, name), variable);
   }
 
+  /** Returns what gives the variables back the values that they are known to have now. */
+  Runnable remember() {
+    Map<Variable, @Nullable Object> values = new HashMap<>();
+    declared.values().forEach(each -> values.put(each, each.constant));
+    return () -> values.forEach((each, value) -> each.constant = value);
+  }
+
   /** The variable that is all of a text, or null. */
   @Nullable Variable named(Tokens text) {
     Reference found = find(text, 0);
@@ -205,7 +212,7 @@ public final class Variables {
   /** Moves past the field that follows the variable, if it takes that along. */
   private static String standIn(
       Variable variable, Cursor in, boolean expands, List<Integer> types) {
-    boolean shapeless = variable.type == Variable.RECORD;
+    boolean shapeless = variable.type == Variable.RECORD || variable.type == 0;
     if (in.sees(".", "*") && (!expands || shapeless)) {
       in.accept(".", "*");
       return expands && !variable.fields.isEmpty()

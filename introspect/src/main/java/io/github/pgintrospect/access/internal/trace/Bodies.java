@@ -40,7 +40,11 @@ public interface Bodies {
     AFTER,
     /** It has a WHEN or WHERE clause. */
     CONDITIONAL,
-    INSTEAD
+    INSTEAD,
+    /** It waits for the commit. */
+    DEFERRED,
+    /** It also fires in a session that acts as a replica. */
+    ALWAYS
   }
 
   /** Returns null if that is not known. */

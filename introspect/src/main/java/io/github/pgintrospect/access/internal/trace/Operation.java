@@ -5,6 +5,7 @@ import io.github.pgintrospect.access.Use;
 import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One thing that a statement does, before views, policies and constraints are followed. */
@@ -126,6 +127,36 @@ public sealed interface Operation {
 
   /** Runs a routine that takes no EXECUTE, as that of a login trigger. */
   record Fire(ObjectId routine, String purpose) implements Operation {}
+
+  /** How every run of a routine ends. */
+  enum Ending implements Operation {
+    RAISES,
+    /** It returns NULL, with which a trigger before a row has the server leave that row alone. */
+    RETURNS_NULL
+  }
+
+  /** A setting of a routine that changes what its statements meet. */
+  enum Mode {
+    NO_ROW_SECURITY,
+    REPLICA
+  }
+
+  /** Turns a mode on or off for the operations that follow, and for all that they set off. */
+  record Switch(Mode mode, boolean on) implements Operation {
+    /** Yields nothing for any other setting. The value is empty for the default. */
+    public static Stream<Operation> of(String setting, String value) {
+      return switch (setting) {
+        case "row_security" ->
+            Stream.of(new Switch(Mode.NO_ROW_SECURITY, value.matches("(?i)off|false|no|0")));
+        case "session_replication_role" ->
+            Stream.of(new Switch(Mode.REPLICA, value.equalsIgnoreCase("replica")));
+        default -> Stream.of();
+      };
+    }
+  }
+
+  /** Fires the triggers that wait for the commit, as this role or else the one that got there. */
+  record Settle(@Nullable String role) implements Operation {}
 
   /** Sets the current role. */
   record Become(String role) implements Operation {}

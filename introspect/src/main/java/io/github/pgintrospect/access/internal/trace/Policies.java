@@ -112,6 +112,15 @@ final class Policies {
     if (!binds(step.reader(), table.id())) {
       return true;
     }
+    if (trace.modes.contains(Operation.Mode.NO_ROW_SECURITY)) {
+      trace.refuse(
+          step,
+          Obstacle.Kind.SETTING,
+          table.id(),
+          "A routine turns row_security off, so it fails on %s, where row security binds %s."
+              .formatted(table.id(), SqlText.role(step.reader())));
+      return true;
+    }
     binding.add(table.id());
     if (trace.model.snapshot().gaps().stream().anyMatch(gap -> gap.kind() == Gap.Kind.POLICIES)) {
       trace.caveat(

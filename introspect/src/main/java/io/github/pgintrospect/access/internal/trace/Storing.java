@@ -21,6 +21,7 @@ import io.github.pgintrospect.table.ForeignKey;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -49,7 +50,12 @@ final class Storing {
     }
     TablePrivilege command = change.command();
     Set<String> changed = new HashSet<>(change.columns());
-    if (command != DELETE) {
+    Optional<String> skipping = trace.calls.skipping(step, table, command, changed);
+    if (skipping.isPresent()) {
+      trace.notes.add(
+          "Trigger %s on %s returns NULL, so the %s itself changes no row there."
+              .formatted(SqlText.name(skipping.get()), table.id(), command.sqlName()));
+    } else if (command != DELETE) {
       compute(step, table, command, changed);
     }
     trace.calls.triggers(step, table, command, changed, occasion);
@@ -65,7 +71,8 @@ final class Storing {
           step,
           "The publications could not be read, so a missing replica identity was not checked.");
     }
-    for (Reference key : table.behavior().foreignKeys()) {
+    boolean keysAct = skipping.isEmpty() && !trace.modes.contains(Operation.Mode.REPLICA);
+    for (Reference key : keysAct ? table.behavior().foreignKeys() : List.<Reference>of()) {
       Step forKey =
           step.because("for foreign key " + SqlText.name(key.name()) + " of " + key.table());
       if (key.table().equals(table.id())

@@ -11,6 +11,7 @@ import io.github.pgintrospect.privilege.Privilege;
 import io.github.pgintrospect.privilege.SchemaPrivilege;
 import io.github.pgintrospect.privilege.TablePrivilege;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -58,6 +59,12 @@ public final class Trace {
   /** Whether some obstacle has no such statement. */
   boolean hopeless;
 
+  /** Whether it is sure to call a routine that always raises an error. */
+  boolean raises;
+
+  /** Those that routines have switched on at this point of the walk. */
+  final Set<Operation.Mode> modes = EnumSet.noneOf(Operation.Mode.class);
+
   /** Whether a read-only transaction refuses the statement. */
   boolean changesData;
 
@@ -78,7 +85,7 @@ public final class Trace {
   final Calls calls;
 
   /** Within a routine, a statement that finds no row has done its job. */
-  private final boolean nested;
+  final boolean nested;
 
   /** Does not follow routines. */
   public Trace(Relations relations, String role, Statement statement) {
@@ -94,7 +101,7 @@ public final class Trace {
     this(
         outer.relations,
         outer.bodies,
-        outer.calls,
+        outer,
         new Step(step.current(), step.reader(), Reach.ALWAYS, "", true),
         part,
         looksUp);
@@ -103,7 +110,7 @@ public final class Trace {
   private Trace(
       Relations relations,
       Bodies bodies,
-      @Nullable Calls outer,
+      @Nullable Trace outer,
       Step start,
       Statement statement,
       boolean looksUp) {
@@ -112,7 +119,7 @@ public final class Trace {
     this.statement = statement;
     role = start.current();
     model = relations.model();
-    calls = new Calls(this, outer);
+    calls = new Calls(this, outer == null ? null : outer.calls);
     nested = outer != null;
     if (looksUp) {
       statement.schemas().forEach(schema -> lookUp(start.because("to look the name up"), schema));
@@ -122,7 +129,12 @@ public final class Trace {
     do {
       proposed = policies.proposed();
       reads.forget();
+      modes.clear();
+      modes.addAll(outer == null ? Set.of() : outer.modes);
       statement.operations().forEach(operation -> follow(start, operation));
+      if (!nested) {
+        calls.settle(start);
+      }
     } while (policies.proposed() > proposed);
   }
 
@@ -182,6 +194,7 @@ public final class Trace {
             caveats.putIfAbsent(text, who);
           }
         });
+    calls.await(step, part.calls);
     failing.addAll(part.failing);
     placed.addAll(part.placed);
     part.unusual.forEach(unusual::putIfAbsent);
@@ -192,6 +205,7 @@ public final class Trace {
       mends.addAll(part.mends);
       policies.add(part.policies);
       hopeless |= part.hopeless;
+      raises |= part.raises;
       changesData |= part.changesData;
     }
   }
@@ -239,6 +253,16 @@ public final class Trace {
       calls.choose(step, choice);
     } else if (operation instanceof Operation.Guarded guarded) {
       calls.guard(step, guarded);
+    } else if (operation instanceof Operation.Settle settle) {
+      calls.settle(settle.role() == null ? step : step.as(settle.role()));
+    } else if (operation instanceof Operation.Ending ending) {
+      raises |= ending == Operation.Ending.RAISES;
+    } else if (operation instanceof Operation.Switch turn) {
+      if (turn.on()) {
+        modes.add(turn.mode());
+      } else {
+        modes.remove(turn.mode());
+      }
     } else if (operation instanceof Operation.Fire fire) {
       calls.run(step.because(fire.purpose()), fire.routine());
     } else if (operation instanceof Operation.Define define) {

@@ -26,6 +26,11 @@ final class Texts {
       case 1258, 2003, 2004, 3058 -> String.join("", texts); // || and concat
       case 870 -> ascii ? first.toLowerCase(Locale.ROOT) : null;
       case 871 -> ascii ? first.toUpperCase(Locale.ROOT) : null;
+      case 2087 -> texts.get(1).isEmpty() ? first : first.replace(texts.get(1), texts.get(2));
+      case 3060 -> // left
+          ascii && values.get(1) instanceof Long length && length >= 0
+              ? first.substring(0, (int) Math.min(length, first.length()))
+              : null;
       case 1282 -> Identifiers.quote(first);
       case 1283 -> Identifiers.quoteLiteral(first);
       case 3539, 3540 -> format(texts);
