@@ -1,5 +1,7 @@
 package io.github.pgintrospect.driver.version;
 
+import io.github.pgintrospect.privilege.ObjectKind;
+import io.github.pgintrospect.access.ObjectId;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -116,6 +118,7 @@ class RefusalTest {
         List.of(
             "t",
             ObjectRef.sql("t"),
+            ObjectId.of(ObjectKind.TABLE, "public", "t"),
             List.of("SELECT 1"),
             Optional.empty(),
             Duration.ofSeconds(1),
