@@ -1,14 +1,14 @@
 package io.github.pgintrospect.driver.version;
 
-import io.github.pgintrospect.privilege.ObjectKind;
-import io.github.pgintrospect.access.ObjectId;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.github.pgintrospect.Introspector;
+import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SnapshotOptions;
 import io.github.pgintrospect.name.ObjectRef;
+import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
 import io.github.pgintrospect.testkit.Sql;
@@ -91,7 +91,7 @@ class RefusalTest {
                 && cause
                     .getMessage()
                     .matches(
-                        "(?!All but).+ needs PostgreSQL 1[2-9] or later, and this server is "
+                        "(?!This part).+ needs PostgreSQL 1[2-9] or later, and this server is "
                             + server);
         (clear ? refused : wrong).add(name + ": " + cause);
       }

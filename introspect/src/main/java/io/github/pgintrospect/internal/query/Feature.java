@@ -21,9 +21,10 @@ public enum Feature {
   PARTITIONS(10, "A partitioned table"),
   ASSIGNED_XID(10, "txid_current_if_assigned"),
 
-  WHOLE_API(12, "All but privileges, types, the search path and sequences"),
+  WHOLE_API(12, "This part of pgintrospect"),
   ACCESS_MODEL(12, "Auditing and explaining access"),
   EXPLAINED_ERRORS(12, "introspect.explainErrors"),
+  REHEARSALS(12, "A rehearsal"),
   RECORDING(12, "introspect.record"),
   SEQUENCE_DATA_CHECK(12, "Sequences.checkAgainstData"),
   PARTITION_ROOT(12, "pg_partition_root"),

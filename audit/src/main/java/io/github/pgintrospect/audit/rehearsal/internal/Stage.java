@@ -91,6 +91,7 @@ public final class Stage implements AutoCloseable {
   public Stage(Connection handle, Duration lockTimeout, Duration timeLimit) throws SQLException {
     connection = handle.unwrap(BaseConnection.class);
     catalog = new ServerCatalog(handle, connection);
+    catalog.require(Feature.REHEARSALS);
     this.lockTimeout = lockTimeout;
     this.timeLimit = timeLimit;
     if (catalog.inTransaction()) {
