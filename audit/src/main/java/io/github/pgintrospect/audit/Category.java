@@ -13,5 +13,7 @@ public enum Category {
   /** The values that a sequence gives out, as opposed to access. */
   SEQUENCES,
   /** That of a rule which this release does not have. */
-  OTHER
+  OTHER,
+  /** The server lets clients in with too little proof of who they are. */
+  AUTHENTICATION
 }

@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  * @param extension the extension that the object belongs to, or null
  * @param covers the columns, partitions or extension members that have the problem, if it is not
  *     the object's alone
- * @param acceptedBecause why it was accepted, or null if it is open
+ * @param acceptedBecause why it was accepted, or null
+ * @param platform the hosted service that alone can change it, such as {@code Supabase}, or null
  */
 public record Finding(
     String id,
@@ -34,13 +35,19 @@ public record Finding(
     List<String> remedy,
     @Nullable String extension,
     List<String> covers,
-    @Nullable String acceptedBecause) {
+    @Nullable String acceptedBecause,
+ @Nullable String platform) {
   /** Copies the lists. */
   public Finding {
     roles = List.copyOf(roles);
     path = List.copyOf(path);
     remedy = List.copyOf(remedy);
     covers = List.copyOf(covers);
+  }
+
+  /** Makes a finding that is no platform's. */
+  public Finding(String id, Severity severity, String objectType, String object, List<String> roles, String reason, List<String> path, List<String> remedy, @Nullable String extension, List<String> covers, @Nullable String acceptedBecause) {
+    this(id, severity, objectType, object, roles, reason, path, remedy, extension, covers, acceptedBecause, null);
   }
 
   /** Returns text that is the same for this problem in every run and every copy of the database. */
@@ -58,6 +65,11 @@ public record Finding(
     return acceptedBecause != null;
   }
 
+  /** Returns whether it is left to do: nobody has accepted it, and it is no platform's. */
+  public boolean open() {
+    return !accepted() && platform == null;
+  }
+
   /** Returns the severity, the identity and the reason on one line. */
   @Override
   public String toString() {
@@ -66,6 +78,6 @@ public record Finding(
 
   Finding accept(String why) {
     return new Finding(
-        id, severity, objectType, object, roles, reason, path, remedy, extension, covers, why);
+        id, severity, objectType, object, roles, reason, path, remedy, extension, covers, why, platform);
   }
 }

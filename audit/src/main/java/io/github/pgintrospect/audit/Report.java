@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit;
 
+import io.github.pgintrospect.access.Authentication;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Condition;
@@ -75,10 +76,10 @@ public final class Report {
     return findings;
   }
 
-  /** Returns the findings of a severity or worse that nobody has accepted. */
+  /** Returns the findings of a severity or worse that are {@linkplain Finding#open open}. */
   public List<Finding> openFindings(Severity least) {
     return findings.stream()
-        .filter(finding -> !finding.accepted() && finding.severity().atLeast(least))
+        .filter(finding -> finding.open() && finding.severity().atLeast(least))
         .toList();
   }
 
@@ -89,6 +90,10 @@ public final class Report {
   public Plan plan() {
     List<String> notes = new ArrayList<>(Planner.heading("Remedies for ", snapshot(), planning));
     gaps().forEach(gap -> notes.add("Not checked: " + Words.gap(gap)));
+    long kept = findings.stream().filter(each -> each.platform() != null).count();
+    if (kept > 0) {
+      notes.add("Left out: " + Words.count(kept, "finding") + " that only the platform can change");
+    }
     return found.plan(notes, accepted, planning);
   }
 
@@ -134,7 +139,22 @@ public final class Report {
         Gap.Kind.POLICY_EXPRESSION,
         "the snapshot has only its text, so the rules for tenants were not applied",
         Report::hasUnparsedPolicy);
+    addAuthenticationGaps(gaps);
     return List.copyOf(gaps);
+  }
+
+  private void addAuthenticationGaps(List<Gap> gaps) {
+    Authentication server = snapshot().authentication();
+    String unread = server == null ? "it is not in this snapshot" : "the auditing role cannot read it";
+    if (server == null || server.lines() == null) {
+      gaps.add(Gap.of(Gap.Kind.CLIENT_AUTHENTICATION, unread + ", so trust and clear text are unknown", List.of()));
+    } else if (!server.faultyLines().isEmpty()) {
+      gaps.add(Gap.of(Gap.Kind.CLIENT_AUTHENTICATION,
+          "line " + server.faultyLines().get(0) + " has an error, so the server still uses an earlier form of the file", List.of()));
+    }
+    if (server == null || server.passwords() == null) {
+      gaps.add(Gap.of(Gap.Kind.PASSWORD_STORAGE, unread + ", so MD5 is unknown", List.of()));
+    }
   }
 
   private static boolean hasUnknownBody(SecuredObject object) {
@@ -216,7 +236,8 @@ public final class Report {
     open.forEach(finding -> counts.merge(finding.severity(), 1, Integer::sum));
     StringJoiner parts = new StringJoiner(", ", " (", ")").setEmptyValue("");
     counts.forEach((severity, count) -> parts.add(count + " " + Words.of(severity)));
-    int closed = findings.size() - open.size();
+    long closed = findings.stream().filter(Finding::accepted).count();
+    long kept = findings.size() - open.size() - closed;
     int gaps = gaps().size();
     return "Audit of "
         + SqlText.name(snapshot().database())
@@ -224,6 +245,7 @@ public final class Report {
         + Words.count(open.size(), "open finding")
         + parts
         + (closed == 0 ? "" : ", " + closed + " accepted")
+        + (kept == 0 ? "" : ", " + kept + " of the platform's")
         + (gaps == 0 ? "" : ", " + Words.count(gaps, "thing") + " not checked");
   }
 

@@ -108,7 +108,17 @@ public record Gap(String subject, String reason, List<ObjectId> objects, Kind ki
     /** What some relations do, because they are of a kind that PostgreSQL does not have. */
     RELATION_KIND("the kind of relation"),
     /** What no other kind names. */
-    OTHER("something else");
+    OTHER("something else"),
+    /** Some or all of {@link Snapshot#definitions}. */
+    DEFINITIONS("definitions"),
+    /** Publications. */
+    PUBLICATIONS("publications"),
+    /** Event triggers. */
+    EVENT_TRIGGERS("event triggers"),
+    /** The lines that say who may connect, and how. */
+    CLIENT_AUTHENTICATION("pg_hba.conf"),
+    /** How each password is stored. */
+    PASSWORD_STORAGE("how passwords are stored");
 
     private final String subject;
 

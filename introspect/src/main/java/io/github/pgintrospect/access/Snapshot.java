@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * @param defaultPrivileges what ALTER DEFAULT PRIVILEGES has set
  * @param gaps what could not be seen
  * @param extensions the version of each installed extension; null if that was not read
+ * @param definitions what decides access beside the grants; null if that was not read
+ * @param authentication how the server lets clients in; null if that was not read
  */
 public record Snapshot(
     String database,
@@ -41,7 +43,9 @@ public record Snapshot(
     List<SecuredObject> objects,
     List<DefaultPrivileges> defaultPrivileges,
     List<Gap> gaps,
-    @Nullable Map<String, String> extensions) {
+    @Nullable Map<String, String> extensions,
+ @Nullable List<Definition> definitions,
+ @Nullable Authentication authentication) {
   /**
    * Stands for everyone wherever a role's name goes. The server lets no role have this name, though
    * one may be called {@code PUBLIC}.
@@ -58,6 +62,14 @@ public record Snapshot(
     defaultPrivileges = List.copyOf(defaultPrivileges);
     gaps = List.copyOf(gaps);
     extensions = extensions == null ? null : Collections.unmodifiableMap(new TreeMap<>(extensions));
+    definitions = definitions == null ? null : List.copyOf(definitions);
+  }
+
+  /** Makes a snapshot that knows neither definitions nor authentication. */
+  public Snapshot(String database, String serverVersion, int serverMajor, Instant takenAt, String takenBy,
+      List<String> searchPath, List<String> untrustedLanguages, List<RoleEntry> roles, List<MembershipEntry> memberships,
+      List<SecuredObject> objects, List<DefaultPrivileges> defaultPrivileges, List<Gap> gaps, @Nullable Map<String, String> extensions) {
+    this(database, serverVersion, serverMajor, takenAt, takenBy, searchPath, untrustedLanguages, roles, memberships, objects, defaultPrivileges, gaps, extensions, null, null);
   }
 
   /** Makes a snapshot that does not know the versions of extensions. */
@@ -105,7 +117,7 @@ public record Snapshot(
         others,
         defaultPrivileges,
         gaps,
-        extensions);
+        extensions, definitions, authentication);
   }
 
   /** Returns whether it has a gap of a kind. */

@@ -44,9 +44,9 @@ public record RehearsalReport(
     return answer.allowed() && brokenNeeds.isEmpty() && newViolations.isEmpty();
   }
 
-  /** Returns the new findings of a severity or worse. */
+  /** Returns the new findings of a severity or worse, but for a platform's own. */
   public List<Finding> newFindings(Severity least) {
-    return newFindings.stream().filter(each -> each.severity().atLeast(least)).toList();
+    return newFindings.stream().filter(each -> each.open() && each.severity().atLeast(least)).toList();
   }
 
   /** Returns what could not be seen. The positions of sequences are read only where they matter. */

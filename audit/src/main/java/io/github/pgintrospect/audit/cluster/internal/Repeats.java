@@ -14,7 +14,7 @@ import java.util.Set;
 /** Remembers the findings about the whole server, which each database's report has again. */
 public final class Repeats {
   private static final Set<String> OF_THE_SERVER =
-      Set.of("role", "database", "tablespace", "parameter");
+      Set.of("role", "database", "tablespace", "parameter", "pg_hba.conf");
 
   private final Map<List<Object>, String> firstOpenIn = new HashMap<>();
 

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.audit.drift.internal;
 
+import io.github.pgintrospect.access.RoutineDetails;
+import io.github.pgintrospect.access.Authentication;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
@@ -105,7 +107,24 @@ public final class Overlap {
         all.objects().stream().filter(this::isComparable).map(this::cut).toList(),
         defaults ? all.defaultPrivileges() : List.of(),
         stated,
-        other.snapshot().extensions() == null ? null : all.extensions());
+        other.snapshot().extensions() == null ? null : all.extensions(),
+        all.definitions(),
+        cut(all.authentication(), other.snapshot().authentication()));
+  }
+
+  private @Nullable Authentication cut(@Nullable Authentication mine, @Nullable Authentication theirs) {
+    if (mine == null) {
+      return null;
+    }
+    boolean lines = theirs != null && theirs.lines() != null;
+    boolean passwords = theirs != null && theirs.passwords() != null;
+    if (!lines && mine.lines() != null) {
+      gaps.add(Gap.of(Gap.Kind.CLIENT_AUTHENTICATION, "only one snapshot has it", List.of()));
+    }
+    if (!passwords && mine.passwords() != null) {
+      gaps.add(Gap.of(Gap.Kind.PASSWORD_STORAGE, "only one snapshot has it", List.of()));
+    }
+    return new Authentication(lines ? mine.lines() : null, mine.faultyLines(), passwords ? mine.passwords() : null, mine.listensOnNetwork());
   }
 
   private static boolean knowsSettings(AccessModel side) {
@@ -167,8 +186,14 @@ public final class Overlap {
         relation == null
             ? null
             : cut(relation, Objects.requireNonNullElse(theirs.relation(), relation)),
-        object.routine(),
+        object.routine() == null ? null : cut(object.routine(), theirs.routine()),
         sequence == null ? null : cut(object, sequence, theirs.sequence()));
+  }
+
+  private static RoutineDetails cut(RoutineDetails routine, @Nullable RoutineDetails theirs) {
+    return theirs == null || theirs.invocation() != null
+        ? routine
+        : new RoutineDetails(routine.form(), routine.securityDefiner(), routine.searchPath());
   }
 
   private boolean knowsDefaults(AccessModel side) {

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import java.util.stream.Stream;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.RoleEntry;
@@ -31,15 +32,7 @@ public final class Escalation {
       Set.of("pg_read_server_files", "pg_write_server_files", "pg_execute_server_program");
 
   /** What the hosted services give in place of a superuser, or keep for themselves. */
-  private static final Set<String> PROVIDER_ROLES =
-      Set.of(
-          "rds_superuser",
-          "cloudsqlsuperuser",
-          "alloydbsuperuser",
-          "azure_pg_admin",
-          "neon_superuser",
-          "supabase_admin",
-          "supabase_privileged_role");
+  private static final Set<String> PROVIDER_ROLES = Stream.concat(Stream.of(Platform.values()).map(each -> each.administrator), Stream.of("supabase_privileged_role")).collect(Collectors.toUnmodifiableSet());
 
   private enum Means {
     SET,

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.internal.rule;
 
+import io.github.pgintrospect.access.DefaultPrivileges;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
@@ -37,30 +38,50 @@ public final class Problems {
     Severity severity = Severity.INFO;
     @Nullable String extension;
     int furtherPaths;
+
+    /** Those that alone can change every one of its problems. */
+    final List<Platform> keepers;
+
     final Set<String> roles = new TreeSet<>();
     final Map<String, Severity> reasons = new LinkedHashMap<>();
     final Set<String> path = new LinkedHashSet<>();
     final Set<Proposal> proposals = new LinkedHashSet<>();
     final Set<String> covers = new LinkedHashSet<>();
+
+    Group(List<Platform> platforms) {
+      keepers = new ArrayList<>(platforms);
+    }
   }
 
   private final AccessModel model;
+  private final List<Platform> platforms;
   private final Predicate<String> reportsRole;
   private final Map<Subject, Group> groups = new HashMap<>();
 
   Problems(AccessModel model, Predicate<String> reportsRole) {
     this.model = model;
+    platforms = Platform.of(model);
     this.reportsRole = reportsRole;
   }
 
-  public void add(String type, String name, Problem problem) {
+  private void add(Subject subject, Problem problem, Predicate<Platform> keeps) {
     if (isReported(problem)) {
-      merge(new Subject(type, name), problem, problem.severity());
+      merge(subject, problem, problem.severity()).keepers.removeIf(keeps.negate());
     }
   }
 
+  public void add(DefaultPrivileges defaults, Problem problem) {
+    add(new Subject("default privileges", defaults.describe()), problem,
+        platform -> platform.keepsOwner(defaults.owner()) && problem.roles().stream().allMatch(platform::isStandard));
+  }
+
+  /** No hosted service lets strangers in, so a server that does only has the roles of one. */
+  public void addClients(String address, Problem problem) {
+    add(new Subject("pg_hba.conf", address), problem, platform -> problem.severity() != Severity.HIGH);
+  }
+
   public void addRole(String role, Problem problem) {
-    add("role", SqlText.name(role), problem);
+    add(new Subject("role", SqlText.name(role)), problem, platform -> platform.keepsRole(model, role));
   }
 
   public void add(SecuredObject object, Problem problem) {
@@ -80,6 +101,7 @@ public final class Problems {
             : merge(
                 new Subject(Words.of(root.kind()), root.toString()), problem, problem.severity());
     group.extension = extension == null ? group.extension : extension;
+    group.keepers.removeIf(platform -> !platform.keeps(object, problem.roles()));
     group.covers.add(object.id().toString());
   }
 
@@ -124,7 +146,7 @@ public final class Problems {
   }
 
   private Group merge(Subject subject, Problem problem, Severity severity) {
-    Group group = groups.computeIfAbsent(subject, key -> new Group());
+    Group group = groups.computeIfAbsent(subject, key -> new Group(platforms));
     group.severity = group.severity.atLeast(severity) ? group.severity : severity;
     problem.roles().stream().filter(reportsRole).forEach(group.roles::add);
     group.reasons.putIfAbsent(problem.reason(), severity);
@@ -171,6 +193,7 @@ public final class Problems {
         List.of(),
         group.extension,
         covers,
-        null);
+        null,
+        group.keepers.isEmpty() ? null : group.keepers.get(0).title);
   }
 }

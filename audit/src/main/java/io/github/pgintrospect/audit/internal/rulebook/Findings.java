@@ -49,10 +49,10 @@ public record Findings(
               each.roles(),
               each.reason(),
               each.path(),
-              review.lines(items.next()),
+              each.platform() == null ? review.lines(items.next()) : List.of("-- Only " + each.platform() + " can change this."),
               each.extension(),
               each.covers(),
-              null));
+              null, each.platform()));
     }
     return findings;
   }
@@ -73,7 +73,7 @@ public record Findings(
         (finding, remedy) -> {
           if (acceptances.stream().anyMatch(each -> each.matches(finding))) {
             accepted.add(remedy);
-          } else {
+          } else if (finding.platform() == null) {
             items.add(new Item(finding.identity(), finding.severity(), finding.reason(), remedy));
           }
         });

@@ -1,5 +1,8 @@
 package io.github.pgintrospect.audit.internal.rulebook;
 
+import io.github.pgintrospect.audit.internal.rule.authentication.Md5Password;
+import io.github.pgintrospect.audit.internal.rule.authentication.ClearTextPassword;
+import io.github.pgintrospect.audit.internal.rule.authentication.TrustAuthentication;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.audit.Category;
@@ -139,6 +142,7 @@ public final class Rules {
               new SequenceTooNarrow(),
               new ColumnTooNarrow(),
               new SequenceBehind());
+      case AUTHENTICATION -> List.of(new TrustAuthentication(), new ClearTextPassword(), new Md5Password());
       case OTHER -> List.of();
     };
   }

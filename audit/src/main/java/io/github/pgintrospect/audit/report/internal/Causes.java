@@ -55,7 +55,7 @@ public final class Causes {
         finding.id(),
         finding.severity(),
         finding.objectType(),
-        finding.acceptedBecause(),
+        finding.accepted() ? finding.acceptedBecause() : finding.platform(),
         anonymous(reason, finding.object()),
         detail);
   }

@@ -51,7 +51,8 @@ public record ReportPage(Report report) {
       writeFindings(page, rule.getValue());
     }
     writeGaps(page, "Not checked", gaps);
-    if (open.size() < report.findings().size()) {
+    writePlatform(page);
+    if (report.findings().stream().anyMatch(Finding::accepted)) {
       page.heading("Accepted");
       for (Finding finding : report.findings()) {
         if (finding.accepted()) {
@@ -63,12 +64,25 @@ public record ReportPage(Report report) {
     writeDefaults(page);
   }
 
+  /** One line for each rule, since there is nothing to do about them. */
+  private void writePlatform(Page page) throws IOException {
+    List<Finding> kept = report.findings().stream().filter(each -> !each.open() && !each.accepted()).toList();
+    if (kept.isEmpty()) {
+      return;
+    }
+    Map<String, List<String>> byRule = new LinkedHashMap<>();
+    kept.forEach(each -> byRule.computeIfAbsent(each.id(), id -> new ArrayList<>()).add(each.object()));
+    List<String> lines = new ArrayList<>();
+    byRule.forEach((id, objects) -> lines.add(id + ": " + Words.some(objects, 5)));
+    writeList(page, "Managed by " + kept.get(0).platform() + " (" + Words.count(kept.size(), "finding") + " that you cannot change)", lines);
+  }
+
   private String summary(List<Finding> open, List<Gap> gaps) {
     Map<Severity, Integer> counts = new LinkedHashMap<>();
     open.forEach(finding -> counts.merge(finding.severity(), 1, Integer::sum));
     StringJoiner parts = new StringJoiner(", ", ": ", "").setEmptyValue("");
     counts.forEach((severity, count) -> parts.add(count + " " + Words.of(severity)));
-    int accepted = report.findings().size() - open.size();
+    long accepted = report.findings().stream().filter(Finding::accepted).count();
     return (open.isEmpty() ? "No open findings" : Words.count(open.size(), "open finding"))
         + parts
         + "."

@@ -169,7 +169,9 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
         frozen.objects().objects(frozen.relations().get(), sequences),
         frozen.objects().defaultPrivileges(),
         gaps.list(),
-        frozen.extensions().orElse(null));
+        frozen.extensions().orElse(null),
+ null,
+ focus == null && options.structure() ? AuthenticationReader.read(patient) : null);
   }
 
   private Frozen freeze(

@@ -89,8 +89,7 @@ public final class OpenDefaults extends Rule {
       String reason,
       Remedy remedy) {
     in.problems.add(
-        "default privileges",
-        defaults.describe(),
+        defaults,
         new Problem(
             Severity.MEDIUM,
             List.of(entry.grantee()),

@@ -126,8 +126,7 @@ public final class UnusedDefaults extends Rule {
                             && other.kind() == defaults.kind()
                             && defaults.schema().equals(other.schema()));
     in.problems.add(
-        "default privileges",
-        defaults.describe(),
+        defaults,
         new Problem(
             Severity.LOW,
             List.of(grantee),

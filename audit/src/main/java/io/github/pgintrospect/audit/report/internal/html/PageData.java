@@ -109,6 +109,7 @@ final class PageData {
         .putPOJO("path", printable(finding.path()))
         .putPOJO("covers", printable(finding.covers()));
     putText(out, "extension", finding.extension());
+    putText(out, "platform", finding.platform());
     putText(out, "accepted", finding.acceptedBecause());
   }
 

@@ -103,7 +103,7 @@ public final class SarifReport {
   }
 
   private static void describe(ObjectNode result, Finding finding, String database) {
-    result.put("level", level(finding.severity()));
+    result.put("level", level(finding.platform() == null ? finding.severity() : Severity.INFO));
     List<String> lines =
         new ArrayList<>(
             List.of(finding.objectType() + " " + finding.object() + ": " + finding.reason()));
@@ -127,13 +127,13 @@ public final class SarifReport {
     String fingerprint = HexFormat.of().formatHex(Sha256.of(finding.identity()));
     result.putObject("fingerprints").put("finding/v1", fingerprint);
     result.putObject("partialFingerprints").put("primaryLocationLineHash", fingerprint);
-    if (finding.accepted()) {
+    if (!finding.open()) {
       result
           .putArray("suppressions")
           .addObject()
           .put("kind", "external")
           .put("status", "accepted")
-          .put("justification", finding.acceptedBecause());
+          .put("justification", finding.accepted() ? finding.acceptedBecause() : "Managed by " + finding.platform());
     }
     ObjectNode properties =
         result.putObject("properties").put("severity", Words.of(finding.severity()));

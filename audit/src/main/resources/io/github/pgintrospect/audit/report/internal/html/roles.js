@@ -17,7 +17,7 @@ function rolesView() {
   const names = groupsAbove(own);
   const findings = new Map();
   for (const finding of data.findings) {
-    if (finding.accepted == null) rolesOf(finding).forEach(name => findings.set(name, (findings.get(name) ?? 0) + 1));
+    if (isOpen(finding)) rolesOf(finding).forEach(name => findings.set(name, (findings.get(name) ?? 0) + 1));
   }
   const reachable = new Array(data.columns.length).fill(0);
   for (const object of data.objects) {

@@ -5,10 +5,12 @@ const SEVERITIES = new Map([
   ['medium', ['◆', 'Harmful if more goes wrong']],
   ['low', ['●', 'Untidy or broken']],
   ['info', ['○', 'Worth knowing']],
+  ['platform', ['■', 'Only the provider can change it']],
   ['accepted', ['✓', 'Known, with a reason']],
 ]);
 
-const standing = finding => (finding.accepted == null ? finding.severity : 'accepted');
+const standing = finding => (finding.accepted != null ? 'accepted' : finding.platform ? 'platform' : finding.severity);
+const isOpen = finding => standing(finding) === finding.severity;
 const objectOf = finding => data.object.get(`${finding.type} ${finding.object}`);
 const ruleTitle = id => data.rules.find(rule => rule.id === id)?.title ?? id;
 const severityLabel = level => [h('span.shape', {'aria-hidden': 'true'}, SEVERITIES.get(level)[0]), capital(level)];
@@ -48,6 +50,7 @@ function findingCard(alike) {
     h('p', finding.reason),
     facts([
       ['Accepted', finding.accepted && `${finding.accepted} (severity: ${finding.severity})`],
+      ['Managed by', finding.platform && `${finding.platform} (rule: ${finding.rule}, severity: ${finding.severity})`],
       ['Roles', finding.roles.some(role => finding.type !== 'role' || role !== finding.object) && expandable(finding.roles, 12, roleLink)],
       ['Same cause', others.length && expandable(others, 8, name)],
       ['Extension', finding.extension],
@@ -57,14 +60,14 @@ function findingCard(alike) {
     ]));
 }
 
-/** One fold for each severity and rule. Its findings are drawn when it first opens. The address names the open ones under a key. */
+/** One fold for each severity and rule, and one for all that is the platform's. Its findings are drawn when it first opens. The address names the open ones under a key. */
 function findingGroups(findings, key, openFirst) {
   const bySeverity = groupBy(findings, standing);
   // The list of rules has escalation first.
   const rank = ([finding]) => data.rules.findIndex(rule => rule.id === finding.rule);
   const groups = [...SEVERITIES.keys()].flatMap(level =>
-    [...groupBy(bySeverity.get(level) ?? [], finding => finding.rule).values()].sort((a, b) => rank(a) - rank(b)));
-  const names = groups.map(([finding]) => `${standing(finding)}.${finding.rule}`);
+    [...groupBy(bySeverity.get(level) ?? [], finding => level === 'platform' || finding.rule).values()].sort((a, b) => rank(a) - rank(b)));
+  const names = groups.map(([finding]) => (standing(finding) === 'platform' ? 'platform' : `${standing(finding)}.${finding.rule}`));
   const asked = printing || recall(key) === 'all' ? names : recall(key) ? recall(key).split('_') : openFirst ? names.slice(0, 1) : [];
   const open = new Set(names.filter(name => asked.includes(name)));
   return h('div.groups', groups.map((group, i) => {
@@ -82,8 +85,8 @@ function findingGroups(findings, key, openFirst) {
     };
     const fold = h(`details.group.${level}`, {open: open.has(names[i]), ontoggle},
       h('summary', severityTag(level),
-        h('span.title', ruleTitle(group[0].rule),
-          h('span.preview', h('code', group[0].rule), ' · ', some(group, 3, finding => finding.object))),
+        h('span.title', level === 'platform' ? `Managed by ${group[0].platform}` : ruleTitle(group[0].rule),
+          h('span.preview', level !== 'platform' && [h('code', group[0].rule), ' · '], some(group, 3, finding => finding.object))),
         h('span.count', number(group.length))));
     draw();
     return fold;
@@ -91,7 +94,7 @@ function findingGroups(findings, key, openFirst) {
 }
 
 function verdict(bySeverity) {
-  const open = data.findings.length - (bySeverity.get('accepted')?.length ?? 0);
+  const open = data.findings.filter(isOpen).length;
   const high = bySeverity.get('high')?.length ?? 0;
   const logins = data.roles.filter(role => role.reported && role.login).length;
   const roles = data.roles.filter(role => role.reported && !role.everyone && !role.predefined).length;
@@ -139,7 +142,7 @@ function summaryView() {
   const chosen = () => (bySeverity.has(recall('severity')) ? recall('severity') : '');
   const titles = new Map(data.rules.map(rule => [rule.id, rule.title]));
   const text = finding => [finding.rule, titles.get(finding.rule), finding.type, finding.object, finding.reason, finding.roles,
-    finding.covers, finding.path, finding.remedy, finding.extension, finding.accepted].join(' ');
+    finding.covers, finding.path, finding.remedy, finding.extension, finding.platform, finding.accepted].join(' ');
   const draw = () => {
     const candidates = bySeverity.get(chosen()) ?? data.findings;
     const found = search.value ? byText(candidates, text)(search.value) : candidates;
@@ -153,7 +156,7 @@ function summaryView() {
   };
   // A new filter starts with its first group open, unless all were.
   const refilter = () => unfold(recall('open') === 'all' && 'all');
-  const tiles = [...SEVERITIES].filter(([level]) => level !== 'accepted' || bySeverity.has(level))
+  const tiles = [...SEVERITIES].filter(([level]) => !['platform', 'accepted'].includes(level) || bySeverity.has(level))
     .map(([level, [, meaning]]) => h(`button.tile.${level}`, {
       disabled: !bySeverity.has(level),
       onclick: () => { remember({severity: chosen() !== level && level}); refilter(); },
