@@ -62,7 +62,9 @@ final class DiffCommand extends AnswerCommand {
     List<String> strangers = new ArrayList<>(untrusted.roles);
     strangers.addAll(saved.untrusted());
     source.saved().ifPresent(other -> strangers.addAll(other.untrusted()));
-    Drift drift = Drift.between(older, newer, filter, strangers);
+    List<String> sensitive = new ArrayList<>(saved.sensitive());
+    source.saved().ifPresent(other -> sensitive.addAll(other.sensitive()));
+    Drift drift = Drift.between(older, newer, filter, strangers, sensitive);
     output.answer(
         chosen,
         new DriftPage(older, newer, filter, drift)::write,

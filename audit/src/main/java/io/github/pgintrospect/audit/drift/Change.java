@@ -10,11 +10,11 @@ package io.github.pgintrospect.audit.drift;
 public record Change(Topic topic, String subject, String description) {
   /** What a change is about. */
   public enum Topic {
-    /** A role's existence, attributes or memberships. */
+    /** A role's existence, attributes, memberships, expiry or stored settings. */
     ROLE,
     /** An object's owner. */
     OWNER,
-    /** An object's existence, its row security, or whose rights it runs with. */
+    /** An object's existence, its row security, whose rights it runs with, or its definition. */
     OBJECT,
     /** What future objects will be granted. */
     DEFAULT_PRIVILEGES,

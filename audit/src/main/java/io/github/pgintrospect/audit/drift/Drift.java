@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.drift;
 
+import io.github.pgintrospect.audit.drift.internal.DefinitionDiff;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
@@ -28,15 +29,16 @@ public final class Drift {
   private final List<Gap> gaps;
 
   private Drift(
-      AccessModel older, AccessModel newer, AccessFilter filter, Collection<String> untrusted) {
+      AccessModel older, AccessModel newer, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
     Untrusted.requireIn(untrusted, newer, older);
     Overlap before = new Overlap(older, newer, filter);
     Overlap after = new Overlap(newer, older, filter);
-    SnapshotDiff snapshots = new SnapshotDiff(before.model(), after.model(), filter);
-    FindingDiff findings = new FindingDiff(before, after, filter, untrusted);
+    DefinitionDiff definitions = new DefinitionDiff(older, newer, filter);
+    SnapshotDiff snapshots = new SnapshotDiff(before.model(), after.model(), filter, definitions);
+    FindingDiff findings = new FindingDiff(before, after, filter, untrusted, sensitive);
     access = List.copyOf(snapshots.access());
     changes = List.copyOf(snapshots.changes());
-    gaps = Stream.concat(before.gaps(), after.gaps()).distinct().toList();
+    gaps = Stream.of(before.gaps(), after.gaps(), definitions.gaps().stream()).flatMap(each -> each).distinct().toList();
     newFindings = findings.added();
     fixedFindings = findings.fixed();
   }
@@ -64,12 +66,17 @@ public final class Drift {
    */
   public static Drift between(
       Snapshot older, Snapshot newer, AccessFilter filter, Collection<String> untrusted) {
+    return between(older, newer, filter, untrusted, List.of());
+  }
+
+  /** Compares likewise, with more names of {@linkplain io.github.pgintrospect.audit.Audit#withSensitive sensitive} columns. */
+  public static Drift between(Snapshot older, Snapshot newer, AccessFilter filter, Collection<String> untrusted, Collection<String> sensitive) {
     try {
       filter.requireMatchesIn(newer);
     } catch (IllegalArgumentException perhapsDropped) {
       filter.requireMatchesIn(older);
     }
-    return new Drift(AccessModel.of(older), AccessModel.of(newer), filter, untrusted);
+    return new Drift(AccessModel.of(older), AccessModel.of(newer), filter, untrusted, List.copyOf(sensitive));
   }
 
   /**

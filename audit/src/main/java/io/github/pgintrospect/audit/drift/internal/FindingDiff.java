@@ -16,11 +16,11 @@ import java.util.Map;
 public final class FindingDiff {
   /** One side's findings by identity: in all that it saw, and in what both saw. */
   private record Findings(Map<String, Finding> whole, Map<String, Finding> shared) {
-    static Findings of(Overlap side, AccessFilter filter, Collection<String> untrusted) {
-      Map<String, Finding> whole = findings(side.whole(), filter, untrusted);
+    static Findings of(Overlap side, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
+      Map<String, Finding> whole = findings(side.whole(), filter, untrusted, sensitive);
       return new Findings(
           whole,
-          side.model().equals(side.whole()) ? whole : findings(side.model(), filter, untrusted));
+          side.model().equals(side.whole()) ? whole : findings(side.model(), filter, untrusted, sensitive));
     }
 
     /** The other side may have a finding for a cause that it could not see. */
@@ -45,9 +45,9 @@ public final class FindingDiff {
 
   /** Applies the rules to both. */
   public FindingDiff(
-      Overlap before, Overlap after, AccessFilter filter, Collection<String> untrusted) {
-    older = Findings.of(before, filter, untrusted);
-    newer = Findings.of(after, filter, untrusted);
+      Overlap before, Overlap after, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
+    older = Findings.of(before, filter, untrusted, sensitive);
+    newer = Findings.of(after, filter, untrusted, sensitive);
   }
 
   public List<Finding> added() {
@@ -59,11 +59,11 @@ public final class FindingDiff {
   }
 
   private static Map<String, Finding> findings(
-      AccessModel model, AccessFilter filter, Collection<String> untrusted) {
+      AccessModel model, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
     String database = SqlText.name(model.snapshot().database());
     Map<String, Finding> found = new LinkedHashMap<>();
     for (Finding finding :
-        Rules.apply(model, filter, untrusted, List.of()).reviewed(PlanOptions.defaults())) {
+        Rules.apply(model, filter, untrusted, sensitive).reviewed(PlanOptions.defaults())) {
       if (!finding.objectType().equals("database")) {
         found.put(finding.identity(), finding);
       } else if (finding.object().equals(database)) {

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.drift.internal;
 
+import java.util.function.Predicate;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
@@ -33,9 +34,11 @@ public final class SnapshotDiff {
   private final AccessFilter filter;
   private final Set<ObjectId> objects = new TreeSet<>();
   private final ExtensionDiff extensions;
+  private final DefinitionDiff definitions;
 
   /** Prepares to compare what passes the filter. */
-  public SnapshotDiff(AccessModel older, AccessModel newer, AccessFilter filter) {
+  public SnapshotDiff(AccessModel older, AccessModel newer, AccessFilter filter, DefinitionDiff definitions) {
+ this.definitions = definitions;
     this.before = new Side(older, newer.snapshot().database());
     this.after = new Side(newer, newer.snapshot().database());
     this.filter = filter;
@@ -79,6 +82,7 @@ public final class SnapshotDiff {
       }
       add(changes, Topic.DEFAULT_PRIVILEGES, name, differences);
     }
+    changes.addAll(definitions.changes());
     changes.sort(Comparator.comparing(Change::topic));
     return changes;
   }
@@ -127,7 +131,8 @@ public final class SnapshotDiff {
       String passed = "from " + SqlText.name(was.owner()) + " to " + SqlText.name(is.owner());
       changes.add(new Change(Topic.OWNER, id.describe(), passed));
     }
-    add(changes, Topic.OBJECT, id.describe(), Traits.of(is).since(Traits.of(was)));
+    Predicate<String> same = policy -> definitions.isReprinted(id, policy);
+    add(changes, Topic.OBJECT, id.describe(), Traits.of(is, same).since(Traits.of(was, same)));
     SequenceDetails earlier = was.sequence();
     SequenceDetails later = is.sequence();
     if (earlier != null && later != null) {

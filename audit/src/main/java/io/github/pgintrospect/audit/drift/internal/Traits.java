@@ -1,5 +1,6 @@
 package io.github.pgintrospect.audit.drift.internal;
 
+import java.util.function.Predicate;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.MembershipEntry;
@@ -60,7 +61,14 @@ final class Traits {
     return traits;
   }
 
-  static Traits of(SecuredObject object) {
+  static Traits of(Map<String, String> facts) {
+    Traits traits = new Traits();
+    traits.values.putAll(facts);
+    return traits;
+  }
+
+  /** Leaves out the expressions of the policies that are known to be the same. */
+  static Traits of(SecuredObject object, Predicate<String> samePolicy) {
     Traits traits = new Traits();
     traits.values.put("kind", object.typeName());
     RelationDetails relation = object.relation();
@@ -68,7 +76,7 @@ final class Traits {
       traits.flag("row security", relation.rowSecurity());
       traits.flag("FORCE ROW LEVEL SECURITY", relation.forceRowSecurity());
       traits.flag("security_invoker", relation.securityInvoker());
-      relation.policies().forEach(traits::policy);
+      relation.policies().forEach(policy -> traits.policy(policy, !samePolicy.test(policy.name())));
     }
     RoutineDetails routine = object.routine();
     if (routine != null) {
@@ -115,7 +123,7 @@ final class Traits {
     }
   }
 
-  private void policy(RowPolicy policy) {
+  private void policy(RowPolicy policy, boolean text) {
     String name = "policy " + SqlText.name(policy.name());
     values.put(
         name,
@@ -123,10 +131,10 @@ final class Traits {
             + policy.command()
             + " to "
             + policy.roles().stream().map(SqlText::role).collect(Collectors.joining(", ")));
-    if (policy.using() != null) {
+    if (text && policy.using() != null) {
       values.put("USING of " + name, policy.using());
     }
-    if (policy.check() != null) {
+    if (text && policy.check() != null) {
       values.put("WITH CHECK of " + name, policy.check());
     }
   }
@@ -150,6 +158,15 @@ final class Traits {
       }
     }
     return changes;
+  }
+
+  void removeIf(Predicate<String> name) {
+    values.keySet().removeIf(name);
+  }
+
+  /** Lists them all, each with its value. */
+  String summary() {
+    return values.entrySet().stream().map(each -> (each.getKey() + ' ' + each.getValue()).strip()).collect(Collectors.joining("; "));
   }
 
   /** Lists them all. */

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Definition;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
@@ -68,11 +69,13 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
                   rows.list(row -> Map.entry(row.text("extname"), row.text("extversion"))).stream()
                       .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue))));
 
+  private record Built(@Nullable List<Definition> definitions, Map<ObjectId, RelationDetails> relations) {}
+
   private record Frozen(
       Server server,
       RoleReader roles,
       ObjectReader objects,
-      Supplier<Map<ObjectId, RelationDetails>> relations,
+      Supplier<Built> built,
       List<String> untrustedLanguages,
       Optional<Map<String, String>> extensions,
       SequenceCatalog sequences) {}
@@ -166,11 +169,11 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
         frozen.untrustedLanguages(),
         frozen.roles().roles(),
         frozen.roles().memberships(),
-        frozen.objects().objects(frozen.relations().get(), sequences),
+        frozen.objects().objects(frozen.built().get().relations(), sequences),
         frozen.objects().defaultPrivileges(),
         gaps.list(),
         frozen.extensions().orElse(null),
- null,
+ frozen.built().get().definitions(),
  focus == null && options.structure() ? AuthenticationReader.read(patient) : null);
   }
 
@@ -184,6 +187,7 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
     options.progress().accept("Reading objects");
     StructureReader structures =
         new StructureReader(neutral, focus, names, roles.searchPath(), shortcuts != null);
+    DefinitionReader definitions = focus == null && options.structure() ? new DefinitionReader(neutral, structures, gaps) : null;
     if (options.structure()) {
       structures.read(gaps);
     }
@@ -195,7 +199,7 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
         roles,
         objects,
         // The sequences keep the server busy, which leaves time to read the trees.
-        Meanwhile.compute(objects.count(), objects::relationDetails),
+        Meanwhile.compute(objects.count(), () -> new Built(definitions == null ? null : definitions.definitions(), objects.relationDetails())),
         gaps.attempt(
             Gap.Kind.UNTRUSTED_LANGUAGES, () -> ask(inside, UNTRUSTED_LANGUAGES), List.of()),
         focus != null || gaps.has(Gap.Kind.EXTENSION_MEMBERS)

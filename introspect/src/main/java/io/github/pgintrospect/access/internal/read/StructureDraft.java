@@ -144,6 +144,15 @@ final class StructureDraft {
     }
   }
 
+  String tree(Kind kind, String name) {
+    for (Stored each : stored) {
+      if (each.kind == kind && each.name.equals(name) && each.tree != null) {
+        return each.tree;
+      }
+    }
+    return "<>";
+  }
+
   void addFact(Rows row) throws SQLException {
     String value = row.text("value");
     switch (row.text("fact")) {

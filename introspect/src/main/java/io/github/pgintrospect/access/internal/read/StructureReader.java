@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.read;
 
+import io.github.pgintrospect.access.Clause;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationBehavior.Trait;
@@ -347,6 +348,17 @@ final class StructureReader {
     return focus == null
         ? sql
         : "SELECT * FROM (" + sql + ") o WHERE " + Focus.among("o." + column, all);
+  }
+
+  /** Has the next reading look up what a tree refers to. */
+  void want(String tree) {
+    wanted.parse(tree);
+  }
+
+  /** The tree of a clause, which is an empty one if there is no such clause. */
+  String tree(long relation, Clause.Kind kind, String name) {
+    StructureDraft draft = drafts.get(relation);
+    return draft == null ? "<>" : draft.tree(kind, name);
   }
 
   Dictionary names() {

@@ -1,5 +1,6 @@
 package io.github.pgintrospect.access.internal.tree;
 
+import java.util.function.BiConsumer;
 import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -140,6 +141,13 @@ public final class Node {
     @Override
     public boolean containsKey(Object name) {
       return names.contains(name);
+    }
+
+    @Override
+    public void forEach(BiConsumer<? super String, ? super Node> action) {
+      for (int i = 0; i < names.size(); i++) {
+        action.accept(names.get(i), values.get(i));
+      }
     }
 
     @Override
