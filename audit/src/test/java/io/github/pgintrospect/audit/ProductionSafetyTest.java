@@ -28,11 +28,13 @@ class ProductionSafetyTest {
     db.execute(Shop.SQL + "; ALTER ROLE auditor SET default_transaction_read_only = on");
     Report report = THOROUGH.run(db.connectAs("auditor"));
     Report complete = THOROUGH.run(db.connect());
-    assertThat(report.findings()).hasSize(3).isEqualTo(complete.findings());
+    assertThat(report.findings()).hasSize(3).isEqualTo(complete.findings().subList(0, 3));
+ assertThat(complete.findings().subList(3, complete.findings().size())).extracting(Finding::id).containsExactly("trust-authentication");
     assertThat(report.permissions().toList()).isEqualTo(complete.permissions().toList());
     assertThat(complete.gaps()).isEmpty();
     assertThat(gaps(report))
         .contains(
+            "pg_hba.conf []",
             "sequence position [sales.orders_id_seq, stock.items_id_seq]",
             "data behind a sequence [sales.orders_id_seq, stock.items_id_seq]");
   }

@@ -26,7 +26,8 @@ final class Shop {
 
   private Shop() {}
 
+  /** Leaves out what is about the server, which lets everyone in by trust. */
   static List<String> findings(Report report) {
-    return report.findings().stream().map(Finding::identity).toList();
+    return report.findings().stream().filter(finding -> finding.category() != Category.AUTHENTICATION).map(Finding::identity).toList();
   }
 }

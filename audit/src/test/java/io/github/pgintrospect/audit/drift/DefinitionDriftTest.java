@@ -1,5 +1,9 @@
 package io.github.pgintrospect.audit.drift;
 
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import org.junit.jupiter.api.io.TempDir;
+import io.github.pgintrospect.audit.report.ReportFormat;
+import io.github.pgintrospect.audit.Audit;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.pgintrospect.Introspector;
@@ -20,8 +24,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 /** Each test changes the clinic's database in a transaction, which is rolled back. */
 @PostgresTest
@@ -62,27 +64,31 @@ class DefinitionDriftTest {
         .toList();
   }
 
-  @ParameterizedTest
-  @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-      CREATE OR REPLACE FUNCTION heads(w int) RETURNS boolean LANGUAGE sql STABLE AS 'SELECT true' | routine public.heads(integer): its body changed; public.may_see(integer, boolean) calls it
-      ALTER FUNCTION may_see IMMUTABLE | gained IMMUTABLE; policy own on public.visits runs it
-      CREATE OR REPLACE FUNCTION may_see(w int, strictly boolean DEFAULT false) RETURNS boolean LANGUAGE plpgsql STABLE AS 'BEGIN RETURN public.heads(w); END' | its body changed
-      CREATE OR REPLACE FUNCTION total() RETURNS numeric LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS 'SELECT sum(fee) FROM public.visits' | its body changed; it is SECURITY DEFINER
-      CREATE OR REPLACE FUNCTION stamp() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN OLD; END' | trigger stamped on public.visits runs it
-      ALTER VIEW plain RESET (security_barrier) | table public.plain: lost security_barrier
-      ALTER VIEW plain SET (check_option = cascaded) | check_option was local, is now cascaded
-      ALTER TABLE visits DISABLE TRIGGER stamped | table public.visits: trigger stamped: gained DISABLE
-      CREATE TRIGGER spy AFTER DELETE ON log EXECUTE FUNCTION stamp() | gained trigger spy (event AFTER DELETE; routine public.stamp)
-      DROP TRIGGER stamped ON visits; CREATE TRIGGER stamped BEFORE INSERT OR UPDATE OF fee ON visits FOR EACH ROW WHEN (NEW.fee > 9) EXECUTE FUNCTION stamp('a') | its condition or arguments changed
-      CREATE OR REPLACE RULE copied AS ON INSERT TO wards DO ALSO UPDATE log SET note = NEW.head WHERE id = NEW.ward | rule copied: its condition or action changed
-      CREATE FUNCTION hook() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN END'; CREATE EVENT TRIGGER watch ON sql_drop EXECUTE FUNCTION hook() | gained event trigger watch
-      ALTER PUBLICATION feed ADD TABLE visits | publication feed: gained table public.visits
-      CREATE PUBLICATION everything FOR ALL TABLES | gained publication everything (ALL TABLES
-      ALTER ROLE nurse VALID UNTIL 'infinity' | role nurse: lost VALID UNTIL (2031-05-01 10:00:00 UTC)
-      ALTER ROLE nurse SET session_replication_role = replica | role nurse: gained session_replication_role (replica)
-      """)
-  void changedDefinitionIsNamed(String sql, String expected) throws SQLException {
-    assertThat(changes(original, after(sql))).anyMatch(line -> line.contains(expected));
+  @Test
+  void eachChangedDefinitionIsNamed() throws SQLException {
+    List<String[]> cases = """
+        CREATE OR REPLACE FUNCTION heads(w int) RETURNS boolean LANGUAGE sql STABLE AS 'SELECT true' | routine public.heads(integer): its body changed; public.may_see(integer, boolean) calls it
+        CREATE OR REPLACE FUNCTION may_see(w int, strictly boolean DEFAULT false) RETURNS boolean LANGUAGE plpgsql STABLE AS 'BEGIN RETURN public.heads(w); END' | its body changed; policy own
+        ALTER FUNCTION may_see IMMUTABLE | gained IMMUTABLE; policy own on public.visits runs it
+        CREATE OR REPLACE FUNCTION total() RETURNS numeric LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS 'SELECT sum(fee) FROM public.visits' | its body changed; it is SECURITY DEFINER
+        CREATE OR REPLACE FUNCTION stamp() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN OLD; END' | public.stamp(): its body changed; trigger
+        ALTER VIEW plain RESET (security_barrier) | table public.plain: lost security_barrier
+        ALTER VIEW plain SET (check_option = cascaded) | check_option was local, is now cascaded
+        DROP TRIGGER stamped ON visits; CREATE TRIGGER stamped BEFORE INSERT OR UPDATE OF fee ON visits FOR EACH ROW WHEN (NEW.fee > 9) EXECUTE FUNCTION stamp('a') | its condition or arguments changed
+        ALTER TABLE visits DISABLE TRIGGER stamped | table public.visits: trigger stamped: gained DISABLE
+        CREATE TRIGGER spy AFTER DELETE ON log EXECUTE FUNCTION stamp() | gained trigger spy (event AFTER DELETE; routine public.stamp)
+        CREATE OR REPLACE RULE copied AS ON INSERT TO wards DO ALSO UPDATE log SET note = NEW.head WHERE id = NEW.ward | rule copied: its condition or action changed
+        CREATE FUNCTION hook() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN END'; CREATE EVENT TRIGGER watch ON sql_drop EXECUTE FUNCTION hook() | gained event trigger watch
+        ALTER PUBLICATION feed ADD TABLE visits | publication feed: gained table public.visits
+        CREATE PUBLICATION everything FOR ALL TABLES | gained publication everything (ALL TABLES
+        ALTER ROLE nurse VALID UNTIL 'infinity' | role nurse: lost VALID UNTIL (2031-05-01 10:00:00 UTC)
+        ALTER ROLE nurse SET session_replication_role = replica | role nurse: gained session_replication_role (replica)
+        """.lines().map(line -> line.split(" \\| ", 2)).toList();
+    for (String[] each : cases) {
+      Sql.execute(admin, each[0]);
+    }
+    List<String> changes = changes(original, snapshot());
+    cases.forEach(each -> assertThat(changes).as(each[0]).anyMatch(line -> line.contains(each[1])));
   }
 
   @Test
@@ -119,7 +125,6 @@ class DefinitionDriftTest {
   /** The file was written from PostgreSQL 13, and stored reports hold such hashes. */
   @Test
   void everyServerGivesTheHashesOfAnOldOne() throws Exception {
-    if (Boolean.getBoolean("golden")) Files.write(FILES.resolve("drift/clinic-on-13.txt"), lines(original));
     assertThat(lines(original)).containsExactlyElementsOf(Files.readAllLines(FILES.resolve("drift/clinic-on-13.txt")));
     assertThat(original.definitions()).extracting(Definition::hash).doesNotContainNull();
   }
@@ -137,6 +142,32 @@ class DefinitionDriftTest {
     Sql.execute(admin, Files.readString(FILES.resolve("drift/clinic.sql")).replace("gone int, ", "").replace("ALTER TABLE visits DROP COLUMN gone;", ""));
     assertThat(printed).hasSize(8);
     assertThat(lines(after(String.join("", printed)))).containsExactlyElementsOf(lines(original));
+  }
+
+  @Test
+  void policyThatAnotherVersionPrintsDifferentlyIsTheSame(@TempDir Path folder) throws Exception {
+    Path file = folder.resolve("older.json");
+    ReportFormat.JSON.write(Audit.defaults().run(original), file);
+    int major = original.serverMajor();
+    Files.writeString(file, Files.readString(file).replace("public.may_see(ward)", "public.may_see(visits.ward)")
+        .replace("\"serverMajor\":" + major, "\"serverMajor\":" + (major == 14 ? 15 : 14)));
+    Snapshot older = SavedReport.read(file).snapshot();
+
+    assertThat(Files.readString(file)).contains("may_see(visits.ward)").doesNotContain("sum(fee)", "RETURN NEW");
+    assertThat(changes(older, original)).isEmpty();
+    assertThat(changes(older, after("ALTER POLICY own ON visits USING (may_see(id))"))).singleElement().asString().contains("USING of policy own");
+  }
+
+  @Test
+  void parsedBodiesAndRowFiltersAreCompared() throws SQLException {
+    assumeTrue(original.serverMajor() >= 15, "row filters came with PostgreSQL 15");
+    String both = """
+        CREATE OR REPLACE FUNCTION heads(w int) RETURNS boolean STABLE RETURN w = %1$s;
+        ALTER PUBLICATION feed SET TABLE wards (ward) WHERE (ward = %1$s)
+        """;
+    assertThat(changes(after(both.formatted(1)), after(both.formatted(2))))
+        .containsExactly("routine public.heads(integer): its body changed; public.may_see(integer, boolean) calls it",
+            "publication feed: table public.wards: its row filter changed");
   }
 
   @Test

@@ -97,10 +97,10 @@ public final class DefinitionDiff {
   private boolean isCompared(Key key) {
     boolean whole = filter.equals(filter.withSchemas().withoutSchemas());
     return switch (key.kind) {
-      case LOGIN -> saw(Gap.Kind.DEFINITIONS) && isOnBothSides(key.name);
+      case LOGIN -> isOnBothSides(key.name);
       case SETTINGS, DATABASE_SETTINGS -> saw(Gap.Kind.SEARCH_PATHS) && isOnBothSides(key.name);
       case ROUTINE -> saw(Gap.Kind.ROUTINES) && isOnBothSides(key.object);
-      case VIEW, TRIGGER, RULE -> saw(Gap.Kind.STRUCTURE) && isOnBothSides(key.object);
+      case VIEW, TRIGGER, RULE -> saw(Gap.Kind.STRUCTURE) && saw(Gap.Kind.DEFINITIONS) && isOnBothSides(key.object);
       case POLICY -> false; // Its text says more.
       case EVENT_TRIGGER -> saw(Gap.Kind.EVENT_TRIGGERS) && whole;
       case PUBLICATION -> saw(Gap.Kind.PUBLICATIONS);
@@ -206,7 +206,7 @@ public final class DefinitionDiff {
       return;
     }
     String names = Words.some(is.facts().keySet().stream().filter(name -> Definition.WITHHELD.equals(was.facts().get(name))).toList(), 5);
-    if (names.isEmpty() || (was.hash() != null && was.hash().equals(is.hash()))) {
+    if (names.isEmpty() || (was.hash() != null && was.equals(is))) {
       return;
     }
     if (was.hash() != null && is.hash() != null && place(was.hash()).equals(place(is.hash())) && was.facts().equals(is.facts())) {

@@ -15,7 +15,7 @@ final class DefinitionQueries {
            ELSE concat(lower(split_part(s, '=', 1)), substr(s, strpos(s, '='))) END""";
 
   private static final String STATE =
-      "CASE %s WHEN 'D' THEN 'DISABLE=' WHEN 'R' THEN 'ENABLE REPLICA=' WHEN 'A' THEN 'ENABLE ALWAYS=' END";
+      "CASE WHEN %1$s = 'D' THEN 'DISABLE=' WHEN %1$s = 'R' THEN 'ENABLE REPLICA=' WHEN %1$s = 'A' THEN 'ENABLE ALWAYS=' END";
 
   private static final String COLUMNS =
       """
@@ -54,7 +54,7 @@ final class DefinitionQueries {
       SELECT 'ROUTINE' AS kind, 0::oid AS relation, '' AS name, n.nspname AS schema, p.proname AS routine,
              oidvectortypes(p.proargtypes) AS arguments,
              array_cat(array_remove(ARRAY[
-                 CASE p.provolatile WHEN 'i' THEN 'IMMUTABLE=' WHEN 's' THEN 'STABLE=' END,
+                 CASE WHEN p.provolatile = 'i' THEN 'IMMUTABLE=' WHEN p.provolatile = 's' THEN 'STABLE=' END,
                  CASE WHEN p.proisstrict THEN 'STRICT=' END, CASE WHEN p.proleakproof THEN 'LEAKPROOF=' END], NULL),
                ARRAY (SELECT %s FROM unnest(p.proconfig) s WHERE NOT starts_with(lower(s), 'search_path='))) AS facts,
              array_remove(ARRAY[p.proargdefaults::text #if(SQL_FUNCTION_BODIES) , p.prosqlbody::text #end], NULL) AS trees,
@@ -69,7 +69,7 @@ final class DefinitionQueries {
   static final String OF_RELATIONS =
       """
       SELECT 'TRIGGER' AS kind, tgrelid AS relation, tgname AS name, array_remove(ARRAY[%s, %s, %s,
-               concat('event=', CASE tgtype::int4 & 66 WHEN 2 THEN 'BEFORE ' WHEN 0 THEN 'AFTER ' ELSE 'INSTEAD OF ' END,
+               concat('event=', CASE WHEN (tgtype::int4 & 2) > 0 THEN 'BEFORE ' WHEN (tgtype::int4 & 64) > 0 THEN 'INSTEAD OF ' ELSE 'AFTER ' END,
                  concat_ws(' OR ', CASE WHEN (tgtype::int4 & 4) > 0 THEN 'INSERT' END, CASE WHEN (tgtype::int4 & 16) > 0 THEN 'UPDATE' END,
                    CASE WHEN (tgtype::int4 & 8) > 0 THEN 'DELETE' END, CASE WHEN (tgtype::int4 & 32) > 0 THEN 'TRUNCATE' END),
                  CASE WHEN (tgtype::int4 & 1) > 0 THEN ' FOR EACH ROW' END)], NULL) AS facts,
@@ -77,7 +77,7 @@ final class DefinitionQueries {
       FROM pg_trigger WHERE tgconstrindid = 0::oid AND tgrelid >= 16384::oid
       UNION ALL
       SELECT 'RULE', ev_class, rulename, array_remove(ARRAY[%s, CASE WHEN is_instead THEN 'INSTEAD=' END,
-               CASE ev_type WHEN '2' THEN 'event=UPDATE' WHEN '3' THEN 'event=INSERT' ELSE 'event=DELETE' END], NULL),
+               CASE WHEN ev_type = '2' THEN 'event=UPDATE' WHEN ev_type = '3' THEN 'event=INSERT' ELSE 'event=DELETE' END], NULL),
              ARRAY[ev_qual::text, ev_action::text], ''
       FROM pg_rewrite WHERE ev_type <> '1' AND ev_class >= 16384::oid
       UNION ALL

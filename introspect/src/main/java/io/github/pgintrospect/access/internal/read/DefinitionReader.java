@@ -49,9 +49,9 @@ final class DefinitionReader {
   DefinitionReader(Catalog catalog, StructureReader structures, Gaps gaps) throws SQLException {
     this.structures = structures;
     this.gaps = gaps;
-    read(catalog, Gap.Kind.DEFINITIONS, DefinitionQueries.LOGINS);
+    drafts.addAll(catalog.ask(Query.live(DefinitionQueries.LOGINS, rows -> rows.list(this::draft))));
     read(catalog, Gap.Kind.ROUTINES, DefinitionQueries.ROUTINES, Definition.WITHHELD);
-    read(catalog, Gap.Kind.STRUCTURE, DefinitionQueries.OF_RELATIONS);
+    read(catalog, Gap.Kind.DEFINITIONS, DefinitionQueries.OF_RELATIONS);
     read(catalog, Gap.Kind.EVENT_TRIGGERS, DefinitionQueries.EVENT_TRIGGERS);
     read(catalog, Gap.Kind.PUBLICATIONS, DefinitionQueries.PUBLICATIONS);
     Query<List<Map.Entry<Long, String>>> enums =

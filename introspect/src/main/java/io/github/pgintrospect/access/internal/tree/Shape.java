@@ -125,7 +125,7 @@ public final class Shape {
 
   private void fields(Node node, @Nullable Frame frame) {
     // Version 15 renamed CASE to CASEEXPR, WHEN to CASEWHEN, and so on.
-    out.append('{').append(node.word().replace("EXPR", "").replace("CASEWHEN", "WHEN"));
+    out.append('{').append(node.word().replace("EXPR", "").replace("CASEWHEN", "WHEN").replace("RANGETBLENTRY", "RTE"));
     long routine = References.routine(node);
     if (routine != 0) {
       routine(routine);

@@ -1,5 +1,7 @@
 package io.github.pgintrospect.audit.report.internal.html;
 
+import io.github.pgintrospect.testkit.Sql;
+import java.sql.Connection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -112,6 +114,20 @@ class ReportInBrowserTest {
     assertThat(browser.texts(".subject")).containsExactly("table public.a and 1 more");
     assertThat(browser.text(".remedy pre")).contains("public.a FROM anon", "public.b FROM anon");
     assertThat(browser.text("body")).contains("Untrusted roles: anon (by default)");
+  }
+
+  @Test
+  void thePlatformsFindingsAreOneGroupOutOfTheHeadline(Database db) throws Exception {
+    Connection admin = db.connect();
+    Sql.execute(admin, "BEGIN; CREATE ROLE cloudsqlsuperuser; CREATE ROLE cloudsqlreplica LOGIN REPLICATION IN ROLE cloudsqlsuperuser");
+    Report hosted = Audit.defaults().run(admin);
+    Sql.execute(admin, "ROLLBACK");
+    browser.open(write(hosted, "hosted.html"), "");
+    browser.click(".tile", "Platform");
+
+    assertThat(browser.text("h2")).startsWith((hosted.findings().size() - 3) + " open findings");
+    assertThat(browser.texts(".group summary")).singleElement().asString().contains("Managed by Cloud SQL");
+    assertThat(browser.texts(".finding")).hasSize(3);
   }
 
   @Test
