@@ -36,7 +36,7 @@ public record Finding(
     @Nullable String extension,
     List<String> covers,
     @Nullable String acceptedBecause,
- @Nullable String platform) {
+    @Nullable String platform) {
   /** Copies the lists. */
   public Finding {
     roles = List.copyOf(roles);
@@ -46,8 +46,31 @@ public record Finding(
   }
 
   /** Makes a finding that is no platform's. */
-  public Finding(String id, Severity severity, String objectType, String object, List<String> roles, String reason, List<String> path, List<String> remedy, @Nullable String extension, List<String> covers, @Nullable String acceptedBecause) {
-    this(id, severity, objectType, object, roles, reason, path, remedy, extension, covers, acceptedBecause, null);
+  public Finding(
+      String id,
+      Severity severity,
+      String objectType,
+      String object,
+      List<String> roles,
+      String reason,
+      List<String> path,
+      List<String> remedy,
+      @Nullable String extension,
+      List<String> covers,
+      @Nullable String acceptedBecause) {
+    this(
+        id,
+        severity,
+        objectType,
+        object,
+        roles,
+        reason,
+        path,
+        remedy,
+        extension,
+        covers,
+        acceptedBecause,
+        null);
   }
 
   /** Returns text that is the same for this problem in every run and every copy of the database. */
@@ -78,6 +101,17 @@ public record Finding(
 
   Finding accept(String why) {
     return new Finding(
-        id, severity, objectType, object, roles, reason, path, remedy, extension, covers, why, platform);
+        id,
+        severity,
+        objectType,
+        object,
+        roles,
+        reason,
+        path,
+        remedy,
+        extension,
+        covers,
+        why,
+        platform);
   }
 }

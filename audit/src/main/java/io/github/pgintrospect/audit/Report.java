@@ -1,8 +1,8 @@
 package io.github.pgintrospect.audit;
 
-import io.github.pgintrospect.access.Authentication;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Authentication;
 import io.github.pgintrospect.access.Condition;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
@@ -145,12 +145,22 @@ public final class Report {
 
   private void addAuthenticationGaps(List<Gap> gaps) {
     Authentication server = snapshot().authentication();
-    String unread = server == null ? "it is not in this snapshot" : "the auditing role cannot read it";
+    String unread =
+        server == null ? "it is not in this snapshot" : "the auditing role cannot read it";
     if (server == null || server.lines() == null) {
-      gaps.add(Gap.of(Gap.Kind.CLIENT_AUTHENTICATION, unread + ", so trust and clear text are unknown", List.of()));
+      gaps.add(
+          Gap.of(
+              Gap.Kind.CLIENT_AUTHENTICATION,
+              unread + ", so trust and clear text are unknown",
+              List.of()));
     } else if (!server.faultyLines().isEmpty()) {
-      gaps.add(Gap.of(Gap.Kind.CLIENT_AUTHENTICATION,
-          "line " + server.faultyLines().get(0) + " has an error, so the server still uses an earlier form of the file", List.of()));
+      gaps.add(
+          Gap.of(
+              Gap.Kind.CLIENT_AUTHENTICATION,
+              "line "
+                  + server.faultyLines().get(0)
+                  + " has an error, so the server still uses an earlier form of the file",
+              List.of()));
     }
     if (server == null || server.passwords() == null) {
       gaps.add(Gap.of(Gap.Kind.PASSWORD_STORAGE, unread + ", so MD5 is unknown", List.of()));

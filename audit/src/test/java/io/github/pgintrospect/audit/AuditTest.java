@@ -26,7 +26,9 @@ class AuditTest {
     db.execute("CREATE EXTENSION pg_stat_statements; CREATE EXTENSION dblink");
     Report owned = Audit.defaults().run(db.connect());
     if (db.major() >= 15) {
-      assertThat(untouched.findings()).extracting(Finding::id).containsExactly("trust-authentication");
+      assertThat(untouched.findings())
+          .extracting(Finding::id)
+          .containsExactly("trust-authentication");
       assertThat(owned.openFindings(Severity.HIGH)).isEmpty();
     } else {
       assertThat(Shop.findings(untouched))

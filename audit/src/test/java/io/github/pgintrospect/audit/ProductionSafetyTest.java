@@ -29,7 +29,9 @@ class ProductionSafetyTest {
     Report report = THOROUGH.run(db.connectAs("auditor"));
     Report complete = THOROUGH.run(db.connect());
     assertThat(report.findings()).hasSize(3).isEqualTo(complete.findings().subList(0, 3));
- assertThat(complete.findings().subList(3, complete.findings().size())).extracting(Finding::id).containsExactly("trust-authentication");
+    assertThat(complete.findings().subList(3, complete.findings().size()))
+        .extracting(Finding::id)
+        .containsExactly("trust-authentication");
     assertThat(report.permissions().toList()).isEqualTo(complete.permissions().toList());
     assertThat(complete.gaps()).isEmpty();
     assertThat(gaps(report))

@@ -28,6 +28,9 @@ final class Shop {
 
   /** Leaves out what is about the server, which lets everyone in by trust. */
   static List<String> findings(Report report) {
-    return report.findings().stream().filter(finding -> finding.category() != Category.AUTHENTICATION).map(Finding::identity).toList();
+    return report.findings().stream()
+        .filter(finding -> finding.category() != Category.AUTHENTICATION)
+        .map(Finding::identity)
+        .toList();
   }
 }

@@ -44,8 +44,8 @@ public record Snapshot(
     List<DefaultPrivileges> defaultPrivileges,
     List<Gap> gaps,
     @Nullable Map<String, String> extensions,
- @Nullable List<Definition> definitions,
- @Nullable Authentication authentication) {
+    @Nullable List<Definition> definitions,
+    @Nullable Authentication authentication) {
   /**
    * Stands for everyone wherever a role's name goes. The server lets no role have this name, though
    * one may be called {@code PUBLIC}.
@@ -66,10 +66,36 @@ public record Snapshot(
   }
 
   /** Makes a snapshot that knows neither definitions nor authentication. */
-  public Snapshot(String database, String serverVersion, int serverMajor, Instant takenAt, String takenBy,
-      List<String> searchPath, List<String> untrustedLanguages, List<RoleEntry> roles, List<MembershipEntry> memberships,
-      List<SecuredObject> objects, List<DefaultPrivileges> defaultPrivileges, List<Gap> gaps, @Nullable Map<String, String> extensions) {
-    this(database, serverVersion, serverMajor, takenAt, takenBy, searchPath, untrustedLanguages, roles, memberships, objects, defaultPrivileges, gaps, extensions, null, null);
+  public Snapshot(
+      String database,
+      String serverVersion,
+      int serverMajor,
+      Instant takenAt,
+      String takenBy,
+      List<String> searchPath,
+      List<String> untrustedLanguages,
+      List<RoleEntry> roles,
+      List<MembershipEntry> memberships,
+      List<SecuredObject> objects,
+      List<DefaultPrivileges> defaultPrivileges,
+      List<Gap> gaps,
+      @Nullable Map<String, String> extensions) {
+    this(
+        database,
+        serverVersion,
+        serverMajor,
+        takenAt,
+        takenBy,
+        searchPath,
+        untrustedLanguages,
+        roles,
+        memberships,
+        objects,
+        defaultPrivileges,
+        gaps,
+        extensions,
+        null,
+        null);
   }
 
   /** Makes a snapshot that does not know the versions of extensions. */
@@ -117,7 +143,9 @@ public record Snapshot(
         others,
         defaultPrivileges,
         gaps,
-        extensions, definitions, authentication);
+        extensions,
+        definitions,
+        authentication);
   }
 
   /** Returns whether it has a gap of a kind. */

@@ -1,12 +1,12 @@
 package io.github.pgintrospect.audit.drift;
 
-import io.github.pgintrospect.audit.drift.internal.DefinitionDiff;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.Snapshot;
 import io.github.pgintrospect.audit.Category;
 import io.github.pgintrospect.audit.Finding;
+import io.github.pgintrospect.audit.drift.internal.DefinitionDiff;
 import io.github.pgintrospect.audit.drift.internal.FindingDiff;
 import io.github.pgintrospect.audit.drift.internal.Overlap;
 import io.github.pgintrospect.audit.drift.internal.SnapshotDiff;
@@ -29,7 +29,11 @@ public final class Drift {
   private final List<Gap> gaps;
 
   private Drift(
-      AccessModel older, AccessModel newer, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
+      AccessModel older,
+      AccessModel newer,
+      AccessFilter filter,
+      Collection<String> untrusted,
+      List<String> sensitive) {
     Untrusted.requireIn(untrusted, newer, older);
     Overlap before = new Overlap(older, newer, filter);
     Overlap after = new Overlap(newer, older, filter);
@@ -38,7 +42,11 @@ public final class Drift {
     FindingDiff findings = new FindingDiff(before, after, filter, untrusted, sensitive);
     access = List.copyOf(snapshots.access());
     changes = List.copyOf(snapshots.changes());
-    gaps = Stream.of(before.gaps(), after.gaps(), definitions.gaps().stream()).flatMap(each -> each).distinct().toList();
+    gaps =
+        Stream.of(before.gaps(), after.gaps(), definitions.gaps().stream())
+            .flatMap(each -> each)
+            .distinct()
+            .toList();
     newFindings = findings.added();
     fixedFindings = findings.fixed();
   }
@@ -69,14 +77,23 @@ public final class Drift {
     return between(older, newer, filter, untrusted, List.of());
   }
 
-  /** Compares likewise, with more names of {@linkplain io.github.pgintrospect.audit.Audit#withSensitive sensitive} columns. */
-  public static Drift between(Snapshot older, Snapshot newer, AccessFilter filter, Collection<String> untrusted, Collection<String> sensitive) {
+  /**
+   * Compares likewise, with more names of {@linkplain
+   * io.github.pgintrospect.audit.Audit#withSensitive sensitive} columns.
+   */
+  public static Drift between(
+      Snapshot older,
+      Snapshot newer,
+      AccessFilter filter,
+      Collection<String> untrusted,
+      Collection<String> sensitive) {
     try {
       filter.requireMatchesIn(newer);
     } catch (IllegalArgumentException perhapsDropped) {
       filter.requireMatchesIn(older);
     }
-    return new Drift(AccessModel.of(older), AccessModel.of(newer), filter, untrusted, List.copyOf(sensitive));
+    return new Drift(
+        AccessModel.of(older), AccessModel.of(newer), filter, untrusted, List.copyOf(sensitive));
   }
 
   /**

@@ -46,7 +46,9 @@ public record RehearsalReport(
 
   /** Returns the new findings of a severity or worse, but for a platform's own. */
   public List<Finding> newFindings(Severity least) {
-    return newFindings.stream().filter(each -> each.open() && each.severity().atLeast(least)).toList();
+    return newFindings.stream()
+        .filter(each -> each.open() && each.severity().atLeast(least))
+        .toList();
   }
 
   /** Returns what could not be seen. The positions of sequences are read only where they matter. */

@@ -57,7 +57,8 @@ class FindingsShownTest {
               "public.t and 1 more", "The same goes for public.t2.", "MEDIUM: table public.other");
     }
     Report report = Audit.defaults().run(db.connect());
-    assertThat(report).hasToString("Audit of " + db.name() + ": 4 open findings (3 medium, 1 info)");
+    assertThat(report)
+        .hasToString("Audit of " + db.name() + ": 4 open findings (3 medium, 1 info)");
     assertThat(report.findings().get(1).toString())
         .startsWith("MEDIUM grant-option table public.t: A role that");
   }
@@ -86,7 +87,8 @@ class FindingsShownTest {
             .snapshot(SnapshotOptions.defaults().withStructure(false));
     assertThat(Audit.defaults().run(bare).gaps())
         .extracting(Gap::kind)
-        .containsExactly(Gap.Kind.STRUCTURE, Gap.Kind.CLIENT_AUTHENTICATION, Gap.Kind.PASSWORD_STORAGE);
+        .containsExactly(
+            Gap.Kind.STRUCTURE, Gap.Kind.CLIENT_AUTHENTICATION, Gap.Kind.PASSWORD_STORAGE);
   }
 
   @Test

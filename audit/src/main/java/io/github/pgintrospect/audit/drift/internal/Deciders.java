@@ -19,8 +19,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The routines that decide access: definers, those that a policy, view or trigger runs, and all that
- * these call. Any other runs with its caller's rights and for its caller, so its body is no drift.
+ * The routines that decide access: definers, those that a policy, view or trigger runs, and all
+ * that these call. Any other runs with its caller's rights and for its caller, so its body is no
+ * drift.
  */
 final class Deciders {
   private final Map<ObjectId, String> reasons = new HashMap<>();
@@ -50,17 +51,22 @@ final class Deciders {
   private Map<ObjectId, String> roots(AccessModel side, AccessFilter filter) {
     Map<ObjectId, String> found = new LinkedHashMap<>();
     for (SecuredObject object : side.snapshot().objects()) {
-      RelationStructure structure = object.relation() == null ? null : object.relation().structure();
+      RelationStructure structure =
+          object.relation() == null ? null : object.relation().structure();
       if (!filter.includes(object)) {
         continue;
-      } else if (object.routine() != null && object.routine().securityDefiner()) {
+      }
+      if (object.routine() != null && object.routine().securityDefiner()) {
         found.putIfAbsent(object.id(), "it is SECURITY DEFINER");
       } else if (structure != null && structure.behavior() != null) {
         structure.behavior().clauses().forEach(clause -> add(found, object.id(), clause));
       }
     }
-    for (Definition each : Objects.requireNonNullElse(side.snapshot().definitions(), List.<Definition>of())) {
-      if (each.kind() == Definition.Kind.EVENT_TRIGGER && each.object() != null && filter.includes(each.object())) {
+    for (Definition each :
+        Objects.requireNonNullElse(side.snapshot().definitions(), List.<Definition>of())) {
+      if (each.kind() == Definition.Kind.EVENT_TRIGGER
+          && each.object() != null
+          && filter.includes(each.object())) {
         found.putIfAbsent(each.object(), "event trigger " + SqlText.name(each.name()) + " runs it");
       }
     }

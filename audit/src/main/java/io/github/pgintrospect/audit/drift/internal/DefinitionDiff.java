@@ -29,7 +29,8 @@ public final class DefinitionDiff {
   private static final int LATEST_KNOWN_SERVER = 19;
 
   /** A role's own entry has these, as they take effect. */
-  private static final Set<String> OF_THE_ROLE = Set.of("role", "default_transaction_read_only", "row_security");
+  private static final Set<String> OF_THE_ROLE =
+      Set.of("role", "default_transaction_read_only", "row_security");
 
   private record Key(Kind kind, @Nullable ObjectId object, String name) {}
 
@@ -53,9 +54,11 @@ public final class DefinitionDiff {
     before = index(older.snapshot());
     after = index(newer.snapshot());
     if (older.snapshot().definitions() == null || newer.snapshot().definitions() == null) {
-      gaps.add(Gap.of(Gap.Kind.DEFINITIONS,
-          "a snapshot does not have routine bodies, view queries, triggers, publications, the expiry of logins and most stored settings",
-          List.of()));
+      gaps.add(
+          Gap.of(
+              Gap.Kind.DEFINITIONS,
+              "a snapshot does not have routine bodies, view queries, triggers, publications, the expiry of logins and most stored settings",
+              List.of()));
       return;
     }
     Set<Key> keys = new LinkedHashSet<>(before.keySet());
@@ -63,16 +66,20 @@ public final class DefinitionDiff {
     for (Key key : keys) {
       Definition was = before.get(key);
       Definition is = after.get(key);
-      if ((was == null || !was.equals(is) || was.hash() == null || withholds(was)) && isCompared(key)) {
+      if ((was == null || !was.equals(is) || was.hash() == null || withholds(was))
+          && isCompared(key)) {
         compare(key, was, is);
       }
     }
-    unknown.forEach((reason, objects) -> gaps.add(Gap.of(Gap.Kind.DEFINITIONS, reason, objects.stream().sorted().toList())));
+    unknown.forEach(
+        (reason, objects) ->
+            gaps.add(Gap.of(Gap.Kind.DEFINITIONS, reason, objects.stream().sorted().toList())));
   }
 
   private static Map<Key, Definition> index(Snapshot snapshot) {
     Map<Key, Definition> byKey = new LinkedHashMap<>();
-    for (Definition each : Objects.requireNonNullElse(snapshot.definitions(), List.<Definition>of())) {
+    for (Definition each :
+        Objects.requireNonNullElse(snapshot.definitions(), List.<Definition>of())) {
       byKey.put(new Key(each.kind(), each.object(), each.name()), each);
     }
     return byKey;
@@ -100,12 +107,16 @@ public final class DefinitionDiff {
       case LOGIN -> isOnBothSides(key.name);
       case SETTINGS, DATABASE_SETTINGS -> saw(Gap.Kind.SEARCH_PATHS) && isOnBothSides(key.name);
       case ROUTINE -> saw(Gap.Kind.ROUTINES) && isOnBothSides(key.object);
-      case VIEW, TRIGGER, RULE -> saw(Gap.Kind.STRUCTURE) && saw(Gap.Kind.DEFINITIONS) && isOnBothSides(key.object);
+      case VIEW, TRIGGER, RULE ->
+          saw(Gap.Kind.STRUCTURE) && saw(Gap.Kind.DEFINITIONS) && isOnBothSides(key.object);
       case POLICY -> false; // Its text says more.
       case EVENT_TRIGGER -> saw(Gap.Kind.EVENT_TRIGGERS) && whole;
       case PUBLICATION -> saw(Gap.Kind.PUBLICATIONS);
       case PUBLISHED ->
-          saw(Gap.Kind.PUBLICATIONS) && saw(Gap.Kind.STRUCTURE) && key.object != null && filter.includes(key.object);
+          saw(Gap.Kind.PUBLICATIONS)
+              && saw(Gap.Kind.STRUCTURE)
+              && key.object != null
+              && filter.includes(key.object);
     };
   }
 
@@ -115,10 +126,15 @@ public final class DefinitionDiff {
 
   private boolean isOnBothSides(String role) {
     return role.equals(Snapshot.PUBLIC)
-        || (filter.includesRole(role) && older.findRole(role).isPresent() && newer.findRole(role).isPresent());
+        || (filter.includesRole(role)
+            && older.findRole(role).isPresent()
+            && newer.findRole(role).isPresent());
   }
 
-  /** An extension's objects change with its version, and those of the server's own with the server's. */
+  /**
+   * An extension's objects change with its version, and those of the server's own with the
+   * server's.
+   */
   private boolean isOnBothSides(@Nullable ObjectId id) {
     SecuredObject object = id == null ? null : newer.findObject(id).orElse(null);
     if (object == null || older.findObject(object.id()).isEmpty()) {
@@ -127,7 +143,8 @@ public final class DefinitionDiff {
     String extension = object.extension();
     // A policy's helper decides access to the tables in the filter, wherever it lives itself.
     return (object.routine() != null || filter.includes(object))
-        && (extension == null || (!upgraded && Objects.equals(version(older, extension), version(newer, extension))));
+        && (extension == null
+            || (!upgraded && Objects.equals(version(older, extension), version(newer, extension))));
   }
 
   private static @Nullable String version(AccessModel side, String extension) {
@@ -143,7 +160,12 @@ public final class DefinitionDiff {
       case LOGIN -> add(Topic.ROLE, "role " + name, "", facts(is).since(facts(was)));
       case SETTINGS, DATABASE_SETTINGS -> settings(key, was, is);
       case ROUTINE -> routine(Objects.requireNonNull(object), was, is);
-      case VIEW -> add(Topic.OBJECT, of, "", was == null || is == null ? List.of() : differences(was, is, "its query"));
+      case VIEW ->
+          add(
+              Topic.OBJECT,
+              of,
+              "",
+              was == null || is == null ? List.of() : differences(was, is, "its query"));
       case TRIGGER -> part(of, "trigger " + name, was, is, "its condition or arguments");
       case RULE -> part(of, "rule " + name, was, is, "its condition or action");
       case EVENT_TRIGGER -> part(of, "event trigger " + name, was, is, "");
@@ -153,12 +175,19 @@ public final class DefinitionDiff {
     }
   }
 
-  private void part(String subject, String part, @Nullable Definition was, @Nullable Definition is, String text) {
+  private void part(
+      String subject, String part, @Nullable Definition was, @Nullable Definition is, String text) {
     if (was != null && is != null) {
       add(Topic.OBJECT, subject, part + ": ", differences(was, is, text));
     } else {
       String facts = facts(is).summary();
-      changes.add(new Change(Topic.OBJECT, subject, (is == null ? "lost " : "gained ") + part + (facts.isEmpty() ? "" : " (" + facts + ")")));
+      changes.add(
+          new Change(
+              Topic.OBJECT,
+              subject,
+              (is == null ? "lost " : "gained ")
+                  + part
+                  + (facts.isEmpty() ? "" : " (" + facts + ")")));
     }
   }
 
@@ -171,12 +200,18 @@ public final class DefinitionDiff {
     }
     String reason = deciders.reason(id);
     if (reason != null) {
-      add(Topic.OBJECT, id.describe(), "", differences(was, is, "its body").stream().map(each -> each + "; " + reason).toList());
+      add(
+          Topic.OBJECT,
+          id.describe(),
+          "",
+          differences(was, is, "its body").stream().map(each -> each + "; " + reason).toList());
       if (withholds(was) && withholds(is)) {
         unknown("the value of a routine's setting with a dot in its name is not stored", id);
       }
     } else if (!was.equals(is) && deciders.mayBeMore()) {
-      unknown("a routine has changed, and code that decides access but could not be followed may call it", id);
+      unknown(
+          "a routine has changed, and code that decides access but could not be followed may call it",
+          id);
     }
   }
 
@@ -185,8 +220,11 @@ public final class DefinitionDiff {
     if (was.hash() == null || is.hash() == null) {
       unknown("a snapshot could not read its text", is.object());
     } else if (!was.hash().equals(is.hash())) {
-      if (upgraded && Stream.of(older, newer).anyMatch(side -> side.snapshot().serverMajor() > LATEST_KNOWN_SERVER)) {
-        unknown("it differs, perhaps only because one server is newer than this release", is.object());
+      if (upgraded
+          && Stream.of(older, newer)
+              .anyMatch(side -> side.snapshot().serverMajor() > LATEST_KNOWN_SERVER)) {
+        unknown(
+            "it differs, perhaps only because one server is newer than this release", is.object());
       } else {
         found.add(text + " changed");
       }
@@ -200,19 +238,40 @@ public final class DefinitionDiff {
     String where = key.kind == Kind.SETTINGS ? "" : "in this database, ";
     Traits now = facts(is);
     Traits then = facts(was);
-    Stream.of(now, then).forEach(each -> each.removeIf(name -> OF_THE_ROLE.contains(name) || (!everyone && name.equals("search_path"))));
+    Stream.of(now, then)
+        .forEach(
+            each ->
+                each.removeIf(
+                    name ->
+                        OF_THE_ROLE.contains(name) || (!everyone && name.equals("search_path"))));
     add(Topic.ROLE, subject, where, now.since(then));
     if (was == null || is == null || !withholds(was) || !withholds(is)) {
       return;
     }
-    String names = Words.some(is.facts().keySet().stream().filter(name -> Definition.WITHHELD.equals(was.facts().get(name))).toList(), 5);
+    String names =
+        Words.some(
+            is.facts().keySet().stream()
+                .filter(name -> Definition.WITHHELD.equals(was.facts().get(name)))
+                .toList(),
+            5);
     if (names.isEmpty() || (was.hash() != null && was.equals(is))) {
       return;
     }
-    if (was.hash() != null && is.hash() != null && place(was.hash()).equals(place(is.hash())) && was.facts().equals(is.facts())) {
-      changes.add(new Change(Topic.ROLE, subject, where + "its settings were stored anew, so " + names + " may have another value"));
+    if (was.hash() != null
+        && is.hash() != null
+        && place(was.hash()).equals(place(is.hash()))
+        && was.facts().equals(is.facts())) {
+      changes.add(
+          new Change(
+              Topic.ROLE,
+              subject,
+              where + "its settings were stored anew, so " + names + " may have another value"));
     } else {
-      gaps.add(Gap.of(Gap.Kind.DEFINITIONS, "the value of " + names + " for " + subject + " may be a secret, and is not stored", List.of()));
+      gaps.add(
+          Gap.of(
+              Gap.Kind.DEFINITIONS,
+              "the value of " + names + " for " + subject + " may be a secret, and is not stored",
+              List.of()));
     }
   }
 
@@ -229,7 +288,8 @@ public final class DefinitionDiff {
   }
 
   private void unknown(String reason, @Nullable ObjectId object) {
-    Stream.ofNullable(object).forEach(unknown.computeIfAbsent(reason, any -> new LinkedHashSet<>())::add);
+    Stream.ofNullable(object)
+        .forEach(unknown.computeIfAbsent(reason, any -> new LinkedHashSet<>())::add);
   }
 
   private void add(Topic topic, String subject, String prefix, List<String> found) {

@@ -16,11 +16,14 @@ import java.util.Map;
 public final class FindingDiff {
   /** One side's findings by identity: in all that it saw, and in what both saw. */
   private record Findings(Map<String, Finding> whole, Map<String, Finding> shared) {
-    static Findings of(Overlap side, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
+    static Findings of(
+        Overlap side, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
       Map<String, Finding> whole = findings(side.whole(), filter, untrusted, sensitive);
       return new Findings(
           whole,
-          side.model().equals(side.whole()) ? whole : findings(side.model(), filter, untrusted, sensitive));
+          side.model().equals(side.whole())
+              ? whole
+              : findings(side.model(), filter, untrusted, sensitive));
     }
 
     /** The other side may have a finding for a cause that it could not see. */
@@ -45,7 +48,11 @@ public final class FindingDiff {
 
   /** Applies the rules to both. */
   public FindingDiff(
-      Overlap before, Overlap after, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
+      Overlap before,
+      Overlap after,
+      AccessFilter filter,
+      Collection<String> untrusted,
+      List<String> sensitive) {
     older = Findings.of(before, filter, untrusted, sensitive);
     newer = Findings.of(after, filter, untrusted, sensitive);
   }
@@ -59,7 +66,10 @@ public final class FindingDiff {
   }
 
   private static Map<String, Finding> findings(
-      AccessModel model, AccessFilter filter, Collection<String> untrusted, List<String> sensitive) {
+      AccessModel model,
+      AccessFilter filter,
+      Collection<String> untrusted,
+      List<String> sensitive) {
     String database = SqlText.name(model.snapshot().database());
     Map<String, Finding> found = new LinkedHashMap<>();
     for (Finding finding :

@@ -1,15 +1,15 @@
 package io.github.pgintrospect.audit.drift.internal;
 
-import io.github.pgintrospect.access.RoutineDetails;
-import io.github.pgintrospect.access.Authentication;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
+import io.github.pgintrospect.access.Authentication;
 import io.github.pgintrospect.access.Condition;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
 import io.github.pgintrospect.access.RoleEntry;
+import io.github.pgintrospect.access.RoutineDetails;
 import io.github.pgintrospect.access.RowPolicy;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SequenceDetails;
@@ -112,7 +112,8 @@ public final class Overlap {
         cut(all.authentication(), other.snapshot().authentication()));
   }
 
-  private @Nullable Authentication cut(@Nullable Authentication mine, @Nullable Authentication theirs) {
+  private @Nullable Authentication cut(
+      @Nullable Authentication mine, @Nullable Authentication theirs) {
     if (mine == null) {
       return null;
     }
@@ -124,7 +125,11 @@ public final class Overlap {
     if (!passwords && mine.passwords() != null) {
       gaps.add(Gap.of(Gap.Kind.PASSWORD_STORAGE, "only one snapshot has it", List.of()));
     }
-    return new Authentication(lines ? mine.lines() : null, mine.faultyLines(), passwords ? mine.passwords() : null, mine.listensOnNetwork());
+    return new Authentication(
+        lines ? mine.lines() : null,
+        mine.faultyLines(),
+        passwords ? mine.passwords() : null,
+        mine.listensOnNetwork());
   }
 
   private static boolean knowsSettings(AccessModel side) {

@@ -1,6 +1,5 @@
 package io.github.pgintrospect.audit.drift.internal;
 
-import java.util.function.Predicate;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.AclEntry;
@@ -26,6 +25,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 
 /** Compares two snapshots by name. */
 public final class SnapshotDiff {
@@ -37,8 +37,9 @@ public final class SnapshotDiff {
   private final DefinitionDiff definitions;
 
   /** Prepares to compare what passes the filter. */
-  public SnapshotDiff(AccessModel older, AccessModel newer, AccessFilter filter, DefinitionDiff definitions) {
- this.definitions = definitions;
+  public SnapshotDiff(
+      AccessModel older, AccessModel newer, AccessFilter filter, DefinitionDiff definitions) {
+    this.definitions = definitions;
     this.before = new Side(older, newer.snapshot().database());
     this.after = new Side(newer, newer.snapshot().database());
     this.filter = filter;

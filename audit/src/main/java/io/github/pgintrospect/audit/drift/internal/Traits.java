@@ -1,6 +1,5 @@
 package io.github.pgintrospect.audit.drift.internal;
 
-import java.util.function.Predicate;
 import io.github.pgintrospect.access.AclEntry;
 import io.github.pgintrospect.access.LoginSettings;
 import io.github.pgintrospect.access.MembershipEntry;
@@ -20,6 +19,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -166,7 +166,9 @@ final class Traits {
 
   /** Lists them all, each with its value. */
   String summary() {
-    return values.entrySet().stream().map(each -> (each.getKey() + ' ' + each.getValue()).strip()).collect(Collectors.joining("; "));
+    return values.entrySet().stream()
+        .map(each -> (each.getKey() + ' ' + each.getValue()).strip())
+        .collect(Collectors.joining("; "));
   }
 
   /** Lists them all. */

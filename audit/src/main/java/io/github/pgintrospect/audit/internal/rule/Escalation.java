@@ -1,6 +1,5 @@
 package io.github.pgintrospect.audit.internal.rule;
 
-import java.util.stream.Stream;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.access.MembershipEntry;
 import io.github.pgintrospect.access.RoleEntry;
@@ -24,6 +23,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Searches for the ways in which a login can take a role, by itself and in any number of steps. */
@@ -32,7 +32,11 @@ public final class Escalation {
       Set.of("pg_read_server_files", "pg_write_server_files", "pg_execute_server_program");
 
   /** What the hosted services give in place of a superuser, or keep for themselves. */
-  private static final Set<String> PROVIDER_ROLES = Stream.concat(Stream.of(Platform.values()).map(each -> each.administrator), Stream.of("supabase_privileged_role")).collect(Collectors.toUnmodifiableSet());
+  private static final Set<String> PROVIDER_ROLES =
+      Stream.concat(
+              Stream.of(Platform.values()).map(each -> each.administrator),
+              Stream.of("supabase_privileged_role"))
+          .collect(Collectors.toUnmodifiableSet());
 
   private enum Means {
     SET,

@@ -116,6 +116,8 @@ enum Platform {
 
   /** Whether every instance has a role. On Supabase, postgres is the customer's first login. */
   boolean isStandard(String role) {
-    return made(role) || role.equals(Snapshot.PUBLIC) || (this == SUPABASE && role.equals("postgres"));
+    return made(role)
+        || role.equals(Snapshot.PUBLIC)
+        || (this == SUPABASE && role.equals("postgres"));
   }
 }

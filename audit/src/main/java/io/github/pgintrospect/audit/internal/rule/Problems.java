@@ -1,7 +1,7 @@
 package io.github.pgintrospect.audit.internal.rule;
 
-import io.github.pgintrospect.access.DefaultPrivileges;
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.DefaultPrivileges;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.SecuredObject;
 import io.github.pgintrospect.access.SqlText;
@@ -71,17 +71,27 @@ public final class Problems {
   }
 
   public void add(DefaultPrivileges defaults, Problem problem) {
-    add(new Subject("default privileges", defaults.describe()), problem,
-        platform -> platform.keepsOwner(defaults.owner()) && problem.roles().stream().allMatch(platform::isStandard));
+    add(
+        new Subject("default privileges", defaults.describe()),
+        problem,
+        platform ->
+            platform.keepsOwner(defaults.owner())
+                && problem.roles().stream().allMatch(platform::isStandard));
   }
 
   /** No hosted service lets strangers in, so a server that does only has the roles of one. */
   public void addClients(String address, Problem problem) {
-    add(new Subject("pg_hba.conf", address), problem, platform -> problem.severity() != Severity.HIGH);
+    add(
+        new Subject("pg_hba.conf", address),
+        problem,
+        platform -> problem.severity() != Severity.HIGH);
   }
 
   public void addRole(String role, Problem problem) {
-    add(new Subject("role", SqlText.name(role)), problem, platform -> platform.keepsRole(model, role));
+    add(
+        new Subject("role", SqlText.name(role)),
+        problem,
+        platform -> platform.keepsRole(model, role));
   }
 
   public void add(SecuredObject object, Problem problem) {

@@ -49,10 +49,13 @@ public record Findings(
               each.roles(),
               each.reason(),
               each.path(),
-              each.platform() == null ? review.lines(items.next()) : List.of("-- Only " + each.platform() + " can change this."),
+              each.platform() == null
+                  ? review.lines(items.next())
+                  : List.of("-- Only " + each.platform() + " can change this."),
               each.extension(),
               each.covers(),
-              null, each.platform()));
+              null,
+              each.platform()));
     }
     return findings;
   }

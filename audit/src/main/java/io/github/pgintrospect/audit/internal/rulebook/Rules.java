@@ -1,8 +1,5 @@
 package io.github.pgintrospect.audit.internal.rulebook;
 
-import io.github.pgintrospect.audit.internal.rule.authentication.Md5Password;
-import io.github.pgintrospect.audit.internal.rule.authentication.ClearTextPassword;
-import io.github.pgintrospect.audit.internal.rule.authentication.TrustAuthentication;
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.AccessModel;
 import io.github.pgintrospect.audit.Category;
@@ -12,6 +9,9 @@ import io.github.pgintrospect.audit.internal.plan.Remedy;
 import io.github.pgintrospect.audit.internal.rule.Inspection;
 import io.github.pgintrospect.audit.internal.rule.Rule;
 import io.github.pgintrospect.audit.internal.rule.Untrusted;
+import io.github.pgintrospect.audit.internal.rule.authentication.ClearTextPassword;
+import io.github.pgintrospect.audit.internal.rule.authentication.Md5Password;
+import io.github.pgintrospect.audit.internal.rule.authentication.TrustAuthentication;
 import io.github.pgintrospect.audit.internal.rule.escalation.AllDataRole;
 import io.github.pgintrospect.audit.internal.rule.escalation.AlterSystem;
 import io.github.pgintrospect.audit.internal.rule.escalation.DefinerComputedSql;
@@ -142,7 +142,8 @@ public final class Rules {
               new SequenceTooNarrow(),
               new ColumnTooNarrow(),
               new SequenceBehind());
-      case AUTHENTICATION -> List.of(new TrustAuthentication(), new ClearTextPassword(), new Md5Password());
+      case AUTHENTICATION ->
+          List.of(new TrustAuthentication(), new ClearTextPassword(), new Md5Password());
       case OTHER -> List.of();
     };
   }

@@ -66,15 +66,24 @@ public record ReportPage(Report report) {
 
   /** One line for each rule, since there is nothing to do about them. */
   private void writePlatform(Page page) throws IOException {
-    List<Finding> kept = report.findings().stream().filter(each -> !each.open() && !each.accepted()).toList();
+    List<Finding> kept =
+        report.findings().stream().filter(each -> !each.open() && !each.accepted()).toList();
     if (kept.isEmpty()) {
       return;
     }
     Map<String, List<String>> byRule = new LinkedHashMap<>();
-    kept.forEach(each -> byRule.computeIfAbsent(each.id(), id -> new ArrayList<>()).add(each.object()));
+    kept.forEach(
+        each -> byRule.computeIfAbsent(each.id(), id -> new ArrayList<>()).add(each.object()));
     List<String> lines = new ArrayList<>();
     byRule.forEach((id, objects) -> lines.add(id + ": " + Words.some(objects, 5)));
-    writeList(page, "Managed by " + kept.get(0).platform() + " (" + Words.count(kept.size(), "finding") + " that you cannot change)", lines);
+    writeList(
+        page,
+        "Managed by "
+            + kept.get(0).platform()
+            + " ("
+            + Words.count(kept.size(), "finding")
+            + " that you cannot change)",
+        lines);
   }
 
   private String summary(List<Finding> open, List<Gap> gaps) {

@@ -36,7 +36,9 @@ class AuthenticationTest {
     admin = db.connect();
     file = Path.of(Sql.text(admin, "SHOW hba_file"));
     original = Files.readString(file);
-    Sql.execute(admin, """
+    Sql.execute(
+        admin,
+        """
         CREATE ROLE staff; CREATE ROLE ann LOGIN IN ROLE staff; CREATE ROLE bob LOGIN;
         SET password_encryption = 'scram-sha-256'; ALTER ROLE ann PASSWORD 'one'
         """);
@@ -56,25 +58,46 @@ class AuthenticationTest {
   private static List<String> onNetwork(String lines) throws Exception {
     Snapshot real = audit(lines).snapshot();
     Authentication read = real.authentication();
-    return found(Audit.defaults().run(new Snapshot(real.database(), real.serverVersion(), real.serverMajor(), real.takenAt(), real.takenBy(),
-        real.searchPath(), real.untrustedLanguages(), real.roles(), real.memberships(), real.objects(), real.defaultPrivileges(), real.gaps(),
-        real.extensions(), real.definitions(), new Authentication(read.lines(), read.faultyLines(), read.passwords(), true))));
+    return found(
+        Audit.defaults()
+            .run(
+                new Snapshot(
+                    real.database(),
+                    real.serverVersion(),
+                    real.serverMajor(),
+                    real.takenAt(),
+                    real.takenBy(),
+                    real.searchPath(),
+                    real.untrustedLanguages(),
+                    real.roles(),
+                    real.memberships(),
+                    real.objects(),
+                    real.defaultPrivileges(),
+                    real.gaps(),
+                    real.extensions(),
+                    real.definitions(),
+                    new Authentication(read.lines(), read.faultyLines(), read.passwords(), true))));
   }
 
   private static List<String> found(Report report) {
-    return report.findings().stream().filter(each -> each.category() == Category.AUTHENTICATION)
-        .map(each -> each.severity() + " " + each.id() + " " + each.object()).toList();
+    return report.findings().stream()
+        .filter(each -> each.category() == Category.AUTHENTICATION)
+        .map(each -> each.severity() + " " + each.id() + " " + each.object())
+        .toList();
   }
 
   @Test
   void trustOnTheOwnMachineIsOneFinding() throws Exception {
     assertThat(found(audit(original))).containsExactly("INFO trust-authentication localhost");
-    assertThat(found(audit("host all all 10.0.0.0/8 trust\n"))).containsExactly("INFO trust-authentication 10.0.0.0/8");
+    assertThat(found(audit("host all all 10.0.0.0/8 trust\n")))
+        .containsExactly("INFO trust-authentication 10.0.0.0/8");
   }
 
   @Test
   void weakMethodsAreFound() throws Exception {
-    assertThat(onNetwork("""
+    assertThat(
+            onNetwork(
+                """
         host all +staff 10.1.0.0/16 trust
         host all all 10.2.0.0 255.255.0.0 password
         host all all 10.3.0.0/16 md5
@@ -85,24 +108,34 @@ class AuthenticationTest {
         host all ann 10.6.0.0/16 scram-sha-256
         host all all 10.6.0.0/16 trust
         """))
-        .containsExactly("HIGH trust-authentication 10.1.0.0/16", "HIGH trust-authentication 10.5.1.0/24", "HIGH trust-authentication 10.6.0.0/16",
-            "MEDIUM clear-text-password 10.2.0.0/16", "LOW clear-text-password localhost", "INFO md5-password 10.3.0.0/16");
+        .containsExactly(
+            "HIGH trust-authentication 10.1.0.0/16",
+            "HIGH trust-authentication 10.5.1.0/24",
+            "HIGH trust-authentication 10.6.0.0/16",
+            "MEDIUM clear-text-password 10.2.0.0/16",
+            "LOW clear-text-password localhost",
+            "INFO md5-password 10.3.0.0/16");
   }
 
   @Test
   void lineThatNobodyReachesIsSilent() throws Exception {
-    assertThat(onNetwork("""
+    assertThat(
+            onNetwork(
+                """
         host all all 10.0.0.0/8 reject
         hostnossl postgres bob 10.7.0.0/16 trust
         host all +staff fd00::/8 scram-sha-256
         host all ann fd12:0:1::/48 trust
         host all staff,nobody all trust
-        """)).isEmpty();
+        """))
+        .isEmpty();
   }
 
   @Test
   void faultyFileIsNotClean() throws Exception {
-    assertThat(audit("host all all 10.0.0.0/8 scram-sha-256\nhost all all 10.0.0.0/8 hunter2\n").gaps())
+    assertThat(
+            audit("host all all 10.0.0.0/8 scram-sha-256\nhost all all 10.0.0.0/8 hunter2\n")
+                .gaps())
         .anyMatch(gap -> gap.reason().startsWith("line 2 has an error"))
         .noneMatch(gap -> gap.reason().contains("hunter2"));
   }
@@ -126,11 +159,17 @@ class AuthenticationTest {
     try (Connection bob = db.connectAs("bob")) {
       Report report = Audit.defaults().run(bob);
       assertThat(found(report)).isEmpty();
-      assertThat(report.gaps()).extracting(Gap::kind).contains(Gap.Kind.CLIENT_AUTHENTICATION, Gap.Kind.PASSWORD_STORAGE);
-      assertThat(Drift.between(report.snapshot(), Audit.defaults().run(admin).snapshot()).drifted()).isFalse();
+      assertThat(report.gaps())
+          .extracting(Gap::kind)
+          .contains(Gap.Kind.CLIENT_AUTHENTICATION, Gap.Kind.PASSWORD_STORAGE);
+      assertThat(Drift.between(report.snapshot(), Audit.defaults().run(admin).snapshot()).drifted())
+          .isFalse();
 
-      Sql.execute(admin, "GRANT SELECT ON pg_hba_file_rules TO bob; GRANT EXECUTE ON FUNCTION pg_hba_file_rules TO bob");
-      assertThat(found(Audit.defaults().run(bob))).containsExactly("INFO trust-authentication localhost");
+      Sql.execute(
+          admin,
+          "GRANT SELECT ON pg_hba_file_rules TO bob; GRANT EXECUTE ON FUNCTION pg_hba_file_rules TO bob");
+      assertThat(found(Audit.defaults().run(bob)))
+          .containsExactly("INFO trust-authentication localhost");
     }
   }
 }

@@ -37,18 +37,28 @@ class PlatformTest {
     Report own = after(db, "CREATE ROLE rdsrepladmin LOGIN REPLICATION");
     assertThat(open(own)).containsExactly("rdsrepladmin");
 
-    Report hosted = after(db, "CREATE ROLE rds_superuser; CREATE ROLE rdsadmin2 LOGIN IN ROLE rds_superuser");
+    Report hosted =
+        after(db, "CREATE ROLE rds_superuser; CREATE ROLE rdsadmin2 LOGIN IN ROLE rds_superuser");
     assertThat(open(hosted)).containsExactly("rdsadmin2");
-    assertThat(hosted.findings()).filteredOn(each -> "Amazon RDS".equals(each.platform())).extracting(Finding::identity)
+    assertThat(hosted.findings())
+        .filteredOn(each -> "Amazon RDS".equals(each.platform()))
+        .extracting(Finding::identity)
         .containsExactlyElementsOf(own.findings().stream().map(Finding::identity).toList());
-    assertThat(written(hosted, ReportFormat.TEXT)).contains("1 open finding: 1 high.", "Managed by Amazon RDS", "replication-login: rdsrepladmin");
-    assertThat(written(hosted, ReportFormat.SQL)).contains("Left out: 2 findings").doesNotContain("rdsrepladmin");
+    assertThat(written(hosted, ReportFormat.TEXT))
+        .contains(
+            "1 open finding: 1 high.", "Managed by Amazon RDS", "replication-login: rdsrepladmin");
+    assertThat(written(hosted, ReportFormat.SQL))
+        .contains("Left out: 2 findings")
+        .doesNotContain("rdsrepladmin");
     assertThat(written(hosted, ReportFormat.SARIF)).contains("Managed by Amazon RDS");
   }
 
   @Test
   void whatTheCustomerDidToThePlatformsObjectsStaysOpen(Database db) throws Exception {
-    Report shipped = after(db, """
+    Report shipped =
+        after(
+            db,
+            """
         CREATE ROLE supabase_admin; CREATE ROLE supabase_storage_admin; CREATE ROLE supabase_auth_admin;
         CREATE ROLE anon; CREATE ROLE service_role BYPASSRLS; CREATE ROLE authenticator LOGIN NOINHERIT IN ROLE anon, service_role;
         CREATE SCHEMA storage AUTHORIZATION supabase_storage_admin; CREATE SCHEMA auth AUTHORIZATION supabase_auth_admin;
@@ -63,14 +73,20 @@ class PlatformTest {
         RESET ROLE
         """);
     assertThat(open(shipped)).isEmpty();
-    assertThat(shipped.findings()).extracting(Finding::id).contains("open-defaults", "definer-public");
+    assertThat(shipped.findings())
+        .extracting(Finding::id)
+        .contains("open-defaults", "definer-public");
 
-    Report used = after(db, """
+    Report used =
+        after(
+            db,
+            """
         CREATE POLICY anyone ON storage.objects FOR DELETE TO anon USING (true);
         GRANT SELECT ON auth.users TO anon;
         CREATE TABLE todos (note text); ALTER TABLE todos OWNER TO supabase_admin; GRANT SELECT ON todos TO anon;
         GRANT postgres TO authenticator
         """);
-    assertThat(open(used)).contains("storage.objects", "auth.users", "public.todos", "authenticator");
+    assertThat(open(used))
+        .contains("storage.objects", "auth.users", "public.todos", "authenticator");
   }
 }

@@ -61,7 +61,9 @@ final class Copies {
         objects,
         defaults,
         was.gaps(),
-        was.extensions(), was.definitions(), was.authentication());
+        was.extensions(),
+        was.definitions(),
+        was.authentication());
   }
 
   /** Only the server's own objects and those of extensions have initial grants. */

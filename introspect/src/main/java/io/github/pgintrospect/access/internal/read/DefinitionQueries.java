@@ -2,8 +2,8 @@ package io.github.pgintrospect.access.internal.read;
 
 /**
  * The queries for definitions, which read catalog rows alone and so take no lock. Each row has the
- * kind, the OID of its relation or 0, a name, its facts as {@code name=value}, its trees, and a text
- * to hash with them.
+ * kind, the OID of its relation or 0, a name, its facts as {@code name=value}, its trees, and a
+ * text to hash with them.
  */
 final class DefinitionQueries {
   private DefinitionQueries() {}
@@ -64,7 +64,8 @@ final class DefinitionQueries {
       """
           .formatted(SETTING);
 
-  // The bits of tgtype: 1 is ROW, 2 BEFORE, 4 INSERT, 8 DELETE, 16 UPDATE, 32 TRUNCATE and 64 INSTEAD OF.
+  // The bits of tgtype: 1 is ROW, 2 BEFORE, 4 INSERT, 8 DELETE, 16 UPDATE, 32 TRUNCATE and 64
+  // INSTEAD OF.
   // Only the triggers of keys have an index.
   static final String OF_RELATIONS =
       """

@@ -49,19 +49,23 @@ final class DefinitionReader {
   DefinitionReader(Catalog catalog, StructureReader structures, Gaps gaps) throws SQLException {
     this.structures = structures;
     this.gaps = gaps;
-    drafts.addAll(catalog.ask(Query.live(DefinitionQueries.LOGINS, rows -> rows.list(this::draft))));
+    drafts.addAll(
+        catalog.ask(Query.live(DefinitionQueries.LOGINS, rows -> rows.list(this::draft))));
     read(catalog, Gap.Kind.ROUTINES, DefinitionQueries.ROUTINES, Definition.WITHHELD);
     read(catalog, Gap.Kind.DEFINITIONS, DefinitionQueries.OF_RELATIONS);
     read(catalog, Gap.Kind.EVENT_TRIGGERS, DefinitionQueries.EVENT_TRIGGERS);
     read(catalog, Gap.Kind.PUBLICATIONS, DefinitionQueries.PUBLICATIONS);
     Query<List<Map.Entry<Long, String>>> enums =
-        Query.live(DefinitionQueries.LABELS, rows -> rows.list(row -> Map.entry(row.number("oid"), row.text("enumlabel"))));
+        Query.live(
+            DefinitionQueries.LABELS,
+            rows -> rows.list(row -> Map.entry(row.number("oid"), row.text("enumlabel"))));
     gaps.attempt(Gap.Kind.DEFINITIONS, () -> catalog.ask(enums), List.<Map.Entry<Long, String>>of())
         .forEach(label -> labels.put(label.getKey(), label.getValue()));
     settings = gaps.attempt(Gap.Kind.SEARCH_PATHS, () -> settings(catalog), List.of());
   }
 
-  private void read(Catalog catalog, Gap.Kind gap, String sql, Object... arguments) throws SQLException {
+  private void read(Catalog catalog, Gap.Kind gap, String sql, Object... arguments)
+      throws SQLException {
     Query<List<Draft>> query = Query.live(sql, rows -> rows.list(this::draft));
     drafts.addAll(gaps.attempt(gap, () -> catalog.ask(query, arguments), List.of()));
   }
@@ -70,13 +74,27 @@ final class DefinitionReader {
     Kind kind = Kind.valueOf(row.text("kind"));
     ObjectId object = null;
     if (kind == Kind.ROUTINE || kind == Kind.EVENT_TRIGGER) {
-      object = new ObjectId(ObjectKind.ROUTINE, row.text("schema").intern(), row.text("routine"), row.text("arguments"), null);
+      object =
+          new ObjectId(
+              ObjectKind.ROUTINE,
+              row.text("schema").intern(),
+              row.text("routine"),
+              row.text("arguments"),
+              null);
     } else if (kind == Kind.PUBLISHED) {
-      object = row.optionalText("schema").map(name -> ObjectId.of(ObjectKind.SCHEMA, name)).orElse(null);
+      object =
+          row.optionalText("schema").map(name -> ObjectId.of(ObjectKind.SCHEMA, name)).orElse(null);
     }
     List<String> trees = row.texts("trees");
     trees.forEach(structures::want);
-    return new Draft(kind, row.number("relation"), object, row.text("name"), facts(row), trees, row.text("text"));
+    return new Draft(
+        kind,
+        row.number("relation"),
+        object,
+        row.text("name"),
+        facts(row),
+        trees,
+        row.text("text"));
   }
 
   private static Map<String, String> facts(Rows row) throws SQLException {
@@ -88,17 +106,34 @@ final class DefinitionReader {
     return facts;
   }
 
-  /** The transaction that last wrote a row shows a change to a withheld value, and gives none away. */
+  /**
+   * The transaction that last wrote a row shows a change to a withheld value, and gives none away.
+   */
   private static List<Definition> settings(Catalog catalog) throws SQLException {
     List<Definition> found =
         catalog.ask(
-            Query.live(DefinitionQueries.SETTINGS, rows -> rows.list(row ->
-                new Definition(Kind.valueOf(row.text("kind")), null, row.text("name"), facts(row), row.text("written")))),
+            Query.live(
+                DefinitionQueries.SETTINGS,
+                rows ->
+                    rows.list(
+                        row ->
+                            new Definition(
+                                Kind.valueOf(row.text("kind")),
+                                null,
+                                row.text("name"),
+                                facts(row),
+                                row.text("written")))),
             Definition.WITHHELD);
     String cluster = found.stream().anyMatch(DefinitionReader::withholds) ? cluster(catalog) : null;
     return found.stream()
-        .map(each -> new Definition(each.kind(), null, each.name(), each.facts(),
-            !withholds(each) ? "" : cluster == null ? null : cluster + '/' + each.hash()))
+        .map(
+            each ->
+                new Definition(
+                    each.kind(),
+                    null,
+                    each.name(),
+                    each.facts(),
+                    !withholds(each) ? "" : cluster == null ? null : cluster + '/' + each.hash()))
         .toList();
   }
 
@@ -117,14 +152,17 @@ final class DefinitionReader {
     }
   }
 
-  /** It asks nothing, and must run before the structures are built, which lets go of their trees. */
+  /**
+   * It asks nothing, and must run before the structures are built, which lets go of their trees.
+   */
   List<Definition> definitions() {
     List<Definition> all = new ArrayList<>(settings);
     MessageDigest digest = sha256();
     for (Draft draft : drafts) {
       Dictionary.Relation relation = structures.names().relations().get(draft.relation);
       ObjectId object = relation == null ? draft.object : relation.id();
-      if (draft.relation == 0 || (relation != null && !String.valueOf(relation.id().schema()).startsWith("pg_temp_"))) {
+      if (draft.relation == 0
+          || (relation != null && !String.valueOf(relation.id().schema()).startsWith("pg_temp_"))) {
         all.add(new Definition(draft.kind, object, draft.name, draft.facts, hash(draft, digest)));
       }
     }
@@ -146,7 +184,8 @@ final class DefinitionReader {
                 : draft.trees;
     if (trees.isEmpty() && draft.text.isEmpty()) {
       return "";
-    } else if (!trees.isEmpty() && (gaps.has(Gap.Kind.STRUCTURE) || gaps.has(Gap.Kind.DEFINITIONS))) {
+    } else if (!trees.isEmpty()
+        && (gaps.has(Gap.Kind.STRUCTURE) || gaps.has(Gap.Kind.DEFINITIONS))) {
       return null;
     }
     StringBuilder text = new StringBuilder(draft.text);

@@ -1,7 +1,7 @@
 package io.github.pgintrospect.access.internal.read;
 
-import io.github.pgintrospect.access.Definition;
 import io.github.pgintrospect.access.AccessModel;
+import io.github.pgintrospect.access.Definition;
 import io.github.pgintrospect.access.Gap;
 import io.github.pgintrospect.access.ObjectId;
 import io.github.pgintrospect.access.RelationDetails;
@@ -69,7 +69,8 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
                   rows.list(row -> Map.entry(row.text("extname"), row.text("extversion"))).stream()
                       .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue))));
 
-  private record Built(@Nullable List<Definition> definitions, Map<ObjectId, RelationDetails> relations) {}
+  private record Built(
+      @Nullable List<Definition> definitions, Map<ObjectId, RelationDetails> relations) {}
 
   private record Frozen(
       Server server,
@@ -173,8 +174,8 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
         frozen.objects().defaultPrivileges(),
         gaps.list(),
         frozen.extensions().orElse(null),
- frozen.built().get().definitions(),
- focus == null && options.structure() ? AuthenticationReader.read(patient) : null);
+        frozen.built().get().definitions(),
+        focus == null && options.structure() ? AuthenticationReader.read(patient) : null);
   }
 
   private Frozen freeze(
@@ -187,7 +188,10 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
     options.progress().accept("Reading objects");
     StructureReader structures =
         new StructureReader(neutral, focus, names, roles.searchPath(), shortcuts != null);
-    DefinitionReader definitions = focus == null && options.structure() ? new DefinitionReader(neutral, structures, gaps) : null;
+    DefinitionReader definitions =
+        focus == null && options.structure()
+            ? new DefinitionReader(neutral, structures, gaps)
+            : null;
     if (options.structure()) {
       structures.read(gaps);
     }
@@ -199,7 +203,12 @@ public record SnapshotReader(Catalog catalog, @Nullable Shortcuts shortcuts) {
         roles,
         objects,
         // The sequences keep the server busy, which leaves time to read the trees.
-        Meanwhile.compute(objects.count(), () -> new Built(definitions == null ? null : definitions.definitions(), objects.relationDetails())),
+        Meanwhile.compute(
+            objects.count(),
+            () ->
+                new Built(
+                    definitions == null ? null : definitions.definitions(),
+                    objects.relationDetails())),
         gaps.attempt(
             Gap.Kind.UNTRUSTED_LANGUAGES, () -> ask(inside, UNTRUSTED_LANGUAGES), List.of()),
         focus != null || gaps.has(Gap.Kind.EXTENSION_MEMBERS)

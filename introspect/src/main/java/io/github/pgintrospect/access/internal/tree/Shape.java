@@ -44,7 +44,9 @@ public final class Shape {
   /** Higher OIDs are given out by initdb or later, and so differ between servers. */
   private static final long FIXED_OIDS = 10_000;
 
-  /** A query, with the entries of its range table in the order in which its FROM clause has them. */
+  /**
+   * A query, with the entries of its range table in the order in which its FROM clause has them.
+   */
   private record Frame(Node query, @Nullable Frame outer, int depth, List<Long> sources) {}
 
   private final Dictionary names;
@@ -68,7 +70,8 @@ public final class Shape {
    * @param labels the labels of enums, by OID
    * @param table the table of the columns that stand in no query
    */
-  public static @Nullable String of(String tree, Dictionary names, Map<Long, String> labels, long table) {
+  public static @Nullable String of(
+      String tree, Dictionary names, Map<Long, String> labels, long table) {
     try {
       Shape shape = new Shape(names, labels, table);
       shape.write(Node.parse(tree), null);
@@ -119,13 +122,19 @@ public final class Shape {
       source(query.number("resultRelation"), frame);
     }
     write(query.get("jointree"), frame);
-    out.append(query.has("limitCount") && query.get("limitOption").word().equals("1") ? "ties" : "");
+    out.append(
+        query.has("limitCount") && query.get("limitOption").word().equals("1") ? "ties" : "");
     fields(query, frame);
   }
 
   private void fields(Node node, @Nullable Frame frame) {
     // Version 15 renamed CASE to CASEEXPR, WHEN to CASEWHEN, and so on.
-    out.append('{').append(node.word().replace("EXPR", "").replace("CASEWHEN", "WHEN").replace("RANGETBLENTRY", "RTE"));
+    out.append('{')
+        .append(
+            node.word()
+                .replace("EXPR", "")
+                .replace("CASEWHEN", "WHEN")
+                .replace("RANGETBLENTRY", "RTE"));
     long routine = References.routine(node);
     if (routine != 0) {
       routine(routine);
@@ -135,18 +144,23 @@ public final class Shape {
       oid(node.number("sortop"));
     } else if (node.has("opnos")) {
       out.append(node.get("rctype").word()).append(node.get("cmptype").word());
-    } else if (node.is("TARGETENTRY") && frame != null && isSet(frame.query.get("resultRelation"))) {
+    } else if (node.is("TARGETENTRY")
+        && frame != null
+        && isSet(frame.query.get("resultRelation"))) {
       assigned(node, frame);
     }
     List<String> written = new ArrayList<>();
-    node.fields().forEach(
-        (name, value) -> {
-          if (VALUES.contains(name)
-              ? isSet(value)
-              : value.contains(any -> true) && !DERIVED.contains(name) && !name.equals("jointree")) {
-            written.add(name);
-          }
-        });
+    node.fields()
+        .forEach(
+            (name, value) -> {
+              if (VALUES.contains(name)
+                  ? isSet(value)
+                  : value.contains(any -> true)
+                      && !DERIVED.contains(name)
+                      && !name.equals("jointree")) {
+                written.add(name);
+              }
+            });
     written.sort(null);
     for (String name : written) {
       out.append(':').append(name);
@@ -202,13 +216,18 @@ public final class Shape {
     int place = frame.sources.indexOf(index);
     out.append("{var").append(frame.depth).append('.');
     out.append(place < 0 ? entry.get("eref").get("aliasname").word() : place);
-    out.append(isSet(variable.get("varreturningtype")) ? variable.get("varreturningtype").word() : "");
+    out.append(
+        isSet(variable.get("varreturningtype")) ? variable.get("varreturningtype").word() : "");
     if (entry.number("rtekind") == 0) {
       column(entry.number("relid"), number);
     } else {
       // The rows of a function may have the dropped columns of a table.
       List<Node> columns = entry.get("eref").get("colnames").items();
-      long dropped = columns.stream().limit(Math.max(0, number)).filter(name -> name.word().equals("\"\"")).count();
+      long dropped =
+          columns.stream()
+              .limit(Math.max(0, number))
+              .filter(name -> name.word().equals("\"\""))
+              .count();
       text(Long.toString(number - dropped));
     }
   }
@@ -226,10 +245,13 @@ public final class Shape {
     boolean references = REFERENCES.contains(Long.toString(type));
     int at = 0;
     if (references || type >= References.FIRST_USER_OID) {
-      // Such a value may hold the OIDs of labels, of its own type, and in an array of its elements'.
+      // Such a value may hold the OIDs of labels, of its own type, and in an array of its
+      // elements'.
       Dictionary.Type known = names.types().get(type);
       boolean array = known != null && known.id().name().startsWith("_");
-      for (ByteBuffer words = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN); at + 4 <= length; at += 4) {
+      for (ByteBuffer words = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+          at + 4 <= length;
+          at += 4) {
         long word = Integer.toUnsignedLong(words.getInt(at));
         if (references && names.relations().containsKey(word)) {
           relation(word);

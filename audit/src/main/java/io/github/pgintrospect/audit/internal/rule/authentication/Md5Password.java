@@ -12,7 +12,8 @@ public final class Md5Password extends Rule {
 
   @Override
   protected void check(Inspection in) {
-    // The method md5 uses SCRAM for a password that is stored for it, so the line alone is harmless.
+    // The method md5 uses SCRAM for a password that is stored for it, so the line alone is
+    // harmless.
     for (Entrance entrance : Entrance.of(in, line -> line.method().equals("md5"))) {
       entrance.report(
           in,

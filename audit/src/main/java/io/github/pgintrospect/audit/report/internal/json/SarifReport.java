@@ -133,7 +133,9 @@ public final class SarifReport {
           .addObject()
           .put("kind", "external")
           .put("status", "accepted")
-          .put("justification", finding.accepted() ? finding.acceptedBecause() : "Managed by " + finding.platform());
+          .put(
+              "justification",
+              finding.accepted() ? finding.acceptedBecause() : "Managed by " + finding.platform());
     }
     ObjectNode properties =
         result.putObject("properties").put("severity", Words.of(finding.severity()));

@@ -1,7 +1,5 @@
 package io.github.pgintrospect.audit.report.internal.html;
 
-import io.github.pgintrospect.testkit.Sql;
-import java.sql.Connection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -17,11 +15,13 @@ import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.audit.report.ReportFormat;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresExtension;
+import io.github.pgintrospect.testkit.Sql;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -119,14 +119,19 @@ class ReportInBrowserTest {
   @Test
   void thePlatformsFindingsAreOneGroupOutOfTheHeadline(Database db) throws Exception {
     Connection admin = db.connect();
-    Sql.execute(admin, "BEGIN; CREATE ROLE cloudsqlsuperuser; CREATE ROLE cloudsqlreplica LOGIN REPLICATION IN ROLE cloudsqlsuperuser");
+    Sql.execute(
+        admin,
+        "BEGIN; CREATE ROLE cloudsqlsuperuser; CREATE ROLE cloudsqlreplica LOGIN REPLICATION IN ROLE cloudsqlsuperuser");
     Report hosted = Audit.defaults().run(admin);
     Sql.execute(admin, "ROLLBACK");
     browser.open(write(hosted, "hosted.html"), "");
     browser.click(".tile", "Platform");
 
     assertThat(browser.text("h2")).startsWith((hosted.findings().size() - 3) + " open findings");
-    assertThat(browser.texts(".group summary")).singleElement().asString().contains("Managed by Cloud SQL");
+    assertThat(browser.texts(".group summary"))
+        .singleElement()
+        .asString()
+        .contains("Managed by Cloud SQL");
     assertThat(browser.texts(".finding")).hasSize(3);
   }
 
