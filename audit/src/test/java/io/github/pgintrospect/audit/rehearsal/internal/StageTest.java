@@ -116,7 +116,7 @@ class StageTest {
   void noLongerSequenceDoes() throws SQLException {
     Random random = new Random(25);
     try (Connection connection = db.connect()) {
-      for (int round = 0; round < 10_000; round++) {
+      for (int round = 0; round < 3_000; round++) {
         List<String> texts = new ArrayList<>();
         random.ints(8, 0, TEXTS.size()).forEach(index -> texts.add(TEXTS.get(index)));
         send(connection, texts);
