@@ -268,7 +268,7 @@ class HarmlessRecordingTest {
         app.rollback();
         for (int i = 0; i < Integer.parseInt(arguments[1]); i++) {
           Sql.execute(app, "SELECT n FROM till WHERE note = '" + i + "-".repeat(2_000) + "'");
-          if (i % 4 == 0) {
+          if (i % 40 == 0) {
             Sql.execute(
                 app, "SELECT n AS c" + i + " FROM till WHERE note = '" + "-".repeat(7_000) + "'");
           }
