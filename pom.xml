@@ -56,7 +56,7 @@
     <excluded.browser>browser,</excluded.browser>
     <excluded.pgbouncer>pgbouncer,</excluded.pgbouncer>
     <excluded.clients>clients,</excluded.clients>
-    <excludedGroups>pg_dump,${excluded.browser}${excluded.pgbouncer}${excluded.clients}long</excludedGroups>
+    <excludedGroups>guides,pg_dump,${excluded.browser}${excluded.pgbouncer}${excluded.clients}long</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -435,6 +435,15 @@
       <id>pg_dump</id>
       <properties>
         <groups>pg_dump</groups>
+        <excludedGroups>long</excludedGroups>
+      </properties>
+    </profile>
+
+    <!-- Runs only the tests that follow the manual's guides. They need psql, and mvn install first. -->
+    <profile>
+      <id>guides</id>
+      <properties>
+        <groups>guides</groups>
         <excludedGroups>long</excludedGroups>
       </properties>
     </profile>

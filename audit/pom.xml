@@ -96,7 +96,7 @@
               <outputDirectory>${project.build.outputDirectory}/io/github/pgintrospect/audit/report/internal/json</outputDirectory>
               <resources>
                 <resource>
-                  <directory>../docs</directory>
+                  <directory>../docs/reference</directory>
                   <includes>
                     <include>rules.md</include>
                   </includes>

@@ -5,12 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import io.github.pgintrospect.access.AccessFilter;
 import io.github.pgintrospect.access.Snapshot;
-import io.github.pgintrospect.audit.internal.text.Words;
 import io.github.pgintrospect.testkit.Database;
 import io.github.pgintrospect.testkit.PostgresTest;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.function.Function;
@@ -84,20 +80,5 @@ class AuditTest {
     assertThat(report.openFindings(Severity.MEDIUM))
         .extracting(Finding::id)
         .containsExactly("missing-sequence-usage");
-  }
-
-  @Test
-  void theManualHasEveryRuleWithItsSeverity() throws IOException {
-    assertThat(Files.readAllLines(Path.of("../docs/rules.md")))
-        .filteredOn(line -> line.startsWith("| [`"))
-        .isEqualTo(
-            Audit.rules().stream()
-                .map(
-                    rule ->
-                        "| [`%s`](#%1$s) | %s | %s |"
-                            .formatted(rule.id(), Words.of(rule.severity()), rule.title()))
-                .toList());
-    assertThat(Files.readAllLines(Path.of("../docs/rules.md")))
-        .containsAll(Audit.rules().stream().map(rule -> "### " + rule.id()).toList());
   }
 }

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 
 @PostgresTest
 class FunctionTableTest {
-  private static final Path TABLE = Path.of("../docs/functions.md");
+  private static final Path TABLE = Path.of("../docs/reference/functions.md");
   private static final Pattern CALL = Pattern.compile("`([a-z]+\\(\\)\\.[^`]+)`");
   private static final Pattern ROW = Pattern.compile("\\|([^|]*)\\|.*\\| (\\d\\d|9\\.4) \\|");
   private static final Pattern FUNCTION = Pattern.compile("`([a-z][a-z0-9_]*)`");

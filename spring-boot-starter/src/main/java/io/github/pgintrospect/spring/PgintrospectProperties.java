@@ -14,7 +14,7 @@ import org.springframework.boot.convert.Delimiter;
  * @param enabled Whether to wrap data sources and add the Introspector and the gauges.
  * @param maxStaleness How long a change that the driver cannot see may stay hidden; 0 turns the
  *     cache off.
- * @param maxEntries The most answers kept for one server.
+ * @param maxEntries The size of one server's cache, in units of 4 KB.
  * @param cacheMetadata Whether the catalog calls of DatabaseMetaData are cached too.
  * @param explainErrors Whether the stack trace of a permission denied error shows all that is
  *     missing, and the fix.

@@ -48,7 +48,7 @@ final class AuditCommand extends Subcommand {
       names = "--policy",
       paramLabel = "FILE",
       order = 4,
-      description = "Honour the accepted findings and untrusted roles of this policy.")
+      description = "Honour the accepted findings and untrusted roles of this policy file.")
   @Nullable Path policyFile;
 
   @Option(
@@ -56,7 +56,7 @@ final class AuditCommand extends Subcommand {
       paramLabel = "NAME",
       order = 6,
       description =
-          "Columns of this name are as sensitive as passwords. * stands for any characters. Repeatable.")
+          "Columns of this name are as sensitive as passwords. * stands for any text. Repeatable.")
   List<String> sensitive = new ArrayList<>();
 
   @Mixin final SequenceOptions sequences = new SequenceOptions();

@@ -20,12 +20,13 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "check",
-    description = "Missing and excess access against a policy, with the SQL that closes the gap.")
+    description =
+        "Compare the database with a policy file, and give the SQL that makes them agree.")
 final class CheckCommand extends Subcommand {
   @Parameters(
       index = "0",
       paramLabel = "POLICY.yaml",
-      description = "The policy. The policy command writes one to start from.")
+      description = "The policy file. The policy command writes one to start from.")
   Path file = Path.of("");
 
   @Option(

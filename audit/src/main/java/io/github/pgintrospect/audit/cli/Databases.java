@@ -21,7 +21,7 @@ final class Databases {
       names = "--exclude-database",
       paramLabel = "PATTERN",
       order = 8,
-      description = "With --all-databases, leave out these.")
+      description = "With --all-databases, leave out these databases.")
   List<String> excluded = new ArrayList<>();
 
   void requireConsistent(Source source) {

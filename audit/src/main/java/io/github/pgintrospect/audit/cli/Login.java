@@ -38,7 +38,7 @@ final class Login {
       names = {"-d", "--dbname"},
       paramLabel = "DATABASE",
       order = 83,
-      description = "Its name, or all that --url takes. Default: PGDATABASE.")
+      description = "A name, or anything that --url takes. Default: PGDATABASE.")
   @Nullable String database;
 
   @Option(

@@ -19,13 +19,13 @@ import picocli.CommandLine.ScopeType;
 /** The command line: picks the command, and turns each failure into one message and a status. */
 @Command(
     name = "pgintrospect",
-    description = "Audits the privileges of a PostgreSQL database. It changes nothing.",
+    description = "Says who can do what in a PostgreSQL database, and why. It commits no change.",
     synopsisSubcommandLabel = "COMMAND",
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
       "0:done",
       "1:findings at or above --fail-on, drift, a policy violation, or why or try says no",
-      "2:bad arguments or file",
+      "2:bad arguments or file, or why cannot tell",
       "3:connection or server error"
     })
 public final class Main {

@@ -30,7 +30,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "needs",
-    description = "The least access for recordings, .sql files or pg_stat_statements.")
+    description =
+        "The least privileges for the work in recordings, .sql files or pg_stat_statements.")
 final class NeedsCommand extends Subcommand {
   private static final String POLICY = "policy";
 
@@ -41,7 +42,7 @@ final class NeedsCommand extends Subcommand {
 
   @Parameters(
       paramLabel = "FILE",
-      description = "A recording of introspect.record, which needs no database, or SQL.")
+      description = "A recording or a .sql file. A recording can be read without a database.")
   List<Path> files = List.of();
 
   @Option(
@@ -55,7 +56,8 @@ final class NeedsCommand extends Subcommand {
       names = "--role",
       paramLabel = "ROLE",
       order = 3,
-      description = "Who gets the grants. One that was not recorded takes the place of the login.")
+      description =
+          "Who gets the grants. A role that is not in the recording gets the needs of the recorded login.")
   @Nullable String role;
 
   @Option(
@@ -74,7 +76,7 @@ final class NeedsCommand extends Subcommand {
   @Option(
       names = "--unused",
       order = 6,
-      description = "What --role holds in the database and did not use.")
+      description = "List what --role holds in the database and did not use.")
   boolean unused;
 
   @Option(
@@ -97,7 +99,7 @@ final class NeedsCommand extends Subcommand {
       split = ",",
       order = 9,
       description =
-          "Exit with 1 if a need is denied to the role in the database, or if work is unanalysed.")
+          "denied: exit with 1 if the role lacks a need. unanalysed: exit with 1 if a statement was not analysed.")
   List<Failure> failOn = List.of();
 
   @Mixin final ScriptOptions script = new ScriptOptions();

@@ -35,7 +35,7 @@ final class Output {
       names = {"-o", "--output"},
       paramLabel = "FILE",
       order = 2,
-      description = "Write to this file, whole or not at all, and not to standard output.")
+      description = "Write to this file. It is replaced only once the output is complete.")
   void setFile(Path target) {
     file = target.toString().equals("-") ? null : target;
   }

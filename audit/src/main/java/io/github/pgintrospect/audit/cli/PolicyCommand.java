@@ -9,7 +9,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "policy", description = "Write a starting policy that the database meets as it is.")
+@Command(name = "policy", description = "Write a policy file that describes the database as it is.")
 final class PolicyCommand extends Subcommand {
   @Option(
       names = "--overwrite",

@@ -27,7 +27,7 @@ final class Scope {
       names = "--role",
       paramLabel = "PATTERN",
       order = 22,
-      description = "Report only these roles; public is the pseudo-role.")
+      description = "Report only these roles; public stands for PUBLIC.")
   List<String> roles = new ArrayList<>();
 
   @Option(
@@ -53,7 +53,7 @@ final class Scope {
   AccessFilter withoutSystem() {
     if (system) {
       throw new IllegalArgumentException(
-          "a policy does not cover system objects; audit reports changes to their grants");
+          "a policy file does not cover system objects; audit reports changes to their grants");
     }
     return filter();
   }

@@ -38,7 +38,7 @@ final class Source {
       names = "--from",
       paramLabel = "FILE",
       order = 11,
-      description = "Read this JSON report, and no database.")
+      description = "Read this JSON report in place of the database. Not for role or try.")
   @Nullable Path from;
 
   @Option(

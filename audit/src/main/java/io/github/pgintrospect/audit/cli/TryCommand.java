@@ -57,7 +57,8 @@ final class TryCommand extends AnswerCommand {
       names = "--policy",
       paramLabel = "FILE",
       order = 4,
-      description = "Exit with 1 for a new violation of this policy, and honour what it accepts.")
+      description =
+          "Exit with 1 for a new violation of this policy file, and honour what it accepts.")
   @Nullable Path policy;
 
   @Option(

@@ -51,7 +51,7 @@ final class WhyCommand extends Question {
   @Option(
       names = "--strict",
       order = 1,
-      description = "Exit with 2 where the yes is only as far as could be checked.")
+      description = "Exit with 2 for a yes that could not be checked in full.")
   boolean strict;
 
   private enum Job {
@@ -70,7 +70,7 @@ final class WhyCommand extends Question {
       names = "--publication",
       paramLabel = "NAME",
       order = 0,
-      description = "The one to replicate. Default: all in the database.")
+      description = "The publication to replicate. Default: all in the database.")
   @Nullable String publication;
 
   WhyCommand(Console console) {

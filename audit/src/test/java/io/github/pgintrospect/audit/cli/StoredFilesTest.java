@@ -303,7 +303,7 @@ class StoredFilesTest {
       accepted:;  - {id: public-create, object: scratch}      | :2: an accepted finding needs
       accepted:;  - {id: nope, object: a, reason: b}          | :2: there is no rule "nope"
       roles: {};---;roles: {}                                 | :2: not YAML
-      `# nothing`                                             | the policy is empty
+      `# nothing`                                             | the policy file is empty
       """)
   void mistakeInAPolicyIsRefusedWithItsLine(String lines, String message) throws IOException {
     check(lines.replace(';', '\n')).refused(2, "p.yaml", message);

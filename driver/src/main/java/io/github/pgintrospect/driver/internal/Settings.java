@@ -119,7 +119,7 @@ public record Settings(
             MAX_STALENESS,
             maxStalenessMillis,
             "How long a change that the driver cannot see may stay hidden; 0 turns the cache off"),
-        describe(MAX_ENTRIES, maxEntries, "The most answers kept for one server"),
+        describe(MAX_ENTRIES, maxEntries, "The size of one server's cache, in units of 4 KB"),
         describe(
             CACHE_METADATA, cacheMetadata, "Whether DatabaseMetaData's catalog calls are cached"),
         describe(

@@ -95,7 +95,7 @@ public final class GateExtension
         || settings.role().equals("public")
         || settings.policy().isBlank()) {
       throw new ExtensionConfigurationException(
-          "@LeastPrivilege takes a role other than public, and the file of a policy");
+          "@LeastPrivilege takes a role other than public, and a policy file");
     }
     Path file = PolicyFile.locate(settings.policy());
     List<Object> key = List.of(settings.role(), file.toAbsolutePath().normalize());

@@ -24,7 +24,7 @@ record PolicyFile(Path path) {
   PolicyDocument read(String role) throws IOException {
     if (!Files.exists(path)) {
       throw new IOException(
-          "There is no policy %s. Run the tests with -D%s=true to write it."
+          "There is no policy file %s. Run the tests with -D%s=true to write it."
               .formatted(path.toAbsolutePath(), Gate.UPDATE));
     }
     return parse(SavedText.readAll(path, SharedFile.MAX_MEGABYTES), role);

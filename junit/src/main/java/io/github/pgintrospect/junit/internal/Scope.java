@@ -140,7 +140,7 @@ final class Scope implements GateExtension.Closed {
         && check.object().withoutColumn().kind() == ObjectKind.TABLE
         && !gate.gives(check)) {
       String what =
-          "The test flushed changes that need %s on %s. If the application made them, add that to the policy."
+          "The test flushed changes that need %s on %s. If the application made them, add that to the policy file."
               .formatted(check.anyOf().get(0), check.object().withoutColumn().describe());
       heard.putIfAbsent(new Unanalysed(check.role(), what), cause);
     }

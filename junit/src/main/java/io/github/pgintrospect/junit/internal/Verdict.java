@@ -114,12 +114,12 @@ final class Verdict {
             return;
           } else if (!check.role().equals(role) && !allowance.isListed()) {
             gaps.putIfAbsent(
-                "The work after SET ROLE %s was not judged, since the policy does not list that role."
+                "The work after SET ROLE %s was not judged, since the policy file does not list that role."
                     .formatted(SqlText.name(check.role())),
                 cause);
           } else if (!Allowance.covers(id)) {
             gaps.putIfAbsent(
-                "A policy cannot give %s on %s, which is the system's. Grant it yourself."
+                "A policy file cannot give %s on %s, which is the system's. Grant it yourself."
                     .formatted(check.anyOf().get(0), id.withoutColumn().describe()),
                 cause);
           } else {

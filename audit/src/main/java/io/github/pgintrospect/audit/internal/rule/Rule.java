@@ -6,7 +6,9 @@ import io.github.pgintrospect.audit.Severity;
 import io.github.pgintrospect.audit.internal.plan.Remedy;
 import java.util.Map;
 
-/** One thing to look for. Register it in {@link Rules}, and describe it in docs/rules.md. */
+/**
+ * One thing to look for. Register it in {@link Rules}, and describe it in docs/reference/rules.md.
+ */
 public abstract class Rule {
   public final RuleDescription description;
 

@@ -30,7 +30,7 @@ record DefaultsCheck(AccessModel model, Expectations policy, Set<String> checked
   List<Difference> differences(AccessFilter filter) {
     if (model.snapshot().lacks(Gap.Kind.DEFAULT_PRIVILEGES)) {
       throw new IllegalArgumentException(
-          "the policy has default_privileges, but "
+          "the policy file has default_privileges, but "
               + SqlText.name(model.snapshot().takenBy())
               + " could not read pg_default_acl");
     }

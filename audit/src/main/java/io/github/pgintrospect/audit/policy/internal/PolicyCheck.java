@@ -81,7 +81,7 @@ public record PolicyCheck(
               absent.isEmpty() ? explained(find(each)) : new Found(each, absent, Set.of(), null));
         };
     return Planner.plan(
-        Planner.heading("Applies the policy to ", model.snapshot(), options),
+        Planner.heading("Applies the policy file to ", model.snapshot(), options),
         agenda.apply(model),
         options,
         agenda);
@@ -216,7 +216,8 @@ public record PolicyCheck(
                 .map(SecuredObject::id)
                 .filter(filter::includes)
                 .allMatch(policy::isIgnored))) {
-      throw new IllegalArgumentException("The policy ignores all that the filter lets through");
+      throw new IllegalArgumentException(
+          "The policy file ignores all that the filter lets through");
     }
   }
 }

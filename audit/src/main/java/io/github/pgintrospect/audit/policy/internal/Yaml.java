@@ -78,7 +78,7 @@ final class Yaml {
       Node root =
           new Composer(settings, new ParserImpl(settings, new StreamReader(settings, text)))
               .getSingleNode()
-              .orElseThrow(() -> new IOException(source + ": the policy is empty"));
+              .orElseThrow(() -> new IOException(source + ": the policy file is empty"));
       return new Yaml(new Document(source), root);
     } catch (MarkedYamlEngineException e) {
       int line = line(e.getProblemMark());

@@ -9,7 +9,10 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Each rule's section of the manual, which the build copies from docs/rules.md to this package. */
+/**
+ * Each rule's section of the manual, which the build copies from docs/reference/rules.md to this
+ * package.
+ */
 final class RuleHelp {
   /** Code scanning takes no longer description. */
   private static final int LONGEST_DESCRIPTION = 1024;
