@@ -95,6 +95,7 @@ class BodyTest {
           2 # BEGIN CREATE TEMP TABLE w (k int, v text) ON COMMIT DROP; INSERT INTO w (k) SELECT a.id FROM a; UPDATE w SET k = shut(v) WHERE k > 0; DELETE FROM w; DROP TABLE w; END
           2 # BEGIN CREATE TEMP TABLE w AS SELECT a.id AS k FROM a; WITH x AS (TABLE w) INSERT INTO c SELECT k FROM x; END
           1 # BEGIN DO 'BEGIN LOCK c; END'; END
+          0 # BEGIN IF id > 5 AND current_user <> (SELECT 'keeper' AS user) THEN RAISE 'no'; END IF; END
           1 # BEGIN DROP TABLE IF EXISTS w; CREATE TEMP TABLE w AS TABLE c; END
           1 # BEGIN IF id = 1 THEN UPDATE a SET id = 2; ELSE UPDATE a SET label = 'y'; END IF; END
           1 # DECLARE q text := 'SELECT 1 FROM a WHERE true'; BEGIN IF id > 0 THEN q := q || ' AND id = $1'; END IF; IF label <> '' THEN q := q || ' AND label = $2'; END IF; EXECUTE q USING id, label; END
@@ -177,6 +178,7 @@ class BodyTest {
           12 # 1 # SELECT g() # CREATE FUNCTION g() RETURNS void LANGUAGE plpgsql AS 'BEGIN INSERT INTO c VALUES (1); UPDATE c SET n = 2; END'; GRANT ALL ON c TO app; ALTER TABLE c ENABLE ROW LEVEL SECURITY; CREATE POLICY u ON c FOR UPDATE USING (true)
           12 # 1 # SELECT g(t) FROM t # CREATE FUNCTION g(r anyelement) RETURNS void LANGUAGE plpgsql AS 'BEGIN INSERT INTO c VALUES (r.id); END'
           12 # 1 # DO 'BEGIN DELETE FROM c; EXCEPTION WHEN OTHERS THEN PERFORM fail(); END' # CREATE FUNCTION fail() RETURNS void LANGUAGE plpgsql AS 'BEGIN RAISE division_by_zero; END'
+          12 # 0 # DO 'BEGIN SET LOCAL row_security = off; BEGIN RESET row_security; EXCEPTION WHEN OTHERS THEN END; PERFORM FROM t; END' # ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true)
           12 # 0 # UPDATE t SET far.n = 1 # ALTER TABLE t ADD far c
           """)
   void otherWaysInWhichAStatementNeedsMore(int since, int lines, String sql, String setUp)

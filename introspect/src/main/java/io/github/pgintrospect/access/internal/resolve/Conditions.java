@@ -20,7 +20,7 @@ final class Conditions {
 
   private static boolean isCurrentRole(Tokens text, int at) {
     return Stream.of("current_user", "current_role", "user").anyMatch(text.at(at)::is)
-        && !text.at(at - 1).is(".");
+        && Stream.of(".", "as").noneMatch(text.at(at - 1)::is);
   }
 
   static Tokens withRole(Tokens condition, String role) {
@@ -37,8 +37,16 @@ final class Conditions {
   /** Whether a condition asks who the role is, or what it may do. */
   static boolean asksRole(Tokens condition) {
     return IntStream.range(0, condition.size()).anyMatch(i -> isCurrentRole(condition, i))
-        || condition.names().stream()
-            .anyMatch(name -> name.matches("session_user|pg_has_role|has_\\w+_privilege"));
+        || asksRights(condition);
+  }
+
+  /** Whether it asks more about a role than the current one's name. */
+  static boolean asksRights(Tokens condition) {
+    return condition.names().stream()
+        .anyMatch(
+            name ->
+                name.matches(
+                    "session_user|pg_(has_role|roles|user|auth_members)|has_\\w+_privilege"));
   }
 
   /** The names on which it depends whether a body raises an error. */

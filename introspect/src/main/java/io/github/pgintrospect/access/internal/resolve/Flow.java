@@ -434,7 +434,7 @@ final class Flow {
     if (then.goesOn && (!otherwise.goesOn || standing.equals(before))) {
       standing = afterThen;
     }
-    if (mayRefuse && then.fails() != otherwise.fails()) {
+    if (mayRefuse && then.fails() != otherwise.fails() && Conditions.asksRights(condition)) {
       gap(
           Cause.UNREAD,
           test.line(),

@@ -294,6 +294,7 @@ final class Calls {
 
   void choose(Step step, Operation.Choice choice) {
     List<Trace> ways = choice.ways().stream().map(way -> part(step, way)).toList();
+    ways.forEach(way -> trace.modes.retainAll(way.modes));
     List<Set<Need>> checks =
         ways.stream()
             .map(
@@ -327,6 +328,7 @@ final class Calls {
   void guard(Step step, Operation.Guarded guarded) {
     Trace block = part(step, guarded.block());
     Trace handler = part(step, guarded.handler());
+    trace.modes.retainAll(block.modes);
     if (handler.raises) {
       trace.add(step, block);
       trace.add(step.atMost(Reach.BRANCH), handler);
