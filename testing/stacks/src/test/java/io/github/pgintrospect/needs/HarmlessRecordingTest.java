@@ -267,10 +267,16 @@ class HarmlessRecordingTest {
         Sql.execute(app, "UPDATE till SET n = 2 WHERE n IN (7" + ",8".repeat(120_000) + ")");
         app.rollback();
         for (int i = 0; i < Integer.parseInt(arguments[1]); i++) {
-          Sql.execute(app, "SELECT n FROM till WHERE note = '" + i + "-".repeat(2_000) + "'");
+          Sql.execute(
+              app, "SELECT n FROM till WHERE false AND note = '" + i + "-".repeat(2_000) + "'");
           if (i % 40 == 0) {
             Sql.execute(
-                app, "SELECT n AS c" + i + " FROM till WHERE note = '" + "-".repeat(7_000) + "'");
+                app,
+                "SELECT n AS c"
+                    + i
+                    + " FROM till WHERE false AND note = '"
+                    + "-".repeat(7_000)
+                    + "'");
           }
         }
       }
