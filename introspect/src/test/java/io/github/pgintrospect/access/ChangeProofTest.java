@@ -129,9 +129,10 @@ class ChangeProofTest {
               .isEqualTo(without(part.apply(read), part.apply(now)));
           assertThat(part.apply(now)).isEqualTo(part.apply(read));
         }
+        // Only a server can give the hashes of definitions, and no script is planned from them.
         assertThat(now)
             .usingRecursiveComparison()
-            .ignoringFields("takenAt", "objects")
+            .ignoringFields("takenAt", "objects", "definitions")
             .isEqualTo(read);
       }
       connection.rollback();

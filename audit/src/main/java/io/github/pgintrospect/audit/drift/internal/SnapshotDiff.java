@@ -29,6 +29,8 @@ import java.util.function.Predicate;
 
 /** Compares two snapshots by name. */
 public final class SnapshotDiff {
+  private static final String DATABASE_OWNER = "pg_database_owner";
+
   private final Side before;
   private final Side after;
   private final AccessFilter filter;
@@ -101,7 +103,12 @@ public final class SnapshotDiff {
       String subject = "role " + SqlText.name(name);
       if (was != null && is != null) {
         Traits earlier = Traits.of(was, before.model().snapshot());
-        add(changes, Topic.ROLE, subject, Traits.of(is, after.model().snapshot()).since(earlier));
+        Traits later = Traits.of(is, after.model().snapshot());
+        // From 14 the server makes the database's owner a member, with no grant.
+        if (before.hasRole(DATABASE_OWNER) != after.hasRole(DATABASE_OWNER)) {
+          List.of(earlier, later).forEach(each -> each.removeMembership(DATABASE_OWNER));
+        }
+        add(changes, Topic.ROLE, subject, later.since(earlier));
       } else if (is == null) {
         changes.add(new Change(Topic.ROLE, subject, "dropped"));
       } else {

@@ -55,9 +55,7 @@ final class Traits {
         held.addAll(entry.set() ? Set.of("SET") : Set.of());
       }
     }
-    options.forEach(
-        (group, held) ->
-            traits.values.put("membership of " + SqlText.name(group), String.join(", ", held)));
+    options.forEach((group, held) -> traits.values.put(membership(group), String.join(", ", held)));
     return traits;
   }
 
@@ -158,6 +156,14 @@ final class Traits {
       }
     }
     return changes;
+  }
+
+  private static String membership(String group) {
+    return "membership of " + SqlText.name(group);
+  }
+
+  void removeMembership(String group) {
+    values.remove(membership(group));
   }
 
   void removeIf(Predicate<String> name) {

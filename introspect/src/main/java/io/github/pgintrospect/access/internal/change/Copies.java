@@ -42,6 +42,7 @@ final class Copies {
         List.of());
   }
 
+  /** The definitions stay as they were read, since only a server can give their hashes. */
   static Snapshot snapshot(
       Snapshot was,
       List<RoleEntry> roles,
