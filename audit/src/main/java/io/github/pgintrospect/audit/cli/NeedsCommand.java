@@ -121,7 +121,7 @@ final class NeedsCommand extends Subcommand {
           (unused ? "--unused" : statistics ? "--pg-stat-statements" : "--recorded-as")
               + " needs --role");
     } else if (policy && unused) {
-      throw new IllegalArgumentException("--unused has no format policy");
+      throw new IllegalArgumentException("--unused does not go with --format policy");
     }
     PlanOptions planning = script.plan(chosen);
     Needs needs = Needs.of(observe()).withColumns(columns);

@@ -158,7 +158,8 @@ final class WhyCommand extends Question {
     output.answer(
         chosen, page -> AnswerPages.why(page, answer), out -> JsonDocuments.why(answer, out));
     if (strict && answer.allowed() && !answer.caveats().isEmpty()) {
-      throw new IllegalArgumentException("--strict takes no yes that leaves something unchecked");
+      throw new IllegalArgumentException(
+          "--strict: the answer is yes, but a part of it could not be checked");
     }
     return status(!answer.allowed());
   }

@@ -50,7 +50,7 @@ record NeedsFiles(Needs needs) {
         .forEach(each -> changes.add(new GrantRole(each.role(), each.target(), null, false, true)));
     List<String> notes = new ArrayList<>();
     notes.add(
-        "The least access for "
+        "The least privileges for "
             + Words.roles(needs.roles())
             + ". Make the role first, then run this as "
             + Planner.runAs(options, "the owner or a superuser")

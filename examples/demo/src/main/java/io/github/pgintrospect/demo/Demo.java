@@ -54,7 +54,7 @@ public final class Demo {
       try (Connection connection = DriverManager.getConnection(url, "auditor", "")) {
         out.printf("Connected to %s as auditor.%n%nTyped answers%n", url);
         Shop.printAnswers(connection.unwrap(Introspector.class), out);
-        out.printf("%nThe least access for two statements that a superuser ran%n");
+        out.printf("%nThe least privileges for two statements that a superuser ran%n");
         Shop.printNeeds(url, out);
         out.printf("%nA rehearsal of a migration, which is rolled back%n");
         Shop.printRehearsal(url, out);
