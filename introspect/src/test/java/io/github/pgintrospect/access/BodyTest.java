@@ -179,6 +179,7 @@ class BodyTest {
           12 # 1 # SELECT g(t) FROM t # CREATE FUNCTION g(r anyelement) RETURNS void LANGUAGE plpgsql AS 'BEGIN INSERT INTO c VALUES (r.id); END'
           12 # 1 # DO 'BEGIN DELETE FROM c; EXCEPTION WHEN OTHERS THEN PERFORM fail(); END' # CREATE FUNCTION fail() RETURNS void LANGUAGE plpgsql AS 'BEGIN RAISE division_by_zero; END'
           12 # 0 # DO 'BEGIN SET LOCAL row_security = off; BEGIN RESET row_security; EXCEPTION WHEN OTHERS THEN END; PERFORM FROM t; END' # ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true)
+          12 # 1 # SELECT g() # CREATE TABLE far.own (); GRANT ALL ON far.own TO app; CREATE FUNCTION g() RETURNS void LANGUAGE plpgsql SET search_path = far AS 'BEGIN DELETE FROM own; EXCEPTION WHEN insufficient_privilege THEN NULL; END'
           12 # 0 # UPDATE t SET far.n = 1 # ALTER TABLE t ADD far c
           """)
   void otherWaysInWhichAStatementNeedsMore(int since, int lines, String sql, String setUp)

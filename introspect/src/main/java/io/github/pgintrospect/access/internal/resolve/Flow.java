@@ -516,7 +516,8 @@ final class Flow {
                     Later.all(body.steps),
                     Later.all(way.steps),
                     "at line " + handler.line(),
-                    only));
+                    only,
+                    !Collections.disjoint(handler.conditions(), WIDER)));
         rest.jumps.addAll(way.jumps);
         guarded = true;
       } else {

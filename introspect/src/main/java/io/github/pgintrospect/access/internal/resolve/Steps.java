@@ -6,12 +6,14 @@ import io.github.pgintrospect.access.internal.trace.Operation;
 import io.github.pgintrospect.access.internal.trace.Statement;
 import io.github.pgintrospect.access.internal.tree.Node;
 import io.github.pgintrospect.access.internal.tree.Output;
+import io.github.pgintrospect.internal.sql.Names;
 import io.github.pgintrospect.internal.sql.Tokens;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -55,7 +57,14 @@ final class Steps {
       return new Step(
           () -> {
             try {
-              return new Operation.Inside(role, place(line), parsed.statement().get());
+              Statement statement = parsed.statement().get();
+              Set<String> named = Names.qualifiers(text);
+              List<Operation> searches =
+                  statement.schemas().stream()
+                      .filter(schema -> !named.contains(schema))
+                      .<Operation>map(Operation.Search::new)
+                      .toList();
+              return new Operation.Inside(role, place(line), statement.after(searches));
             } catch (SQLException e) {
               return unread(line, role, Resolver.reason(e, false, text));
             }

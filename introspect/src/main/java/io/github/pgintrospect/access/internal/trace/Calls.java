@@ -11,6 +11,7 @@ import io.github.pgintrospect.access.internal.trace.Bodies.Trait;
 import io.github.pgintrospect.internal.query.Feature;
 import io.github.pgintrospect.privilege.ObjectKind;
 import io.github.pgintrospect.privilege.TablePrivilege;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -334,7 +335,22 @@ final class Calls {
       trace.add(step.atMost(Reach.BRANCH), handler);
       return;
     }
-    Grants grants = new Grants(trace.relations, block.needs);
+    // A handler for denials does not catch a missing name, unless a denial comes before it.
+    List<Need> caught = new ArrayList<>();
+    for (Need need : block.needs) {
+      if (guarded.anyError()
+          || !block.searched.contains(need.object())
+          || need.reach() == Reach.CAUGHT) {
+        caught.add(need);
+      } else {
+        trace.add(
+            new Grants(trace.relations, caught).missing().isEmpty()
+                ? step
+                : step.atMost(Reach.BRANCH),
+            need);
+      }
+    }
+    Grants grants = new Grants(trace.relations, caught);
     boolean denied = !grants.suffice() || !block.obstacles.isEmpty();
     trace.add(
         step.atMost(Reach.CAUGHT)

@@ -121,9 +121,18 @@ public sealed interface Operation {
    *
    * @param place that of the handler
    * @param onlyDenials whether the handler is for no other error
+   * @param anyError whether it is also for a name that is not found
    */
-  record Guarded(List<Operation> block, List<Operation> handler, String place, boolean onlyDenials)
+  record Guarded(
+      List<Operation> block,
+      List<Operation> handler,
+      String place,
+      boolean onlyDenials,
+      boolean anyError)
       implements Operation {}
+
+  /** Finds a name in a schema of the search path. Without USAGE it is missing, and not denied. */
+  record Search(String schema) implements Operation {}
 
   /** Runs a routine that takes no EXECUTE, as that of a login trigger. */
   record Fire(ObjectId routine, String purpose) implements Operation {}

@@ -49,6 +49,7 @@ public final class Trace {
   final Map<String, String> caveats = new LinkedHashMap<>();
 
   final Set<String> notes = new LinkedHashSet<>();
+  final Set<ObjectId> searched = new HashSet<>();
   final Set<Run> runs = new LinkedHashSet<>();
   final Set<OwnersWork> ownersWork = new LinkedHashSet<>();
   private final Set<ObjectId> seen = new HashSet<>();
@@ -200,6 +201,7 @@ public final class Trace {
     part.unusual.forEach(unusual::putIfAbsent);
     notes.addAll(part.notes);
     runs.addAll(part.runs);
+    searched.addAll(part.searched);
     seen.addAll(part.seen);
     if (step.reach() == Reach.ALWAYS) {
       mends.addAll(part.mends);
@@ -263,6 +265,8 @@ public final class Trace {
       } else {
         modes.remove(turn.mode());
       }
+    } else if (operation instanceof Operation.Search search) {
+      searched.add(ObjectId.of(ObjectKind.SCHEMA, search.schema()));
     } else if (operation instanceof Operation.Fire fire) {
       calls.run(step.because(fire.purpose()), fire.routine());
     } else if (operation instanceof Operation.Define define) {
