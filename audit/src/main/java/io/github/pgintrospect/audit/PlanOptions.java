@@ -39,7 +39,7 @@ public final class PlanOptions {
   }
 
   /**
-   * Adds work that must go on, as a recording or {@link Access#needs} gives it. It is taken for all
+   * Adds work that must go on, as a recording or {@code Access.needs} gives it. It is taken for all
    * that its roles do, so their other grants no longer count as meant. Where PUBLIC loses what the
    * work needs, the role is granted that by name.
    */
