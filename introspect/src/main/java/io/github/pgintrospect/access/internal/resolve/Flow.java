@@ -16,13 +16,10 @@ import io.github.pgintrospect.internal.sql.Plpgsql.Loop;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -40,31 +37,6 @@ final class Flow {
   private static final Set<String> WIDER =
       Set.of("others", "syntax_error_or_access_rule_violation", "42000");
 
-  /** Some statements, the ways in which they may be left, and whether their end can be reached. */
-  private static final class Part {
-    final List<Later<Operation>> steps = new ArrayList<>();
-    final Set<Jump> jumps = new HashSet<>();
-    boolean goesOn = true;
-
-    boolean fails() {
-      return !goesOn && jumps.equals(Set.of(Jump.RAISE));
-    }
-
-    void add(Part next) {
-      steps.addAll(next.steps);
-      jumps.addAll(next.jumps);
-      goesOn = next.goesOn;
-    }
-
-    /** Adds what may not run. Whether the end is reached is left to the caller. */
-    void perhaps(Part branch) {
-      if (!branch.steps.isEmpty()) {
-        steps.add(() -> Operation.Choice.perhaps(Later.all(branch.steps)));
-      }
-      jumps.addAll(branch.jumps);
-    }
-  }
-
   /** A cursor's query, and the variables that it sees. */
   private record Bound(int line, Tokens query, Variables variables) {}
 
@@ -72,7 +44,7 @@ final class Flow {
   private final Scope first;
   private final @Nullable String runner;
   private final Map<Variable, Bound> cursors = new HashMap<>();
-  private final List<Later<Operation>> compiled = new ArrayList<>();
+  private final DeclaredTypes types;
   private Standing standing;
 
   /** How many blocks around this place would catch an error and go on. */
@@ -91,6 +63,7 @@ final class Flow {
     this.steps = steps;
     this.runner = runner;
     first = scope;
+    types = new DeclaredTypes(steps, scope, runner);
     standing = start();
   }
 
@@ -104,24 +77,7 @@ final class Flow {
 
   /** Of a body whose statements the server shows, only the declarations are left to be read. */
   Later<List<Operation>> read(Block body) throws SQLException {
-    // The server looks up the types of all blocks before it runs any.
-    for (Plpgsql each : body.all().toList()) {
-      for (Declaration declaration :
-          each instanceof Block block ? block.declarations() : List.<Declaration>of()) {
-        Tokens query = typeQuery(declaration.type());
-        if (declaration.kind() == Declaration.Kind.VARIABLE && query != null) {
-          Steps.Step step =
-              parse(
-                  declaration.line(),
-                  query,
-                  new Variables(Variables.Kind.VARIABLES_FIRST, new Temporaries()));
-          // A type that is not found may be that of a variable, and else shows where it is used.
-          if (!step.columns().isEmpty()) {
-            compiled.add(step.operation());
-          }
-        }
-      }
-    }
+    List<Later<Operation>> compiled = types.lookUps(body);
     if (!first.watched()) {
       beforeRaising = Conditions.beforeRaising(body);
       Part all = block(body, first.variables());
@@ -148,28 +104,6 @@ final class Flow {
     return !standing.role().equals(first.role());
   }
 
-  /** A query whose result has a declared type, or null if that is a variable's. */
-  private static @Nullable Tokens typeQuery(Tokens type) {
-    Cursor in = new Cursor(type);
-    Tokens name = in.until("%");
-    boolean ofColumn = in.accept("%", "type");
-    in.accept("%", "rowtype");
-    String array = in.atEnd() ? "" : "[]";
-    if (!ofColumn) {
-      return Tokens.of("SELECT NULL::" + name.text() + array);
-    }
-    String column =
-        name.size() < 3
-            ? null
-            : "(NULL::"
-                + name.slice(0, name.size() - 2).text()
-                + ")."
-                + name.at(name.size() - 1).source();
-    return column == null
-        ? null
-        : Tokens.of("SELECT " + (array.isEmpty() ? column : "ARRAY[" + column + "]"));
-  }
-
   private Steps.Step parse(int line, Tokens text, Variables variables) throws SQLException {
     return steps.parse(
         line, text, null, role(), first.as(standing.role(), standing.path()).with(variables));
@@ -188,21 +122,9 @@ final class Flow {
       variable = new Variable(Oid.REF_CURSOR);
       cursors.put(variable, new Bound(declaration.line(), value, inner));
     } else if (declaration.kind() == Declaration.Kind.VARIABLE) {
-      Tokens query = typeQuery(type);
-      List<Output> typed =
-          query == null
-              ? List.of()
-              : parse(
-                      declaration.line(),
-                      query,
-                      new Variables(Variables.Kind.VARIABLES_FIRST, new Temporaries()))
-                  .columns();
       boolean ofVariable = variable != null && type.at(type.size() - 1).is("type");
       variable =
-          new Variable(
-              variable != null && ofVariable
-                  ? variable.type
-                  : typed.isEmpty() ? 0 : typed.get(0).type());
+          new Variable(variable != null && ofVariable ? variable.type : types.of(declaration));
       if (value != null) {
         assign(declaration.line(), variable, value, variables, into);
       }
@@ -229,7 +151,7 @@ final class Flow {
     Steps.Step step = parse(line, text, variables);
     into.steps.add(step.operation());
     if (Command.of(text) instanceof Command.Call call) {
-      forget(call.arguments(), variables);
+      variables.forget(call.arguments());
     }
     for (Command.Setting setting : Standing.settings(text)) {
       Operation.Switch.of(setting.name(), String.join("", setting.values()))
@@ -261,41 +183,6 @@ final class Flow {
   private void gap(Cause cause, int line, String what, Part into) {
     Operation gap = steps.gap(role(), cause, line, what);
     into.steps.add(() -> gap);
-  }
-
-  private static void forget(List<Tokens> targets, Variables variables) {
-    targets.stream()
-        .map(variables::holding)
-        .filter(Objects::nonNull)
-        .forEach(variable -> variable.constant = null);
-  }
-
-  /** What statements may or may not have set is no longer known. */
-  private static void forget(Plpgsql statement, Variables variables) {
-    statement
-        .all()
-        .forEach(
-            each ->
-                forget(
-                    each instanceof Plpgsql.Run run
-                            && Command.of(run.sql()) instanceof Command.Call call
-                        ? call.arguments()
-                        : each.into(),
-                    variables));
-  }
-
-  private static void store(List<Output> columns, List<Tokens> targets, Variables variables) {
-    forget(targets, variables);
-    Variable row = targets.size() == 1 ? variables.named(targets.get(0)) : null;
-    if (row != null && row.open) {
-      row.type = row.type == Oid.REF_CURSOR ? row.type : Variable.RECORD;
-      // Another branch may have given it other fields.
-      List<String> names = columns.stream().map(Output::name).toList();
-      row.fields =
-          Stream.concat(
-                  columns.stream(), row.fields.stream().filter(old -> !names.contains(old.name())))
-              .toList();
-    }
   }
 
   private Part statements(List<Plpgsql> all, Variables variables) throws SQLException {
@@ -354,7 +241,7 @@ final class Flow {
       part.goesOn = false;
     } else if (statement instanceof Plpgsql.Run run) {
       boolean idle = run.into().isEmpty() && run.sql().size() == 2 && run.sql().at(0).is("select");
-      store(idle ? List.of() : run(run.line(), run.sql(), variables, part), run.into(), variables);
+      variables.store(idle ? List.of() : run(run.line(), run.sql(), variables, part), run.into());
     } else if (statement instanceof Plpgsql.Assign assign) {
       Variable target = variables.named(assign.target());
       assign(
@@ -363,9 +250,9 @@ final class Flow {
           assign.value(),
           variables,
           part);
-      forget(target == null ? assign.into() : List.of(), variables);
+      variables.forget(target == null ? assign.into() : List.of());
     } else if (statement instanceof Plpgsql.Execute execute) {
-      store(execute(execute, variables, part), execute.into(), variables);
+      variables.store(execute(execute, variables, part), execute.into());
     } else if (statement instanceof Plpgsql.Open open) {
       Variable cursor = variables.named(Tokens.of(Identifiers.quote(open.cursor())));
       Bound bound = cursors.get(cursor);
@@ -374,7 +261,7 @@ final class Flow {
       }
     } else if (statement instanceof Plpgsql.Fetch fetch) {
       Variable cursor = variables.named(Tokens.of(Identifiers.quote(fetch.cursor())));
-      store(cursor == null ? List.of() : cursor.fields, fetch.into(), variables);
+      variables.store(cursor == null ? List.of() : cursor.fields, fetch.into());
     }
     return part;
   }
@@ -430,7 +317,7 @@ final class Flow {
     standing = before;
     restore.run();
     Part otherwise = statements(test.otherwise(), variables);
-    forget(test, variables);
+    variables.forget(test);
     if (then.goesOn && (!otherwise.goesOn || standing.equals(before))) {
       standing = afterThen;
     }
@@ -454,9 +341,9 @@ final class Flow {
   }
 
   private Part loop(Loop loop, Variables variables) throws SQLException {
-    forget(loop, variables);
+    variables.forget(loop);
     Part body = statements(loop.parts(), variables);
-    forget(loop, variables);
+    variables.forget(loop);
     body.jumps.removeIf(
         jump ->
             jump.kind().compareTo(Jump.Kind.EXIT) >= 0
@@ -489,7 +376,7 @@ final class Flow {
     boolean guarded = false;
     boolean found = false;
     for (Handler handler : block.handlers()) {
-      forget(block, variables);
+      variables.forget(block);
       Variables inner = variables.nested();
       Stream.of("sqlstate", "sqlerrm")
           .forEach(name -> inner.declare("", name, new Variable(Oid.TEXT)));
@@ -502,7 +389,7 @@ final class Flow {
               .flatMap(Plpgsql::all)
               .flatMap(each -> each.into().stream())
               .anyMatch(target -> beforeRaising.contains(target.at(0).value()));
-      forget(block, variables);
+      variables.forget(block);
       goesOn |= way.goesOn;
       boolean narrow = !Collections.disjoint(handler.conditions(), DENIALS);
       boolean takesDenials =
@@ -535,7 +422,7 @@ final class Flow {
     part.goesOn = goesOn;
     if (!block.label().isEmpty() && part.jumps.remove(new Jump(Jump.Kind.EXIT, block.label()))) {
       part.goesOn = true;
-      forget(block, outer);
+      outer.forget(block);
     }
     return part;
   }

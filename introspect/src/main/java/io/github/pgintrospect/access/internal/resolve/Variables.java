@@ -1,8 +1,10 @@
 package io.github.pgintrospect.access.internal.resolve;
 
 import io.github.pgintrospect.access.internal.tree.Output;
+import io.github.pgintrospect.internal.sql.Command;
 import io.github.pgintrospect.internal.sql.Cursor;
 import io.github.pgintrospect.internal.sql.Jdbc;
+import io.github.pgintrospect.internal.sql.Plpgsql;
 import io.github.pgintrospect.internal.sql.Token;
 import io.github.pgintrospect.internal.sql.Tokens;
 import io.github.pgintrospect.name.Identifiers;
@@ -14,10 +16,12 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.Oid;
 
@@ -99,9 +103,43 @@ public final class Variables {
   }
 
   /** The variable with which a text starts, or null. */
-  @Nullable Variable holding(Tokens text) {
+  private @Nullable Variable holding(Tokens text) {
     Reference found = find(text, 0);
     return found == null ? null : found.variable;
+  }
+
+  void forget(List<Tokens> targets) {
+    targets.stream()
+        .map(this::holding)
+        .filter(Objects::nonNull)
+        .forEach(variable -> variable.constant = null);
+  }
+
+  /** What statements may or may not have set is no longer known. */
+  void forget(Plpgsql statement) {
+    statement
+        .all()
+        .forEach(
+            each ->
+                forget(
+                    each instanceof Plpgsql.Run run
+                            && Command.of(run.sql()) instanceof Command.Call call
+                        ? call.arguments()
+                        : each.into()));
+  }
+
+  void store(List<Output> columns, List<Tokens> targets) {
+    forget(targets);
+    Variable row = targets.size() == 1 ? named(targets.get(0)) : null;
+    if (row != null && row.open) {
+      row.type = row.type == Oid.REF_CURSOR ? row.type : Variable.RECORD;
+      // Another branch may have given it other fields.
+      List<String> names = columns.stream().map(Output::name).toList();
+      row.fields =
+          Stream.concat(
+                  columns.stream(), row.fields.stream().filter(old -> !names.contains(old.name())))
+              .toList();
+    }
   }
 
   Parser.Answer parse(Tokens text, Sender server) throws SQLException {

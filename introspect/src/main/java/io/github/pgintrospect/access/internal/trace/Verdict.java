@@ -113,7 +113,9 @@ public final class Verdict {
       return;
     }
     ObjectId subject = statement.subject();
-    if (statement.literal()
+    if (model.findObject(database).isEmpty()) {
+      caveat("The snapshot could not see " + database.describe() + ".");
+    } else if (statement.literal()
         || Descriptor.of(subject.kind()).scope() != Descriptor.Scope.CLUSTER
         || (subject.equals(database) && !statement.command().equals("CONNECT"))) {
       needs.add(
