@@ -260,7 +260,7 @@ class StatementTest {
     db.execute("REVOKE keeper FROM auditor; GRANT USAGE ON SCHEMA s TO auditor");
     assertThat(auditor.why("app", sql).notes())
         .contains(
-            "To run the SQL, be a superuser or keeper. auditor cannot. Its GRANT would only warn, or fail.");
+            "To apply the fix, be a superuser or keeper. auditor cannot apply it. A GRANT by that role would only warn, or fail.");
   }
 
   @Test

@@ -24,8 +24,8 @@ import picocli.CommandLine.ScopeType;
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
       "0:done",
-      "1:findings at or above --fail-on, drift, a policy violation, or why or try says no",
-      "2:bad arguments or file, or why cannot tell",
+      "1:findings at or above --fail-on, drift, a policy violation, or a no from the commands why and try",
+      "2:bad arguments or file, or the command why cannot tell",
       "3:connection or server error"
     })
 public final class Main {
@@ -52,7 +52,7 @@ public final class Main {
       usageHelp = true,
       scope = ScopeType.INHERIT,
       order = 99,
-      description = "Show this help, as does -h with no host.")
+      description = "Show this help.")
   boolean help;
 
   @Option(

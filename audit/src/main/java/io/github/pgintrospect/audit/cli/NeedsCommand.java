@@ -42,7 +42,8 @@ final class NeedsCommand extends Subcommand {
 
   @Parameters(
       paramLabel = "FILE",
-      description = "A recording or a .sql file. A recording can be read without a database.")
+      description =
+          "A .sql file, or a recording made with the driver's introspect.record. A recording needs no database.")
   List<Path> files = List.of();
 
   @Option(

@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "role",
-    description = "What a role can do, who can become it, and all that stops DROP ROLE.")
+    description = "What a role can do, who can become it, and what prevents dropping it.")
 final class RoleCommand extends Subcommand {
   @Parameters(index = "0", paramLabel = "ROLE", description = "Its exact name.")
   String role = "";

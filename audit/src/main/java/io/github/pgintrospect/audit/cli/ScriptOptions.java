@@ -11,7 +11,8 @@ final class ScriptOptions {
       names = "--as",
       paramLabel = "ROLE",
       order = 8,
-      description = "Write a script that this role can run. Other steps are commented out.")
+      description =
+          "With --format sql, write a script that this role can run. Other steps are commented out.")
   @Nullable String runner;
 
   @Option(

@@ -11,6 +11,6 @@ final class UntrustedOption {
       paramLabel = "ROLE",
       order = 6,
       description =
-          "Strangers act as this role, so treat it like PUBLIC. Repeatable. anon, authenticated and web_anon always count.")
+          "A role that anonymous users get. It is treated like PUBLIC. Repeatable. anon, authenticated and web_anon always count.")
   List<String> roles = new ArrayList<>();
 }

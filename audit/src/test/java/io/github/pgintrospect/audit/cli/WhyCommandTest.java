@@ -43,7 +43,7 @@ class WhyCommandTest {
     assertThat(cli.run("why", "app", "--sql", sql).words())
         .contains(
             "No: app cannot run this INSERT on table public.visits",
-            "Only a superuser can run the SQL. auditor cannot.");
+            "Only a superuser can apply the fix. auditor cannot apply it.");
 
     db.execute(String.join(";", fix));
     assertThat(cli.run("why", "app", "--sql", sql).expect(0).out())

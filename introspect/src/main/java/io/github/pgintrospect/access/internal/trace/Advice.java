@@ -138,11 +138,11 @@ record Advice(Relations relations) {
         (able, objects) -> {
           String subject =
               byRoles.size() == 1
-                  ? "the SQL"
-                  : "the SQL on " + some(objects.stream().map(ObjectId::describe).toList());
+                  ? "the fix"
+                  : "the fix on " + some(objects.stream().map(ObjectId::describe).toList());
           notes.add(
               whoCanRun(subject, able)
-                  + (mayRun(able) ? "" : " Its GRANT would only warn, or fail."));
+                  + (mayRun(able) ? "" : " A GRANT by that role would only warn, or fail."));
         });
     return notes;
   }
@@ -155,8 +155,8 @@ record Advice(Relations relations) {
   String whoCanRun(String subject, List<String> able) {
     String text =
         able.isEmpty()
-            ? "Only a superuser can run " + subject + "."
-            : "To run "
+            ? "Only a superuser can apply " + subject + "."
+            : "To apply "
                 + subject
                 + ", be a superuser or "
                 + (able.size() > 1 ? "one of " : "")
@@ -173,7 +173,7 @@ record Advice(Relations relations) {
             .filter(model().settableRoles(asker)::containsKey)
             .findFirst()
             .map(role -> " must first SET ROLE " + SqlText.name(role) + ".")
-            .orElse(" cannot.");
+            .orElse(" cannot apply it.");
   }
 
   /** To name an object takes USAGE on its schema, unless the same SQL gives that. */

@@ -52,7 +52,7 @@ public record RoleRights(Relations relations) {
               .map(RoleExplanation::role)
               .filter(name -> !relations.isSuperuser(name))
               .toList();
-      notes.add(new Advice(relations).whoCanRun("the SQL", able));
+      notes.add(new Advice(relations).whoCanRun("the fix", able));
     }
     return new RoleExplanation(role, right, target, !reasons.isEmpty(), reasons, sql, notes);
   }
